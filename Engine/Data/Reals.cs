@@ -1,0 +1,22 @@
+namespace GpuSaddle.Data;
+
+/// <summary>An array of numbers held in single or double precision.</summary>
+internal sealed class Reals
+{
+    public Reals(float[] values) => Singles = values;
+
+    public Reals(double[] values) => Doubles = values;
+
+    /// <summary>The numbers, when they are single; otherwise null.</summary>
+    public float[]? Singles { get; }
+
+    /// <summary>The numbers, when they are double; otherwise null.</summary>
+    public double[]? Doubles { get; }
+
+    public int Length => Singles?.Length ?? Doubles!.Length;
+
+    public double this[int index] => Singles is { } singles ? singles[index] : Doubles![index];
+
+    /// <summary>Wraps an array of float or double without copying it.</summary>
+    public static Reals Of<T>(T[] values) => values is float[] singles ? new(singles) : new((double[])(object)values);
+}

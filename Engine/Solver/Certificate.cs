@@ -1,0 +1,40 @@
+namespace GpuSaddle;
+
+/// <summary>What a fit established about its answer, and at what tolerance.</summary>
+public sealed record Certificate
+{
+    internal Certificate()
+    {
+    }
+
+    /// <summary>The strongest statement that holds.</summary>
+    public CertificateKind Kind { get; internal init; }
+
+    /// <summary>A lower bound on the least eigenvalue of ∇²G; null when none was earned.</summary>
+    public double? MinCurvature { get; internal init; }
+
+    /// <summary>The chance that the statement is wrong: zero for a deterministic bound, null when none is made.</summary>
+    public double? FailureProbability { get; internal init; }
+
+    /// <summary>How far G can be above the best value at any rank, as a share of G; null when not measured.</summary>
+    public double? RelativeGap { get; internal init; }
+
+    /// <summary>Why the statement is not stronger and what would help, in plain words; or null.</summary>
+    public string? Advice { get; internal init; }
+}
+
+/// <summary>The statements that a fit can prove, from weakest to strongest.</summary>
+public enum CertificateKind
+{
+    /// <summary>Nothing: the fit stopped before the gradient met its tolerance.</summary>
+    None,
+
+    /// <summary>The gradient meets its tolerance.</summary>
+    FirstOrder,
+
+    /// <summary>Also, no direction has curvature below <see cref="Certificate.MinCurvature"/>.</summary>
+    SecondOrder,
+
+    /// <summary>The objective is within <see cref="Certificate.RelativeGap"/> of the best at any rank.</summary>
+    Global,
+}

@@ -1,0 +1,84 @@
+namespace GpuSaddle;
+
+/// <summary>The state after one step of a fit.</summary>
+public readonly record struct Iteration
+{
+    /// <summary>Counts from zero, which is the start.</summary>
+    public int Index { get; internal init; }
+
+    /// <summary>The step that led here.</summary>
+    public StepKind Step { get; internal init; }
+
+    /// <summary>G. It never rises, except by round-off and at a <see cref="StepKind.Start"/>.</summary>
+    public double Objective { get; internal init; }
+
+    /// <summary>‖∇G‖.</summary>
+    public double GradientNorm { get; internal init; }
+
+    /// <summary>γ, the estimate of the solution's least singular value.</summary>
+    public double Gamma { get; internal init; }
+
+    /// <summary>Passes over the data so far.</summary>
+    public int Passes { get; internal init; }
+
+    /// <summary>Time since the fit began.</summary>
+    public TimeSpan Elapsed { get; internal init; }
+}
+
+/// <summary>What an iteration did.</summary>
+public enum StepKind
+{
+    /// <summary>No step: the start of the fit, or of a stage with a new ridge or rank and so a new objective.</summary>
+    Start,
+
+    /// <summary>A descent step from a point with a large gradient.</summary>
+    Gradient,
+
+    /// <summary>A step away from a saddle point.</summary>
+    NegativeCurvature,
+
+    /// <summary>A step of the monitored local phase.</summary>
+    Local,
+
+    /// <summary>No step: γ was halved.</summary>
+    GammaHalving,
+}
+
+/// <summary>How many steps of each kind a fit took.</summary>
+public sealed record StepCounts
+{
+    internal StepCounts()
+    {
+    }
+
+    /// <summary>Descent steps from points with a large gradient.</summary>
+    public int Gradient { get; internal init; }
+
+    /// <summary>Steps away from saddle points.</summary>
+    public int NegativeCurvature { get; internal init; }
+
+    /// <summary>Steps of the local phase.</summary>
+    public int Local { get; internal init; }
+
+    /// <summary>Halvings of γ.</summary>
+    public int GammaHalvings { get; internal init; }
+}
+
+/// <summary>Why a fit ended.</summary>
+public enum FitStatus
+{
+    /// <summary>The gradient met its tolerance, and the oracle found no way down.</summary>
+    Converged,
+
+    /// <summary>The limit on passes was reached.</summary>
+    PassLimit,
+
+    /// <summary>The limit on time was reached.</summary>
+    TimeLimit,
+
+    /// <summary>No step lowers the objective any further, yet the goal is not met.</summary>
+    Stalled,
+
+    /// <summary>The caller asked it to stop.</summary>
+    Cancelled,
+}

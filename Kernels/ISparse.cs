@@ -1,0 +1,72 @@
+using System.Numerics;
+
+namespace GpuSaddle.Kernels;
+
+/// <summary>
+/// The observed cells Ω in compressed rows: row i holds entries RowStarts[i] to RowStarts[i + 1], in strictly
+/// ascending column order. <paramref name="ColumnIndices"/> may be longer than <see cref="Entries"/>.
+/// </summary>
+internal sealed record SparsePattern(int Rows, int Columns, int[] RowStarts, int[] ColumnIndices)
+{
+    public int Entries => RowStarts[Rows];
+}
+
+/// <summary>
+/// Sweeps over a pattern that is on the device. A slice "per entry" is in the pattern's order. The factors in one call
+/// share a layout, which may differ from call to call, and an output is never also an input.
+/// </summary>
+internal interface ISparse<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>The sum of a loss over the entries. Empty weights are ones. The caller keeps both slices alive.</summary>
+    ILossSum<T> Bind<TLoss>(TLoss loss, Slice<T> targets, Slice<T> weights) where TLoss : unmanaged, ILoss<T>;
+
+    /// <summary>perEntry = (row i of left's U) · (row j of right's V), or += with accumulate. Biases play no part.</summary>
+    void Sample(Factors<T> left, Factors<T> right, Slice<T> perEntry, bool accumulate);
+
+    /// <summary>
+    /// With C the sparse matrix of <paramref name="coefficients"/> (ones when empty), adds [C V; Cᵀ U] of the source to
+    /// the target. Biases count as one more column of U and V, so at rank zero this is C and Cᵀ times a vector.
+    /// </summary>
+    void Spread(Slice<T> coefficients, Factors<T> source, Factors<T> target);
+
+    /// <summary>
+    /// For each row i forms Σ_j v_j v_jᵀ + shift · I over its entries, and likewise for each column, and writes the
+    /// Cholesky factors for <see cref="IBackend{T}.SolveRows"/>: (rows + columns) · rank² numbers, in an order of the
+    /// back end's choosing. A pivot that is not above ε times its diagonal element drops that component from solves.
+    /// </summary>
+    void FactorRowGrams(Factors<T> point, double shift, Slice<T> choleskyFactors);
+}
+
+/// <summary>
+/// F(W) = Σ_Ω ℓ(x_ij) with x_ij = b_i + c_j + u_i · v_j + Offset. A ridge is a slice laid out like the point. It may be
+/// shorter, or empty, and counts as zero past its end.
+/// </summary>
+internal interface ILossSum<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>μ, added to every prediction.</summary>
+    double Offset { get; set; }
+
+    /// <summary>One pass: gradient = ∇F(W) + ridge ∘ W. A loss that overflows comes back infinite or NaN.</summary>
+    PassSums Gradient(Factors<T> point, Slice<T> ridge, Factors<T> gradient);
+
+    /// <summary>product = ∇²F(W) D + ridge ∘ D.</summary>
+    void HessianProduct(Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product);
+
+    /// <summary>
+    /// The coefficients of t to t⁴ in Σ ℓ′ δ + ½ ℓ″ δ², where δ is the change in x_ij from W to W + tD. For a quadratic
+    /// loss that is F(W + tD) − F(W) exactly.
+    /// </summary>
+    Quartic Line(Factors<T> point, Factors<T> direction);
+
+    /// <summary>perEntry = ℓ′(x_ij): the residual matrix R.</summary>
+    void Slopes(Factors<T> point, Slice<T> perEntry);
+
+    /// <summary>perEntry = ℓ″(x_ij).</summary>
+    void Curvatures(Factors<T> point, Slice<T> perEntry);
+}
+
+/// <summary>Σ ℓ; ½ Σ ridge ∘ W²; and Σ ℓ′², which is ‖R‖²_F.</summary>
+internal readonly record struct PassSums(double Loss, double Penalty, double SquaredSlopes);
+
+/// <summary>The polynomial C1 t + C2 t² + C3 t³ + C4 t⁴.</summary>
+internal readonly record struct Quartic(double C1, double C2, double C3, double C4);
