@@ -1,0 +1,3 @@
+using System.CommandLine;
+
+return new RootCommand("Low-rank matrix completion.").Parse(args).Invoke();
