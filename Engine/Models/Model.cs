@@ -1,14 +1,84 @@
+using System.Globalization;
 using GpuSaddle.Models;
 
 namespace GpuSaddle;
 
 /// <summary>A fitted model. It is immutable, holds no device memory, and many threads can query it at once.</summary>
+/// <remarks>
+/// The score of a cell is <see cref="Offset"/> + the row's bias + the column's bias + the dot product of their factors.
+/// A prediction is the score itself, or its logistic function or exponential under those two losses.
+/// </remarks>
 public sealed partial class Model
 {
-    internal Model(ModelParts parts) => Parts = parts;
+    private readonly Lazy<double[]> _singularValues;
+
+    internal Model(ModelParts parts)
+    {
+        Parts = parts;
+        Rows = new FactorTable(parts.Rows, parts.Rank);
+        Columns = new FactorTable(parts.Columns, parts.Rank);
+        _singularValues = new(() => Spectrum.SingularValues(Rows, Columns));
+    }
 
     /// <summary>The number of components.</summary>
     public int Rank => Parts.Rank;
 
+    /// <summary>The loss that the model was fitted with.</summary>
+    public Loss Loss => Parts.Loss.Kind;
+
+    /// <summary>The ids, factors and biases of the rows (users).</summary>
+    public FactorTable Rows { get; }
+
+    /// <summary>The ids, factors and biases of the columns (items).</summary>
+    public FactorTable Columns { get; }
+
+    /// <summary>μ, which is added to every score; zero in a model without biases.</summary>
+    public double Offset => Parts.Offset;
+
+    /// <summary>The singular values of UVᵀ, greatest first.</summary>
+    public IReadOnlyList<double> SingularValues => Array.AsReadOnly(_singularValues.Value);
+
+    /// <summary>Whether the model remembers its training cells. Without them it cannot leave seen items out.</summary>
+    public bool HasSeenItems => Parts.Seen is not null;
+
     internal ModelParts Parts { get; }
+
+    /// <summary>Predicts a cell. An id that was not in training gets the mean plus whichever bias is known.</summary>
+    /// <param name="row">The user.</param>
+    /// <param name="column">The item.</param>
+    /// <param name="clip">Whether a rating is held within the range seen in training.</param>
+    public Prediction Predict(string row, string column, bool clip = true)
+    {
+        int i = Rows.Find(row), j = Columns.Find(column);
+        return new(ValueOf(Score(i, j), clip), Prediction.KnownOf(i >= 0, j >= 0));
+    }
+
+    /// <inheritdoc cref="Predict(string, string, bool)"/>
+    public Prediction Predict(long row, long column, bool clip = true) => Predict(Text(row), Text(column), clip);
+
+    /// <summary>Scores the model on held-out observations, beside a trivial baseline.</summary>
+    /// <param name="test">Observations that the model was not fitted to.</param>
+    /// <param name="top">The length of the lists that are judged. Zero skips the ranking metrics, the costly part.</param>
+    /// <param name="relevantFrom">
+    /// The least value that makes a test item one to recommend. Null means every rating, every like and every positive
+    /// count.
+    /// </param>
+    /// <param name="clip">Whether ratings are held within the range seen in training.</param>
+    /// <param name="cancellationToken">Stops the ranking.</param>
+    public Evaluation Evaluate(
+        Observations test, int top = 10, double? relevantFrom = null, bool clip = true,
+        CancellationToken cancellationToken = default) =>
+        new Evaluator(this, test).Evaluate(top, relevantFrom, clip, cancellationToken);
+
+    /// <summary>The score of a cell by its indices, where −1 is an unknown id.</summary>
+    internal double Score(int row, int column) => row >= 0 && column >= 0
+        ? Offset + Rows.Bias(row) + Columns.Bias(column) + Rows.Dot(row, Columns, column)
+        : Parts.MeanScore + (row >= 0 ? Rows.Bias(row) : 0) + (column >= 0 ? Columns.Bias(column) : 0);
+
+    /// <summary>The prediction that users see for a score.</summary>
+    internal double ValueOf(double score, bool clip) => clip && Parts.Range is var (min, max)
+        ? Math.Clamp(Parts.Loss.Predict(score), min, max)
+        : Parts.Loss.Predict(score);
+
+    private static string Text(long id) => id.ToString(CultureInfo.InvariantCulture);
 }

@@ -1,0 +1,94 @@
+namespace GpuSaddle;
+
+/// <summary>How a model does on held-out observations, beside what needs no model.</summary>
+public sealed record Evaluation
+{
+    internal Evaluation()
+    {
+    }
+
+    /// <summary>The number of test entries.</summary>
+    public int Entries { get; internal init; }
+
+    /// <summary>The number of test entries with an id, or two, that the model was not trained on.</summary>
+    public int Unknown { get; internal init; }
+
+    /// <summary>The number of test entries whose row is unknown.</summary>
+    public int UnknownRows { get; internal init; }
+
+    /// <summary>The number of test entries whose column is unknown.</summary>
+    public int UnknownColumns { get; internal init; }
+
+    /// <summary>The model's errors over every test entry, those with unknown ids included.</summary>
+    public ErrorMetrics Errors { get; internal init; } = new();
+
+    /// <summary>The errors of always predicting the training mean.</summary>
+    public ErrorMetrics BaselineErrors { get; internal init; } = new();
+
+    /// <summary>The model's top lists; null when they were not asked for or no relevant pair has known ids.</summary>
+    public RankingMetrics? Ranking { get; internal init; }
+
+    /// <summary>The same for lists of the most popular items that each user has not seen.</summary>
+    public RankingMetrics? BaselineRanking { get; internal init; }
+
+    /// <summary>Reasons to distrust the figures, such as ids that the model does not know.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+}
+
+/// <summary>
+/// Means over the test entries, by their weights. Under implicit feedback and the logistic loss a prediction is compared
+/// with 1 for a like and 0 for a dislike.
+/// </summary>
+public sealed record ErrorMetrics
+{
+    internal ErrorMetrics()
+    {
+    }
+
+    /// <summary>The root of the mean squared error.</summary>
+    public double Rmse { get; internal init; }
+
+    /// <summary>The mean absolute error.</summary>
+    public double Mae { get; internal init; }
+
+    /// <summary>The mean cross-entropy in nats, under the logistic loss; otherwise null.</summary>
+    public double? LogLoss { get; internal init; }
+
+    /// <summary>The mean Poisson deviance, under the Poisson loss; otherwise null.</summary>
+    public double? Deviance { get; internal init; }
+}
+
+/// <summary>
+/// How well each user's top N, with seen items left out, finds that user's relevant test items. Only pairs whose ids
+/// are both known take part. All but <see cref="Share"/> are means over the users.
+/// </summary>
+public sealed record RankingMetrics
+{
+    internal RankingMetrics()
+    {
+    }
+
+    /// <summary>N, the length of the lists.</summary>
+    public int Top { get; internal init; }
+
+    /// <summary>The number of users with a relevant item.</summary>
+    public int Users { get; internal init; }
+
+    /// <summary>The number of relevant pairs.</summary>
+    public int Pairs { get; internal init; }
+
+    /// <summary>Hits / N.</summary>
+    public double Precision { get; internal init; }
+
+    /// <summary>Hits / the user's relevant items.</summary>
+    public double Recall { get; internal init; }
+
+    /// <summary>Σ 1 / log₂(1 + place) over the hits, divided by the most that it could be.</summary>
+    public double Ndcg { get; internal init; }
+
+    /// <summary>Σ of the precision at each hit, divided by the smaller of N and the user's relevant items.</summary>
+    public double Map { get; internal init; }
+
+    /// <summary>The share of all relevant pairs that appear in their user's list.</summary>
+    public double Share { get; internal init; }
+}

@@ -1,0 +1,118 @@
+using GpuSaddle.Objectives;
+
+namespace GpuSaddle.Models;
+
+/// <summary>Scores one model on one set of held-out observations, which are matched to it by id.</summary>
+internal sealed class Evaluator(Model model, Observations test)
+{
+    private readonly LossFunction _loss = model.Parts.Loss;
+    private readonly int[] _rows = [.. test.RowIds.Select(model.Rows.Find)];
+    private readonly int[] _columns = [.. test.ColumnIds.Select(model.Columns.Find)];
+
+    public Evaluation Evaluate(int top, double? relevantFrom, bool clip, CancellationToken token)
+    {
+        if (top < 0)
+            throw new InputException($"The length of the top lists cannot be negative, but is {top}.");
+        if (relevantFrom is double.NaN)
+            throw new InputException("The least relevant value must be a number.");
+        var (unknown, trainedOn) = Survey();
+        RankingMetrics? ranking = top == 0 ? null : Ranking(top, relevantFrom, byPopularity: false, token);
+        string?[] warnings =
+        [
+            unknown.Warning,
+            trainedOn == 0 ? null : $"{trainedOn} of the {test.Count} test pairs were also in training. They flatter "
+                + "the errors, and cannot appear in a top list.",
+            ranking is null || model.HasSeenItems ? null : "The model does not hold its seen items, so they crowd the "
+                + "top lists.",
+        ];
+        return new()
+        {
+            Entries = test.Count,
+            Unknown = (int)unknown.Either,
+            UnknownRows = (int)unknown.Rows,
+            UnknownColumns = (int)unknown.Columns,
+            Errors = Errors(Score, clip),
+            BaselineErrors = Errors(_ => model.Parts.MeanScore, clip),
+            Ranking = ranking,
+            BaselineRanking = ranking is null ? null : Ranking(top, relevantFrom, byPopularity: true, token),
+            Warnings = [.. warnings.OfType<string>()],
+        };
+    }
+
+    /// <summary>
+    /// One number by which to compare models on a validation slice, where less is better: −NDCG at 10 under implicit
+    /// feedback, and otherwise the mean of the training loss.
+    /// </summary>
+    public double ValidationLoss(CancellationToken token = default) => _loss.CountsEveryCell
+        ? -(Ranking(10, null, byPopularity: false, token)?.Ndcg ?? 0)
+        : Cell.All(test).Sum(cell => _loss.At(Score(cell), Target(cell), cell.Weight).Value) / Math.Max(test.Count, 1);
+
+    private double Score(Cell cell) => model.Score(_rows[cell.Row], _columns[cell.Column]);
+
+    private double Target(Cell cell) => _loss.Encode(cell.Value, 1).Target;
+
+    /// <summary>Checks the values, and counts the unknown ids and the pairs that were in training.</summary>
+    private (UnknownIds Unknown, int TrainedOn) Survey()
+    {
+        var unknown = new UnknownIds(model);
+        int trainedOn = 0;
+        foreach (Cell cell in Cell.All(test))
+        {
+            var (row, column) = (test.Rows[cell.Row], test.Columns[cell.Column]);
+            var (i, j) = (_rows[cell.Row], _columns[cell.Column]);
+            if (_loss.Refuse(cell.Value) is { } reason)
+            {
+                throw new InputException(FormattableString.Invariant(
+                    $"The test value for '{row}' and '{column}' is {cell.Value}: {reason}."));
+            }
+            unknown.Add(row, column, Prediction.KnownOf(i >= 0, j >= 0));
+            if (i >= 0 && model.SeenBy(i).Span.BinarySearch(j) >= 0)
+                trainedOn++;
+        }
+        return (unknown, trainedOn);
+    }
+
+    private ErrorMetrics Errors(Func<Cell, double> scoreOf, bool clip)
+    {
+        double weight = 0, squared = 0, absolute = 0, loss = 0;
+        foreach (Cell cell in Cell.All(test))
+        {
+            double score = scoreOf(cell), target = Target(cell), error = model.ValueOf(score, clip) - target;
+            weight += cell.Weight;
+            squared += cell.Weight * error * error;
+            absolute += cell.Weight * Math.Abs(error);
+            loss += _loss.At(score, target, cell.Weight).Value;
+
+            // The deviance is measured from the loss of a perfect prediction.
+            if (_loss.Kind == Loss.Poisson && target > 0)
+                loss -= _loss.At(Math.Log(target), target, cell.Weight).Value;
+        }
+        if (weight == 0)
+            throw new InputException("The test set has no entry with a weight above zero.");
+        return new()
+        {
+            Rmse = Math.Sqrt(squared / weight),
+            Mae = absolute / weight,
+            LogLoss = _loss.Kind == Loss.Logistic ? loss / weight : null,
+            Deviance = _loss.Kind == Loss.Poisson ? 2 * loss / weight : null,
+        };
+    }
+
+    private RankingMetrics? Ranking(int top, double? relevantFrom, bool byPopularity, CancellationToken token)
+    {
+        int[] users = [.. Enumerable.Range(0, _rows.Length).Where(row => _rows[row] >= 0 && Relevant(row).Any())];
+        IEnumerable<Query> queries = users.Select(row => byPopularity
+            ? new Query(test.Rows[row], null, 0, model.SeenBy(_rows[row]))
+            : model.QueryOf(test.Rows[row], _rows[row]));
+        var sums = new RankingSums(top);
+        foreach (var (list, row) in model.Columns.Ranker.Rank(queries, top, _loss, null, token).Zip(users))
+            sums.Add(list.Ranked.Select(entry => entry.Index), [.. Relevant(row)]);
+        return sums.Means();
+
+        IEnumerable<int> Relevant(int row) => Cell.InRow(test, row)
+            .Where(cell => cell.Weight > 0 && (relevantFrom is { } least ? cell.Value >= least : IsLiked(cell.Value)))
+            .Select(cell => _columns[cell.Column]).Where(column => column >= 0);
+    }
+
+    private bool IsLiked(double value) => _loss.MeasuresError || value > (_loss.Kind == Loss.Logistic ? 0.5 : 0);
+}

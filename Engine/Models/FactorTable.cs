@@ -1,0 +1,117 @@
+using System.Collections.ObjectModel;
+using System.Numerics;
+using GpuSaddle.Data;
+using GpuSaddle.Kernels.Scoring;
+using GpuSaddle.Models;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace GpuSaddle;
+
+/// <summary>The ids, factors and biases of one side of a model. Ids are numbered by their place in <see cref="Ids"/>.</summary>
+public sealed class FactorTable
+{
+    private readonly Lazy<float[]> _singles;
+    private readonly Lazy<double[]> _doubles;
+    private readonly Lazy<double[]> _biases;
+    private readonly Lazy<Matrix<double>> _gram;
+
+    internal FactorTable(ModelSide side, int rank)
+    {
+        (Side, Rank) = (side, rank);
+        Ids = side.Ids.Ids is IList<string> ids ? new ReadOnlyCollection<string>(ids) : side.Ids.Ids;
+        _singles = new(() => side.Factors.Singles ?? Array.ConvertAll(side.Factors.Doubles!, x => (float)x));
+        _doubles = new(() => side.Factors.Doubles ?? Array.ConvertAll(side.Factors.Singles!, x => (double)x));
+        _biases = new(() => [.. Enumerable.Range(0, Count).Select(Bias)]);
+        _gram = new(() => Spectrum.Gram(this));
+        Ranker = new Ranker(this);
+        Neighbours = new Neighbours(this);
+    }
+
+    /// <summary>The number of ids.</summary>
+    public int Count => Side.Ids.Count;
+
+    /// <summary>The ids, exactly as they were typed.</summary>
+    public IReadOnlyList<string> Ids { get; }
+
+    /// <summary>How many training entries each id has.</summary>
+    public ReadOnlySpan<int> Counts => Side.Counts;
+
+    /// <summary>One bias for each id; zeros in a model without biases.</summary>
+    public ReadOnlySpan<double> Biases => _biases.Value;
+
+    /// <summary>Whether the model has biases.</summary>
+    public bool HasBiases => Side.Biases is not null;
+
+    /// <summary>The precision in which the factors are held. Asking for the other one makes a copy, once.</summary>
+    public Precision Precision => Side.Factors.Singles is null ? Precision.Double : Precision.Single;
+
+    /// <summary>The factor matrix, ids × rank, row after row.</summary>
+    public ReadOnlySpan<float> Factors => _singles.Value;
+
+    /// <summary><see cref="Factors"/> in double precision.</summary>
+    public ReadOnlySpan<double> DoubleFactors => _doubles.Value;
+
+    internal ModelSide Side { get; }
+
+    internal int Rank { get; }
+
+    internal Ranker Ranker { get; }
+
+    internal Neighbours Neighbours { get; }
+
+    /// <summary>FᵀF, for the factor matrix F.</summary>
+    internal Matrix<double> Gram => _gram.Value;
+
+    /// <summary>The id's place in <see cref="Ids"/>, or −1 when it has none.</summary>
+    public int IndexOf(string id) => Side.Ids.IndexOf(id ?? throw new ArgumentNullException(nameof(id)));
+
+    /// <summary>One id's row of <see cref="Factors"/>.</summary>
+    /// <exception cref="InputException">The model has no such id.</exception>
+    public ReadOnlySpan<float> FactorsOf(string id) => IndexOf(id) is >= 0 and int index
+        ? Factors.Slice(index * Rank, Rank)
+        : throw new InputException($"The model has no id '{id}' on this side.");
+
+    /// <summary>Like <see cref="IndexOf"/>, but an id without training entries is unknown too.</summary>
+    internal int Find(string id) => IndexOf(id) is >= 0 and int index && IsTrained(index) ? index : -1;
+
+    internal bool IsTrained(int index) => Side.Counts[index] > 0;
+
+    internal double Bias(int index) => Side.Biases?[index] ?? 0;
+
+    internal void CopyFactors(int index, Span<double> vector)
+    {
+        Reals factors = Side.Factors;
+        for (int k = 0; k < Rank; k++)
+            vector[k] = factors[(index * Rank) + k];
+    }
+
+    internal double[] Vector(int index)
+    {
+        var vector = new double[Rank];
+        CopyFactors(index, vector);
+        return vector;
+    }
+
+    internal double Dot(int index, ReadOnlySpan<double> vector) => Side.Factors.Singles is { } singles
+        ? Dot<float, double>(singles.AsSpan(index * Rank, Rank), vector)
+        : Dot<double, double>(Side.Factors.Doubles.AsSpan(index * Rank, Rank), vector);
+
+    internal double Dot(int index, FactorTable other, int otherIndex) =>
+        Side.Factors.Singles is { } left && other.Side.Factors.Singles is { } right
+            ? Dot<float, float>(left.AsSpan(index * Rank, Rank), right.AsSpan(otherIndex * Rank, Rank))
+            : Dot(index, other.DoubleFactors.Slice(otherIndex * Rank, Rank));
+
+    /// <summary>Packs one vector for each id, in this side's precision.</summary>
+    internal Catalogue Pack(Catalogue.VectorSource vectors) => Precision == Precision.Single
+        ? Catalogue.Pack<float>(Count, Rank, vectors)
+        : Catalogue.Pack<double>(Count, Rank, vectors);
+
+    private static double Dot<TLeft, TRight>(ReadOnlySpan<TLeft> left, ReadOnlySpan<TRight> right)
+        where TLeft : INumberBase<TLeft> where TRight : INumberBase<TRight>
+    {
+        double sum = 0;
+        for (int k = 0; k < left.Length; k++)
+            sum += double.CreateTruncating(left[k]) * double.CreateTruncating(right[k]);
+        return sum;
+    }
+}

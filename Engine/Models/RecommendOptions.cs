@@ -1,0 +1,34 @@
+namespace GpuSaddle;
+
+/// <summary>Which items may be recommended. Ids that the model does not know have no effect in either list.</summary>
+public sealed record RecommendOptions
+{
+    /// <summary>Lets a user's own training items, or a folded-in history, be recommended too.</summary>
+    public bool IncludeSeen { get; init; }
+
+    /// <summary>The only items that may be recommended. Null allows all.</summary>
+    public IReadOnlyCollection<string>? Allow { get; init; }
+
+    /// <summary>Items that are never recommended, even when allowed.</summary>
+    public IReadOnlyCollection<string>? Deny { get; init; }
+
+    /// <summary>The fewest training entries that a recommended item may have.</summary>
+    public int MinCount { get; init; }
+
+    /// <summary>Threads for a batch of users. Null means one for each processor.</summary>
+    public int? Threads { get; init; }
+
+    internal static RecommendOptions Default { get; } = new();
+
+    internal bool RulesItemsOut => Allow is not null || Deny is { Count: > 0 } || MinCount > 1;
+
+    internal void Check(int count)
+    {
+        if (count < 1)
+            throw new InputException($"The number of results must be at least 1, not {count}.");
+        if (MinCount < 0)
+            throw new InputException($"The minimum count cannot be negative, but is {MinCount}.");
+        if (Threads < 1)
+            throw new InputException($"The number of threads must be at least 1, not {Threads}.");
+    }
+}

@@ -1,0 +1,78 @@
+using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace GpuSaddle.Models;
+
+/// <summary>The small convex problem min_x Σ_e ℓ(offset_e + a_e · x) + ½ xᵀPx, where a_e is a row of the design.</summary>
+internal sealed class RowProblem(
+    LossFunction loss, Matrix<double> design, Vector<double> offsets, (double Target, double Weight)[] observed,
+    Matrix<double> penalty)
+{
+    private const int MaxSteps = 200;
+    private const int MaxHalvings = 200;
+    private const double SufficientDecrease = 1e-4;
+    private const double RoundOff = 1e-15;
+
+    /// <summary>Newton's method from zero. Where the minimiser is not unique, this finds the one of least norm.</summary>
+    public double[] Minimise()
+    {
+        var point = Vector<double>.Build.Dense(design.ColumnCount);
+        for (int step = 0; step < MaxSteps; step++)
+        {
+            Vector<double> scores = offsets + (design * point);
+            LossTerms<double>[] terms = Terms(scores);
+            var slopes = Vector<double>.Build.Dense(terms.Length, entry => terms[entry].Slope);
+            Vector<double> gradient = design.TransposeThisAndMultiply(slopes) + (penalty * point);
+            var weighted = design.MapIndexed((e, _, a) => a * Curvature(terms[e], scores[e] - observed[e].Target));
+            Vector<double> direction = -Solve(design.TransposeThisAndMultiply(weighted) + penalty, gradient);
+
+            double value = Value(point), slope = gradient * direction;
+            if (!double.IsFinite(value + slope))
+                throw new InputException("The history's values are too large for this model.");
+            if (-slope <= RoundOff * Math.Abs(value) || Backtrack(point, direction, value, slope) is not { } next)
+                break;
+            point = next;
+        }
+        return point.ToArray();
+    }
+
+    private Vector<double>? Backtrack(Vector<double> point, Vector<double> direction, double value, double slope)
+    {
+        for (int halvings = 0; halvings < MaxHalvings; halvings++)
+        {
+            double length = Math.ScaleB(1, -halvings);
+            Vector<double> trial = point + (length * direction);
+            if (Value(trial) - value < SufficientDecrease * length * slope)
+                return trial;
+            if (trial.Equals(point))
+                break;
+        }
+        return null;
+    }
+
+    /// <summary>Huber's loss is straight far from its target, so a little of the secant keeps Newton's step finite.</summary>
+    private double Curvature(LossTerms<double> terms, double error) =>
+        loss.MeasuresError && terms.Curvature == 0 && error != 0 ? 1e-3 * terms.Slope / error : terms.Curvature;
+
+    private Vector<double> Solve(Matrix<double> hessian, Vector<double> gradient)
+    {
+        // A ridge that is not lost in the rounding of the diagonal keeps every pivot positive.
+        double floor = RoundOff * hessian.RowCount;
+        bool everyUnknownIsHeld = !loss.CountsEveryCell
+            && Enumerable.Range(0, hessian.RowCount).All(k => penalty[k, k] > 1e3 * floor * hessian[k, k]);
+        if (everyUnknownIsHeld)
+            return hessian.Cholesky().Solve(gradient);
+
+        var eigen = hessian.Evd(Symmetricity.Symmetric);
+        double cutoff = floor * eigen.EigenValues.Max(value => value.Real);
+        return eigen.EigenVectors * eigen.EigenVectors.TransposeThisAndMultiply(gradient)
+            .MapIndexed((k, x) => eigen.EigenValues[k].Real > cutoff ? x / eigen.EigenValues[k].Real : 0);
+    }
+
+    private LossTerms<double>[] Terms(Vector<double> scores) =>
+        [.. observed.Select((entry, index) => loss.At(scores[index], entry.Target, entry.Weight))];
+
+    private double Value(Vector<double> point) =>
+        Terms(offsets + (design * point)).Sum(terms => terms.Value) + (0.5 * (point * (penalty * point)));
+}

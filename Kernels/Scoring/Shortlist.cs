@@ -1,0 +1,66 @@
+namespace GpuSaddle.Kernels.Scoring;
+
+/// <summary>
+/// The best candidates so far for one query. They must be offered in ascending order, which makes the lower index win
+/// a tie.
+/// </summary>
+/// <param name="capacity">How many to keep; at least one.</param>
+/// <param name="excluded">Candidates that are never kept, in ascending order.</param>
+internal sealed class Shortlist(int capacity, ReadOnlyMemory<int> excluded)
+{
+    // A binary heap with the worst candidate at its root.
+    private readonly (double Score, int Index)[] _heap = new (double, int)[capacity];
+    private int _count;
+    private int _passed;
+
+    /// <summary>The score that a candidate must exceed to be kept.</summary>
+    public double Threshold { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>The candidates kept, in no order.</summary>
+    public Span<(double Score, int Index)> Kept => _heap.AsSpan(0, _count);
+
+    /// <summary>Offers a candidate whose score exceeds <see cref="Threshold"/>.</summary>
+    public void Offer(int index, double score)
+    {
+        if (IsExcluded(index))
+            return;
+        if (_count < _heap.Length)
+            SiftUp(_count++, (score, index));
+        else
+            SiftDown((score, index));
+        if (_count == _heap.Length)
+            Threshold = _heap[0].Score;
+    }
+
+    private static bool IsWorse((double Score, int Index) left, (double Score, int Index) right) =>
+        left.Score < right.Score || (left.Score == right.Score && left.Index > right.Index);
+
+    private bool IsExcluded(int index)
+    {
+        var list = excluded.Span;
+        while (_passed < list.Length && list[_passed] < index)
+            _passed++;
+        return _passed < list.Length && list[_passed] == index;
+    }
+
+    private void SiftUp(int slot, (double Score, int Index) candidate)
+    {
+        for (; slot > 0 && IsWorse(candidate, _heap[(slot - 1) / 2]); slot = (slot - 1) / 2)
+            _heap[slot] = _heap[(slot - 1) / 2];
+        _heap[slot] = candidate;
+    }
+
+    private void SiftDown((double Score, int Index) candidate)
+    {
+        int slot = 0;
+        for (int child = 1; child < _count; slot = child, child = (2 * child) + 1)
+        {
+            if (child + 1 < _count && IsWorse(_heap[child + 1], _heap[child]))
+                child++;
+            if (!IsWorse(_heap[child], candidate))
+                break;
+            _heap[slot] = _heap[child];
+        }
+        _heap[slot] = candidate;
+    }
+}
