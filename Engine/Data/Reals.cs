@@ -19,4 +19,18 @@ internal sealed class Reals
 
     /// <summary>Wraps an array of float or double without copying it.</summary>
     public static Reals Of<T>(T[] values) => values is float[] singles ? new(singles) : new((double[])(object)values);
+
+    /// <summary>The numbers in single precision if that loses nothing, and otherwise the array itself.</summary>
+    public static Reals Narrowest(double[] values) =>
+        FitSingles(values) ? new(Array.ConvertAll(values, value => (float)value)) : new(values);
+
+    public static bool FitSingles(ReadOnlySpan<double> values)
+    {
+        foreach (double value in values)
+        {
+            if ((float)value != value)
+                return false;
+        }
+        return true;
+    }
 }

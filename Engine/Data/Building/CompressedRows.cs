@@ -1,0 +1,95 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace GpuSaddle.Data;
+
+/// <summary>Entries grouped by row and ordered by column. Repeats of a cell stay in the order they came.</summary>
+internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Each scattering thread keeps a cursor for every row, and memory bounds the work anyway.</summary>
+    private const int MostScatterThreads = 8;
+
+    private const int RowsPerTask = 512;
+
+    public CompressedRows(EntryStore store, int rows, int columns, int threads)
+    {
+        Starts = new int[rows + 1];
+        Columns = GC.AllocateUninitializedArray<int>(store.Count);
+        Values = GC.AllocateUninitializedArray<T>(store.Count);
+        Weights = store.Weighted ? GC.AllocateUninitializedArray<double>(store.Count) : null;
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads };
+        Group(store.Chunks, Math.Clamp(store.Count / (rows + 1), 1, Math.Min(threads, MostScatterThreads)), parallel);
+        store.Dispose();
+        Parallel.For(0, (rows + RowsPerTask - 1) / RowsPerTask, parallel, () => new RowSorter(columns),
+            (task, _, sorter) => Sort(task * RowsPerTask, Math.Min(rows, (task + 1) * RowsPerTask), sorter), _ => { });
+    }
+
+    public int[] Starts { get; }
+
+    public int[] Columns { get; }
+
+    public T[] Values { get; }
+
+    public double[]? Weights { get; }
+
+    public bool HasRepeats { get; private set; }
+
+    /// <summary>A stable counting sort by row, with one run of chunks to each thread.</summary>
+    private void Group(IReadOnlyList<EntryStore.Chunk> chunks, int runs, ParallelOptions parallel)
+    {
+        int rows = Starts.Length - 1;
+        int[][] cursors = [.. Enumerable.Range(0, runs).Select(_ => new int[rows])];
+        void ForEachChunk(Action<EntryStore.Chunk, int[]> action) => Parallel.For(0, runs, parallel, run =>
+        {
+            for (int chunk = run * chunks.Count / runs; chunk < (run + 1) * chunks.Count / runs; chunk++)
+                action(chunks[chunk], cursors[run]);
+        });
+
+        ForEachChunk(Tally);
+        for (int row = 0, next = 0; row < rows; row++)
+        {
+            foreach (int[] cursor in cursors)
+                (cursor[row], next) = (next, next + cursor[row]);
+            Starts[row + 1] = next;
+        }
+        ForEachChunk(Scatter);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Tally(EntryStore.Chunk chunk, int[] counts)
+    {
+        foreach (int row in chunk.Rows)
+            counts[row]++;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Scatter(EntryStore.Chunk chunk, int[] cursors)
+    {
+        Span<int> rows = chunk.Rows, columns = chunk.Columns;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            int at = cursors[rows[i]]++;
+            Columns[at] = columns[i];
+            Values[at] = T.CreateTruncating(chunk.ValueAt(i));
+            if (Weights is not null)
+                Weights[at] = chunk.Weights[i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private RowSorter Sort(int firstRow, int endRow, RowSorter sorter)
+    {
+        for (int row = firstRow; row < endRow; row++)
+        {
+            int start = Starts[row], length = Starts[row + 1] - start;
+            if (!sorter.Sort(Columns.AsSpan(start, length)))
+                continue;
+            sorter.Reorder(Values.AsSpan(start, length));
+            if (Weights is not null)
+                sorter.Reorder(Weights.AsSpan(start, length));
+            if (sorter.SawRepeat)
+                HasRepeats = true;
+        }
+        return sorter;
+    }
+}

@@ -1,0 +1,45 @@
+using System.Numerics;
+using GpuSaddle.Kernels;
+
+namespace GpuSaddle.Data;
+
+/// <summary>The last step of every reader: from stored entries to observations, with the checks that all share.</summary>
+internal static class ObservationBuilder
+{
+    /// <summary>Consumes the store.</summary>
+    public static Observations Build(
+        EntryStore store, IdMap rows, IdMap columns, SourceSummary source, ReadOptions options, bool hasValues)
+    {
+        if (options.Duplicates is { } policy && !Enum.IsDefined(policy))
+            throw new InputException("The policy for duplicates must be last, mean, sum or error.");
+        if (source.RowsRead == source.Missing)
+        {
+            throw new InputException(source.Missing == 0
+                ? $"There are no rows of data in {source.Name}."
+                : $"Every value in {source.Name} is missing.");
+        }
+        return store.FitsSingles ? Compress<float>() : Compress<double>();
+
+        Observations Compress<T>() where T : unmanaged, IFloatingPointIeee754<T>
+        {
+            var compressed = new CompressedRows<T>(store, rows.Count, columns.Count, options.ThreadCount);
+            var repeats = new Repeats(options.Duplicates, source.Name, rows, columns);
+            var values = compressed.HasRepeats ? repeats.Merge(compressed) : Reals.Of(compressed.Values);
+            var weights = compressed.Weights is { } all ? Reals.Narrowest(all[..values.Length]) : null;
+            var pattern = new SparsePattern(rows.Count, columns.Count, compressed.Starts, compressed.Columns);
+            return new Observations(rows, columns, pattern, values, weights)
+            {
+                Source = WithWarnings(source with { Duplicates = store.Count - values.Length }, options),
+                HasValues = hasValues,
+                Superseded = repeats.Superseded,
+            };
+        }
+    }
+
+    private static SourceSummary WithWarnings(SourceSummary source, ReadOptions options) => source
+        .WarnIf(source.Missing > 0, $"Skipped {Wording.Count(source.Missing, "row")} of {source.Name} "
+            + "with a missing value.")
+        .WarnIf(source.Duplicates > 0 && options.Duplicates is null,
+            $"Found {Wording.Count(source.Duplicates, "duplicate")} of an earlier cell in {source.Name}. The last "
+            + "value wins, except that implicit feedback adds up; --duplicates chooses otherwise.");
+}

@@ -1,0 +1,53 @@
+using System.Numerics;
+using GpuSaddle.Data;
+
+namespace GpuSaddle;
+
+public sealed partial class Observations
+{
+    /// <summary>
+    /// Takes cell k from rows[k], columns[k] and values[k], with the same checks as a file: NaN is skipped as missing,
+    /// and an infinite value, a negative weight or an empty id is refused.
+    /// </summary>
+    /// <typeparam name="TRow"><see cref="string"/> or an integer type, whose ids become their decimal digits.</typeparam>
+    /// <typeparam name="TColumn">Likewise for the columns.</typeparam>
+    /// <typeparam name="TValue">A number type, such as <see cref="float"/> or <see cref="double"/>.</typeparam>
+    /// <param name="rows">The row id (user) of each cell.</param>
+    /// <param name="columns">The column id (item) of each cell.</param>
+    /// <param name="values">The value of each cell.</param>
+    /// <param name="weights">The weight of each cell, or nothing for equal weights.</param>
+    /// <param name="duplicates">As <see cref="ReadOptions.Duplicates"/>.</param>
+    /// <exception cref="InputException">The data cannot be used.</exception>
+    public static Observations From<TRow, TColumn, TValue>(
+        ReadOnlySpan<TRow> rows, ReadOnlySpan<TColumn> columns, ReadOnlySpan<TValue> values,
+        ReadOnlySpan<TValue> weights = default, DuplicatePolicy? duplicates = null)
+        where TRow : IEquatable<TRow>, IParsable<TRow>
+        where TColumn : IEquatable<TColumn>, IParsable<TColumn>
+        where TValue : INumberBase<TValue> =>
+        ArrayReader.Read(rows, columns, values, weights, new ReadOptions { Duplicates = duplicates });
+
+    /// <summary>Takes a sequence of cells, with the same checks as a file.</summary>
+    /// <exception cref="InputException">The data cannot be used.</exception>
+    public static Observations From(IEnumerable<Observation> cells, DuplicatePolicy? duplicates = null)
+    {
+        Observation[] all = [.. cells];
+        double[] weights = Array.TrueForAll(all, cell => cell.Weight == 1) ? [] : [.. all.Select(cell => cell.Weight)];
+        return From<string, string, double>(
+            [.. all.Select(cell => cell.Row)], [.. all.Select(cell => cell.Column)],
+            [.. all.Select(cell => cell.Value)], weights, duplicates);
+    }
+
+    /// <summary>
+    /// Reads a file, or a folder of part files, and works out its form: delimited text, Matrix Market or a SciPy sparse
+    /// .npz, with or without gzip. <see cref="Source"/> says what was found.
+    /// </summary>
+    /// <exception cref="InputException">The file cannot be read, is malformed or is ambiguous.</exception>
+    public static Observations Read(string path, ReadOptions? options = null) => Read(Input.Of(path), options);
+
+    /// <summary>Reads a stream to its end as a file would be read. It need not seek, and is left open.</summary>
+    /// <exception cref="InputException">The stream cannot be read, is malformed or is ambiguous.</exception>
+    public static Observations Read(Stream stream, ReadOptions? options = null) => Read(Input.Of(stream), options);
+
+    internal static Observations Read(Input input, ReadOptions? options = null) =>
+        TripleReader.Read(input, options ?? new());
+}

@@ -1,0 +1,60 @@
+using System.Text;
+using GpuSaddle.Data;
+
+namespace GpuSaddle;
+
+/// <summary>What to do with a cell that is given more than once.</summary>
+public enum DuplicatePolicy
+{
+    /// <summary>The last value wins.</summary>
+    Last,
+
+    /// <summary>The values are averaged.</summary>
+    Mean,
+
+    /// <summary>The values are added.</summary>
+    Sum,
+
+    /// <summary>The input is refused.</summary>
+    Error,
+}
+
+/// <summary>Settles what a file leaves open. Whatever is left null is worked out from the file.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>
+    /// ROW,COLUMN[,VALUE[,WEIGHT]], each a header name or a position counted from 1. Without VALUE every value is 1.
+    /// </summary>
+    public string? Columns { get; init; }
+
+    /// <summary>When null the last value wins, except that a fit to implicit feedback adds the values up.</summary>
+    public DuplicatePolicy? Duplicates { get; init; }
+
+    /// <summary>The text between fields, or comma, tab, semicolon, pipe or space. A space stands for any run.</summary>
+    public string? Separator { get; init; }
+
+    /// <summary>Whether the first row names the columns.</summary>
+    public bool? Header { get; init; }
+
+    /// <summary>True where 1,5 is one and a half; false where 1,500 is fifteen hundred.</summary>
+    public bool? DecimalComma { get; init; }
+
+    /// <summary>The encoding of text that has no byte-order mark.</summary>
+    public Encoding? Encoding { get; init; }
+
+    /// <summary>Whether the first column of a table to complete holds labels.</summary>
+    public bool? RowLabels { get; init; }
+
+    /// <summary>How many threads read; all cores when null. The result does not depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>Keeps one process's share of the rows, which may be empty. Every column id is still numbered.</summary>
+    internal RowFilter? KeepRow { get; init; }
+
+    internal int ThreadCount => Threads switch
+    {
+        null => Environment.ProcessorCount,
+        >= 1 => Threads.Value,
+        _ => throw new InputException("The number of threads must be at least 1."),
+    };
+}

@@ -1,0 +1,56 @@
+using GpuSaddle.Data;
+
+namespace GpuSaddle;
+
+/// <summary>What a reader found in its input. <see cref="ToString"/> says it in one line.</summary>
+public sealed record SourceSummary
+{
+    internal SourceSummary(string name, string format) => (Name, Format) = (name, format);
+
+    /// <summary>The path, or a description of the stream or arrays.</summary>
+    public string Name { get; }
+
+    /// <summary>The form of the input, such as "text", "gzip, UTF-16 text" or "Matrix Market".</summary>
+    public string Format { get; }
+
+    /// <summary>The text between fields, for delimited text. A space stands for any run of spaces and tabs.</summary>
+    public string? Separator { get; internal init; }
+
+    /// <summary>Whether the input named its columns.</summary>
+    public bool HasHeader { get; internal init; }
+
+    /// <summary>The names or positions of the row, column, value and weight columns, as far as they are used.</summary>
+    public IReadOnlyList<string> Columns { get; internal init; } = [];
+
+    /// <summary>The rows of data, counting those skipped as missing and those that repeat a cell.</summary>
+    public long RowsRead { get; internal init; }
+
+    /// <summary>The rows that were skipped because their value was missing.</summary>
+    public long Missing { get; internal init; }
+
+    /// <summary>The rows that repeat an earlier cell.</summary>
+    public long Duplicates { get; internal init; }
+
+    /// <summary>The title, comment and repeated header lines that were passed over.</summary>
+    public long OtherLines { get; internal init; }
+
+    /// <summary>What the user should know: rows skipped, repeats merged, and guesses worth a look.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <inheritdoc/>
+    public override string ToString()
+    {
+        string[] roles = ["row", "column", "value", "weight"];
+        string form = Separator is null ? Format
+            : $"{Format}, separated by {Dialect.NameOf(Separator)}, {(HasHeader ? "with a header" : "no header")}";
+        string used = string.Join(", ", roles.Zip(Columns, (role, column) => $"{role} = {column}"));
+        string counts = $"{Wording.Count(RowsRead, "row")} read"
+            + (Missing > 0 ? $", {Wording.Number(Missing)} skipped as missing" : "")
+            + (Duplicates > 0 ? $", {Wording.Count(Duplicates, "duplicate")}" : "")
+            + (OtherLines > 0 ? $", {Wording.Count(OtherLines, "title or comment line")} skipped" : "");
+        return used.Length == 0 ? $"{Name}: {form}; {counts}" : $"{Name}: {form}; {used}; {counts}";
+    }
+
+    internal SourceSummary WarnIf(bool condition, string warning) =>
+        condition ? this with { Warnings = [.. Warnings, warning] } : this;
+}
