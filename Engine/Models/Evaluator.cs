@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Models;
@@ -45,25 +46,25 @@ internal sealed class Evaluator(Model model, Observations test)
     /// </summary>
     public double ValidationLoss(CancellationToken token = default) => _loss.CountsEveryCell
         ? -(Ranking(10, null, byPopularity: false, token)?.Ndcg ?? 0)
-        : Cell.All(test).Sum(cell => _loss.At(Score(cell), Target(cell), cell.Weight).Value) / Math.Max(test.Count, 1);
+        : Entry.All(test).Sum(cell => _loss.At(Score(cell), Target(cell), cell.Weight).Value) / Math.Max(test.Count, 1);
 
-    private double Score(Cell cell) => model.Score(_rows[cell.Row], _columns[cell.Column]);
+    private double Score(Entry cell) => model.Score(_rows[cell.Row], _columns[cell.Column]);
 
-    private double Target(Cell cell) => _loss.Encode(cell.Value, 1).Target;
+    private double Target(Entry cell) => _loss.Encode(cell.Value, 1).Target;
 
     /// <summary>Checks the values, and counts the unknown ids and the pairs that were in training.</summary>
     private (UnknownIds Unknown, int TrainedOn) Survey()
     {
         var unknown = new UnknownIds(model);
         int trainedOn = 0;
-        foreach (Cell cell in Cell.All(test))
+        foreach (Entry cell in Entry.All(test))
         {
             var (row, column) = (test.Rows[cell.Row], test.Columns[cell.Column]);
             var (i, j) = (_rows[cell.Row], _columns[cell.Column]);
             if (_loss.Refuse(cell.Value) is { } reason)
             {
                 throw new InputException(FormattableString.Invariant(
-                    $"The test value for '{row}' and '{column}' is {cell.Value}: {reason}."));
+                    $"The test value for {Wording.Quote(row)} and {Wording.Quote(column)} is {cell.Value}: {reason}."));
             }
             unknown.Add(row, column, Prediction.KnownOf(i >= 0, j >= 0));
             if (i >= 0 && model.SeenBy(i).Span.BinarySearch(j) >= 0)
@@ -72,10 +73,10 @@ internal sealed class Evaluator(Model model, Observations test)
         return (unknown, trainedOn);
     }
 
-    private ErrorMetrics Errors(Func<Cell, double> scoreOf, bool clip)
+    private ErrorMetrics Errors(Func<Entry, double> scoreOf, bool clip)
     {
         double weight = 0, squared = 0, absolute = 0, loss = 0;
-        foreach (Cell cell in Cell.All(test))
+        foreach (Entry cell in Entry.All(test))
         {
             double score = scoreOf(cell), target = Target(cell), error = model.ValueOf(score, clip) - target;
             weight += cell.Weight;
@@ -109,7 +110,7 @@ internal sealed class Evaluator(Model model, Observations test)
             sums.Add(list.Ranked.Select(entry => entry.Index), [.. Relevant(row)]);
         return sums.Means();
 
-        IEnumerable<int> Relevant(int row) => Cell.InRow(test, row)
+        IEnumerable<int> Relevant(int row) => Entry.InRow(test, row)
             .Where(cell => cell.Weight > 0 && (relevantFrom is { } least ? cell.Value >= least : IsLiked(cell.Value)))
             .Select(cell => _columns[cell.Column]).Where(column => column >= 0);
     }

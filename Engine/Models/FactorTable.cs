@@ -69,7 +69,7 @@ public sealed class FactorTable
     /// <exception cref="InputException">The model has no such id.</exception>
     public ReadOnlySpan<float> FactorsOf(string id) => IndexOf(id) is >= 0 and int index
         ? Factors.Slice(index * Rank, Rank)
-        : throw new InputException($"The model has no id '{id}' on this side.");
+        : throw new InputException($"The model has no id {Wording.Quote(id)} on this side.");
 
     /// <summary>Like <see cref="IndexOf"/>, but an id without training entries is unknown too.</summary>
     internal int Find(string id) => IndexOf(id) is >= 0 and int index && IsTrained(index) ? index : -1;

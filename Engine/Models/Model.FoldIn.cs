@@ -23,7 +23,8 @@ public sealed partial class Model
     public IEnumerable<FoldedIn> FoldInUsers(Observations histories)
     {
         var foldIn = new FoldIn(this, Rows, Columns);
-        return histories.RowIds.Select((id, row) => foldIn.Solve(id, Cell.InRow(histories, row)
+        histories = AsInTraining(histories);
+        return histories.RowIds.Select((id, row) => foldIn.Solve(id, Entry.InRow(histories, row)
             .Select(cell => (histories.Columns[cell.Column], cell.Value, cell.Weight))));
     }
 
@@ -31,8 +32,14 @@ public sealed partial class Model
     public IEnumerable<FoldedIn> FoldInItems(Observations histories)
     {
         var foldIn = new FoldIn(this, Columns, Rows);
-        var byColumn = Cell.All(histories).ToLookup(cell => cell.Column);
+        histories = AsInTraining(histories);
+        var byColumn = Entry.All(histories).ToLookup(cell => cell.Column);
         return histories.ColumnIds.Select((id, column) => foldIn.Solve(id, byColumn[column]
             .Select(cell => (histories.Rows[cell.Row], cell.Value, cell.Weight))));
     }
+
+    /// <summary>Reads observations as the fit read its own: only implicit counts add up, or may be left unsaid.</summary>
+    private Observations AsInTraining(Observations data) => Loss == Loss.Implicit ? data.WithRepeatsSummed()
+        : data.HasValues ? data
+        : throw new InputException($"There are no values in {data.Source.Name}, and this model's loss needs them.");
 }

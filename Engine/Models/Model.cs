@@ -68,7 +68,7 @@ public sealed partial class Model
     public Evaluation Evaluate(
         Observations test, int top = 10, double? relevantFrom = null, bool clip = true,
         CancellationToken cancellationToken = default) =>
-        new Evaluator(this, test).Evaluate(top, relevantFrom, clip, cancellationToken);
+        new Evaluator(this, AsInTraining(test)).Evaluate(top, relevantFrom, clip, cancellationToken);
 
     /// <summary>The score of a cell by its indices, where −1 is an unknown id.</summary>
     internal double Score(int row, int column) => row >= 0 && column >= 0

@@ -1,0 +1,40 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+using System.Text;
+using GpuSaddle.Data;
+
+namespace GpuSaddle.Models;
+
+/// <summary>Adds arrays to a model file, and keeps their checksums for its manifest.</summary>
+internal sealed class ArchiveWriter(NpzWriter npz)
+{
+    public SortedDictionary<string, uint> Checksums { get; } = new(StringComparer.Ordinal);
+
+    /// <summary>The CRC-32 of the items' bytes, of which there may be more than one span can hold.</summary>
+    public static uint Checksum<T>(ReadOnlySpan<T> items) where T : unmanaged
+    {
+        var crc = new Crc32();
+        for (int count; (count = Math.Min(items.Length, 1 << 24)) > 0; items = items[count..])
+            crc.Append(MemoryMarshal.AsBytes(items[..count]));
+        return crc.GetCurrentHashAsUInt32();
+    }
+
+    /// <summary>Adds a vector, unless a shape is given.</summary>
+    public void Add<T>(string name, ReadOnlySpan<T> items, params long[] shape) where T : unmanaged
+    {
+        Checksums.Add(name, Checksum(items));
+        npz.Write(name, items, shape);
+    }
+
+    /// <summary>Adds numbers in their own precision, or nothing for null.</summary>
+    public void AddReals(string name, Reals? items, params long[] shape)
+    {
+        if (items?.Singles is { } singles)
+            Add<float>(name, singles, shape);
+        else if (items is not null)
+            Add<double>(name, items.Doubles, shape);
+    }
+
+    /// <summary>Adds text as a vector of UTF-8 bytes.</summary>
+    public void AddText(string name, string text) => Add<byte>(name, Encoding.UTF8.GetBytes(text));
+}

@@ -1,0 +1,48 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace GpuSaddle.Models;
+
+/// <summary>
+/// manifest.json: a model's scalars, and the checksum of every array beside it. Readers pass over keys and arrays that
+/// they do not know, so <see cref="Version"/> rises only when an older reader would misread the file.
+/// </summary>
+internal sealed record Manifest(
+    string Format, int Version, int Rank, string Loss, double LossParameter, double Offset, double MeanScore,
+    double[]? Range, double? NoiseVariance, SideManifest Rows, SideManifest Columns,
+    SortedDictionary<string, uint> Checksums)
+{
+    public const string FileName = "manifest.json";
+    public const string FormatName = "gpusaddle-model";
+    public const int CurrentVersion = 1;
+
+    /// <exception cref="JsonException">The text is not a manifest.</exception>
+    public static Manifest Parse(string json, string fileName)
+    {
+        // A newer manifest may have any other shape, so its version is read first and alone.
+        Stamp? stamp = JsonSerializer.Deserialize(json, ManifestJson.Default.Stamp);
+        if (stamp is not { Format: FormatName, Version: >= 1 })
+            throw new InputException($"{fileName} is not a GpuSaddle model.");
+        if (stamp.Version > CurrentVersion)
+        {
+            throw new InputException($"{fileName} is a model of format {stamp.Version}, and this version of GpuSaddle "
+                + $"reads formats up to {CurrentVersion}. Open it with a newer GpuSaddle.");
+        }
+        return JsonSerializer.Deserialize(json, ManifestJson.Default.Manifest)!;
+    }
+
+    public string ToJson() => JsonSerializer.Serialize(this, ManifestJson.Default.Manifest) + "\n";
+
+    internal sealed record Stamp(string? Format = null, int Version = 0);
+}
+
+/// <summary>The scalars of one side.</summary>
+internal sealed record SideManifest(int Count, double BiasPrior, double CountPower);
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, WriteIndented = true, NewLine = "\n",
+    RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+[JsonSerializable(typeof(Manifest))]
+[JsonSerializable(typeof(Manifest.Stamp))]
+[JsonSerializable(typeof(string[]))]
+internal sealed partial class ManifestJson : JsonSerializerContext;

@@ -1,0 +1,105 @@
+using System.Text.Json;
+using GpuSaddle.Data;
+using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
+
+namespace GpuSaddle.Models;
+
+/// <summary>Reads a model file, and checks all that the queries later take on trust.</summary>
+internal static class ModelReader
+{
+    public static Model Read(Input input) => Read(input, (model, _) => model);
+
+    /// <summary>Reads the model, and then hands over the open file for the further arrays that it may hold.</summary>
+    public static T Read<T>(Input input, Func<Model, ArchiveReader, T> readExtras)
+    {
+        using Stream opened = input.Open();
+        using Stream stream = FileErrors.Reading(input.Name, () => Seekable(opened));
+        if (!FileErrors.Reading(input.Name, () => StartsAsZip(stream)))
+            throw new InputException($"{input.Name} is not a GpuSaddle model, which is the .npz file that a fit saves.");
+        using var npz = new NpzReader(stream, input.Name);
+        try
+        {
+            var archive = new ArchiveReader(npz, input.Name);
+            return readExtras(new Model(ReadParts(archive)), archive);
+        }
+        catch (JsonException e)
+        {
+            throw new InputException($"The model {input.Name} is damaged: its manifest or its ids are malformed.", e);
+        }
+    }
+
+    /// <summary>A zip's directory is at its end, and counts its offsets from the start.</summary>
+    private static Stream Seekable(Stream stream)
+    {
+        if (stream is { CanSeek: true, Position: 0 })
+            return stream;
+        var copy = new MemoryStream();
+        stream.CopyTo(copy);
+        copy.Position = 0;
+        return copy;
+    }
+
+    private static bool StartsAsZip(Stream stream) => stream.ReadByte() == 'P' && stream.ReadByte() == 'K';
+
+    private static ModelParts ReadParts(ArchiveReader archive)
+    {
+        Manifest manifest = archive.Manifest;
+        Loss[] named = [.. Enum.GetValues<Loss>().Where(loss => ModelWriter.NameOf(loss) == manifest.Loss)];
+        archive.Require(named.Length == 1, $"it names an unknown loss, {Wording.Quote(manifest.Loss)}");
+        archive.Require(manifest.Rank is >= 0 and <= Limits.Rank, "its rank is out of range");
+        archive.Require(manifest.Range is null || (manifest.Range is [var a, var b] && a <= b), "its range is empty");
+        double[] sizes =
+        [
+            manifest.LossParameter, manifest.NoiseVariance ?? 0, Math.Abs(manifest.Offset), Math.Abs(manifest.MeanScore),
+            manifest.Rows.BiasPrior, manifest.Columns.BiasPrior, .. (manifest.Range ?? []).Select(Math.Abs),
+        ];
+        archive.Require(sizes.All(x => double.IsFinite(x) && x >= 0), "its manifest holds a number out of range");
+
+        ModelSide rows = ReadSide(archive, "row", manifest.Rows), columns = ReadSide(archive, "column", manifest.Columns);
+        return new(
+            manifest.Rank, rows, columns, LossFunction.For(named[0], manifest.LossParameter), manifest.Offset,
+            manifest.MeanScore, manifest.Range is [var min, var max] ? (min, max) : null,
+            archive.Has("seen_indptr") ? ReadSeen(archive, rows.Ids.Count, columns.Ids.Count) : null)
+        {
+            NoiseVariance = manifest.NoiseVariance,
+        };
+    }
+
+    private static ModelSide ReadSide(ArchiveReader archive, string name, SideManifest side)
+    {
+        int rank = archive.Manifest.Rank;
+        int[] counts = archive.Read<int>(name + "_counts", side.Count);
+        archive.Require(Array.TrueForAll(counts, count => count >= 0), $"a {name} has a negative count");
+        string[]? ids = JsonSerializer.Deserialize(archive.Read<byte>(name + "_ids"), ManifestJson.Default.StringArray);
+        archive.Require(
+            ids?.Length == side.Count && ids.OfType<string>().ToHashSet(StringComparer.Ordinal).Count == side.Count,
+            $"its {name} ids are missing or repeated");
+        double[] prior = archive.Read<double>(name + "_prior", rank);
+        archive.Require(
+            prior.All(x => double.IsFinite(x) && x >= 0) && side.CountPower is >= 0 and <= 1,
+            $"its {name} ridge is out of range");
+        return new(
+            new IdMap(ids), archive.ReadReals(name + "_factors", double.MinValue, side.Count, rank),
+            Optional(name + "_biases", double.MinValue, side.Count), counts,
+            new(prior, side.BiasPrior, side.CountPower, Optional(name + "_variances", 0, side.Count, rank)));
+
+        Reals? Optional(string array, double least, params long[] shape) =>
+            archive.Has(array) ? archive.ReadReals(array, least, shape) : null;
+    }
+
+    private static SparsePattern ReadSeen(ArchiveReader archive, int rows, int columns)
+    {
+        int[] starts = archive.Read<int>("seen_indptr", rows + 1L);
+        int[] indices = archive.Read<int>("seen_indices", starts[rows]);
+        bool valid = starts[0] == 0;
+        for (int row = 0; valid && row < rows; row++)
+        {
+            valid = starts[row] <= starts[row + 1] && starts[row + 1] <= indices.Length;
+            for (int entry = starts[row], last = -1; valid && entry < starts[row + 1]; last = indices[entry++])
+                valid = indices[entry] > last && indices[entry] < columns;
+        }
+        archive.Require(valid, "its seen items are out of order or out of range");
+        return new(rows, columns, starts, indices);
+    }
+}

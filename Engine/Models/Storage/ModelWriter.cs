@@ -1,0 +1,71 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using GpuSaddle.Data;
+
+namespace GpuSaddle.Models;
+
+/// <summary>Writes the model file that docs/model-format.md describes.</summary>
+internal static class ModelWriter
+{
+    /// <param name="stream">A stream at its start, which is left open.</param>
+    /// <param name="model">The model.</param>
+    /// <param name="addExtras">Adds further arrays, such as a checkpoint's. The file still opens as a model.</param>
+    public static void Write(Stream stream, Model model, Action<ArchiveWriter>? addExtras = null)
+    {
+        ModelParts parts = model.Parts;
+        using var npz = new NpzWriter(stream);
+        var archive = new ArchiveWriter(npz);
+        SideManifest rows = WriteSide(archive, "row", parts.Rows, parts.Rank);
+        SideManifest columns = WriteSide(archive, "column", parts.Columns, parts.Rank);
+        if (parts.Seen is { } seen)
+        {
+            archive.Add<int>("seen_indptr", seen.RowStarts.AsSpan(0, seen.Rows + 1));
+            archive.Add<int>("seen_indices", seen.ColumnIndices.AsSpan(0, seen.Entries));
+        }
+        addExtras?.Invoke(archive);
+        var manifest = new Manifest(
+            Manifest.FormatName, Manifest.CurrentVersion, parts.Rank, NameOf(parts.Loss.Kind), parts.Loss.Parameter,
+            parts.Offset, parts.MeanScore, parts.Range is var (min, max) ? [min, max] : null, parts.NoiseVariance,
+            rows, columns, archive.Checksums);
+        npz.WriteText(Manifest.FileName, manifest.ToJson());
+    }
+
+    public static string NameOf(Loss loss) => JsonNamingPolicy.CamelCase.ConvertName(loss.ToString());
+
+    private static SideManifest WriteSide(ArchiveWriter archive, string name, ModelSide side, int rank)
+    {
+        int count = side.Ids.Count;
+        archive.Add(name + "_ids", IdsAsJson(side.Ids));
+        archive.AddReals(name + "_factors", side.Factors, count, rank);
+        archive.AddReals(name + "_biases", side.Biases);
+        archive.Add<int>(name + "_counts", side.Counts);
+        archive.Add<double>(name + "_prior", side.Ridge.Prior);
+        archive.AddReals(name + "_variances", side.Ridge.Variances, count, rank);
+        return new(count, side.Ridge.BiasPrior, side.Ridge.CountPower);
+    }
+
+    /// <summary>NumPy's own strings would pad every id to the longest, and lose a trailing NUL.</summary>
+    private static ReadOnlySpan<byte> IdsAsJson(IdMap ids)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        using var json = new Utf8JsonWriter(buffer, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        var strict = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: true);
+        json.WriteStartArray();
+        foreach (string id in ids.Ids)
+        {
+            try
+            {
+                json.WriteStringValue(strict.GetBytes(id));
+            }
+            catch (EncoderFallbackException e)
+            {
+                throw new InputException($"The id {Wording.Quote(id)} is not valid Unicode, so it cannot be saved.", e);
+            }
+        }
+        json.WriteEndArray();
+        json.Flush();
+        return buffer.WrittenSpan;
+    }
+}
