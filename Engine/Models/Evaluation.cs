@@ -36,8 +36,8 @@ public sealed record Evaluation
 }
 
 /// <summary>
-/// Means over the test entries, by their weights. Under implicit feedback and the logistic loss a prediction is compared
-/// with 1 for a like and 0 for a dislike.
+/// Means over the test entries, by their weights. Under implicit feedback and the logistic loss a prediction is
+/// compared with 1 for a like and 0 for a dislike.
 /// </summary>
 public sealed record ErrorMetrics
 {

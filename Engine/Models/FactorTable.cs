@@ -7,7 +7,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle;
 
-/// <summary>The ids, factors and biases of one side of a model. Ids are numbered by their place in <see cref="Ids"/>.</summary>
+/// <summary>
+/// The ids, factors and biases of one side of a model. Ids are numbered by their place in <see cref="Ids"/>.
+/// </summary>
 public sealed class FactorTable
 {
     private readonly Lazy<float[]> _singles;

@@ -22,7 +22,10 @@ internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
         foreach (var (partner, value, weight) in history)
         {
             if ((double.IsFinite(value) ? _loss.Refuse(value) : "values must be finite") is { } reason)
-                throw new InputException(FormattableString.Invariant($"The history gives {Wording.Quote(partner)} {value}: {reason}."));
+            {
+                throw new InputException(FormattableString.Invariant(
+                    $"The history gives {Wording.Quote(partner)} the value {value}: {reason}."));
+            }
             int index = partners.Find(partner);
             if (index < 0)
                 unknown++;

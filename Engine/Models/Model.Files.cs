@@ -5,7 +5,9 @@ namespace GpuSaddle;
 
 public sealed partial class Model
 {
-    /// <summary>Opens a model that <see cref="Save(string)"/> wrote, or a checkpoint, whichever device trained it.</summary>
+    /// <summary>
+    /// Opens a model that <see cref="Save(string)"/> wrote, or a checkpoint, whichever device trained it.
+    /// </summary>
     /// <exception cref="InputException">The file is missing, cut short, damaged or of a newer format.</exception>
     public static Model Load(string path) => ModelReader.Read(Input.Of(path));
 
@@ -44,6 +46,7 @@ public sealed partial class Model
             throw new InputException($"Cannot make the folder {folder}: {FileErrors.Cause(e)}.", e);
         }
         AtomicFile.Write(Path.Combine(folder, "rows.csv"), stream => FactorCsv.Write(stream, Rows, guardFormulas));
-        AtomicFile.Write(Path.Combine(folder, "columns.csv"), stream => FactorCsv.Write(stream, Columns, guardFormulas));
+        AtomicFile.Write(
+            Path.Combine(folder, "columns.csv"), stream => FactorCsv.Write(stream, Columns, guardFormulas));
     }
 }

@@ -38,7 +38,9 @@ public sealed partial class Model
             .Select(cell => (histories.Rows[cell.Row], cell.Value, cell.Weight))));
     }
 
-    /// <summary>Reads observations as the fit read its own: only implicit counts add up, or may be left unsaid.</summary>
+    /// <summary>
+    /// Reads observations as the fit read its own: only implicit counts add up, or may be left unsaid.
+    /// </summary>
     private Observations AsInTraining(Observations data) => Loss == Loss.Implicit ? data.WithRepeatsSummed()
         : data.HasValues ? data
         : throw new InputException($"There are no values in {data.Source.Name}, and this model's loss needs them.");

@@ -4,7 +4,9 @@ namespace GpuSaddle;
 
 public sealed partial class Model
 {
-    /// <summary>The items with the highest predictions for a user, or the most popular ones for an unknown user.</summary>
+    /// <summary>
+    /// The items with the highest predictions for a user, or the most popular ones for an unknown user.
+    /// </summary>
     /// <param name="row">The user.</param>
     /// <param name="count">The most items to return.</param>
     /// <param name="options">Which items are eligible. By default, all that the user has not seen.</param>
@@ -42,7 +44,9 @@ public sealed partial class Model
     /// <inheritdoc cref="SimilarItems(string, int)"/>
     public IReadOnlyList<ScoredId> SimilarItems(long column, int count = 10) => SimilarItems(Text(column), count);
 
-    /// <summary>The users most like a given one, scored as <see cref="SimilarItems(string, int)"/> scores items.</summary>
+    /// <summary>
+    /// The users most like a given one, scored as <see cref="SimilarItems(string, int)"/> scores items.
+    /// </summary>
     /// <exception cref="InputException">The model was not trained on the user.</exception>
     public IReadOnlyList<ScoredId> SimilarUsers(string row, int count = 10) => Rows.Neighbours.Of(row, count, "user");
 
@@ -55,5 +59,7 @@ public sealed partial class Model
 
     /// <summary>A row's training columns in ascending order; none when the model does not hold them.</summary>
     internal ReadOnlyMemory<int> SeenBy(int row) =>
-        Parts.Seen is { } cells ? cells.ColumnIndices.AsMemory(cells.RowStarts[row]..cells.RowStarts[row + 1]) : default;
+        Parts.Seen is { } cells
+            ? cells.ColumnIndices.AsMemory(cells.RowStarts[row]..cells.RowStarts[row + 1])
+            : default;
 }

@@ -58,7 +58,7 @@ public sealed partial class Model
 
     /// <summary>Scores the model on held-out observations, beside a trivial baseline.</summary>
     /// <param name="test">Observations that the model was not fitted to.</param>
-    /// <param name="top">The length of the lists that are judged. Zero skips the ranking metrics, the costly part.</param>
+    /// <param name="top">The length of the lists that are judged. Zero skips the costly ranking metrics.</param>
     /// <param name="relevantFrom">
     /// The least value that makes a test item one to recommend. Null means every rating, every like and every positive
     /// count.

@@ -30,7 +30,7 @@ internal sealed class Neighbours
         RecommendOptions.Default.Check(count);
         int index = _side.Find(id);
         if (index < 0)
-            throw new InputException($"The model was not trained on the {noun} {Wording.Quote(id)}, so it has no neighbours.");
+            throw new InputException($"The model was not trained on the {noun} {Wording.Quote(id)}.");
         if (_side.Rank == 0)
             throw new InputException($"The model has biases but no factors, so it cannot tell similar {noun}s.");
 

@@ -4,7 +4,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Models;
 
-/// <summary>The small convex problem min_x Σ_e ℓ(offset_e + a_e · x) + ½ xᵀPx, where a_e is a row of the design.</summary>
+/// <summary>
+/// The small convex problem min_x Σ_e ℓ(offset_e + a_e · x) + ½ xᵀPx, where a_e is a row of the design.
+/// </summary>
 internal sealed class RowProblem(
     LossFunction loss, Matrix<double> design, Vector<double> offsets, (double Target, double Weight)[] observed,
     Matrix<double> penalty)
@@ -14,7 +16,9 @@ internal sealed class RowProblem(
     private const double SufficientDecrease = 1e-4;
     private const double RoundOff = 1e-15;
 
-    /// <summary>Newton's method from zero. Where the minimiser is not unique, this finds the one of least norm.</summary>
+    /// <summary>
+    /// Newton's method from zero. Where the minimiser is not unique, this finds the one of least norm.
+    /// </summary>
     public double[] Minimise()
     {
         var point = Vector<double>.Build.Dense(design.ColumnCount);
@@ -24,7 +28,8 @@ internal sealed class RowProblem(
             LossTerms<double>[] terms = Terms(scores);
             var slopes = Vector<double>.Build.Dense(terms.Length, entry => terms[entry].Slope);
             Vector<double> gradient = design.TransposeThisAndMultiply(slopes) + (penalty * point);
-            var weighted = design.MapIndexed((e, _, a) => a * Curvature(terms[e], scores[e] - observed[e].Target));
+            double[] curvatures = [.. terms.Select((at, e) => Curvature(at, scores[e] - observed[e].Target, step))];
+            Matrix<double> weighted = design.MapIndexed((entry, _, a) => a * curvatures[entry]);
             Vector<double> direction = -Solve(design.TransposeThisAndMultiply(weighted) + penalty, gradient);
 
             double value = Value(point), slope = gradient * direction;
@@ -51,9 +56,14 @@ internal sealed class RowProblem(
         return null;
     }
 
-    /// <summary>Huber's loss is straight far from its target, so a little of the secant keeps Newton's step finite.</summary>
-    private double Curvature(LossTerms<double> terms, double error) =>
-        loss.MeasuresError && terms.Curvature == 0 && error != 0 ? 1e-3 * terms.Slope / error : terms.Curvature;
+    /// <summary>
+    /// Huber's loss is straight far from its target, where the secant stands in for its curvature. The whole secant is
+    /// the right step from afar and a trace of it is the right step near the end, so they take turns.
+    /// </summary>
+    private double Curvature(LossTerms<double> terms, double error, int step) =>
+        loss.MeasuresError && terms.Curvature == 0 && error != 0
+            ? (step % 2 == 0 ? 1 : 1e-3) * terms.Slope / error
+            : terms.Curvature;
 
     private Vector<double> Solve(Matrix<double> hessian, Vector<double> gradient)
     {

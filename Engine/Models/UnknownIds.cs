@@ -49,6 +49,7 @@ public sealed class UnknownIds(Model model)
 
     private string Example(string noun, long unknown, string? example, FactorTable side) =>
         2 * unknown >= Either && side.Count > 0
-            ? $" The {noun} {Wording.Quote(example!)} is unknown, while the model has {noun}s such as {Wording.Quote(side.Ids[0])}."
+            ? $" The {noun} {Wording.Quote(example!)} is unknown, "
+                + $"while the model has {noun}s such as {Wording.Quote(side.Ids[0])}."
             : "";
 }

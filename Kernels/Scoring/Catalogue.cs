@@ -13,7 +13,9 @@ internal abstract class Catalogue
     /// <summary>Writes vector number <paramref name="index"/>.</summary>
     public delegate void VectorSource(int index, Span<double> vector);
 
-    /// <summary>Packs candidates for the widest vectors that the processor has, unless <paramref name="wide"/> says.</summary>
+    /// <summary>
+    /// Packs candidates for the widest vectors that the processor has, unless <paramref name="wide"/> says.
+    /// </summary>
     public static Catalogue Pack<T>(int count, int rank, VectorSource candidates, bool? wide = null)
         where T : unmanaged, IFloatingPointIeee754<T> => wide ?? Vector512.IsHardwareAccelerated
             ? new Catalogue<WideLanes<T>, Vector512<T>, T>(count, rank, candidates)
@@ -99,7 +101,9 @@ internal sealed unsafe class Catalogue<TLanes, TVector, T> : Catalogue
         return panels;
     }
 
-    /// <summary>Lays up to <paramref name="width"/> vectors side by side: target[k · width + i] = vector_i[k].</summary>
+    /// <summary>
+    /// Lays up to <paramref name="width"/> vectors side by side: target[k · width + i] = vector_i[k].
+    /// </summary>
     private static void Interleave(VectorSource source, int first, int count, int width, Span<T> target)
     {
         var vector = new double[target.Length / width];

@@ -5,7 +5,9 @@ using GpuSaddle.Data;
 
 namespace GpuSaddle.Models;
 
-/// <summary>Reads a model file's arrays, each held to its shape before it is read and to the manifest's checksum after.</summary>
+/// <summary>
+/// Reads a model file's arrays, each held to its shape before it is read and to the manifest's checksum after.
+/// </summary>
 internal sealed class ArchiveReader
 {
     private readonly NpzReader _npz;
@@ -36,7 +38,9 @@ internal sealed class ArchiveReader
         return items;
     }
 
-    /// <summary>Reads finite numbers, none below <paramref name="least"/>, in the precision that they were saved in.</summary>
+    /// <summary>
+    /// Reads finite numbers, none below <paramref name="least"/>, in the precision that they were saved in.
+    /// </summary>
     public Reals ReadReals(string name, double least, params long[] shape)
     {
         Reals items = _npz.Header(name).Type == Npy.TypeOf<float>()
@@ -51,7 +55,9 @@ internal sealed class ArchiveReader
 
     public string ReadText(string name) => Encoding.UTF8.GetString(Read<byte>(name));
 
-    /// <summary>Refuses the file unless the condition holds. The fault ends the sentence "The file is damaged: ".</summary>
+    /// <summary>
+    /// Refuses the file unless the condition holds. The fault ends the sentence "The file is damaged: ".
+    /// </summary>
     public void Require([DoesNotReturnIf(false)] bool condition, string fault)
     {
         if (!condition)

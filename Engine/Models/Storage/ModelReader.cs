@@ -16,7 +16,7 @@ internal static class ModelReader
         using Stream opened = input.Open();
         using Stream stream = FileErrors.Reading(input.Name, () => Seekable(opened));
         if (!FileErrors.Reading(input.Name, () => StartsAsZip(stream)))
-            throw new InputException($"{input.Name} is not a GpuSaddle model, which is the .npz file that a fit saves.");
+            throw new InputException($"{input.Name} is not a GpuSaddle model, the .npz file that a fit saves.");
         using var npz = new NpzReader(stream, input.Name);
         try
         {
@@ -51,12 +51,13 @@ internal static class ModelReader
         archive.Require(manifest.Range is null || (manifest.Range is [var a, var b] && a <= b), "its range is empty");
         double[] sizes =
         [
-            manifest.LossParameter, manifest.NoiseVariance ?? 0, Math.Abs(manifest.Offset), Math.Abs(manifest.MeanScore),
-            manifest.Rows.BiasPrior, manifest.Columns.BiasPrior, .. (manifest.Range ?? []).Select(Math.Abs),
+            manifest.LossParameter, manifest.NoiseVariance ?? 0, manifest.Rows.BiasPrior, manifest.Columns.BiasPrior,
+            Math.Abs(manifest.Offset), Math.Abs(manifest.MeanScore), .. (manifest.Range ?? []).Select(Math.Abs),
         ];
         archive.Require(sizes.All(x => double.IsFinite(x) && x >= 0), "its manifest holds a number out of range");
 
-        ModelSide rows = ReadSide(archive, "row", manifest.Rows), columns = ReadSide(archive, "column", manifest.Columns);
+        ModelSide rows = ReadSide(archive, "row", manifest.Rows);
+        ModelSide columns = ReadSide(archive, "column", manifest.Columns);
         return new(
             manifest.Rank, rows, columns, LossFunction.For(named[0], manifest.LossParameter), manifest.Offset,
             manifest.MeanScore, manifest.Range is [var min, var max] ? (min, max) : null,
