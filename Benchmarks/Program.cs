@@ -7,5 +7,6 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     GenerateCommand.Command(),
     SamplesCommand.Command(),
     MicroBenchmarks.Command(),
+    RecommendCommand.Command(),
 };
 return root.Parse(args).Invoke();
