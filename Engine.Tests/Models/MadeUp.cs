@@ -49,7 +49,7 @@ internal static class MadeUp
     }
 
     public static Observations Cells(params IEnumerable<(string Row, string Column, double Value)> cells) =>
-        Observations.From(cells.Select(cell => new Cell(cell.Row, cell.Column, cell.Value)));
+        Observations.From(cells.Select(cell => new Observation(cell.Row, cell.Column, cell.Value)));
 
     public static byte[] Bytes(this Model model)
     {
