@@ -1,20 +1,145 @@
+using System.Text;
+
 namespace GpuSaddle.Data;
 
-/// <summary>A file, a folder of part files or a stream, not yet opened.</summary>
+/// <summary>
+/// A format that is not delimited text, recast as CSV so that it gets the same choice of columns and the same checks.
+/// </summary>
+/// <param name="Format">Its name for the user.</param>
+/// <param name="Header">Whether the first row written is a header; null where that has to be worked out.</param>
+/// <param name="Write">Writes the rows, and yields after each so that few are held at a time.</param>
+internal sealed record Records(string Format, bool? Header, Func<CsvWriter, IEnumerable<bool>> Write)
+{
+    /// <summary>Whether the format lists cells, and so cannot be taken for a table.</summary>
+    public bool IsSparse { get; init; }
+}
+
+/// <summary>Reads a binary format from a stream that can seek, given its name for messages.</summary>
+internal delegate Records RecordSource(Stream stream, string name);
+
+/// <summary>One open file, as UTF-8 or Windows-1252 bytes; <paramref name="Records"/> if it was not text.</summary>
+internal sealed record Part(string Name, string Format, Stream Text, Records? Records)
+{
+    /// <summary>The start of a message about one line, counted from 1.</summary>
+    public string Place(long line) => Records is null
+        ? $"Line {line} of {Name}"
+        : $"Row {(Records.Header is true ? line - 1 : line)} of {Name}";
+}
+
+/// <summary>A file, a folder of part files or a stream, not yet opened. Its form is told by content, not name.</summary>
 internal sealed record Input(string Name, Func<Stream> Open)
 {
-    public static Input Of(string path) => new(path, () => FileErrors.Reading(path, () => File.OpenRead(path)));
+    private const int PeekBytes = 512, MostLayers = 4;
+
+    public RecordSource Parquet { get; init; } = OnlyInTool("a Parquet file");
+
+    public RecordSource Workbook { get; init; } = OnlyInTool("an Excel workbook");
+
+    private bool IsFolder { get; init; }
+
+    public static Input Of(string path)
+    {
+        if (path.Length == 0 || path.Contains('\0'))
+            throw new InputException("The input path is empty or not a valid path.");
+        return new(path, () => Directory.Exists(path) ? throw new InputException($"{path} is a folder, not a file.")
+            : FileErrors.Reading(path, () =>
+                new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)))
+        {
+            IsFolder = Directory.Exists(path),
+        };
+    }
 
     /// <summary>The stream is left open.</summary>
     public static Input Of(Stream stream, string name = "the stream") => new(name, () => new LentStream(stream));
 
-    public IEnumerable<string[]> Lines()
+    /// <summary>Opens the files in turn, and closes each when the next is asked for.</summary>
+    public IEnumerable<Part> Parts(Encoding? encoding)
     {
-        using var reader = new StreamReader(Open());
-        for (bool first = true; reader.ReadLine() is { } line; first = false)
+        foreach (var (name, open) in IsFolder ? FileErrors.Reading(Name, () => PartFiles(Name)).Select(Of) : [this])
         {
-            if (line.Length > 0 && !(first && line.StartsWith("user", StringComparison.Ordinal)))
-                yield return line.Replace("::", ",", StringComparison.Ordinal).Split(',', '\t', ' ', ';');
+            using var file = open();
+            var part = FileErrors.Reading(name, () => Unpack(name, "", file, encoding, MostLayers));
+            using (part.Text)
+                yield return part;
         }
+    }
+
+    private static string[] PartFiles(string folder)
+    {
+        static bool IsData(string path) => Path.GetFileName(path)[0] is not ('_' or '.') && Path.GetExtension(path) != ".crc";
+        if (Directory.EnumerateDirectories(folder).FirstOrDefault(IsData) is { } inner)
+            throw new InputException($"{folder} holds the folder {inner}. Give a file, or a folder of part files only.");
+        string[] files = [.. Directory.EnumerateFiles(folder).Where(IsData).Order(StringComparer.Ordinal)];
+        // A download such as MovieLens is a folder of unlike files, which must not be read as one.
+        var kinds = files.DistinctBy(file => Path.GetFileName(file) is ['p', 'a', 'r', 't', ..]
+            ? "part"
+            : string.Concat(Path.GetFileName(file).Where(c => !char.IsAsciiDigit(c))));
+        return kinds.ToArray() switch
+        {
+            [] => throw new InputException($"The folder {folder} holds no data files."),
+            [_] => files,
+            var unlike => throw new InputException($"{unlike[0]} and {unlike[1]} are not named as parts of one data "
+                + "set, such as part-0 and part-1. Give the file to read instead of the folder."),
+        };
+    }
+
+    private static RecordSource OnlyInTool(string kind) => (_, name) => throw new InputException(
+        $"{name} is {kind}, which only the gpusaddle tool reads. Save it as CSV, or use Observations.From.");
+
+    private Part Unpack(string name, string layers, Stream stream, Encoding? encoding, int layersLeft)
+    {
+        byte[] start = new byte[PeekBytes];
+        start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+        Stream From(int offset) => new JoinedStream(new MemoryStream(start[offset..]), stream);
+        Part Recast(Records records) => new(name, layers + records.Format, new RecordStream(records), records);
+        Stream Seekable() => stream.CanSeek && stream.Position == start.Length ? Rewound(stream) : InMemory(From(0), name);
+
+        if (layersLeft == 0)
+            throw new InputException($"{name} is packed more than {MostLayers - 1} times over. Unpack it first.");
+        if (start is [0x1F, 0x8B, ..])
+            return Unpack(name, layers + "gzip, ", new WholeGzipStream(From(0), name), encoding, layersLeft - 1);
+        if (start.AsSpan().StartsWith("PAR1"u8) && start.Any(b => b < '\t' || b == 0x15))
+            return Recast(Parquet(Seekable(), name));
+        if (start is [(byte)'P', (byte)'K', 3, 4, ..])
+            return Recast(FromZip(Seekable(), name));
+        var (marked, markBytes) = TextEncodings.Detect(start);
+        if ((markBytes > 0 ? marked : encoding ?? marked) is { } source && source.CodePage != Encoding.UTF8.CodePage)
+        {
+            var text = Encoding.CreateTranscodingStream(From(markBytes), source, Encoding.UTF8);
+            return Unpack(name, $"{layers}{source.WebName.ToUpperInvariant()} ", text, Encoding.UTF8, layersLeft - 1);
+        }
+        if (start.AsSpan().StartsWith(Npy.Magic) || start.Any(b => b < 8))
+            throw new InputException($"{name} is not text, or any other format that can be read. Save it as CSV.");
+        return MatrixMarket.Starts(start.AsSpan(markBytes))
+            ? Recast(MatrixMarket.Read(From(markBytes), name))
+            : new Part(name, layers + "text", From(markBytes), null);
+    }
+
+    private Records FromZip(Stream stream, string name)
+    {
+        bool isWorkbook;
+        using (var zip = new NpzReader(stream, name))
+            isWorkbook = zip.Contains("[Content_Types].xml");
+        return isWorkbook ? Workbook(Rewound(stream), name) : SparseNpz.Read(stream, name);
+    }
+
+    private static Stream Rewound(Stream stream)
+    {
+        stream.Position = 0;
+        return stream;
+    }
+
+    private static Stream InMemory(Stream stream, string name)
+    {
+        var copy = new MemoryStream();
+        byte[] buffer = new byte[1 << 16];
+        for (int count; (count = stream.Read(buffer)) > 0; copy.Write(buffer, 0, count))
+        {
+            if (copy.Length + count > Array.MaxLength)
+                throw new InputException($"{name} is a binary format of over 2 GB. Give it as a plain file.");
+            if (copy.Length + count > copy.Capacity)
+                HostMemory.Require(3 * copy.Length, $"Holding {name}");
+        }
+        return Rewound(copy);
     }
 }

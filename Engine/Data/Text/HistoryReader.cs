@@ -4,9 +4,31 @@ namespace GpuSaddle.Data;
 internal static class HistoryReader
 {
     /// <summary>The row id given to a history that names no user.</summary>
-    public const string NewUser = "new";
+    public static ReadOnlySpan<byte> NewUser => "new"u8;
 
     /// <summary><paramref name="isItem"/> knows the model's items, which tells user,item lines from item,value.</summary>
-    public static Observations Read(Input input, ReadOptions? options = null, Func<string, bool>? isItem = null) =>
-        Observations.Read(input, options);
+    public static Observations Read(Input input, ReadOptions? options = null, Func<string, bool>? isItem = null)
+    {
+        options ??= new();
+        using var sheet = Sheet.Open(input, options);
+        var choice = options.Columns is null ? WithoutUser(sheet, isItem ?? (_ => true)) : null;
+        return TripleReader.Read(sheet, choice ?? ColumnChoice.Of(sheet, options.Columns), options);
+    }
+
+    private static ColumnChoice? WithoutUser(Sheet sheet, Func<string, bool> isItem)
+    {
+        if (sheet.Header is { } header && ColumnNames.Find(header, 0) >= 0)
+            return null;
+        if (sheet.Header is { } names && ColumnNames.Find(names, 1) is >= 0 and var item
+            && ColumnNames.Find(names, 2) is var value && (sheet.Width <= 2 ? value >= 0 : item == 0))
+        {
+            return new(-1, item, value >= 0 ? value : 1);
+        }
+        if (sheet.Width != 2)
+            return sheet.Width == 1 ? new(-1, 0) : null;
+        // One user's items differ from line to line, where a column of users repeats itself.
+        bool itemsFirst = sheet.IsNumeric(1) && (!sheet.Column(1).Any(isItem)
+            || sheet.Column(0).Any(isItem) && 2 * sheet.Column(0).Distinct().Count() > sheet.Body.Count);
+        return itemsFirst ? new(-1, 0, 1) : null;
+    }
 }

@@ -1,15 +1,44 @@
+using System.Text;
+
 namespace GpuSaddle.Data;
 
 /// <summary>Streams the (row, column) ids of a file in its order, ignoring further columns.</summary>
-internal sealed class PairReader(Input input, ReadOptions? options = null) : IDisposable
+internal sealed class PairReader : IDisposable
 {
+    private readonly Sheet _sheet;
+    private readonly ColumnChoice _choice;
+    private readonly RowReader _reader;
+
+    /// <summary>Opens the input and chooses its columns, so that a file of the wrong form is refused at once.</summary>
+    public PairReader(Input input, ReadOptions? options = null)
+    {
+        _sheet = Sheet.Open(input, options ?? new());
+        try
+        {
+            _choice = ColumnChoice.Of(_sheet, options?.Columns, idsOnly: true);
+            _reader = new RowReader(_sheet, _choice, decimalComma: null);
+        }
+        catch
+        {
+            _sheet.Dispose();
+            throw;
+        }
+    }
+
     /// <summary>What was found. Its counts are complete once the pairs have been read.</summary>
-    public SourceSummary Source { get; } = new(input.Name, "text") { Separator = options?.Separator };
+    public SourceSummary Source => RowReader.Summarise(_sheet, _choice, [_reader]);
 
     /// <summary>The pairs, which can be enumerated once.</summary>
-    public IEnumerable<(string Row, string Column)> Read() => input.Lines().Select(fields => (fields[0], fields[1]));
-
-    public void Dispose()
+    public IEnumerable<(string Row, string Column)> Read()
     {
+        long lines = 0;
+        for (bool isFirst = true; isFirst || _sheet.Fill(_sheet.First); isFirst = false)
+        {
+            for (_reader.Start(_sheet.First, isFirst); _reader.Next();)
+                yield return (Encoding.UTF8.GetString(_reader.Row), Encoding.UTF8.GetString(_reader.Column));
+            lines = _reader.Finish(lines, isFirst);
+        }
     }
+
+    public void Dispose() => _sheet.Dispose();
 }

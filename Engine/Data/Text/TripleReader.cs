@@ -1,10 +1,123 @@
+using System.Runtime.CompilerServices;
+
 namespace GpuSaddle.Data;
 
-/// <summary>Reads rows of row id, column id and value.</summary>
+/// <summary>
+/// Reads rows of row id, column id and value. A wave of blocks is parsed in parallel against the ids known so far; the
+/// ids that are new are then numbered in file order, so the result does not depend on the threads.
+/// </summary>
 internal static class TripleReader
 {
-    public static Observations Read(Input input, ReadOptions options) => Observations.From(
-        input.Lines().Select(fields => new Observation(fields[0], fields[1],
-            fields.Length < 3 ? 1 : double.Parse(fields[2], System.Globalization.CultureInfo.InvariantCulture))),
-        options.Duplicates);
+    private const int BlocksPerThread = 4, MostBlocks = 32;
+
+    public static Observations Read(Input input, ReadOptions options)
+    {
+        using var sheet = Sheet.Open(input, options);
+        return Read(sheet, ColumnChoice.Of(sheet, options.Columns), options);
+    }
+
+    public static Observations Read(Sheet sheet, ColumnChoice choice, ReadOptions options)
+    {
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.ThreadCount };
+        int waveBlocks = Math.Min(options.ThreadCount, MostBlocks / BlocksPerThread) * BlocksPerThread;
+        bool? style = RowReader.DecimalStyle(sheet, choice, options);
+        IdTable rows = new(), columns = new();
+        using var store = new EntryStore(sheet.Name, weighted: choice.Weight >= 0);
+        List<Parser> parsers = [];
+        long lines = 0;
+
+        bool Fill(int index, bool isFirst)
+        {
+            if (index == parsers.Count)
+                parsers.Add(new(index == 0 ? sheet.First : new(), new(sheet, choice, style), new(rows), new(columns), options.KeepRow));
+            parsers[index].IsFirst = isFirst;
+            return isFirst || sheet.Fill(parsers[index].Block);
+        }
+
+        for (int wave = 0, count = waveBlocks; count == waveBlocks; wave++)
+        {
+            for (count = 0; count < waveBlocks && Fill(count, wave + count == 0);)
+                count++;
+            Parallel.For(0, count, parallel, index => parsers[index].Parse());
+            foreach (var parser in parsers.Take(count))
+                lines = parser.Commit(store, lines);
+            Parallel.For(0, count, parallel, index => parsers[index].Store());
+        }
+        const int ManyRows = 20;
+        var source = RowReader.Summarise(sheet, choice, [.. parsers.Select(parser => parser.Reader)])
+            .WarnIf(!choice.Given && options.KeepRow is null && store.Count >= ManyRows && rows.Count == store.Count,
+                $"No row id occurs twice in {sheet.Name}. If it is a table, use 'gpusaddle complete'; if its first "
+                + "column numbers the lines, give --columns.");
+        return ObservationBuilder.Build(store, rows.ToMap(), columns.ToMap(), source, options, choice.Value >= 0);
+    }
+
+    /// <summary>The work on one block of each wave.</summary>
+    private sealed class Parser(Block block, RowReader reader, PendingIds rows, PendingIds columns, RowFilter? keepRow)
+    {
+        private readonly EntryBatch _batch = new();
+        private EntryStore.Chunk _chunk;
+
+        public Block Block => block;
+
+        public RowReader Reader => reader;
+
+        public bool IsFirst { get; set; }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Parse()
+        {
+            for (reader.Start(block, IsFirst); reader.Next();)
+            {
+                int column = columns.NumberOf(reader.Column);
+                var row = reader.Row;
+                if (keepRow is null || keepRow(row))
+                    _batch.Add(rows.NumberOf(row), column, reader.Value, reader.Weight);
+            }
+        }
+
+        /// <summary>The step that goes in file order. Returns the lines read so far in this block's part.</summary>
+        public long Commit(EntryStore store, long linesBefore)
+        {
+            long lines = reader.Finish(linesBefore, IsFirst);
+            rows.Commit();
+            columns.Commit();
+            _chunk = store.Reserve(_batch);
+            return lines;
+        }
+
+        public void Store()
+        {
+            rows.Renumber(_batch.Rows);
+            columns.Renumber(_batch.Columns);
+            _chunk.Take(_batch);
+        }
+    }
+
+    /// <summary>The ids that one block is first to see. Until they are committed they have negative numbers.</summary>
+    private sealed class PendingIds(IdTable known)
+    {
+        private readonly IdTable _new = new();
+        private readonly List<int> _numbers = [];
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int NumberOf(ReadOnlySpan<byte> id) => known.Find(id) is >= 0 and var number ? number : ~_new.Add(id);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Commit()
+        {
+            _numbers.Clear();
+            for (int i = 0; i < _new.Count; i++)
+                _numbers.Add(known.Add(_new[i]));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Renumber(Span<int> numbers)
+        {
+            if (_new.Count == 0)
+                return;
+            foreach (ref int number in numbers)
+                number = number < 0 ? _numbers[~number] : number;
+            _new.Clear();
+        }
+    }
 }

@@ -1,0 +1,62 @@
+namespace GpuSaddle.Data;
+
+/// <summary>One record near the top of a file.</summary>
+/// <param name="Fields">Its text.</param>
+/// <param name="Filled">The number of fields up to the last that is not empty.</param>
+/// <param name="Start">Where it starts in the first block.</param>
+/// <param name="Line">Its line, counted from 1.</param>
+/// <param name="MayBeComment">As <see cref="RecordScanner.MayBeComment"/>.</param>
+/// <param name="IsComment">As <see cref="RecordScanner.IsComment"/>.</param>
+internal sealed record SampleRow(string[] Fields, int Filled, int Start, int Line, bool MayBeComment, bool IsComment)
+{
+    public string this[int index] => index < Fields.Length ? Fields[index] : "";
+}
+
+/// <summary>The first records of a file under one separator, from which its form is guessed.</summary>
+internal sealed class Sample
+{
+    private const int MostRows = 300, MostFields = 20_000;
+
+    private Sample(Block block, string separator)
+    {
+        Separator = separator;
+        var scanner = new RecordScanner(separator);
+        scanner.Start(block);
+        for (int rows = 0, fields = 0; rows < MostRows && (fields < MostFields || rows < 10) && scanner.NextFilled();)
+        {
+            Rows.Add(new(scanner.Strings(), scanner.Filled, scanner.RecordStart, scanner.Line, scanner.MayBeComment, scanner.IsComment));
+            (rows, fields) = scanner.IsComment ? (rows, fields) : (rows + 1, fields + scanner.Count);
+        }
+        var widths = Rows.Where(row => !row.IsComment).Select(row => row.Fields.Length).Reverse().ToList();
+        Width = widths.Count == 0 ? 0 : widths.CountBy(width => width).MaxBy(width => width.Value).Key;
+    }
+
+    public string Separator { get; }
+
+    public List<SampleRow> Rows { get; } = [];
+
+    /// <summary>The most usual number of fields. A tie goes to later rows, since titles come first.</summary>
+    public int Width { get; }
+
+    /// <summary>Splits by the given separator, or by Excel's sep= line, or else by the one that fits best.</summary>
+    public static Sample Of(Block block, string? separator)
+    {
+        if (separator is null && block.Text is [(byte)'s', (byte)'e', (byte)'p', (byte)'=', byte mark and > 8 and < 128 and not (10 or 13 or 34), 10 or 13, ..])
+            separator = ((char)mark).ToString();
+        if (separator is not null)
+            return new(block, separator);
+        var best = Dialect.Separators.Where(text => block.Text.Contains((byte)text[0]))
+            .Select(text => new Sample(block, text)).Where(sample => sample.Width > 1).MaxBy(sample => sample.Fit());
+        return best ?? new(block, ",");
+    }
+
+    /// <summary>A separator fits when it cuts rows alike, and more so when numbers fall out.</summary>
+    private double Fit()
+    {
+        var rows = Rows.Where(row => !row.IsComment).SkipWhile(row => row.Fields.Length != Width).ToList();
+        double alike = rows.Average(row => row.Fields.Length == Width ? 1 : row.Fields.Length > 1 ? 0.7 : 0);
+        double numbers = rows.TakeLast(20).Average(row => Math.Min(3, row.Fields.Take(10).Count(NumberText.IsNumber)));
+        // Spaces are part of many ids, so they need more to show for them.
+        return alike + 0.1 * numbers + (numbers > 0 && Width > 2 ? 0.05 : 0) - (Separator == Dialect.Spaces ? 0.02 : 0);
+    }
+}

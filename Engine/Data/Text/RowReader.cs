@@ -1,0 +1,160 @@
+using System.Runtime.CompilerServices;
+using System.Text;
+using System.Text.Unicode;
+
+namespace GpuSaddle.Data;
+
+/// <summary>
+/// Walks the rows of data in one block at a time, and checks each against the sheet's columns. It stops at the first
+/// fault, which its owner raises once it knows how many lines came before the block.
+/// </summary>
+internal sealed class RowReader
+{
+    private readonly Sheet _sheet;
+    private readonly ColumnChoice _choice;
+    private readonly RecordScanner _record;
+    private readonly bool? _decimalComma;
+    private readonly int _mostFields, _leastFields;
+    private readonly byte[] _firstName;
+    private Block _block;
+    private bool _valid, _plain;
+    private string? _fault;
+
+    public RowReader(Sheet sheet, ColumnChoice choice, bool? decimalComma)
+    {
+        (_sheet, _choice, _decimalComma, _block) = (sheet, choice, decimalComma, sheet.First);
+        _record = new(sheet.Separator);
+        _firstName = Encoding.UTF8.GetBytes(sheet.Header?.ElementAtOrDefault(choice.Column) ?? "");
+        // A stray separator shifts the fields after it. That is harmless only in free text at the end of a line.
+        bool endsInText = !choice.Used.Contains(sheet.Width - 1) && !sheet.IsNumeric(sheet.Width - 1);
+        bool loose = choice.Given || choice.Value < 0 && sheet.Header is null;
+        _mostFields = loose || endsInText ? int.MaxValue : sheet.Width;
+        _leastFields = sheet.Separator == Dialect.Spaces && !loose && !endsInText && sheet.Width > 3 ? sheet.Width : 0;
+    }
+
+    /// <summary>The row's value; NaN when it is missing.</summary>
+    public double Value { get; private set; }
+
+    public double Weight { get; private set; }
+
+    public ReadOnlySpan<byte> Row => _choice.Row < 0 ? HistoryReader.NewUser : Id(_choice.Row);
+
+    public ReadOnlySpan<byte> Column => Id(_choice.Column);
+
+    public long RowsRead { get; private set; }
+
+    public long Missing { get; private set; }
+
+    public long OtherLines { get; private set; }
+
+    public bool SawWindows1252 { get; private set; }
+
+    /// <summary>The style of the numbers in the chosen columns, unless the user has given it.</summary>
+    public static bool? DecimalStyle(Sheet sheet, ColumnChoice choice, ReadOptions options) => options.DecimalComma
+        ?? NumberText.StyleOf(new[] { choice.Value, choice.Weight }.Where(index => index >= 0).SelectMany(sheet.Column));
+
+    public static SourceSummary Summarise(Sheet sheet, ColumnChoice choice, IReadOnlyCollection<RowReader> readers) =>
+        (sheet.Summary with
+        {
+            Columns = [.. (choice.Row < 0 ? ["none"] : Array.Empty<string>()), .. choice.Used.Select(sheet.NameOf)],
+            RowsRead = readers.Sum(reader => reader.RowsRead),
+            Missing = readers.Sum(reader => reader.Missing),
+            OtherLines = sheet.Titles + readers.Sum(reader => reader.OtherLines),
+            Warnings = choice.Warnings,
+        }).WarnIf(readers.Any(reader => reader.SawWindows1252), TextEncodings.Warning(sheet.Name));
+
+    public void Start(Block block, bool isFirst)
+    {
+        _block = block;
+        _record.Start(block, isFirst ? _sheet.DataStart : 0);
+        _valid = Utf8.IsValid(block.Text);
+        _plain = _valid && !block.Text.Contains(FormulaGuard.Mark) && block.Text.IndexOf("\uFEFF"u8) < 0;
+    }
+
+    /// <summary>Raises the block's fault, if any. Otherwise returns the lines of its part up to the block's end.</summary>
+    public long Finish(long linesBefore, bool isFirst)
+    {
+        linesBefore = isFirst ? _sheet.LinesAbove : _block.StartsPart ? 0 : linesBefore;
+        return _fault is null
+            ? linesBefore + _record.LinesRead
+            : throw new InputException($"{_block.Part!.Place(linesBefore + _record.Line)} {_fault}.");
+    }
+
+    /// <summary>Moves to the next row that has a value. Returns false at the block's end or its first fault.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Next()
+    {
+        while (_record.NextFilled())
+        {
+            if (_record.IsComment || IsHeaderAgain())
+            {
+                OtherLines += _record.IsComment || !_block.StartsPart ? 1 : 0;
+                continue;
+            }
+            if (Check() is { } fault)
+            {
+                if (!_record.MayBeComment)
+                    return (_fault = fault) is null;
+                OtherLines++;
+                continue;
+            }
+            RowsRead++;
+            if (!double.IsNaN(Value))
+                return true;
+            Missing++;
+        }
+        return false;
+    }
+
+    /// <summary>Part files, and files joined with cat, repeat their header.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsHeaderAgain() => _firstName.Length > 0 && _record[_choice.Column].SequenceEqual(_firstName)
+        && _record.Strings().Select(ColumnNames.Key).SequenceEqual(_sheet.Header!.Select(ColumnNames.Key));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private string? Check()
+    {
+        if (_record.Unclosed || _record.Count > _mostFields && _record.Filled > _mostFields || _record.Count < _leastFields)
+            return ShapeFault();
+        if ((uint)(Row.Length - 1) >= Limits.IdBytes || (uint)(Column.Length - 1) >= Limits.IdBytes)
+            return IdFault();
+        (Value, Weight) = (1, 1);
+        if (_choice.Value < 0)
+            return null;
+        var kind = NumberText.Parse(_record[_choice.Value], _decimalComma, out double value);
+        Value = value;
+        return kind.IsFault() ? NumberText.Fault(kind, _record.String(_choice.Value))
+            : _choice.Weight >= 0 && kind == NumberKind.Finite ? ReadWeight() : null;
+    }
+
+    private string? ReadWeight()
+    {
+        var kind = NumberText.Parse(_record[_choice.Weight], _decimalComma, out double weight);
+        Weight = weight;
+        return kind.IsFault() ? NumberText.Fault(kind, _record.String(_choice.Weight))
+            : EntryBatch.IsWeight(weight) ? null : "has a weight that is missing or negative";
+    }
+
+    private string ShapeFault() => _record.Unclosed ? "opens a quote that is never closed"
+        : $"has {_record.Filled} fields where {_sheet.Width} are expected. Quote any field that holds the separator "
+            + $"({Dialect.NameOf(_sheet.Separator)}), or give --columns to ignore further fields";
+
+    private string IdFault() => Row.IsEmpty || Column.IsEmpty
+        ? $"has no {(Row.IsEmpty ? "row" : "column")} id (field {(Row.IsEmpty ? _choice.Row : _choice.Column) + 1}, "
+            + $"separated by {Dialect.NameOf(_sheet.Separator)})"
+        : $"has an id longer than the limit of {Limits.IdBytes} bytes";
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<byte> Id(int field) => _plain ? _record[field] : Clean(_record[field]);
+
+    /// <summary>An id in UTF-8, without what spreadsheets and joined files put round it.</summary>
+    private ReadOnlySpan<byte> Clean(ReadOnlySpan<byte> id)
+    {
+        if (!_valid && !Utf8.IsValid(id))
+        {
+            SawWindows1252 = true;
+            id = Encoding.UTF8.GetBytes(TextEncodings.Decode(id));
+        }
+        return FormulaGuard.Undo(id.StartsWith("\uFEFF"u8) ? id[3..] : id);
+    }
+}
