@@ -1,18 +1,58 @@
+using System.Globalization;
+using GpuSaddle.Devices;
+using ILGPU.Runtime;
+
 namespace GpuSaddle;
 
 /// <summary>Where a fit runs.</summary>
 public sealed record ComputeDevice
 {
-    private readonly string _name;
-
-    private ComputeDevice(string name) => _name = name;
+    private ComputeDevice(string kind, int? number = null, Accelerator? accelerator = null) =>
+        (Kind, Number, Accelerator) = (kind, number, accelerator);
 
     /// <summary>A GPU where one is usable and the problem repays its start-up; otherwise <see cref="Cpu"/>.</summary>
     public static ComputeDevice Auto { get; } = new("auto");
 
     /// <summary>Threads and vector instructions.</summary>
-    public static ComputeDevice Cpu { get; } = new("cpu");
+    public static ComputeDevice Cpu { get; } = new(DeviceKinds.Cpu);
 
-    /// <inheritdoc/>
-    public override string ToString() => _name;
+    internal string Kind { get; }
+
+    internal int? Number { get; }
+
+    internal Accelerator? Accelerator { get; }
+
+    /// <summary>Reads <c>auto</c>, <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or <c>ilgpu-cpu</c>.</summary>
+    /// <exception cref="InputException">The text is none of these. Whether the device exists is checked by the fit.</exception>
+    public static ComputeDevice Parse(string text)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        return text.Trim().ToLowerInvariant().Split(':') switch
+        {
+            [var kind and ("auto" or DeviceKinds.Cpu or DeviceKinds.Cuda or DeviceKinds.OpenCL or DeviceKinds.Emulator)]
+                => new(kind),
+            [var kind and (DeviceKinds.Cuda or DeviceKinds.OpenCL), var digits]
+                when int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+                => new(kind, number),
+            _ => throw new InputException(
+                $"There is no device called '{text}'. Use auto, cpu, cuda, cuda:N, opencl, opencl:N or ilgpu-cpu."),
+        };
+    }
+
+    /// <summary>
+    /// An accelerator that the application owns; no fit disposes it. Its context needs <c>EnableAlgorithms()</c>, and
+    /// the application must not use it from another thread during a fit.
+    /// </summary>
+    public static ComputeDevice From(Accelerator accelerator)
+    {
+        ArgumentNullException.ThrowIfNull(accelerator);
+        return new(DeviceKinds.Of(accelerator.Device), accelerator: accelerator);
+    }
+
+    /// <summary>Every device on this machine, usable or not, starting with <see cref="Cpu"/>.</summary>
+    /// <param name="check">Whether to run each usable ILGPU device's self-check, which takes a few seconds.</param>
+    public static IReadOnlyList<DeviceInfo> List(bool check = false) => DeviceCatalog.Describe(check);
+
+    /// <summary>The name that <see cref="Parse"/> reads.</summary>
+    public override string ToString() => Number is null ? Kind : $"{Kind}:{Number}";
 }
