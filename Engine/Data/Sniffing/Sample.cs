@@ -50,13 +50,15 @@ internal sealed class Sample
         return best ?? new(block, ",");
     }
 
-    /// <summary>A separator fits when it cuts rows alike, and more so when numbers fall out.</summary>
+    /// <summary>A separator fits when it cuts rows alike, and more so when numbers or usual names fall out.</summary>
     private double Fit()
     {
         var rows = Rows.Where(row => !row.IsComment).SkipWhile(row => row.Fields.Length != Width).ToList();
         double alike = rows.Average(row => row.Fields.Length == Width ? 1 : row.Fields.Length > 1 ? 0.7 : 0);
         double numbers = rows.TakeLast(20).Average(row => Math.Min(3, row.Fields.Take(10).Count(NumberText.IsNumber)));
+        bool named = Rows.Take(3).Any(row => row.Fields.Length == Width && ColumnNames.Known(row.Fields) >= 2);
+        double fit = alike + 0.1 * numbers + (numbers > 0 && Width > 2 ? 0.05 : 0) + (named ? 1 : 0);
         // Spaces are part of many ids, so they need more to show for them.
-        return alike + 0.1 * numbers + (numbers > 0 && Width > 2 ? 0.05 : 0) - (Separator == Dialect.Spaces ? 0.02 : 0);
+        return Separator == Dialect.Spaces ? fit - 0.02 : fit;
     }
 }

@@ -1,0 +1,28 @@
+using GpuSaddle.Data;
+
+namespace GpuSaddle.Cli.Inputs;
+
+/// <summary>The tool's one way in: all that the library reads, and standard input, Parquet and Excel besides.</summary>
+internal static class InputFile
+{
+    /// <summary>A file or a folder of part files, or standard input for "-". Every reader takes the result.</summary>
+    public static Input Of(string path) =>
+        (path == "-" ? Input.Of(Console.OpenStandardInput(), "standard input") : Input.Of(path)) with
+        {
+            Parquet = ParquetRecords.Read,
+            Workbook = WorkbookRecords.Read,
+        };
+
+    /// <summary>Runs a step of another library's parser, which may answer a damaged file with any exception.</summary>
+    public static T Parsing<T>(string name, string format, Func<T> step)
+    {
+        try
+        {
+            return step();
+        }
+        catch (Exception e) when (e is not (InputException or OperationCanceledException))
+        {
+            throw new InputException($"Cannot read {name}: it is cut short, damaged or an unusual kind of {format}.", e);
+        }
+    }
+}
