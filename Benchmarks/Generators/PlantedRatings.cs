@@ -8,7 +8,7 @@ namespace GpuSaddle.Benchmarks.Generators;
 /// </summary>
 /// <param name="Rows">The number of rows.</param>
 /// <param name="Columns">The number of columns.</param>
-/// <param name="Entries">The number of training entries, give or take rounding. A ninth as many are for testing.</param>
+/// <param name="Entries">The training entries, give or take rounding. A ninth as many are for testing.</param>
 internal sealed record PlantedRatings(int Rows, int Columns, long Entries)
 {
     public int Rank { get; init; } = 12;
@@ -47,7 +47,8 @@ internal sealed record PlantedRatings(int Rows, int Columns, long Entries)
                 while (lastRowOfColumn[column] == row);
                 lastRowOfColumn[column] = row;
 
-                double score = Score(rowFactors, row, columnFactors, column) + (Noise * Gaussian.At(noiseSeed, drawn++));
+                double noise = Noise * Gaussian.At(noiseSeed, drawn++);
+                double score = Score(rowFactors, row, columnFactors, column) + noise;
                 yield return (row, column, (float)Math.Clamp(Math.Round(2 * score) / 2, 0.5, 5), entry >= training);
             }
         }

@@ -57,7 +57,9 @@ internal static class SamplesCommand
         }
     }
 
-    /// <summary>Weather stations whose measures follow two hidden causes. A tenth of the cells are left empty.</summary>
+    /// <summary>
+    /// Weather stations whose measures follow two hidden causes. A tenth of the cells are left empty.
+    /// </summary>
     private static IEnumerable<string> TableLines()
     {
         var random = new Random(1);
@@ -68,7 +70,8 @@ internal static class SamplesCommand
             double first = Gaussian.At(1, drawn++), second = Gaussian.At(1, drawn++);
             IEnumerable<string> cells = Measures.Select((measure, k) =>
             {
-                double standard = (first * Math.Cos(2 * k)) + (second * Math.Sin(2 * k)) + (0.1 * Gaussian.At(1, drawn++));
+                double noise = 0.1 * Gaussian.At(1, drawn++);
+                double standard = (first * Math.Cos(2 * k)) + (second * Math.Sin(2 * k)) + noise;
                 double value = measure.Mean + (measure.Spread * standard);
                 return random.NextDouble() < 0.1 ? "" : value.ToString(measure.Format, null);
             });
