@@ -1,3 +1,5 @@
-using System.CommandLine;
+using GpuSaddle.Cli;
+using GpuSaddle.Cli.Hosting;
 
-return new RootCommand("Low-rank matrix completion.").Parse(args).Invoke();
+using var interrupts = Interrupts.FromSignals();
+return Tool.Run(args, Terminal.OfProcess(interrupts));

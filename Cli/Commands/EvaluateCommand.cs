@@ -1,0 +1,48 @@
+using System.CommandLine;
+using GpuSaddle.Cli.Flags;
+using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Cli.Output;
+
+namespace GpuSaddle.Cli.Commands;
+
+/// <summary>Prints a model's errors and ranking metrics beside their baselines.</summary>
+internal sealed class EvaluateCommand : ToolCommand
+{
+    private readonly Argument<string> _model, _test;
+    private readonly Option<string> _top, _relevantFrom;
+    private readonly Option<bool> _noClip, _json;
+    private readonly ReadFlags _readFlags;
+
+    public EvaluateCommand() : base("evaluate", "Score a model on test data, beside trivial baselines.")
+    {
+        _model = AddModelArgument();
+        _test = AddArgument("TEST", "Observations that the model was not fitted to.");
+        _top = AddTopFlag();
+        _top.Description += " 0 skips the ranking metrics.";
+        _relevantFrom = this.AddFlag("--relevant-from", "X", "Only test values of X or more count as hits in a list.");
+        _noClip = AddNoClipSwitch();
+        _json = AddJsonSwitch();
+        _readFlags = new ReadFlags(this);
+    }
+
+    public override string[] Examples => ["evaluate model.npz samples/ratings-test.csv --top 5 --relevant-from 4"];
+
+    public override ExitStatus Run(ParseResult parsed, Terminal terminal)
+    {
+        int top = parsed.Given(_top)?.Integer() ?? DefaultTop;
+        if (top == 0)
+            parsed.Refuse("has no effect with --top 0", _relevantFrom);
+        double? relevantFrom = parsed.Given(_relevantFrom)?.Number();
+        Paths.Check([parsed.GetValue(_model), parsed.GetValue(_test)]);
+        Model model = Reading.Model(parsed.GetRequiredValue(_model));
+        Observations test = Reading.Observations(parsed.GetRequiredValue(_test), _readFlags.Read(parsed), terminal);
+
+        Evaluation scores = model.Evaluate(test, top, relevantFrom, clip: !parsed.Has(_noClip));
+        terminal.Warn(scores.Warnings);
+        if (parsed.Has(_json))
+            terminal.PrintJson(json => scores.WriteJson(json, name: null));
+        else
+            terminal.Print(Fact.Table([.. scores.Facts()]));
+        return ExitStatus.Done;
+    }
+}

@@ -1,0 +1,40 @@
+using System.Text;
+using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Data;
+using GpuSaddle.Models;
+
+namespace GpuSaddle.Cli.Commands;
+
+/// <summary>Reads what a command names, and tells the user what was found.</summary>
+internal static class Reading
+{
+    public static Model Model(string path) => ModelReader.Read(InputFile.Of(path));
+
+    public static Observations Observations(string path, ReadOptions options, Terminal terminal)
+    {
+        var observations = GpuSaddle.Observations.Read(InputFile.Of(path), options);
+        terminal.Describe(observations.Source);
+        return observations;
+    }
+
+    /// <summary>One id on each line. It may be quoted and guarded as our CSV writes it.</summary>
+    public static string[] Ids(string path)
+    {
+        using var reader = new StreamReader(InputFile.Of(path).Open());
+        var ids = new List<string>();
+        while (reader.ReadLine()?.Trim() is { } line)
+        {
+            string id = line is ['"', .. string quoted, '"'] ? quoted.Replace("\"\"", "\"") : line;
+            if (id.Length > 0)
+                ids.Add(Encoding.UTF8.GetString(FormulaGuard.Undo(Encoding.UTF8.GetBytes(id))));
+        }
+        return [.. ids];
+    }
+
+    public static void Describe(this Terminal terminal, SourceSummary source)
+    {
+        terminal.Note(source.ToString());
+        terminal.Warn(source.Warnings);
+    }
+}

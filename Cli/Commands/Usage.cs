@@ -1,0 +1,36 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace GpuSaddle.Cli.Commands;
+
+/// <summary>What the tool says about its own use.</summary>
+internal static class Usage
+{
+    /// <summary>A command's examples; for the tool as a whole, the first of each command's.</summary>
+    public static string Examples(Command command)
+    {
+        IEnumerable<string> examples = (command as ToolCommand)?.Examples
+            ?? command.Subcommands.Cast<ToolCommand>().Select(verb => verb.Examples[0]);
+        return "Examples:\n" + string.Concat(examples.Select(example => $"  gpusaddle {example}\n"));
+    }
+
+    /// <summary>The first thing wrong with arguments that did not parse, and where to read more.</summary>
+    public static string Complaint(ParseResult parsed)
+    {
+        Command command = parsed.CommandResult.Command;
+        if (command is RootCommand)
+        {
+            string problem = parsed.UnmatchedTokens is [string word, ..]
+                ? $"'{word}' is not a command"
+                : "Name a command";
+            return $"{problem}: choose from {string.Join(", ", command.Subcommands.Select(c => c.Name))}. "
+                + "See 'gpusaddle --help'.";
+        }
+        // The parser takes an unknown option for a file name, and then complains of the word after it.
+        string? unknown = parsed.CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens.Select(token => token.Value))
+            .Concat(parsed.UnmatchedTokens).FirstOrDefault(word => word is ['-', _, ..]);
+        string complaint = unknown is null ? parsed.Errors[0].Message : $"{command.Name} has no option {unknown}.";
+        return $"{complaint} See 'gpusaddle {command.Name} --help'.";
+    }
+}

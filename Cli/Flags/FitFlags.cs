@@ -1,0 +1,83 @@
+using System.CommandLine;
+using GpuSaddle.Cli.Commands;
+
+namespace GpuSaddle.Cli.Flags;
+
+/// <summary>An option for each member of <see cref="FitOptions"/>.</summary>
+internal sealed class FitFlags : FlagSet<FitOptions>
+{
+    public FitFlags(Command command) : base(command)
+    {
+        AddModelFlags();
+        AddSolverFlags();
+        AddRunFlags();
+        WarmStart = Value("--warm-start", "MODEL", "Start from an earlier model, matched by id.",
+            (o, given) => o with { WarmStart = Reading.Model(given.Text) });
+    }
+
+    public Option<string> WarmStart { get; }
+
+    private void AddModelFlags()
+    {
+        Value("--rank", "N|auto", "The most components to use (default 32), or auto to let the data choose.",
+            (o, given) => given.IsAuto ? o with { AutoRank = true } : o with { Rank = given.Integer() });
+        Value("--max-rank", "N", "Like --rank auto, but never above N.", (o, given) => o.Rank is null
+            ? o with { AutoRank = true, Rank = given.Integer() }
+            : throw new InputException("--max-rank goes with --rank auto, not with a fixed rank."));
+        Value("--lambda", "X|auto", "The ridge (X/2)(|U|² + |V|²). The default, auto, learns it from the data.",
+            (o, given) => o with { Lambda = given.IsAuto ? null : given.Number() });
+        Choice<RidgeScaling>("--ridge-scaling", "How --lambda X grows with a row's or column's number of entries.",
+            (o, scaling) => o with { RidgeScaling = scaling });
+        Value("--bias-lambda", "X", "The ridge on the biases beside --lambda X. By default it is estimated.",
+            (o, given) => o with { BiasLambda = given.Number() });
+        Switch("--exact", "Noise-free recovery: no biases, no final ridge, double precision, no clipping.",
+            o => o with { Exact = true });
+        Switch("--no-bias", "Fit no mean and no row or column biases.", o => o with { Biases = false });
+        Choice<Loss>("--loss", "Ratings (default), clicks or plays, likes, counts, or ratings with outliers.",
+            (o, loss) => o with { Loss = loss });
+        Value("--huber-delta", "X", "Where Huber's loss turns linear. By default, the values' standard deviation.",
+            (o, given) => o with { HuberDelta = given.Number() });
+        Value("--confidence", "X", "Implicit feedback weighs a count by 1 + X ln(1 + count). The default is 2.",
+            (o, given) => o with { Confidence = given.Number() });
+        Switch("--no-seen", "Leave the training cells out of the model. It is smaller, but may recommend seen items.",
+            o => o with { KeepSeenItems = false });
+    }
+
+    private void AddSolverFlags()
+    {
+        Choice<Method>("--method", "Preconditioned L-BFGS steps (default), or the paper's method to the letter.",
+            (o, method) => o with { Method = method });
+        Switch("--certify", "Solve tightly and earn the strongest certificate that holds.",
+            o => o with { Certify = true });
+        Choice<Oracle>("--oracle", "How the least curvature is found. Dense is never wrong, but for small problems.",
+            (o, oracle) => o with { Oracle = oracle });
+        Value("--failure-probability", "X", "The accepted chance of a wrong Lanczos certificate. The default is 0.01.",
+            (o, given) => o with { FailureProbability = given.Number() });
+        Choice<Initialization>("--init", "The starting point. Zero is a saddle point.",
+            (o, start) => o with { Initialization = start });
+        Value("--gamma", "X", "An upper bound on the solution's least singular value. By default it is estimated.",
+            (o, given) => o with { InitialGamma = given.Number() });
+        Value("--tolerance", "X", "Stop once the gradient is this small, relative to its natural scale.",
+            (o, given) => o with { Tolerance = given.Number() });
+    }
+
+    private void AddRunFlags()
+    {
+        Value("--device", "auto|cpu|cuda[:N]|opencl[:N]|ilgpu-cpu", "Where the fit runs. See 'gpusaddle devices'.",
+            (o, given) => o with { Device = ComputeDevice.Parse(given.Text) });
+        Choice<Precision>("--precision", "Single by default; double with --exact, --certify or --method reference.",
+            (o, precision) => o with { Precision = precision });
+        Value("--threads", "N", "Threads on the CPU. By default, one for each processor.",
+            (o, given) => o with { Threads = given.Integer() });
+        Value("--seed", "N", "The same data, options, seed and threads give the same bits. The default is 1.",
+            (o, given) => o with { Seed = given.Integer() });
+        Value("--max-passes", "N", "Stop after this many passes over the data.",
+            (o, given) => o with { MaxPasses = given.Integer() });
+        Value("--time-limit", "SECONDS", "Stop after this long.", (o, given) => o with { TimeLimit = given.Seconds() });
+        Value("--checkpoint", "FILE", "Save the state of the fit here from time to time.",
+            (o, given) => o with { Checkpoint = given.Text });
+        Value("--checkpoint-interval", "SECONDS", "The least time between checkpoints. The default is 30.",
+            (o, given) => o with { CheckpointInterval = given.Seconds() });
+        Switch("--resume", "Continue from the checkpoint, if it exists.", o => o with { Resume = true });
+    }
+}

@@ -1,0 +1,50 @@
+using System.CommandLine;
+using System.Text;
+
+namespace GpuSaddle.Cli.Flags;
+
+/// <summary>The options that settle what a file leaves open.</summary>
+internal sealed class ReadFlags : FlagSet<ReadOptions>
+{
+    /// <param name="command">The command that reads.</param>
+    /// <param name="columns">What --columns may name, or null where it has no meaning.</param>
+    public ReadFlags(Command command, string? columns = "ROW,COLUMN,VALUE[,WEIGHT]") : base(command)
+    {
+        if (columns is not null)
+        {
+            Value("--columns", columns, "The columns to read, by header name or by position from 1.",
+                (o, given) => o with { Columns = given.Text });
+        }
+        if (columns?.Contains("VALUE") == true)
+        {
+            Choice<DuplicatePolicy>("--duplicates", "For a repeated cell. By default the last wins, and counts add up.",
+                (o, policy) => o with { Duplicates = policy });
+        }
+        Value("--separator", "TEXT", "What stands between fields: any text, or comma, tab, semicolon, pipe or space.",
+            (o, given) => o with { Separator = given.Text });
+        Either("--header", "The first row names the columns.", "--no-header", "The first row is data.",
+            (o, header) => o with { Header = header });
+        Choice<DecimalMark>("--decimal", "Whether 1,500 is fifteen hundred (point) or one and a half (comma).",
+            (o, mark) => o with { DecimalComma = mark == DecimalMark.Comma });
+        Value("--encoding", "NAME", "The encoding of text without a byte-order mark, such as windows-1250.",
+            (o, given) => o with { Encoding = EncodingOf(given) });
+    }
+
+    private enum DecimalMark
+    {
+        Point,
+        Comma,
+    }
+
+    private static Encoding EncodingOf(Given given)
+    {
+        try
+        {
+            return CodePagesEncodingProvider.Instance.GetEncoding(given.Text) ?? Encoding.GetEncoding(given.Text);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw given.Needs("the name of an encoding, such as utf-8 or windows-1252");
+        }
+    }
+}

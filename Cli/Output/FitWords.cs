@@ -1,0 +1,49 @@
+namespace GpuSaddle.Cli.Output;
+
+/// <summary>A fit's report in plain words.</summary>
+internal static class FitWords
+{
+    public static IEnumerable<Fact> Facts(FitReport report) =>
+    [
+        new("Data", $"{Count(report.Entries, "entry", "entries")} in {Count(report.Rows, "row")} "
+            + $"and {Count(report.Columns, "column")}"),
+        new("Model", $"rank {report.Rank}, " + (report.Lambda is { } lambda ? $"lambda {lambda:G4}" : "learned ridge")),
+        new("Status", $"{Status(report.Status)} after {Count(report.Passes, "pass", "passes")} and "
+            + $"{Count(report.HessianProducts, "Hessian product")}, in {report.Elapsed.TotalSeconds:F2} s on "
+            + $"{report.Device} ({report.Precision.ToString().ToLowerInvariant()} precision)"),
+        new("Steps", $"{report.Steps.Gradient:N0} gradient, {report.Steps.NegativeCurvature:N0} negative-curvature, "
+            + $"{report.Steps.Local:N0} local; {Count(report.Steps.GammaHalvings, "halving")} of gamma"),
+        new("Objective", $"{report.Objective:G7}, with gradient norm {report.GradientNorm:G3}"),
+        new("Certificate", Statement(report.Certificate)),
+    ];
+
+    public static string Count(long count, string one, string? many = null) =>
+        $"{count:N0} {(count == 1 ? one : many ?? one + "s")}";
+
+    private static string Status(FitStatus status) => status switch
+    {
+        FitStatus.Converged => "converged",
+        FitStatus.PassLimit => "stopped at the pass limit",
+        FitStatus.TimeLimit => "stopped at the time limit",
+        FitStatus.Stalled => "stalled short of the tolerance",
+        _ => "interrupted",
+    };
+
+    private static string Statement(Certificate certificate)
+    {
+        string claim = certificate.Kind switch
+        {
+            CertificateKind.Global => "Global: no model of any rank has an objective lower by more than "
+                + $"{100 * certificate.RelativeGap:G2}%.",
+            CertificateKind.SecondOrder => "Second order: the gradient is within tolerance and no direction has "
+                + $"curvature below {certificate.MinCurvature:G3}, so this is no saddle point steeper than that.",
+            CertificateKind.FirstOrder => "First order: the gradient is within tolerance, but a saddle point is not "
+                + "ruled out.",
+            _ => "None: the fit ended before its gradient was within tolerance.",
+        };
+        string? doubt = certificate.FailureProbability is > 0 and double chance
+            ? $"The check is randomised, and is wrong at most {100 * chance:G2}% of the time."
+            : null;
+        return string.Join(' ', new[] { claim, doubt, certificate.Advice }.OfType<string>());
+    }
+}
