@@ -22,7 +22,7 @@ internal static class InputFile
         }
         catch (Exception e) when (e is not (InputException or OperationCanceledException))
         {
-            throw new InputException($"Cannot read {name}: it is cut short, damaged or an unusual kind of {format}.", e);
+            throw new InputException($"Cannot read {name}: this {format} is cut short, damaged or unusual.", e);
         }
     }
 }

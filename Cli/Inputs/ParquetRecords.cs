@@ -10,26 +10,27 @@ namespace GpuSaddle.Cli.Inputs;
 /// <summary>Reads Parquet a row group at a time. Lists, structures and raw bytes count as empty columns.</summary>
 internal static class ParquetRecords
 {
-    private const string Format = "Parquet";
+    private const string Format = "Parquet", Kind = "Parquet file";
     private const int BytesPerCell = 16;
 
     private delegate void CellWriter(CsvWriter csv, int row);
 
-    public static Records Read(Stream stream, string name) => new(Format, Header: true, csv => Write(csv, stream, name));
+    public static Records Read(Stream stream, string name) =>
+        new(Format, Header: true, csv => Write(csv, stream, name));
 
     private static IEnumerable<bool> Write(CsvWriter csv, Stream stream, string name)
     {
-        var reader = InputFile.Parsing(name, Format, () => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
+        var reader = InputFile.Parsing(name, Kind, () => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
         try
         {
-            var fields = InputFile.Parsing(name, Format, () => reader.Schema.Fields);
+            var fields = InputFile.Parsing(name, Kind, () => reader.Schema.Fields);
             csv.Row([.. fields.Select(field => field.Name)]);
             for (int index = 0; index < reader.RowGroupCount; index++)
             {
-                using var group = InputFile.Parsing(name, Format, () => reader.OpenRowGroupReader(index));
+                using var group = InputFile.Parsing(name, Kind, () => reader.OpenRowGroupReader(index));
                 Limits.CheckEntries(group.RowCount, name);
                 HostMemory.Require(group.RowCount * fields.Count * BytesPerCell, $"Reading a row group of {name}");
-                var columns = InputFile.Parsing(name, Format, () => fields.Select(f => ReadColumn(group, f)).ToArray());
+                var columns = InputFile.Parsing(name, Kind, () => fields.Select(f => ReadColumn(group, f)).ToArray());
                 for (int row = 0; row < group.RowCount; row++)
                 {
                     foreach (var column in columns)

@@ -21,7 +21,8 @@ internal static class WorkbookRecords
                 more = workbook.NextResult();
             return workbook;
         });
-        return new($"{Format}, sheet {Wording.Quote(reader.Name ?? "")}", Header: null, csv => Write(csv, reader, name));
+        string sheet = Wording.Quote(reader.Name ?? "");
+        return new($"{Format}, sheet {sheet}", Header: null, csv => Write(csv, reader, name));
     }
 
     private static IEnumerable<bool> Write(CsvWriter csv, IExcelDataReader reader, string name)

@@ -33,7 +33,8 @@ public class FormatTests
             SparseFile("coo", "row", [0, 1, 1], "col", [1, 0, 2], [4.5, 2, 3]),
         ];
         Assert.All(files, file => Assert.Equal(["0 1 4.5", "1 0 2", "1 2 3"], Read(file).Show().Split('|').Order()));
-        Assert.Contains("do not describe", Refusal(() => Read(SparseFile("csr", "indptr", [0, 9, 1], "indices", [1], [1]))));
+        Assert.Contains("do not describe",
+            Refusal(() => Read(SparseFile("csr", "indptr", [0, 9, 1], "indices", [1], [1]))));
     }
 
     [Fact]

@@ -30,7 +30,8 @@ public class ObservationsTests
 
     [Fact]
     public void Repeats_can_be_refused() =>
-        Assert.Contains("'u1' and column 'i1' 2 times", Refusal(() => Read(Repeated, new() { Duplicates = DuplicatePolicy.Error })));
+        Assert.Contains("'u1' and column 'i1' 2 times",
+            Refusal(() => Read(Repeated, new() { Duplicates = DuplicatePolicy.Error })));
 
     [Fact]
     public void Arrays_get_the_checks_of_files()
@@ -40,7 +41,8 @@ public class ObservationsTests
         float[] values = [1, float.NaN, 2.5f];
         var data = Observations.From(rows, columns, values);
         Assert.Equal(("3000000000 a 1|1 c 2.5", 1), (data.Show(), data.Source.Missing));
-        Assert.Contains("index 1 is infinite", Refusal(() => Observations.From([1, 2], [1, 2], [1, double.PositiveInfinity])));
+        Assert.Contains("index 1 is infinite",
+            Refusal(() => Observations.From([1, 2], [1, 2], [1, double.PositiveInfinity])));
         Assert.Contains("weight at index 0", Refusal(() => Observations.From([1], [1], [1.0], [-1.0])));
         Assert.Contains("differ in length", Refusal(() => Observations.From([1], [1, 2], [1.0])));
         Assert.Contains("empty", Refusal(() => Observations.From([""], [1], [1.0])));
@@ -65,7 +67,8 @@ public class ObservationsTests
         var expected = Many.GroupBy(cell => (cell.Row, cell.Column)).Select(same => same.Last())
             .OrderBy(cell => data.Rows.IndexOf(cell.Row)).ThenBy(cell => data.Columns.IndexOf(cell.Column));
         Assert.True(expected.SequenceEqual(data.Cells));
-        Assert.StartsWith($"Line {ManyText.Count('\n') + 1} of", Refusal(() => Read(ManyText + "a,b,c,d", new() { Threads = threads })));
+        Assert.StartsWith($"Line {ManyText.Count('\n') + 1} of",
+            Refusal(() => Read(ManyText + "a,b,c,d", new() { Threads = threads })));
     }
 
     [Fact]
@@ -89,7 +92,8 @@ public class ObservationsTests
         Assert.Equal(data.Count, train.Count + test.Count);
         Assert.True(train.Cells.Concat(test.Cells).ToHashSet().SetEquals(data.Cells));
         Assert.Equal(train.Cells.Select(cell => cell.Row).Distinct(), train.RowIds);
-        Assert.True(Observations.From(data.Cells.Reverse()).Split(0.2, seed: 1).Test.Cells.ToHashSet().SetEquals(test.Cells));
+        var reversed = Observations.From(data.Cells.Reverse());
+        Assert.True(reversed.Split(0.2, seed: 1).Test.Cells.ToHashSet().SetEquals(test.Cells));
         Assert.False(data.Split(0.2, seed: 2).Test.Cells.ToHashSet().SetEquals(test.Cells));
     }
 

@@ -39,10 +39,12 @@ public class OutputTests
     {
         Needs.That(!OperatingSystem.IsWindows(), "Symbolic links need privileges on Windows.");
         using var folder = new TempFolder();
-        string target = folder.Write("target", "old"), link = File.CreateSymbolicLink(folder.PathOf("link"), "target").FullName;
+        string target = folder.Write("target", "old");
+        string link = File.CreateSymbolicLink(folder.PathOf("link"), "target").FullName;
         AtomicFile.Write(link, stream => stream.Write("new"u8));
         Assert.Equal(("new", "target"), (File.ReadAllText(target), new FileInfo(link).LinkTarget));
-        Assert.Contains("also an input", Assert.Throws<InputException>(() => AtomicFile.CheckWritable(link, target)).Message);
+        Assert.Contains("also an input",
+            Assert.Throws<InputException>(() => AtomicFile.CheckWritable(link, target)).Message);
     }
 
     [Fact]
@@ -74,6 +76,7 @@ public class OutputTests
     public void Work_beyond_the_memory_is_refused()
     {
         HostMemory.Require(HostMemory.Total, "This");
-        Assert.StartsWith("This needs", Assert.Throws<InputException>(() => HostMemory.Require(long.MaxValue, "This")).Message);
+        Assert.StartsWith("This needs",
+            Assert.Throws<InputException>(() => HostMemory.Require(long.MaxValue, "This")).Message);
     }
 }

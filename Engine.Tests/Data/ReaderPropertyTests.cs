@@ -12,7 +12,8 @@ public class ReaderPropertyTests
     public void Whatever_we_write_reads_back_exactly()
     {
         var id = Gen.Char["ab07 ,;|:\t\r\n\"'=+-@#%.é漢"].Array[1, 9].Select(chars => new string(chars));
-        var cells = Gen.Select(id, id, Gen.Double.Where(double.IsFinite), (i, j, x) => new Observation(i, j, x)).Array[1, 12];
+        var cells =
+            Gen.Select(id, id, Gen.Double.Where(double.IsFinite), (i, j, x) => new Observation(i, j, x)).Array[1, 12];
         ForSeeded(cells, 500, written =>
         {
             byte[] file = Written(stream =>
@@ -43,7 +44,8 @@ public class ReaderPropertyTests
         byte[][] seeds =
         [
             text, Gzip(text), [.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes("a;b;1,5\nc;d;2\n")],
-            "1::2::3::978300760\n4::5::6::978300999\n"u8.ToArray(), ",a,b\nx,1,\ny,,2\n"u8.ToArray(), "1 2 3\n4 5 6\n"u8.ToArray(),
+            "1::2::3::978300760\n4::5::6::978300999\n"u8.ToArray(), ",a,b\nx,1,\ny,,2\n"u8.ToArray(),
+            "1 2 3\n4 5 6\n"u8.ToArray(),
             "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n1 1 2\n3 2 1\n"u8.ToArray(),
             "%%MatrixMarket matrix array real general\n2 1\n1\n2\n"u8.ToArray(),
             SparseFile("csr", "indptr", [0, 1, 3], "indices", [1, 0, 2], [4.5, 2, 3]),
@@ -59,7 +61,8 @@ public class ReaderPropertyTests
                 Assert.All(pairs.Read(), pair => Assert.NotEmpty(pair.Row));
             },
         ];
-        var edit = Gen.Select(Gen.Int[0, 9999], Gen.Int[0, 3], Gen.OneOf(Gen.Byte, Gen.Char[",;\t \n\r\"#-.09"].Select(c => (byte)c)));
+        var telling = Gen.Char[",;\t \n\r\"#-.09"].Select(c => (byte)c);
+        var edit = Gen.Select(Gen.Int[0, 9999], Gen.Int[0, 3], Gen.OneOf(Gen.Byte, telling));
         ForSeeded(Gen.Select(Pick(seeds), Pick(readers), edit.Array[1, 5]), 6000, trial =>
         {
             byte[] bytes = trial.Item1;
@@ -77,7 +80,9 @@ public class ReaderPropertyTests
 
     private static Gen<T> Pick<T>(T[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
 
-    /// <summary>CsCheck's own seed fixes only the first trial, so every trial is drawn here from one generator.</summary>
+    /// <summary>
+    /// CsCheck's own seed fixes only the first trial, so every trial is drawn here from one generator.
+    /// </summary>
     private static void ForSeeded<T>(Gen<T> generator, int trials, Action<T> check)
     {
         var random = new PCG(1, 2024);

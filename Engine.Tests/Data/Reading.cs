@@ -12,13 +12,16 @@ internal static class Reading
     /// <summary>The bytes as a pipe gives them: with no seeking.</summary>
     public static Input InputOf(byte[] bytes) => Input.Of(new JoinedStream(new MemoryStream(bytes), Stream.Null), "in");
 
-    public static Observations Read(string text, ReadOptions options = null) => Observations.Read(InputOf(text), options);
+    public static Observations Read(string text, ReadOptions options = null) =>
+        Observations.Read(InputOf(text), options);
 
-    public static Observations Read(byte[] bytes, ReadOptions options = null) => Observations.Read(InputOf(bytes), options);
+    public static Observations Read(byte[] bytes, ReadOptions options = null) =>
+        Observations.Read(InputOf(bytes), options);
 
     /// <summary>The cells as "row column value", joined by bars.</summary>
     public static string Show(this Observations data) =>
-        string.Join("|", data.Cells.Select(cell => FormattableString.Invariant($"{cell.Row} {cell.Column} {cell.Value}")));
+        string.Join("|",
+            data.Cells.Select(cell => FormattableString.Invariant($"{cell.Row} {cell.Column} {cell.Value}")));
 
     public static string Refusal(Func<object> read) => Assert.Throws<InputException>(read).Message;
 
@@ -36,7 +39,8 @@ internal static class Reading
     }
 
     /// <summary>The matrix [[0, 4.5, 0], [2, 0, 3]] as scipy.sparse.save_npz lays it out.</summary>
-    public static byte[] SparseFile(string format, string first, int[] firsts, string second, int[] seconds, double[] data) =>
+    public static byte[] SparseFile(
+        string format, string first, int[] firsts, string second, int[] seconds, double[] data) =>
         Written(stream =>
         {
             using var npz = new NpzWriter(stream);

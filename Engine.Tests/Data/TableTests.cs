@@ -8,16 +8,20 @@ public class TableTests
 {
     [Theory]
     [InlineData("1.0,,3\n4,5,NA\n", "1.0,1.5,3\n4,5,12.5\n")]
-    [InlineData("Title\r\nname;a;b;c\r\n\"x;y\";1,00;;3\r\nz;4;5;?\r\n", "Title\r\nname;a;b;c\r\n\"x;y\";1,00;1,5;3\r\nz;4;5;12,5\r\n")]
+    [InlineData("Title\r\nname;a;b;c\r\n\"x;y\";1,00;;3\r\nz;4;5;?\r\n",
+        "Title\r\nname;a;b;c\r\n\"x;y\";1,00;1,5;3\r\nz;4;5;12,5\r\n")]
     [InlineData(",0,1,2\n0,1,,3\n1,4,5\n", ",0,1,2\n0,1,1.5,3\n1,4,5,12.5\n")]
     [InlineData("a b c\nx 1 NA 3\ny 4 5 NA", "a b c\nx 1 1.5 3\ny 4 5 12.5")]
     [InlineData("land,2001,2002,2003\nx,1,,3\ny,4,5,\n", "land,2001,2002,2003\nx,1,1.5,3\ny,4,5,12.5\n")]
     [InlineData("\"1,0\",\"\",3\n4,5,\n", "\"1,0\",\"1,5\",3\n4,5,\"12,5\"\n")]
+    [InlineData("\uFEFFa,id,b,note,c\n1,x,,ok,3\n4,y,5\nSource: us\n",
+        "\uFEFFa,id,b,note,c\n1,x,1.5,ok,3\n4,y,5,,12.5\nSource: us\n")]
     public void Only_the_gaps_change(string text, string filled)
     {
         var table = Table.Read(InputOf(text));
         Assert.Equal((2, 3, 1, 5, double.NaN), (table.Rows, table.Columns, table[0, 0], table[1, 1], table[1, 2]));
-        Assert.Equal(filled, Encoding.UTF8.GetString(Written(stream => table.Write(stream, (i, j) => 10 * i + j + 0.5))));
+        Assert.Equal(filled,
+            Encoding.UTF8.GetString(Written(stream => table.Write(stream, (i, j) => 10 * i + j + 0.5))));
     }
 
     [Fact]
@@ -30,7 +34,8 @@ public class TableTests
 
     [Fact]
     public void Text_among_the_numbers_is_refused_with_its_place() =>
-        Assert.Contains("Line 3 of in in column 'b' has 'abc'", Refusal(() => Table.Read(InputOf("a,b\n1,2\n3,abc\n4,5\n"))));
+        Assert.Contains("Line 3 of in under 'b' has 'abc'",
+            Refusal(() => Table.Read(InputOf("a,b\n1,2\n3,abc\n4,5\n"))));
 
     [SkippableFact]
     public void A_published_table_is_read_as_one_and_never_as_triples()

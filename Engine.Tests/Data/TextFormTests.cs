@@ -32,6 +32,7 @@ public class TextFormTests
     [InlineData("user,item,rating,review\nZoë,007,4.5,\"Two\nlines, \"\"so\"\"\"\nZoë,7,2,a|b|c\nbob,7,-1,no, never\n")]
     [InlineData("Zoë,007,4.5,2020-01-01 10:00:00\nZoë,7,2,2020-01-02 10:00:00\nbob,7,-1,2020-01-03 10:00:00\n")]
     [InlineData("Zoë,007,978300760,4.5\nZoë,7,978302109,2\nbob,7,978301968,-1\n")]
+    [InlineData("```csv\nWho,What,Score\n" + Clean + "```\n")]
     public void Each_form_gives_the_clean_cells(string text) => Assert.Equal(Cells, Read(text).Show());
 
     [Theory]
@@ -109,7 +110,11 @@ public class TextFormTests
     [Fact]
     public void Ids_come_back_as_typed()
     {
-        string[] ids = ["3000000000", "0f8fad5b-d9cb-469f-a165-70867728950e", "007", "7", "7.0", "Zoë", "#tag", "NA", "\"Al\" Y"];
+        string[] ids =
+        [
+            "3000000000", "0f8fad5b-d9cb-469f-a165-70867728950e", "007", "7", "7.0", "0", "00", "70", "4194303",
+            "4194304", "7:", "Zoë", "#tag", "NA", "\"Al\" Y",
+        ];
         Assert.Equal(ids, Read(string.Concat(ids.Select(id => $"{id}\tx\t0\n"))).RowIds);
     }
 

@@ -40,7 +40,8 @@ public sealed class ToolFormatTests : IDisposable
     [Fact]
     public void A_workbook_gives_the_clean_cells()
     {
-        string path = Workbook(["My ratings"], [], ["user", "item", "rating"], ["=Zoë", 3_000_000_000, 3.7], ["bob", 7, 2]);
+        string path =
+            Workbook(["My ratings"], [], ["user", "item", "rating"], ["=Zoë", 3_000_000_000, 3.7], ["bob", 7, 2]);
         Assert.Equal(Cells, Observations.Read(InputFile.Of(path)).Show());
         path = Workbook(["user", "item", "rating"], [], ["bob", 7, 2], ["bob", 8, "good"]);
         Assert.StartsWith("Row 4 of", Refusal(() => Observations.Read(InputFile.Of(path))));
@@ -57,11 +58,13 @@ public sealed class ToolFormatTests : IDisposable
         (string Name, string Xml)[] parts =
         [
             ("[Content_Types].xml", $"<Types xmlns='{Schemas}/package/2006/content-types'/>"),
-            ("xl/workbook.xml",
-                $"<workbook {Main} xmlns:r='{Relations}'><sheets><sheet name='A' sheetId='1' r:id='s'/></sheets></workbook>"),
+            ("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Relations}'>"
+                + "<sheets><sheet name='A' sheetId='1' r:id='s'/></sheets></workbook>"),
             ("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'>"
-                + $"<Relationship Id='s' Type='{Relations}/worksheet' Target='worksheets/sheet1.xml'/></Relationships>"),
-            ("xl/worksheets/sheet1.xml", $"<worksheet {Main}><sheetData>{string.Concat(cells)}</sheetData></worksheet>"),
+                + $"<Relationship Id='s' Type='{Relations}/worksheet' Target='worksheets/sheet1.xml'/>"
+                + "</Relationships>"),
+            ("xl/worksheets/sheet1.xml",
+                $"<worksheet {Main}><sheetData>{string.Concat(cells)}</sheetData></worksheet>"),
         ];
         using var zip = new ZipArchive(File.Create(_folder.PathOf("book.xlsx")), ZipArchiveMode.Create);
         foreach (var (name, xml) in parts)

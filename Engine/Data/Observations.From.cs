@@ -9,7 +9,9 @@ public sealed partial class Observations
     /// Takes cell k from rows[k], columns[k] and values[k], with the same checks as a file: NaN is skipped as missing,
     /// and an infinite value, a negative weight or an empty id is refused.
     /// </summary>
-    /// <typeparam name="TRow"><see cref="string"/> or an integer type, whose ids become their decimal digits.</typeparam>
+    /// <typeparam name="TRow">
+    /// <see cref="string"/> or an integer type, whose ids become their decimal digits.
+    /// </typeparam>
     /// <typeparam name="TColumn">Likewise for the columns.</typeparam>
     /// <typeparam name="TValue">A number type, such as <see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="rows">The row id (user) of each cell.</param>

@@ -31,12 +31,14 @@ public sealed partial class Observations
     /// <summary>False when the input only listed cells, so that every value is 1.</summary>
     internal bool HasValues { get; init; } = true;
 
-    /// <summary>For each repeated cell, the sum of the values that the last one replaced for want of a policy.</summary>
+    /// <summary>
+    /// For each repeated cell, the sum of the values that the last one replaced for want of a policy.
+    /// </summary>
     internal IReadOnlyList<(int Entry, double Sum)> Superseded { get; init; } = [];
 
     /// <summary>
-    /// Sets about <paramref name="share"/> of the cells aside for testing. A cell's side depends only on its ids and the
-    /// seed, not on the order of the data. Each part has only the ids that occur in it.
+    /// Sets about <paramref name="share"/> of the cells aside for testing. A cell's side depends only on its ids and
+    /// the seed, not on the order of the data. Each part has only the ids that occur in it.
     /// </summary>
     public (Observations Train, Observations Test) Split(double share, int seed = 0)
     {

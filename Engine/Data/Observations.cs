@@ -30,7 +30,9 @@ public sealed partial class Observations
 
     internal SparsePattern Pattern { get; }
 
-    /// <summary>One finite number for each entry, in the pattern's order; single only where that loses nothing.</summary>
+    /// <summary>
+    /// One finite number for each entry, in the pattern's order; single only where that loses nothing.
+    /// </summary>
     internal Reals Values { get; }
 
     /// <summary>One finite weight, not negative, for each entry; null when all are one.</summary>

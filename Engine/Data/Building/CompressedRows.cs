@@ -14,9 +14,9 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
     public CompressedRows(EntryStore store, int rows, int columns, int threads)
     {
         Starts = new int[rows + 1];
-        Columns = GC.AllocateUninitializedArray<int>(store.Count);
-        Values = GC.AllocateUninitializedArray<T>(store.Count);
-        Weights = store.Weighted ? GC.AllocateUninitializedArray<double>(store.Count) : null;
+        Columns = HostMemory.LargeArray<int>(store.Count);
+        Values = HostMemory.LargeArray<T>(store.Count);
+        Weights = store.Weighted ? HostMemory.LargeArray<double>(store.Count) : null;
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads };
         Group(store.Chunks, Math.Clamp(store.Count / (rows + 1), 1, Math.Min(threads, MostScatterThreads)), parallel);
         store.Dispose();

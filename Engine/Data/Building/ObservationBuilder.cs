@@ -3,7 +3,9 @@ using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Data;
 
-/// <summary>The last step of every reader: from stored entries to observations, with the checks that all share.</summary>
+/// <summary>
+/// The last step of every reader: from stored entries to observations, with the checks that all share.
+/// </summary>
 internal static class ObservationBuilder
 {
     /// <summary>Consumes the store.</summary>

@@ -43,7 +43,8 @@ internal sealed class Repeats(DuplicatePolicy? policy, string name, IdMap rowIds
                     combined[kept] = policy is DuplicatePolicy.Mean ? sum / count : sum;
                 }
                 if (rows.Weights is { } weights)
-                    weights[kept] = combined is null ? weights[last] : Finite(earlierWeight + weights[last], name) / count;
+                    weights[kept] = combined is null ? weights[last]
+                        : Finite(earlierWeight + weights[last], name) / count;
             }
             rows.Starts[row + 1] = kept;
         }

@@ -3,7 +3,9 @@ namespace GpuSaddle.Data;
 /// <summary>Writes a file beside its target and then renames it, so that a failure leaves the old one whole.</summary>
 internal static class AtomicFile
 {
-    /// <summary>Writes through a symbolic link, and straight into a device or a pipe, which cannot be replaced.</summary>
+    /// <summary>
+    /// Writes through a symbolic link, and straight into a device or a pipe, which cannot be replaced.
+    /// </summary>
     public static void Write(string path, Action<Stream> write) => Guard(path, () =>
     {
         if (IsDevice(path))
@@ -36,7 +38,9 @@ internal static class AtomicFile
         }
     });
 
-    /// <summary>Refuses a path that cannot be written or that is one of the inputs. Null and "-" are passed over.</summary>
+    /// <summary>
+    /// Refuses a path that cannot be written or that is one of the inputs. Null and "-" are passed over.
+    /// </summary>
     public static void CheckWritable(string path, params IEnumerable<string?> inputs) => Guard(path, () =>
     {
         if (path == "-" || IsDevice(path))

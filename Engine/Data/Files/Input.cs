@@ -20,13 +20,18 @@ internal delegate Records RecordSource(Stream stream, string name);
 /// <summary>One open file, as UTF-8 or Windows-1252 bytes; <paramref name="Records"/> if it was not text.</summary>
 internal sealed record Part(string Name, string Format, Stream Text, Records? Records)
 {
+    /// <summary>Whether a copy of the text needs a byte-order mark to be opened as the original was.</summary>
+    public bool HasByteOrderMark { get; init; }
+
     /// <summary>The start of a message about one line, counted from 1.</summary>
     public string Place(long line) => Records is null
         ? $"Line {line} of {Name}"
         : $"Row {(Records.Header is true ? line - 1 : line)} of {Name}";
 }
 
-/// <summary>A file, a folder of part files or a stream, not yet opened. Its form is told by content, not name.</summary>
+/// <summary>
+/// A file, a folder of part files or a stream, not yet opened. Its form is told by content, not name.
+/// </summary>
 internal sealed record Input(string Name, Func<Stream> Open)
 {
     private const int PeekBytes = 512, MostLayers = 4;
@@ -66,9 +71,10 @@ internal sealed record Input(string Name, Func<Stream> Open)
 
     private static string[] PartFiles(string folder)
     {
-        static bool IsData(string path) => Path.GetFileName(path)[0] is not ('_' or '.') && Path.GetExtension(path) != ".crc";
+        static bool IsData(string path) =>
+            Path.GetFileName(path)[0] is not ('_' or '.') && Path.GetExtension(path) != ".crc";
         if (Directory.EnumerateDirectories(folder).FirstOrDefault(IsData) is { } inner)
-            throw new InputException($"{folder} holds the folder {inner}. Give a file, or a folder of part files only.");
+            throw new InputException($"{folder} holds the folder {inner}. Give a file, or a folder of parts only.");
         string[] files = [.. Directory.EnumerateFiles(folder).Where(IsData).Order(StringComparer.Ordinal)];
         // A download such as MovieLens is a folder of unlike files, which must not be read as one.
         var kinds = files.DistinctBy(file => Path.GetFileName(file) is ['p', 'a', 'r', 't', ..]
@@ -92,7 +98,8 @@ internal sealed record Input(string Name, Func<Stream> Open)
         start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
         Stream From(int offset) => new JoinedStream(new MemoryStream(start[offset..]), stream);
         Part Recast(Records records) => new(name, layers + records.Format, new RecordStream(records), records);
-        Stream Seekable() => stream.CanSeek && stream.Position == start.Length ? Rewound(stream) : InMemory(From(0), name);
+        Stream Seekable() =>
+            stream.CanSeek && stream.Position == start.Length ? Rewound(stream) : InMemory(From(0), name);
 
         if (layersLeft == 0)
             throw new InputException($"{name} is packed more than {MostLayers - 1} times over. Unpack it first.");
@@ -106,13 +113,14 @@ internal sealed record Input(string Name, Func<Stream> Open)
         if ((markBytes > 0 ? marked : encoding ?? marked) is { } source && source.CodePage != Encoding.UTF8.CodePage)
         {
             var text = Encoding.CreateTranscodingStream(From(markBytes), source, Encoding.UTF8);
-            return Unpack(name, $"{layers}{source.WebName.ToUpperInvariant()} ", text, Encoding.UTF8, layersLeft - 1);
+            layers += source.WebName.ToUpperInvariant() + " ";
+            return Unpack(name, layers, text, Encoding.UTF8, layersLeft - 1) with { HasByteOrderMark = true };
         }
         if (start.AsSpan().StartsWith(Npy.Magic) || start.Any(b => b < 8))
-            throw new InputException($"{name} is not text, or any other format that can be read. Save it as CSV.");
+            throw new InputException($"{name} holds binary data in a format that cannot be read. Save it as CSV.");
         return MatrixMarket.Starts(start.AsSpan(markBytes))
             ? Recast(MatrixMarket.Read(From(markBytes), name))
-            : new Part(name, layers + "text", From(markBytes), null);
+            : new Part(name, layers + "text", From(markBytes), null) { HasByteOrderMark = markBytes > 0 };
     }
 
     private Records FromZip(Stream stream, string name)

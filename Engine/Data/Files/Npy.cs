@@ -50,7 +50,8 @@ internal sealed partial record Npy(string Type, long[] Shape)
         byte[] text = new byte[length];
         stream.ReadExactly(text);
         var match = Dictionary().Match(Encoding.Latin1.GetString(text));
-        long[] shape = [.. match.Groups["axis"].Captures.Select(c => long.Parse(c.Value, CultureInfo.InvariantCulture))];
+        long[] shape =
+            [.. match.Groups["axis"].Captures.Select(c => long.Parse(c.Value, CultureInfo.InvariantCulture))];
         return match.Success ? new Npy(match.Groups["type"].Value, shape) : null;
     }
 

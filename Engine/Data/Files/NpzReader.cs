@@ -56,7 +56,12 @@ internal sealed class NpzReader : IDisposable
 
     public string[] ReadStrings(string name) => ReadArray(name, (header, data) =>
     {
-        var encoding = header.Type[0] switch { 'U' => Encoding.UTF32, 'S' => Encoding.UTF8, _ => throw Unsupported(name) };
+        var encoding = header.Type[0] switch
+        {
+            'U' => Encoding.UTF32,
+            'S' => Encoding.UTF8,
+            _ => throw Unsupported(name),
+        };
         var items = new List<string>();
         byte[] item = new byte[header.Count == 0 ? 0 : header.ItemBytes];
         while (items.Count < header.Count)
@@ -144,7 +149,8 @@ internal sealed class NpzReader : IDisposable
             int count = entry.Read(buffer[..(int)Math.Min(buffer.Length, Remaining)]);
             _crc.Append(buffer[..count]);
             Remaining -= count;
-            return Remaining > 0 || _crc.GetCurrentHashAsUInt32() == checksum ? count : throw new InvalidDataException();
+            return Remaining > 0 || _crc.GetCurrentHashAsUInt32() == checksum ? count
+                : throw new InvalidDataException();
         }
     }
 }

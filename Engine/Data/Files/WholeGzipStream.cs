@@ -3,8 +3,8 @@ using System.IO.Compression;
 namespace GpuSaddle.Data;
 
 /// <summary>
-/// Unpacks gzip and refuses a file that was cut short, which <see cref="GZipStream"/> takes for a shorter file. One more
-/// member is put after the input: its text comes out last only if every member before it ended properly.
+/// Unpacks gzip and refuses a file that was cut short, which <see cref="GZipStream"/> takes for a shorter file. One
+/// more member is put after the input: its text comes out last only if every member before it ended properly.
 /// </summary>
 internal sealed class WholeGzipStream(Stream packed, string name) : ForwardStream(null)
 {
@@ -26,7 +26,7 @@ internal sealed class WholeGzipStream(Stream packed, string name) : ForwardStrea
                 return _window.AsSpan(0, _end).SequenceEqual(Proof) ? 0 : throw new InvalidDataException();
             _end += more;
             if ((_unpacked += more) > Limits.UnpackedBytes)
-                throw new InputException($"{name} unpacks to more than the limit of {Wording.Bytes(Limits.UnpackedBytes)}.");
+                throw new InputException($"{name} unpacks past the limit of {Wording.Bytes(Limits.UnpackedBytes)}.");
         }
         int count = Math.Min(buffer.Length, _end - _start - Proof.Length);
         _window.AsSpan(_start, count).CopyTo(buffer);

@@ -22,8 +22,10 @@ internal sealed class MatrixMarket : IDisposable
         _part = new Part(name, "text", stream, null);
         _blocks = new TextBlocks(Enumerable.Repeat(_part, 1));
         if (!NextLine() || _line.Strings().Select(word => word.ToLowerInvariant()).ToArray() is not
-            [_, "matrix", ("coordinate" or "array") and var layout, ("real" or "double" or "integer" or "pattern") and var field,
-            ("general" or "symmetric" or "skew-symmetric") and var symmetry] || layout == "array" && field == "pattern")
+            [_, "matrix", ("coordinate" or "array") and var layout,
+            ("real" or "double" or "integer" or "pattern") and var field,
+            ("general" or "symmetric" or "skew-symmetric") and var symmetry]
+            || layout == "array" && field == "pattern")
         {
             throw Error("does not announce a real, integer or pattern matrix that is general or symmetric");
         }
@@ -47,7 +49,8 @@ internal sealed class MatrixMarket : IDisposable
         long height = Integer(0, 1, Limits.Ids), width = Integer(1, 1, Limits.Ids);
         if (_mirror != 0 && height != width)
             throw Error("gives a symmetric matrix that is not square");
-        long entries = !_dense ? Integer(2, 0, long.MaxValue) : _mirror == 0 ? height * width : height * (height + _mirror) / 2;
+        long entries = !_dense ? Integer(2, 0, long.MaxValue) : _mirror == 0 ? height * width
+            : height * (height + _mirror) / 2;
         csv.Row(_pattern ? ["row", "column"] : ["row", "column", "value"]);
 
         // An array lists its columns in turn, from the diagonal down if it is symmetric.
@@ -81,14 +84,16 @@ internal sealed class MatrixMarket : IDisposable
         csv.EndRow();
     }
 
-    private double Value() => NumberText.Parse(_line[_line.Count - 1], null, out double value) is var kind && kind.IsFault()
-        ? throw Error(NumberText.Fault(kind, _line.String(_line.Count - 1)))
-        : value;
+    private double Value()
+    {
+        var kind = NumberText.Parse(_line[_line.Count - 1], null, out double value);
+        return kind.IsFault() ? throw Error(NumberText.Fault(kind, _line.String(_line.Count - 1))) : value;
+    }
 
     private long Integer(int field, long least, long most) =>
         long.TryParse(_line[field], CultureInfo.InvariantCulture, out long number) && number >= least && number <= most
             ? number
-            : throw Error($"has {Wording.Quote(_line.String(field))} where a whole number from {least} to {most} belongs");
+            : throw Error($"has {Wording.Quote(_line.String(field))} where {least} to {most} is expected");
 
     private bool NextEntry()
     {

@@ -10,7 +10,7 @@ internal static class SparseNpz
         {
             throw new InputException(npz.Contains("manifest.json")
                 ? $"{name} is a model, where data is expected."
-                : $"{name} is a zip archive, but not one that scipy.sparse.save_npz wrote. Unpack it, or save it as CSV.");
+                : $"{name} is a zip archive, but not one from scipy.sparse.save_npz. Unpack it, or save it as CSV.");
         }
         string format = string.Concat(npz.ReadStrings("format"));
         var values = npz.ReadReals("data");
@@ -18,7 +18,7 @@ internal static class SparseNpz
 
         int[] Expand(int[] starts)
         {
-            if (starts is not [0, ..] || starts[^1] != values.Length || starts.Zip(starts.Skip(1)).Any(s => s.First > s.Second))
+            if (starts is not [0, ..] || starts[^1] != values.Length || !starts.Order().SequenceEqual(starts))
                 throw damaged;
             int[] indices = new int[values.Length];
             for (int i = 0; i + 1 < starts.Length; i++)
@@ -40,7 +40,7 @@ internal static class SparseNpz
         {
             throw damaged;
         }
-        return new Records($"SciPy sparse {format}", Header: true, csv => Write(csv, rows, columns, values)) { IsSparse = true };
+        return new($"SciPy {format}", Header: true, csv => Write(csv, rows, columns, values)) { IsSparse = true };
     }
 
     private static (int[], int[]) Halves(int[] both) => (both[..(both.Length / 2)], both[(both.Length / 2)..]);

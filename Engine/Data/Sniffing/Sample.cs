@@ -24,7 +24,8 @@ internal sealed class Sample
         scanner.Start(block);
         for (int rows = 0, fields = 0; rows < MostRows && (fields < MostFields || rows < 10) && scanner.NextFilled();)
         {
-            Rows.Add(new(scanner.Strings(), scanner.Filled, scanner.RecordStart, scanner.Line, scanner.MayBeComment, scanner.IsComment));
+            Rows.Add(new(scanner.Strings(),
+                scanner.Filled, scanner.RecordStart, scanner.Line, scanner.MayBeComment, scanner.IsComment));
             (rows, fields) = scanner.IsComment ? (rows, fields) : (rows + 1, fields + scanner.Count);
         }
         var widths = Rows.Where(row => !row.IsComment).Select(row => row.Fields.Length).Reverse().ToList();
@@ -41,8 +42,8 @@ internal sealed class Sample
     /// <summary>Splits by the given separator, or by Excel's sep= line, or else by the one that fits best.</summary>
     public static Sample Of(Block block, string? separator)
     {
-        if (separator is null && block.Text is [(byte)'s', (byte)'e', (byte)'p', (byte)'=', byte mark and > 8 and < 128 and not (10 or 13 or 34), 10 or 13, ..])
-            separator = ((char)mark).ToString();
+        if (block.Text.StartsWith("sep="u8) && block.Text[4..] is [byte mark, (byte)'\r' or (byte)'\n', ..])
+            separator ??= Dialect.Separators.FirstOrDefault(known => known.Length == 1 && known[0] == mark);
         if (separator is not null)
             return new(block, separator);
         var best = Dialect.Separators.Where(text => block.Text.Contains((byte)text[0]))
@@ -58,7 +59,7 @@ internal sealed class Sample
         double numbers = rows.TakeLast(20).Average(row => Math.Min(3, row.Fields.Take(10).Count(NumberText.IsNumber)));
         bool named = Rows.Take(3).Any(row => row.Fields.Length == Width && ColumnNames.Known(row.Fields) >= 2);
         double fit = alike + 0.1 * numbers + (numbers > 0 && Width > 2 ? 0.05 : 0) + (named ? 1 : 0);
-        // Spaces are part of many ids, so they need more to show for them.
-        return Separator == Dialect.Spaces ? fit - 0.02 : fit;
+        // Spaces are part of many ids, and tabs of hardly any.
+        return fit + Separator switch { Dialect.Spaces => -0.02, "\t" when alike == 1 && Width > 2 => 0.2, _ => 0 };
     }
 }

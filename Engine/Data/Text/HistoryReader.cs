@@ -6,7 +6,9 @@ internal static class HistoryReader
     /// <summary>The row id given to a history that names no user.</summary>
     public static ReadOnlySpan<byte> NewUser => "new"u8;
 
-    /// <summary><paramref name="isItem"/> knows the model's items, which tells user,item lines from item,value.</summary>
+    /// <summary>
+    /// <paramref name="isItem"/> knows the model's items, which tells user,item lines from item,value.
+    /// </summary>
     public static Observations Read(Input input, ReadOptions? options = null, Func<string, bool>? isItem = null)
     {
         options ??= new();

@@ -12,7 +12,9 @@ internal enum NumberKind
     Missing,
     Infinite,
 
-    /// <summary>A number whose commas and points could be read in two ways, or go against the file's other numbers.</summary>
+    /// <summary>
+    /// A number whose commas and points could be read in two ways, or go against the file's other numbers.
+    /// </summary>
     Ambiguous,
     Text,
 }
@@ -20,7 +22,9 @@ internal enum NumberKind
 /// <summary>Reads numbers as people and spreadsheets write them, whatever the machine's locale.</summary>
 internal static partial class NumberText
 {
-    /// <summary>Up to this many digits are exact in a double, and so is their quotient by a power of ten, rounded.</summary>
+    /// <summary>
+    /// Up to this many digits are exact in a double, and so is their quotient by a power of ten, rounded.
+    /// </summary>
     private const int ExactDigits = 15;
 
     private static ReadOnlySpan<double> Powers =>
@@ -59,11 +63,21 @@ internal static partial class NumberText
 
     public static bool IsText(string text) => Parse(text, null, out _) == NumberKind.Text;
 
+    /// <summary>The number, or NaN for anything else.</summary>
+    public static double ValueOf(string text) => Parse(text, null, out double x) == NumberKind.Finite ? x : double.NaN;
+
+    /// <summary>Whether numbers outnumber texts among the first of these fields.</summary>
+    public static bool AreMost(IEnumerable<string> fields) =>
+        fields.Where(field => field != "").Take(40).Sum(field => IsNumber(field) ? 1 : IsText(field) ? -1 : 0) > 0;
+
     /// <summary>The style that some of these fields need and none contradicts, if there is one.</summary>
-    public static bool? StyleOf(IEnumerable<string> fields) => fields
-        .Where(field => field.AsSpan().ContainsAny('.', ','))
-        .Select(field => (Comma: Parse(field, true, out _) == NumberKind.Finite, Point: Parse(field, false, out _) == NumberKind.Finite))
-        .Where(reads => reads.Comma != reads.Point).Select(reads => reads.Comma).Distinct().ToArray() is [bool only] ? only : null;
+    public static bool? StyleOf(IEnumerable<string> fields)
+    {
+        static bool Reads(string field, bool comma) => Parse(field, comma, out _) == NumberKind.Finite;
+        var needed = fields.Where(field => field.AsSpan().ContainsAny('.', ','))
+            .Where(field => Reads(field, true) != Reads(field, false)).Select(field => Reads(field, true));
+        return needed.Distinct().ToArray() is [bool only] ? only : null;
+    }
 
     /// <summary>The rest of a sentence that starts with the field's line.</summary>
     public static string Fault(NumberKind kind, string text) => $"has {Wording.Quote(text)}, " + kind switch
@@ -75,8 +89,11 @@ internal static partial class NumberText
 
     private static NumberKind ParseRare(ReadOnlySpan<byte> bytes, bool? decimalComma, out double value)
     {
-        if (decimalComma is not true && double.TryParse(bytes, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+        if (decimalComma is not true
+            && double.TryParse(bytes, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+        {
             return KindOf(ref value);
+        }
         string text = TextEncodings.Decode(bytes).Trim().Replace('\u2212', '-').ToUpperInvariant();
         value = text switch { "TRUE" => 1, "FALSE" => 0, _ => double.NaN };
         if (!double.IsNaN(value))
@@ -93,12 +110,14 @@ internal static partial class NumberText
             null => withComma is null || withPoint is null || withComma == withPoint ? withComma ?? withPoint : null,
         };
         value = chosen ?? double.NaN;
-        return chosen is not null ? KindOf(ref value) : (withComma ?? withPoint) is null ? NumberKind.Text : NumberKind.Ambiguous;
+        return chosen is not null ? KindOf(ref value) : (withComma ?? withPoint) is null ? NumberKind.Text
+            : NumberKind.Ambiguous;
     }
 
     private static NumberKind KindOf(ref double value)
     {
-        var kind = double.IsFinite(value) ? NumberKind.Finite : double.IsNaN(value) ? NumberKind.Missing : NumberKind.Infinite;
+        var kind = double.IsFinite(value) ? NumberKind.Finite : double.IsNaN(value) ? NumberKind.Missing
+            : NumberKind.Infinite;
         value = kind == NumberKind.Finite ? value : double.NaN;
         return kind;
     }

@@ -34,8 +34,8 @@ internal sealed class PairReader : IDisposable
         long lines = 0;
         for (bool isFirst = true; isFirst || _sheet.Fill(_sheet.First); isFirst = false)
         {
-            for (_reader.Start(_sheet.First, isFirst); _reader.Next();)
-                yield return (Encoding.UTF8.GetString(_reader.Row), Encoding.UTF8.GetString(_reader.Column));
+            for (_reader.Start(_sheet.First, isFirst); _reader.Next(out var row, out var column);)
+                yield return (Encoding.UTF8.GetString(row), Encoding.UTF8.GetString(column));
             lines = _reader.Finish(lines, isFirst);
         }
     }

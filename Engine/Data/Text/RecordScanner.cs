@@ -11,12 +11,13 @@ namespace GpuSaddle.Data;
 /// </summary>
 internal sealed class RecordScanner(string separator)
 {
-    private const byte Quote = (byte)'"', Space = (byte)' ', Tab = (byte)'\t', Feed = (byte)'\n', Return = (byte)'\r';
+    private const byte Quote = (byte)'"', Tick = (byte)'`', Space = (byte)' ', Tab = (byte)'\t';
+    private const byte Feed = (byte)'\n', Return = (byte)'\r';
 
     private readonly byte[] _separator = Encoding.UTF8.GetBytes(separator);
     private readonly bool _spaces = separator == Dialect.Spaces;
     private readonly byte _first = Encoding.UTF8.GetBytes(separator)[0];
-    private Field[] _fields = new Field[16];
+    private Field[] _fields = new Field[Vector256<byte>.Count];
     private byte[] _bytes = [];
     private int _end;
 
@@ -37,7 +38,7 @@ internal sealed class RecordScanner(string separator)
     public bool Unclosed { get; private set; }
 
     /// <summary>Whether the record starts with # or %, as comments do and some ids.</summary>
-    public bool MayBeComment => _bytes[RecordStart] is (byte)'#' or (byte)'%';
+    public bool MayBeComment { get; private set; }
 
     /// <summary>Whether the record starts with a comment mark that cannot be the start of an id.</summary>
     public bool IsComment => MayBeComment && this[0].TrimStart("#%"u8) is [] or [Space, ..];
@@ -84,21 +85,58 @@ internal sealed class RecordScanner(string separator)
     {
         while (Next())
         {
-            // Old Windows programs end a file with Ctrl-Z.
-            if (Count > 1 ? _fields[0].Length > 0 || Filled > 0 : this[0] is not ([] or [0x1A]))
+            // Old Windows programs end a file with Ctrl-Z, and pasted text comes between Markdown fences.
+            if (Count > 1 ? _fields[0].Length > 0 || Filled > 0 : this[0] is not ([] or [0x1A] or [Tick, Tick, ..]))
                 return true;
         }
         return false;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Next()
     {
-        int at = Position, count = 0;
+        int at = Position;
         if (at >= _end)
             return false;
         byte[] bytes = _bytes;
         (RecordStart, Line, Unclosed) = (at, ++LinesRead, false);
+        MayBeComment = bytes[at] is (byte)'#' or (byte)'%';
+        at = SplitPlain(at) is >= 0 and var end ? end : Split(at);
+        Position = Math.Min(_end, bytes[at] == Return && bytes[at + 1] == Feed ? at + 2 : at + 1);
+        return true;
+    }
+
+    /// <summary>
+    /// Splits a short line with no quotes or blanks from one look at it, and returns where it ends; or else −1.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int SplitPlain(int at)
+    {
+        var text = Vector256.Create<byte>(_bytes.AsSpan(at, Vector256<byte>.Count));
+        uint separators = Vector256.Equals(text, Vector256.Create(_first)).ExtractMostSignificantBits();
+        uint unusual = Vector256.LessThanOrEqual(text, Vector256.Create(Quote)).ExtractMostSignificantBits();
+        int length = BitOperations.TrailingZeroCount(unusual & ~separators), count = 0, start = 0;
+        if (length == Vector256<byte>.Count || _bytes[at + length] is not (Feed or Return) || _separator.Length > 1)
+            return -1;
+        uint ends = separators & (1u << length) - 1 | 1u << length;
+        if (_spaces && (ends & (ends << 1 | 1)) != 0)
+            return -1;
+        for (var fields = _fields; ends != 0; ends &= ends - 1)
+        {
+            int end = BitOperations.TrailingZeroCount(ends);
+            fields[count++] = new(at + start, end - start, false);
+            start = end + 1;
+        }
+        Count = count;
+        return at + length;
+    }
+
+    /// <summary>Splits any record, and returns where it ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Split(int at)
+    {
+        byte[] bytes = _bytes;
+        int count = 0;
         while (true)
         {
             if (count == _fields.Length)
@@ -118,8 +156,7 @@ internal sealed class RecordScanner(string separator)
             at += _separator.Length;
         }
         Count = _spaces && count > 1 && _fields[count - 1].Length == 0 ? count - 1 : count;
-        Position = Math.Min(_end, bytes[at] == Return && bytes[at + 1] == Feed ? at + 2 : at + 1);
-        return true;
+        return at;
     }
 
     private static byte[] Unescape(ReadOnlySpan<byte> text)
@@ -137,7 +174,8 @@ internal sealed class RecordScanner(string separator)
         while (true)
         {
             var text = Vector128.Create<byte>(_bytes.AsSpan(at, Vector128<byte>.Count));
-            var stops = Vector128.Equals(text, Vector128.Create(_first)) | Vector128.LessThanOrEqual(text, Vector128.Create(Return));
+            var stops = Vector128.Equals(text, Vector128.Create(_first))
+                | Vector128.LessThanOrEqual(text, Vector128.Create(Return));
             uint found = stops.ExtractMostSignificantBits();
             at += found == 0 ? Vector128<byte>.Count : BitOperations.TrailingZeroCount(found);
             if (found != 0 && EndsField(at))

@@ -37,10 +37,6 @@ internal sealed class RowReader
 
     public double Weight { get; private set; }
 
-    public ReadOnlySpan<byte> Row => _choice.Row < 0 ? HistoryReader.NewUser : Id(_choice.Row);
-
-    public ReadOnlySpan<byte> Column => Id(_choice.Column);
-
     public long RowsRead { get; private set; }
 
     public long Missing { get; private set; }
@@ -51,7 +47,7 @@ internal sealed class RowReader
 
     /// <summary>The style of the numbers in the chosen columns, unless the user has given it.</summary>
     public static bool? DecimalStyle(Sheet sheet, ColumnChoice choice, ReadOptions options) => options.DecimalComma
-        ?? NumberText.StyleOf(new[] { choice.Value, choice.Weight }.Where(index => index >= 0).SelectMany(sheet.Column));
+        ?? NumberText.StyleOf(new[] { choice.Value, choice.Weight }.Where(i => i >= 0).SelectMany(sheet.Column));
 
     public static SourceSummary Summarise(Sheet sheet, ColumnChoice choice, IReadOnlyCollection<RowReader> readers) =>
         (sheet.Summary with
@@ -71,7 +67,9 @@ internal sealed class RowReader
         _plain = _valid && !block.Text.Contains(FormulaGuard.Mark) && block.Text.IndexOf("\uFEFF"u8) < 0;
     }
 
-    /// <summary>Raises the block's fault, if any. Otherwise returns the lines of its part up to the block's end.</summary>
+    /// <summary>
+    /// Raises the block's fault, if any. Otherwise returns the lines of its part up to the block's end.
+    /// </summary>
     public long Finish(long linesBefore, bool isFirst)
     {
         linesBefore = isFirst ? _sheet.LinesAbove : _block.StartsPart ? 0 : linesBefore;
@@ -82,19 +80,25 @@ internal sealed class RowReader
 
     /// <summary>Moves to the next row that has a value. Returns false at the block's end or its first fault.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool Next()
+    public bool Next(out ReadOnlySpan<byte> row, out ReadOnlySpan<byte> column)
     {
+        row = column = [];
         while (_record.NextFilled())
         {
-            if (_record.IsComment || IsHeaderAgain())
+            if (_record.MayBeComment && _record.IsComment || IsHeaderAgain())
             {
                 OtherLines += _record.IsComment || !_block.StartsPart ? 1 : 0;
                 continue;
             }
-            if (Check() is { } fault)
+            row = _choice.Row < 0 ? HistoryReader.NewUser : Id(_choice.Row);
+            column = Id(_choice.Column);
+            if (Check(row.Length, column.Length) is { } fault)
             {
                 if (!_record.MayBeComment)
-                    return (_fault = fault) is null;
+                {
+                    _fault = fault;
+                    return false;
+                }
                 OtherLines++;
                 continue;
             }
@@ -112,12 +116,13 @@ internal sealed class RowReader
         && _record.Strings().Select(ColumnNames.Key).SequenceEqual(_sheet.Header!.Select(ColumnNames.Key));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private string? Check()
+    private string? Check(int rowBytes, int columnBytes)
     {
-        if (_record.Unclosed || _record.Count > _mostFields && _record.Filled > _mostFields || _record.Count < _leastFields)
+        bool tooLong = _record.Count > _mostFields && _record.Filled > _mostFields;
+        if (_record.Unclosed || tooLong || _record.Count < _leastFields)
             return ShapeFault();
-        if ((uint)(Row.Length - 1) >= Limits.IdBytes || (uint)(Column.Length - 1) >= Limits.IdBytes)
-            return IdFault();
+        if (rowBytes is 0 or > Limits.IdBytes || columnBytes is 0 or > Limits.IdBytes)
+            return IdFault(rowBytes == 0, columnBytes == 0);
         (Value, Weight) = (1, 1);
         if (_choice.Value < 0)
             return null;
@@ -139,8 +144,8 @@ internal sealed class RowReader
         : $"has {_record.Filled} fields where {_sheet.Width} are expected. Quote any field that holds the separator "
             + $"({Dialect.NameOf(_sheet.Separator)}), or give --columns to ignore further fields";
 
-    private string IdFault() => Row.IsEmpty || Column.IsEmpty
-        ? $"has no {(Row.IsEmpty ? "row" : "column")} id (field {(Row.IsEmpty ? _choice.Row : _choice.Column) + 1}, "
+    private string IdFault(bool noRow, bool noColumn) => noRow || noColumn
+        ? $"has no {(noRow ? "row" : "column")} id (field {(noRow ? _choice.Row : _choice.Column) + 1}, "
             + $"separated by {Dialect.NameOf(_sheet.Separator)})"
         : $"has an id longer than the limit of {Limits.IdBytes} bytes";
 

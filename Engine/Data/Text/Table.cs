@@ -4,8 +4,8 @@ using System.Text;
 namespace GpuSaddle.Data;
 
 /// <summary>
-/// A table of numbers with gaps, under an optional header and beside optional row labels. It keeps its text, so that it
-/// can be written back as typed with only the gaps changed. Rows and columns count the numbers only.
+/// A table of numbers with gaps, under an optional header and beside optional columns of text. It keeps its text, so
+/// that it can be written back as typed with only the gaps changed. Rows and columns count the numbers only.
 /// </summary>
 internal sealed class Table
 {
@@ -17,48 +17,47 @@ internal sealed class Table
     /// <summary>Each block's text, and the gaps in it in order.</summary>
     private readonly List<(byte[] Text, List<Gap> Gaps)> _blocks = [];
 
+    /// <summary>The field that holds each column of numbers.</summary>
+    private readonly int[] _fields;
+
     private readonly string _separator;
     private readonly bool? _decimalComma;
-    private readonly int _firstNumber;
+    private readonly bool _marked;
+    private readonly int _width, _labelField;
 
     private Table(Sheet sheet, ReadOptions options)
     {
-        if (sheet.First.Part!.Records is { IsSparse: true })
+        var part = sheet.First.Part!;
+        if (part.Records is { IsSparse: true })
             throw new InputException($"{sheet.Name} lists cells, and is not a table. Use 'gpusaddle fit' for it.");
-        int width = sheet.Body.Select(row => sheet.Header is null ? row.Fields.Length : row.Filled).Append(sheet.Width).Max();
+        (_separator, _marked) = (sheet.Separator, part.HasByteOrderMark);
+        string[]? header = sheet.Header;
+        _width = header is null ? sheet.Body.Select(row => row.Fields.Length).Append(0).Max() : sheet.Width;
         // R leaves the header without a name for the row labels.
-        bool unnamed = sheet.Header?.Length == width - 1 && sheet.Body.All(row => row.Fields.Length == width);
-        string[]? header = unnamed ? ["", .. sheet.Header!] : sheet.Header;
-        width = header is null || unnamed ? width : sheet.Width;
-        _firstNumber = options.RowLabels ?? HasLabels(sheet, header) ? 1 : 0;
-        _separator = sheet.Separator;
-        Columns = width - _firstNumber;
-        if (Columns < 1)
-            throw new InputException($"{sheet.Name} has no columns of numbers. If its separator is unusual, give --separator.");
-        _decimalComma = options.DecimalComma ?? NumberText.StyleOf(sheet.Body.SelectMany(row => row.Fields.Skip(_firstNumber)));
-        ColumnLabels = [.. Enumerable.Range(_firstNumber, Columns).Select(j => header?[j] is { Length: > 0 } name ? name : Position(j))];
+        if (header?.Length == _width && sheet.Body.Count > 0 && sheet.Body.All(row => row.Filled == _width + 1))
+            (header, _width) = (["", .. header], _width + 1);
 
-        long lines = sheet.LinesAbove;
-        var record = new RecordScanner(_separator);
-        for (bool isFirst = true; isFirst || sheet.Fill(sheet.First); isFirst = false)
-        {
-            if (!isFirst && sheet.First.StartsPart)
-                throw new InputException($"{sheet.Name} holds several files, but a table must be one.");
-            record.Start(sheet.First, isFirst ? sheet.DataStart : 0);
-            ReadBlock(sheet.First, record, lines);
-            lines += record.LinesRead;
-        }
-        if (_rows.All(row => row.All(double.IsNaN)))
-            throw new InputException($"There are no numbers in {sheet.Name}.");
-        Source = sheet.Summary with { RowsRead = Rows };
+        int[] texts = [.. Enumerable.Range(0, _width).Where(field => IsLabels(sheet, header, field, options))];
+        _fields = [.. Enumerable.Range(0, _width).Except(texts)];
+        _labelField = texts.FirstOrDefault(-1);
+        string NameOf(int field) => header?[field] is { Length: > 0 } name ? name : Position(field);
+        ColumnLabels = [.. _fields.Select(NameOf)];
+        _decimalComma = options.DecimalComma ?? NumberText.StyleOf(_fields.SelectMany(sheet.Column));
+        ReadRows(sheet);
+
+        string others = string.Join(", ", texts.Skip(1).Select(field => Wording.Quote(NameOf(field))));
+        Source = (sheet.Summary with { RowsRead = Rows })
+            .WarnIf(texts.Length > 1, $"These columns of {sheet.Name} hold text, and are left as they are: {others}.")
+            .WarnIf(ColumnNames.Key(_rowLabels[^1]) is "total" or "totals" or "sum" or "grandtotal",
+                $"The last row of {sheet.Name} looks like totals, but is fitted like any other. Remove it if so.");
     }
 
     public int Rows => _rows.Count;
 
-    public int Columns { get; }
+    public int Columns => _fields.Length;
 
-    /// <summary>Whether the first column holds labels.</summary>
-    public bool HasRowLabels => _firstNumber > 0;
+    /// <summary>Whether a column holds labels.</summary>
+    public bool HasRowLabels => _labelField >= 0;
 
     /// <summary>The labels, or else positions from 1. They need not be distinct.</summary>
     public IReadOnlyList<string> RowLabels => _rowLabels;
@@ -82,6 +81,7 @@ internal sealed class Table
     public void Write(Stream stream, Func<int, int, double> fill)
     {
         using var output = new BufferedStream(new LentStream(stream), 1 << 16);
+        output.Write(_marked ? Encoding.UTF8.Preamble : []);
         foreach (var (text, gaps) in _blocks)
         {
             int written = 0;
@@ -89,9 +89,12 @@ internal sealed class Table
             {
                 string number = fill(gap.Row, gap.Column).ToString(CultureInfo.InvariantCulture);
                 number = _decimalComma is true ? number.Replace('.', ',') : number;
-                bool needsQuotes = number.Contains(_separator, StringComparison.Ordinal) && text.ElementAtOrDefault(gap.Start - 1) != '"';
+                bool inQuotes = gap.Separators == 0 && gap.Start > 0 && text[gap.Start - 1] == '"';
+                if (!inQuotes && number.Contains(_separator, StringComparison.Ordinal))
+                    number = $"\"{number}\"";
                 output.Write(text.AsSpan(written..gap.Start));
-                output.Write(Encoding.UTF8.GetBytes((gap.IsAppended ? _separator : "") + (needsQuotes || gap.IsAppended && number.Contains(_separator, StringComparison.Ordinal) ? $"\"{number}\"" : number)));
+                output.Write(Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat(_separator, gap.Separators))));
+                output.Write(Encoding.UTF8.GetBytes(number));
                 written = gap.End;
             }
             output.Write(text.AsSpan(written));
@@ -100,45 +103,68 @@ internal sealed class Table
 
     private static string Position(int index) => (index + 1).ToString(CultureInfo.InvariantCulture);
 
-    private static bool HasLabels(Sheet sheet, string[]? header) =>
-        !sheet.IsNumeric(0) && sheet.Column(0).Any(NumberText.IsText)
-        || header is [var name, _, ..] && (ColumnNames.IsIndex(name) || ColumnNames.Find([name], 0) == 0)
-            && !sheet.Column(0).Contains("");
-
-    private void ReadBlock(Block block, RecordScanner record, long linesBefore)
+    /// <summary>
+    /// A first column needs only to be mostly text, or named as an index. Any other must have no numbers.
+    /// </summary>
+    private static bool IsLabels(Sheet sheet, string[]? header, int field, ReadOptions options)
     {
-        List<Gap> gaps = [];
-        int width = Columns + _firstNumber;
-        InputException Error(string fault) => new($"{block.Part!.Place(linesBefore + record.Line)} {fault}.");
-        while (record.Next())
-        {
-            // A line of separators is a row of gaps, unless there should be a label on it.
-            if (record.IsComment || record.Filled == 0 && (record.Count == 1 || HasRowLabels))
-                continue;
-            if (record.Unclosed)
-                throw Error("opens a quote that is never closed");
-            if (record.Filled > width || record.Count < width && _separator == Dialect.Spaces)
-                throw Error($"has {record.Filled} fields where {width} are expected");
-            HostMemory.Require((Rows + 1L) * Columns * BytesPerCell, "Holding the table");
-            Limits.CheckEntries((Rows + 1L) * Columns, "The table");
-            double[] numbers = new double[Columns];
-            int lineEnd = record.RecordStart + block.Text[record.RecordStart..record.Position].TrimEnd("\r\n"u8).Length;
-            for (int column = 0, field = _firstNumber; column < Columns; column++, field++)
-            {
-                var kind = NumberText.Parse(record[field], _decimalComma, out numbers[column]);
-                if (kind.IsFault())
-                    throw Error($"in column {Wording.Quote(ColumnLabels[column])} {NumberText.Fault(kind, record.String(field))}");
-                if (kind == NumberKind.Finite)
-                    continue;
-                var range = field < record.Count ? record.RangeOf(field) : lineEnd..lineEnd;
-                gaps.Add(new(Rows, column, range.Start.Value, range.End.Value, IsAppended: field >= record.Count));
-            }
-            _rowLabels.Add(HasRowLabels ? record.String(0) : Position(Rows));
-            _rows.Add(numbers);
-        }
-        _blocks.Add((block.Text.ToArray(), gaps));
+        bool hasText = sheet.Column(field).Any(NumberText.IsText);
+        return field > 0 ? hasText && !sheet.Column(field).Any(NumberText.IsNumber)
+            : options.RowLabels ?? hasText && !sheet.IsNumeric(0) || header is [var name, _, ..]
+                && (ColumnNames.IsIndex(name) || ColumnNames.Find([name], 0) == 0) && !sheet.Column(0).Contains("");
     }
 
-    /// <summary>The text to replace for one cell. A short line's cells are appended, each after a separator.</summary>
-    private readonly record struct Gap(int Row, int Column, int Start, int End, bool IsAppended);
+    private void ReadRows(Sheet sheet)
+    {
+        long lines = sheet.LinesAbove;
+        var record = new RecordScanner(_separator);
+        for (bool isFirst = true; isFirst || sheet.Fill(sheet.First); isFirst = false)
+        {
+            if (!isFirst && sheet.First.StartsPart)
+                throw new InputException($"{sheet.Name} holds several files, but a table must be one.");
+            _blocks.Add((sheet.First.Text.ToArray(), []));
+            for (record.Start(sheet.First, isFirst ? sheet.DataStart : 0); record.Next();)
+            {
+                // A line of separators is a row of gaps, unless it should have a label. A lone text is a footnote.
+                bool isNote = record.Count == 1 && !record.Unclosed && (record.Filled == 0 || HasRowLabels);
+                bool isBlank = record.Filled == 0 && HasRowLabels;
+                if (!isNote && !isBlank && !record.IsComment && ReadRow(record) is { } fault)
+                    throw new InputException($"{sheet.First.Part!.Place(lines + record.Line)} {fault}.");
+            }
+            lines += record.LinesRead;
+        }
+        if (_rows.All(row => row.All(double.IsNaN)))
+            throw new InputException($"{sheet.Name} has no numbers. If its separator is unusual, give --separator.");
+    }
+
+    /// <summary>Returns what is wrong with the row, if anything.</summary>
+    private string? ReadRow(RecordScanner record)
+    {
+        if (record.Unclosed)
+            return "opens a quote that is never closed";
+        if (record.Filled > _width || record.Count < _width && _separator == Dialect.Spaces)
+            return $"has {record.Filled} fields where {_width} are expected";
+        HostMemory.Require((Rows + 1L) * Columns * BytesPerCell, "Holding the table");
+        Limits.CheckEntries((Rows + 1L) * Columns, "The table");
+        var (text, gaps) = _blocks[^1];
+        int lineEnd = text.AsSpan(0, record.Position).TrimEnd("\r\n"u8).Length, lastField = record.Count - 1;
+        double[] numbers = new double[Columns];
+        foreach (var (column, field) in _fields.Index())
+        {
+            var kind = NumberText.Parse(record[field], _decimalComma, out numbers[column]);
+            if (kind.IsFault())
+                return $"under {Wording.Quote(ColumnLabels[column])} {NumberText.Fault(kind, record.String(field))}";
+            if (kind == NumberKind.Finite)
+                continue;
+            var range = field < record.Count ? record.RangeOf(field) : lineEnd..lineEnd;
+            gaps.Add(new(Rows, column, range.Start.Value, range.End.Value, Math.Max(0, field - lastField)));
+            lastField = Math.Max(field, lastField);
+        }
+        _rowLabels.Add(HasRowLabels ? record.String(_labelField) : Position(Rows));
+        _rows.Add(numbers);
+        return null;
+    }
+
+    /// <summary>The text to replace for one cell, and the separators that a short line lacks before it.</summary>
+    private readonly record struct Gap(int Row, int Column, int Start, int End, int Separators);
 }

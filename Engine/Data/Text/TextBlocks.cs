@@ -22,7 +22,9 @@ internal sealed class Block
     }
 }
 
-/// <summary>Cuts the parts of an input into blocks that can be parsed apart. The cuts depend only on the text.</summary>
+/// <summary>
+/// Cuts the parts of an input into blocks that can be parsed apart. The cuts depend only on the text.
+/// </summary>
 internal sealed class TextBlocks(IEnumerable<Part> parts) : IDisposable
 {
     private const int BlockBytes = 1 << 18;
@@ -33,7 +35,9 @@ internal sealed class TextBlocks(IEnumerable<Part> parts) : IDisposable
 
     public int PartCount { get; private set; }
 
-    /// <summary>Reads the next block. A scanner keeps the cut out of quoted fields; without one any line end will do.</summary>
+    /// <summary>
+    /// Reads the next block. A scanner keeps the cut out of quoted fields; without one any line end will do.
+    /// </summary>
     public bool Fill(Block block, RecordScanner? scanner)
     {
         do
@@ -80,9 +84,10 @@ internal sealed class TextBlocks(IEnumerable<Part> parts) : IDisposable
             int cut = _partEnded ? length : LastCut(block, scanner);
             _rest = block.Bytes[cut..length];
             block.End(cut);
-            if (_rest.Length > Limits.LineBytes || cut > Limits.LineBytes && !block.Text[..Limits.LineBytes].ContainsAny("\r\n"u8))
+            int firstLine = block.Text.IndexOfAny("\r\n"u8) is >= 0 and var end ? end : cut;
+            if (Math.Max(_rest.Length, firstLine) > Limits.LineBytes)
             {
-                throw new InputException($"{part.Name} has a line longer than the limit of {Limits.LineBytes >> 20} MB, "
+                throw new InputException($"{part.Name} has a line past the limit of {Limits.LineBytes >> 20} MB, "
                     + "or a quote that is never closed.");
             }
             if (cut > 0 || _partEnded)

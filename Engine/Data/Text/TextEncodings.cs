@@ -6,7 +6,8 @@ namespace GpuSaddle.Data;
 /// <summary>Tells the encodings that people's files come in apart.</summary>
 internal static class TextEncodings
 {
-    private static readonly Lazy<Encoding> Windows1252 = new(() => CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
+    private static readonly Lazy<Encoding> Windows1252 =
+        new(() => CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
 
     /// <summary>The encoding shown by a byte-order mark, or by the zeros of UTF-16, and the mark's length.</summary>
     public static (Encoding? Encoding, int MarkBytes) Detect(ReadOnlySpan<byte> start) => start switch

@@ -8,7 +8,7 @@ namespace GpuSaddle.Data;
 /// </summary>
 internal static class TripleReader
 {
-    private const int BlocksPerThread = 4, MostBlocks = 32;
+    private const int BlocksPerThread = 4, MostBlocks = 32, DirectIds = 1 << 22;
 
     public static Observations Read(Input input, ReadOptions options)
     {
@@ -21,7 +21,7 @@ internal static class TripleReader
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.ThreadCount };
         int waveBlocks = Math.Min(options.ThreadCount, MostBlocks / BlocksPerThread) * BlocksPerThread;
         bool? style = RowReader.DecimalStyle(sheet, choice, options);
-        IdTable rows = new(), columns = new();
+        IdTable rows = new(DirectIds), columns = new(DirectIds);
         using var store = new EntryStore(sheet.Name, weighted: choice.Weight >= 0);
         List<Parser> parsers = [];
         long lines = 0;
@@ -29,7 +29,10 @@ internal static class TripleReader
         bool Fill(int index, bool isFirst)
         {
             if (index == parsers.Count)
-                parsers.Add(new(index == 0 ? sheet.First : new(), new(sheet, choice, style), new(rows), new(columns), options.KeepRow));
+            {
+                var block = index == 0 ? sheet.First : new Block();
+                parsers.Add(new(block, new(sheet, choice, style), new(rows), new(columns), options.KeepRow));
+            }
             parsers[index].IsFirst = isFirst;
             return isFirst || sheet.Fill(parsers[index].Block);
         }
@@ -66,12 +69,11 @@ internal static class TripleReader
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Parse()
         {
-            for (reader.Start(block, IsFirst); reader.Next();)
+            for (reader.Start(block, IsFirst); reader.Next(out var row, out var column);)
             {
-                int column = columns.NumberOf(reader.Column);
-                var row = reader.Row;
+                int columnNumber = columns.NumberOf(column);
                 if (keepRow is null || keepRow(row))
-                    _batch.Add(rows.NumberOf(row), column, reader.Value, reader.Weight);
+                    _batch.Add(rows.NumberOf(row), columnNumber, reader.Value, reader.Weight);
             }
         }
 
