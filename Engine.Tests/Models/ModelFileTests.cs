@@ -39,6 +39,23 @@ public class ModelFileTests
         }
     }
 
+    // The file holds every array and key of format 1 and is never rewritten.
+    // The expected numbers were worked out from it in numpy.
+    [Fact]
+    public void A_model_of_format_1_still_opens_and_answers_the_same()
+    {
+        Model model = Model.Load(Path.Combine(Needs.Repository, "Engine.Tests", "Models", "format-1.npz"));
+
+        Assert.Equal((Loss.Huber, 2), (model.Loss, model.Rank));
+        Assert.Equal(0.616746557, model.Predict("007", "i3").Value, 1e-8);
+        Assert.Equal(-0.221592621, model.Predict("7", "i1", clip: false).Value, 1e-8);
+        Assert.Equal(0, model.Predict("7", "i1").Value);
+        Assert.Equal(0.58564567, model.Predict("stranger", "i0").Value, 1e-8);
+        Assert.Equal(["i0", "i5", "i3", "i1"], model.Recommend("Zoë").Ids());
+        Assert.Equal(["i0", "i1"], model.Recommend("stranger", 2).Ids());
+        Assert.Equal(0.564019623, model.FoldInUser([("i0", 1), ("i3", 0)]).Predict("i5").Value, 1e-7);
+    }
+
     [Fact]
     public void The_file_holds_no_time_and_follows_the_total_size_of_the_ids()
     {
