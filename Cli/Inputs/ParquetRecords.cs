@@ -1,13 +1,14 @@
 using System.Globalization;
 using System.Numerics;
 using System.Reflection;
+using System.Text.Unicode;
 using GpuSaddle.Data;
 using Parquet;
 using Parquet.Schema;
 
 namespace GpuSaddle.Cli.Inputs;
 
-/// <summary>Reads Parquet a row group at a time. Lists, structures and raw bytes count as empty columns.</summary>
+/// <summary>Reads Parquet a row group at a time. Lists and structures count as empty columns.</summary>
 internal static class ParquetRecords
 {
     private const string Format = "Parquet", Kind = "Parquet file";
@@ -48,10 +49,15 @@ internal static class ParquetRecords
 
     private static CellWriter ReadColumn(ParquetRowGroupReader group, Field field)
     {
-        if (field is not DataField { IsArray: false } data || data.ClrType == typeof(byte[])
-            || data.ClrType == typeof(ReadOnlyMemory<byte>))
-        {
+        if (field is not DataField { IsArray: false } data)
             return (csv, _) => csv.Text("");
+        if (data.ClrType == typeof(byte[]) || data.ClrType == typeof(ReadOnlyMemory<byte>))
+        {
+            // Hive and Impala write strings as plain bytes.
+            byte[]?[] cells = new byte[group.RowCount][];
+            Wait(group.ReadAsync(data, cells.AsMemory()));
+            return (csv, row) =>
+                _ = Utf8.IsValid(cells[row]) ? csv.Text(cells[row]) : csv.Text(Convert.ToHexString(cells[row]!));
         }
         if (data.ClrType == typeof(string) || data.ClrType == typeof(ReadOnlyMemory<char>))
         {

@@ -33,6 +33,8 @@ public class TextFormTests
     [InlineData("Zoë,007,4.5,2020-01-01 10:00:00\nZoë,7,2,2020-01-02 10:00:00\nbob,7,-1,2020-01-03 10:00:00\n")]
     [InlineData("Zoë,007,978300760,4.5\nZoë,7,978302109,2\nbob,7,978301968,-1\n")]
     [InlineData("```csv\nWho,What,Score\n" + Clean + "```\n")]
+    [InlineData("# item user rating\n007 Zoë 4.5\n7 Zoë 2\n7 bob -1\n")]
+    [InlineData("\"user\" \"item\" \"rating\"\n\"1\" Zoë 007 4.5\n\"2\" Zoë 7 2\n\"3\" bob 7 -1\n")]
     public void Each_form_gives_the_clean_cells(string text) => Assert.Equal(Cells, Read(text).Show());
 
     [Theory]
@@ -78,7 +80,7 @@ public class TextFormTests
     [InlineData("user,Alien,Brazil,Cars\nann,1,2,3\nbob,3,4,5\ncy,1,1,2", "gpusaddle complete")]
     [InlineData("user,item,price,age\na,b,1,2\na,c,3,4", "--columns")]
     [InlineData("0,a,b,4\n1,a,c,5\n2,d,b,3", "--columns")]
-    [InlineData("a;b;1,234\na;c;2,500", "--decimal-comma")]
+    [InlineData("a;b;1,234\na;c;2,500", "--decimal comma")]
     [InlineData("a,b,4\na,c,3\na,d,4,5\nb,c,1", "Line 3 of in has 4 fields where 3")]
     [InlineData("a,b,4\n,c,3\nb,c,1", "Line 2 of in has no row id")]
     [InlineData("a,b,4\na,\"c,3\nb,c,1", "Line 2 of in opens a quote")]
@@ -86,8 +88,19 @@ public class TextFormTests
     [InlineData("user,item,rating\n", "no rows of data")]
     [InlineData("", "no rows of data")]
     [InlineData("a~b~1\na~c~2", "--separator")]
+    [InlineData("a,b\na,c\na,d,5", "Line 3 of in has 3 fields where 2")]
+    [InlineData("{\"user\":1,\"item\":2}", "JSON")]
     public void What_could_be_misread_is_refused(string text, string message) =>
         Assert.Contains(message, Refusal(() => Read(text)));
+
+    [Theory]
+    [InlineData("a,b,4,0.5\na,c,3,1\nd,c,3,2", "Column 3 of in was taken for the value")]
+    [InlineData("name,Alien,Brazil\na,1,2\nb,3,4\nc,5,1\nd,1,1\ne,2,5", "No row id occurs twice")]
+    [InlineData("0,1,2\n0,5,4\n1,5,3", "--header")]
+    [InlineData("1.0,2.0,3\n1.0,3.0,4", "'1.0' is not '1'")]
+    [InlineData("user,item,rating,weight\na,b,3,2", "weight column")]
+    public void A_guess_comes_with_a_warning(string text, string warning) =>
+        Assert.Contains(warning, Assert.Single(Read(text).Source.Warnings));
 
     [Fact]
     public void Options_settle_what_is_ambiguous()

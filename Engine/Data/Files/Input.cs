@@ -118,6 +118,8 @@ internal sealed record Input(string Name, Func<Stream> Open)
         }
         if (start.AsSpan().StartsWith(Npy.Magic) || start.Any(b => b < 8))
             throw new InputException($"{name} holds binary data in a format that cannot be read. Save it as CSV.");
+        if (start.AsSpan(markBytes).TrimStart("[ \r\n"u8).StartsWith("{\""u8))
+            throw new InputException($"{name} looks like JSON, which cannot be read. Save it as CSV.");
         return MatrixMarket.Starts(start.AsSpan(markBytes))
             ? Recast(MatrixMarket.Read(From(markBytes), name))
             : new Part(name, layers + "text", From(markBytes), null) { HasByteOrderMark = markBytes > 0 };

@@ -10,6 +10,9 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
     /// <summary>Whether the user named the columns, and so vouches for them.</summary>
     public bool Given { get; init; }
 
+    /// <summary>Whether only ids are wanted, so that what follows them does not matter.</summary>
+    public bool IdsOnly { get; private init; }
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public IEnumerable<int> Used => new[] { Row, Column, Value, Weight }.Where(index => index >= 0);
@@ -45,7 +48,7 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
         column = column >= 0 ? column : Take(free, sheet);
         if (!bothNamed)
             RefuseTable(sheet, row, column, value < 0 && !idsOnly ? free : []);
-        var choice = new ColumnChoice(row, column, idsOnly ? -1 : value);
+        var choice = new ColumnChoice(row, column, idsOnly ? -1 : value) { IdsOnly = idsOnly }.WithDoubts(sheet);
         if (idsOnly)
             return choice;
         int weight = Array.FindIndex(sheet.Header ?? [], name => ColumnNames.Key(name) == "weight");
@@ -148,5 +151,15 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
             : choice;
     }
 
-    private ColumnChoice Warn(string warning) => this with { Warnings = [warning] };
+    private ColumnChoice WithDoubts(Sheet sheet)
+    {
+        if (sheet is { Header: null, Body: [{ Fields: ["0", "1", "2"] }, ..] })
+            return Warn($"{sheet.Name} starts with 0, 1, 2, which is read as data. If pandas wrote it, give --header.");
+        static bool IsDecimal(string id) => id.Contains('.') && double.IsInteger(NumberText.ValueOf(id));
+        string? id = sheet.Column(Row).Take(1).Concat(sheet.Column(Column).Take(1)).FirstOrDefault(IsDecimal);
+        return id is null ? this : Warn($"Ids are compared as typed, so in {sheet.Name} {Wording.Quote(id)} is not "
+            + FormattableString.Invariant($"'{NumberText.ValueOf(id):0}'."));
+    }
+
+    private ColumnChoice Warn(string warning) => this with { Warnings = [.. Warnings, warning] };
 }

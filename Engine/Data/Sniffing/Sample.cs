@@ -24,8 +24,10 @@ internal sealed class Sample
         scanner.Start(block);
         for (int rows = 0, fields = 0; rows < MostRows && (fields < MostFields || rows < 10) && scanner.NextFilled();)
         {
-            Rows.Add(new(scanner.Strings(),
-                scanner.Filled, scanner.RecordStart, scanner.Line, scanner.MayBeComment, scanner.IsComment));
+            // Between spaces, a comment's mark is a field of its own, which would shift the names after it.
+            int mark = scanner.IsComment && separator == Dialect.Spaces && scanner.Count > 1 ? 1 : 0;
+            Rows.Add(new(scanner.Strings()[mark..], scanner.Filled - mark, scanner.RecordStart, scanner.Line,
+                scanner.MayBeComment, scanner.IsComment));
             (rows, fields) = scanner.IsComment ? (rows, fields) : (rows + 1, fields + scanner.Count);
         }
         var widths = Rows.Where(row => !row.IsComment).Select(row => row.Fields.Length).Reverse().ToList();

@@ -28,8 +28,12 @@ internal sealed class Sheet : IDisposable
         Body = [.. rows.Skip(top).Where(row => !row.IsComment)];
         (DataStart, LinesAbove) = top < rows.Count ? (rows[top].Start, rows[top].Line - 1) : (First.Length, 0);
         Titles = header >= 0 ? header : top;
+        // R leaves its row names out of the header. Under commas, a field too many may be a decimal comma instead.
+        int unnamed = Header is not null && (isTable || Separator != ",") && Body.Count > 0
+            && Body.All(row => row.Filled == Header.Length + 1) && Column(0).Distinct().Count() == Body.Count ? 1 : 0;
+        Header = unnamed == 0 ? Header : ["", .. Header!];
         int usual = Body.Where(row => row.Fields.Length == sample.Width).Select(row => row.Filled).Append(0).Max();
-        Width = Header is null ? usual : Math.Max(rows[header].Filled, Math.Min(Header.Length, usual));
+        Width = Header is null ? usual : Math.Max(rows[header].Filled + unnamed, Math.Min(Header.Length, usual));
     }
 
     public string Name { get; }

@@ -27,7 +27,7 @@ internal sealed class RowReader
         _firstName = Encoding.UTF8.GetBytes(sheet.Header?.ElementAtOrDefault(choice.Column) ?? "");
         // A stray separator shifts the fields after it. That is harmless only in free text at the end of a line.
         bool endsInText = !choice.Used.Contains(sheet.Width - 1) && !sheet.IsNumeric(sheet.Width - 1);
-        bool loose = choice.Given || choice.Value < 0 && sheet.Header is null;
+        bool loose = choice.Given || choice.IdsOnly && sheet.Header is null;
         _mostFields = loose || endsInText ? int.MaxValue : sheet.Width;
         _leastFields = sheet.Separator == Dialect.Spaces && !loose && !endsInText && sheet.Width > 3 ? sheet.Width : 0;
     }

@@ -33,9 +33,6 @@ internal sealed class Table
         (_separator, _marked) = (sheet.Separator, part.HasByteOrderMark);
         string[]? header = sheet.Header;
         _width = header is null ? sheet.Body.Select(row => row.Fields.Length).Append(0).Max() : sheet.Width;
-        // R leaves the header without a name for the row labels.
-        if (header?.Length == _width && sheet.Body.Count > 0 && sheet.Body.All(row => row.Filled == _width + 1))
-            (header, _width) = (["", .. header], _width + 1);
 
         int[] texts = [.. Enumerable.Range(0, _width).Where(field => IsLabels(sheet, header, field, options))];
         _fields = [.. Enumerable.Range(0, _width).Except(texts)];

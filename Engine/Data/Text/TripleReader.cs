@@ -46,9 +46,10 @@ internal static class TripleReader
                 lines = parser.Commit(store, lines);
             Parallel.For(0, count, parallel, index => parsers[index].Store());
         }
-        const int ManyRows = 20;
+        const int ManyRows = 5;
+        bool guessed = !choice.Given && ColumnNames.Known(sheet.Header ?? []) < 2 && sheet.IsNumeric(choice.Column);
         var source = RowReader.Summarise(sheet, choice, [.. parsers.Select(parser => parser.Reader)])
-            .WarnIf(!choice.Given && options.KeepRow is null && store.Count >= ManyRows && rows.Count == store.Count,
+            .WarnIf(guessed && options.KeepRow is null && store.Count >= ManyRows && rows.Count == store.Count,
                 $"No row id occurs twice in {sheet.Name}. If it is a table, use 'gpusaddle complete'; if its first "
                 + "column numbers the lines, give --columns.");
         return ObservationBuilder.Build(store, rows.ToMap(), columns.ToMap(), source, options, choice.Value >= 0);
