@@ -1,0 +1,90 @@
+using GpuSaddle.Kernels.Ilgpu.Code;
+using ILGPU;
+using ILGPU.Runtime;
+
+namespace GpuSaddle.Kernels.Ilgpu;
+
+/// <summary>Everything that one back end has allocated on a device, so that none of it outlives the back end.</summary>
+internal sealed class Heap(IlgpuDevice device) : IDisposable
+{
+    private readonly HashSet<MemoryBuffer> _live = [];
+    private MemoryBuffer1D<long, Stride1D.Dense>? _nothing;
+
+    public IlgpuDevice Device => device;
+
+    public DeviceMemory<T> Allocate<T>(long length) where T : unmanaged => new Allocation<T>(this, Take<T>(length), length);
+
+    /// <summary>An empty view still needs a buffer behind it to be a kernel's argument.</summary>
+    public ArrayView<T> Empty<T>() where T : unmanaged => (_nothing ??= Take<long>(1)).View.BaseView.Cast<T>().SubView(0, 0);
+
+    public ArrayView<T> View<T>(Slice<T> slice) where T : unmanaged =>
+        slice.IsEmpty ? Empty<T>() : ((Allocation<T>)slice.Memory!).View.SubView(slice.Offset, slice.Length);
+
+    public MatrixView<T> View<T>(Block<T> block) where T : unmanaged => new(View(block.Data), Lines.Of(block));
+
+    public MatrixView<T> View<T>(Factors<T> factors, Side side) where T : unmanaged =>
+        new(View(factors.All), Lines.Of(factors.Layout, side));
+
+    /// <summary>One side's share of the Cholesky factors: the rows' come first.</summary>
+    public Triangles<T> Triangles<T>(Slice<T> factors, Layout layout, Side side) where T : unmanaged
+    {
+        long each = (long)layout.Rank * layout.Rank, count = layout.Count(side);
+        return new(View(factors.Part(side == Side.Rows ? 0 : layout.Rows * each, count * each)), count, layout.Rank);
+    }
+
+    public void Dispose()
+    {
+        foreach (MemoryBuffer buffer in _live)
+            device.Free(buffer);
+        _live.Clear();
+    }
+
+    private MemoryBuffer1D<T, Stride1D.Dense> Take<T>(long length) where T : unmanaged
+    {
+        var buffer = device.Allocate<T>(length);
+        _live.Add(buffer);
+        return buffer;
+    }
+
+    private sealed class Allocation<T>(Heap heap, MemoryBuffer1D<T, Stride1D.Dense> buffer, long length)
+        : DeviceMemory<T>(length) where T : unmanaged
+    {
+        public ArrayView<T> View
+        {
+            get
+            {
+                ObjectDisposedException.ThrowIf(buffer.IsDisposed, this);
+                return buffer.View.BaseView;
+            }
+        }
+
+        public override void Dispose()
+        {
+            if (heap._live.Remove(buffer))
+                heap.Device.Free(buffer);
+        }
+    }
+}
+
+/// <summary>Working memory that only grows, so that after the first iteration none allocates.</summary>
+internal sealed class Scratch<T>(Heap heap) : IDisposable where T : unmanaged
+{
+    private Slice<T> _held;
+
+    /// <summary>Whatever an earlier call gave is no longer valid.</summary>
+    public ArrayView<T> Take(long length)
+    {
+        if (length > _held.Length)
+        {
+            Dispose();
+            _held = heap.Allocate<T>(length).All;
+        }
+        return heap.View(_held.Part(0, length));
+    }
+
+    public void Dispose()
+    {
+        _held.Memory?.Dispose();
+        _held = default;
+    }
+}

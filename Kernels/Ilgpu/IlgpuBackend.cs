@@ -1,0 +1,145 @@
+using System.Numerics;
+using GpuSaddle.Kernels.Ilgpu.Code;
+using ILGPU;
+
+namespace GpuSaddle.Kernels.Ilgpu;
+
+/// <summary>The back end for CUDA, OpenCL and ILGPU's emulator. Many of them may share one device.</summary>
+internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly IlgpuDevice _device;
+    private readonly Heap _heap;
+    private readonly Reducer<T> _reducer;
+    private readonly Scratch<T> _work;
+    private T[] _matrix = [];
+
+    public IlgpuBackend(IlgpuDevice device, string name)
+    {
+        (_device, Name, _heap) = (device, name, new(device));
+        (_reducer, _work) = (new(_heap), new(_heap));
+    }
+
+    public string Name { get; }
+
+    public int Stride(int rank) => rank;
+
+    public DeviceMemory<T> Allocate(long length) => _heap.Allocate<T>(length);
+
+    public void Write(Slice<T> target, ReadOnlySpan<T> source) => _device.Write(_heap.View(target), source);
+
+    public void Read(Slice<T> source, Span<T> target) => _device.Read(_heap.View(source), target);
+
+    public ISparse<T> Upload(SparsePattern pattern) => new IlgpuSparse<T>(pattern, _heap, _reducer, _work);
+
+    public void Fill(Slice<T> target, double value) =>
+        _device.Launch(new CombineKernel<T>(_heap.View(target), Pack([], []), T.CreateChecked(value)), target.Length);
+
+    public void Randomize(Block<T> target, ulong seed)
+    {
+        (ArrayView<T> data, Lines lines) = _heap.View(target);
+        if (typeof(T) == typeof(float))
+            _device.Launch(new RandomSinglesKernel((ArrayView<float>)(object)data, lines, seed), lines.Size);
+        else
+            _device.Launch(new RandomDoublesKernel((ArrayView<double>)(object)data, lines, seed), lines.Size);
+    }
+
+    public void Combine(Slice<T> target, ReadOnlySpan<Slice<T>> sources, ReadOnlySpan<double> coefficients) =>
+        _device.Launch(new CombineKernel<T>(_heap.View(target), Pack(sources, coefficients), T.Zero), target.Length);
+
+    public void Dots(Slice<T> x, ReadOnlySpan<Slice<T>> others, Span<double> results)
+    {
+        if (others.IsEmpty)
+            return;
+        Tally<T> tally = _reducer.BeginShared(x.Length, others.Length);
+        _device.Launch(new DotsKernel<T>(_heap.View(x), Pack(others, []), tally), tally.Lanes * tally.Slots);
+        _reducer.End(tally, results);
+    }
+
+    public void Product(Slice<T> target, Slice<T> a, Slice<T> b) =>
+        _device.Launch(new ProductKernel<T>(_heap.View(target), _heap.View(a), _heap.View(b)), target.Length);
+
+    public void Reciprocal(Slice<T> target, Slice<T> source, double scale, bool squareRoot) => _device.Launch(
+        new ReciprocalKernel<T>(_heap.View(target), _heap.View(source), squareRoot ? 2 : 1, T.CreateChecked(scale)),
+        target.Length);
+
+    public void Grams(ReadOnlySpan<GramTerm<T>> terms, Span<double> results)
+    {
+        long slots = 0, rows = 0, slot = 0;
+        foreach (GramTerm<T> term in terms)
+            (slots, rows) = (slots + ((long)term.Left.Width * term.Right.Width), Math.Max(rows, term.Left.Rows));
+        if (slots == 0)
+            return;
+        Tally<T> tally = _reducer.BeginShared(rows, slots);
+        foreach ((Block<T> left, Block<T> right, Slice<T> weights) in terms)
+        {
+            long elements = (long)left.Width * right.Width;
+            _device.Launch(
+                new GramKernel<T>(_heap.View(left), _heap.View(right), _heap.View(weights), tally, slot),
+                tally.Lanes * elements);
+            slot += elements;
+        }
+        _reducer.End(tally, results);
+    }
+
+    public void Multiply(Block<T> target, Block<T> source, ReadOnlySpan<double> matrix, bool accumulate)
+    {
+        if (_matrix.Length < matrix.Length)
+            _matrix = new T[matrix.Length];
+        for (int i = 0; i < matrix.Length; i++)
+            _matrix[i] = T.CreateChecked(matrix[i]);
+        ArrayView<T> uploaded = _work.Take(matrix.Length);
+        _device.Write<T>(uploaded, _matrix.AsSpan(0, matrix.Length));
+        MatrixView<T> output = _heap.View(target);
+        _device.Launch(
+            new MultiplyKernel<T>(output, _heap.View(source), new(uploaded, target.Width, 1), accumulate ? 1 : 0),
+            output.Lines.Size);
+    }
+
+    public void Precondition(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse)
+    {
+        MatrixView<T> input = _heap.View(source, side);
+        (long order, long size) = (input.Lines.Width, input.Lines.Size);
+        ArrayView<T> basis = _heap.View(inverse.Basis);
+        var divided = new MatrixView<T>(_work.Take(size), Lines.Plain(input.Lines.Count, order, order));
+        _device.Launch(
+            new DivideInBasisKernel<T>(
+                divided.Data, input, new(basis, order, 1),
+                _heap.View(inverse.Spectrum), _heap.View(inverse.Counts), _heap.View(inverse.Shifts)),
+            size);
+        _device.Launch(new MultiplyKernel<T>(_heap.View(target, side), divided, new(basis, 1, order), 0), size);
+    }
+
+    public void SolveRows(Factors<T> target, Factors<T> source, Slice<T> choleskyFactors)
+    {
+        foreach (Side side in (ReadOnlySpan<Side>)[Side.Rows, Side.Columns])
+        {
+            Triangles<T> factors = _heap.Triangles(choleskyFactors, source.Layout, side);
+            _device.Launch(new SolveKernel<T>(_heap.View(target, side), _heap.View(source.All), factors), factors.Count);
+        }
+    }
+
+    public void Dispose()
+    {
+        _reducer.Dispose();
+        _work.Dispose();
+        _heap.Dispose();
+    }
+
+    private Bundle<T> Pack(ReadOnlySpan<Slice<T>> vectors, ReadOnlySpan<double> coefficients)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(vectors.Length, IBackend<T>.MaxVectors);
+        return new(
+            Four(vectors, coefficients, 0), Four(vectors, coefficients, 4),
+            Four(vectors, coefficients, 8), Four(vectors, coefficients, 12));
+    }
+
+    private Terms<T> Four(ReadOnlySpan<Slice<T>> vectors, ReadOnlySpan<double> coefficients, int k) => new(
+        Vector(vectors, k), Vector(vectors, k + 1), Vector(vectors, k + 2), Vector(vectors, k + 3),
+        Times(coefficients, k), Times(coefficients, k + 1), Times(coefficients, k + 2), Times(coefficients, k + 3));
+
+    private ArrayView<T> Vector(ReadOnlySpan<Slice<T>> vectors, int k) =>
+        _heap.View(k < vectors.Length ? vectors[k] : default);
+
+    private static T Times(ReadOnlySpan<double> coefficients, int k) =>
+        k < coefficients.Length ? T.CreateChecked(coefficients[k]) : T.Zero;
+}

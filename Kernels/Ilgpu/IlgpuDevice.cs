@@ -1,0 +1,124 @@
+using System.Runtime.CompilerServices;
+using GpuSaddle.Kernels.Ilgpu.Code;
+using ILGPU;
+using ILGPU.Runtime;
+
+namespace GpuSaddle.Kernels.Ilgpu;
+
+/// <summary>What a device has been asked to do so far, and the bytes that it now holds and has held at most.</summary>
+internal record struct Traffic(
+    long Launches, long Reads, long BytesRead, long BytesWritten, long Allocations, long BytesHeld, long MostBytesHeld);
+
+/// <summary>
+/// An accelerator and the kernels compiled for it, shared by every fit on it. ILGPU's objects are not thread-safe, so
+/// each use holds a lock, and all work goes in order through one stream.
+/// </summary>
+internal class IlgpuDevice(Accelerator accelerator)
+{
+    private const int MostGroups = 1 << 20;
+    private static readonly ConditionalWeakTable<Accelerator, IlgpuDevice> Shared = [];
+
+    private readonly Lock _lock = new();
+    private readonly Dictionary<Type, Delegate> _kernels = [];
+    private Traffic _traffic;
+
+    public Accelerator Accelerator => accelerator;
+
+    /// <summary>Whether the gradient and the Hessian product take their fused form.</summary>
+    public bool UsesWarps { get; init; } = accelerator.AcceleratorType == AcceleratorType.Cuda;
+
+    /// <summary>The threads that share a sum: enough to fill the device, and a whole number of warps.</summary>
+    public int Lanes { get; init; } = accelerator.AcceleratorType == AcceleratorType.CPU
+        ? accelerator.MaxNumThreads
+        : Math.Clamp(accelerator.MaxNumThreads / 1024, 16, 256) * 1024;
+
+    public Traffic Traffic
+    {
+        get
+        {
+            lock (_lock)
+                return _traffic;
+        }
+    }
+
+    public static IlgpuDevice For(Accelerator accelerator) => Shared.GetValue(accelerator, key => new(key));
+
+    public void Launch<TKernel>(in TKernel kernel, long items) where TKernel : struct, IKernel
+    {
+        if (items == 0)
+            return;
+        lock (_lock)
+        {
+            _traffic.Launches++;
+            Execute(kernel, items);
+        }
+    }
+
+    /// <summary>Allocates zeros: at least one, as OpenCL has no empty buffer.</summary>
+    public MemoryBuffer1D<T, Stride1D.Dense> Allocate<T>(long length) where T : unmanaged
+    {
+        lock (_lock)
+        {
+            var buffer = accelerator.Allocate1D<T>(Math.Max(length, 1));
+            try
+            {
+                buffer.MemSetToZero(accelerator.DefaultStream);
+            }
+            catch
+            {
+                // OpenCL drivers find that memory is short only when a buffer is first touched.
+                buffer.Dispose();
+                throw;
+            }
+            _traffic.Allocations++;
+            _traffic.BytesHeld += buffer.LengthInBytes;
+            _traffic.MostBytesHeld = Math.Max(_traffic.MostBytesHeld, _traffic.BytesHeld);
+            return buffer;
+        }
+    }
+
+    public void Free(MemoryBuffer buffer)
+    {
+        lock (_lock)
+        {
+            _traffic.BytesHeld -= buffer.LengthInBytes;
+            buffer.Dispose();
+        }
+    }
+
+    public void Write<T>(ArrayView<T> target, ReadOnlySpan<T> source) where T : unmanaged
+    {
+        if (source.IsEmpty)
+            return;
+        lock (_lock)
+        {
+            _traffic.BytesWritten += (long)source.Length * Unsafe.SizeOf<T>();
+            target.SubView(0, source.Length).CopyFromCPU(accelerator.DefaultStream, source);
+        }
+    }
+
+    public void Read<T>(ArrayView<T> source, Span<T> target) where T : unmanaged
+    {
+        if (source.Length == 0)
+            return;
+        lock (_lock)
+        {
+            _traffic.Reads++;
+            _traffic.BytesRead += source.LengthInBytes;
+            source.CopyToCPU(accelerator.DefaultStream, target[..source.IntLength]);
+        }
+    }
+
+    /// <summary>Runs a kernel, compiling it on its first use. Tests run its OpenCL source instead.</summary>
+    protected virtual void Execute<TKernel>(in TKernel kernel, long items) where TKernel : struct, IKernel
+    {
+        if (!_kernels.TryGetValue(typeof(TKernel), out Delegate? launcher))
+            _kernels[typeof(TKernel)] = launcher = accelerator.LoadKernel<TKernel, long>(KernelEntry.Run);
+
+        // The emulator pays for each group, so it gets one for each multiprocessor, and its threads loop.
+        int size = Math.Min(128, accelerator.MaxNumThreadsPerGroup);
+        int most = accelerator.AcceleratorType == AcceleratorType.CPU ? accelerator.NumMultiprocessors : MostGroups;
+        var grid = new KernelConfig((int)Math.Min(most, (items + size - 1) / size), size);
+        ((Action<AcceleratorStream, KernelConfig, TKernel, long>)launcher)(accelerator.DefaultStream, grid, kernel, items);
+    }
+}
