@@ -1,0 +1,66 @@
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+using GpuSaddle.Kernels.Ilgpu.Code;
+using ILGPU.Runtime.Cuda;
+
+namespace GpuSaddle.Tests.Kernels;
+
+public class CodeGenerationTests
+{
+    [Fact]
+    public void Every_kernel_is_found_in_each_precision_and_with_each_loss()
+    {
+        Assert.True(AllLosses.Definitions.Length >= Enum.GetValues<Loss>().Length);
+        Assert.Contains(typeof(FoldKernel<double>), KernelSources.Portable);
+        Assert.Equal(2 * AllLosses.Definitions.Length, KernelSources.All.Length - KernelSources.Portable.Length);
+    }
+
+    [Fact]
+    public void One_place_loads_kernels_so_none_escapes_these_tests()
+    {
+        IEnumerable<string> loaders =
+            from project in (string[])["Kernels", "Engine", "Cli"]
+            from file in Directory.EnumerateFiles(Path.Combine(Needs.Repository, project), "*.cs", SearchOption.AllDirectories)
+            from Match call in Regex.Matches(File.ReadAllText(file), @"\.(Load\w*Kernel|LaunchAutoGrouped)\b.*")
+            select call.Value;
+        Assert.EndsWith("(KernelEntry.Run);", Assert.Single(loaders));
+    }
+
+    [Fact]
+    public void Every_kernel_becomes_PTX_with_no_undefined_external_and_no_atomic() => Assert.All(KernelSources.All, kernel =>
+    {
+        string ptx = KernelSources.Ptx(kernel, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70);
+        Assert.Contains(".entry", ptx);
+        Assert.DoesNotMatch(@"\.extern|\batom\.|\bred\.", ptx);
+        Assert.Equal(kernel.IsAssignableTo(typeof(IWarpKernel)), ptx.Contains("shfl.sync"));
+    });
+
+    [Fact]
+    public void Every_portable_kernel_becomes_OpenCL_that_needs_doubles_only_in_double_precision() =>
+        Assert.All(KernelSources.Portable, kernel =>
+        {
+            string source = KernelSources.OpenCL(kernel).Source;
+            Assert.DoesNotMatch("barrier|atomic_|sub_group", source);
+            Assert.Equal(kernel.ToString().Contains("Double"), Regex.IsMatch(source, @"\bdouble\b"));
+        });
+
+    [SkippableTheory]
+    [InlineData("spir64")]
+    [InlineData("amdgcn-amd-amdhsa")]
+    public void Clang_compiles_the_OpenCL_and_finds_only_built_in_functions_undefined(string target)
+    {
+        string clang = Needs.Program("clang-15");
+        using var folder = new TempFolder();
+        string[] files = [.. KernelSources.Portable.Select((kernel, i) => folder.Write($"{i}.cl", KernelSources.OpenCL(kernel).Source))];
+        string[] options = ["-cl-std=CL2.0", "-target", target, "-nogpulib", "-O0", "-w", "-S", "-emit-llvm"];
+        using var process = Process.Start(
+            new ProcessStartInfo(clang, [.. options, .. files]) { WorkingDirectory = folder.Root, RedirectStandardError = true });
+        string errors = process.StandardError.ReadToEnd();
+        process.WaitForExit();
+        Assert.True(process.ExitCode == 0, errors);
+
+        // Built-in functions are overloaded, so their names are mangled.
+        Assert.All(files, file =>
+            Assert.DoesNotMatch(@"(?m)^declare [^@]*@(?!_Z|llvm\.)", File.ReadAllText(Path.ChangeExtension(file, "ll"))));
+    }
+}

@@ -1,0 +1,61 @@
+using GpuSaddle.Kernels;
+using GpuSaddle.Kernels.Ilgpu;
+
+namespace GpuSaddle.Tests.Kernels;
+
+public class IlgpuOperationTests
+{
+    [Fact]
+    public void The_portable_form_matches_the_reference()
+    {
+        using var emulator = new Emulator();
+        Suite.Run(new(emulator.Accelerator), [.. Shape.Small, .. Shape.Long, .. Shape.Wide, .. Shape.Huge], [0, 1, 37]);
+    }
+
+    [Fact]
+    public void Sums_over_as_many_lanes_as_a_GPU_has_match_the_reference()
+    {
+        using var emulator = new Emulator();
+        Suite.Run(new(emulator.Accelerator) { Lanes = 16 * 1024 }, Shape.Long, [9001]);
+    }
+
+    [Theory]
+    [InlineData(4, 2, 13, 9, new[] { 0, 1, 3, 4, 5 })]
+    [InlineData(2, 1, 3, 300, new[] { 3 })]
+    [InlineData(32, 1, 3, 2, new[] { 31, 32, 33, 1024, 1025 })]
+    public void The_warp_form_matches_the_reference(int warpSize, int warps, int rows, int columns, int[] ranks)
+    {
+        using var emulator = new Emulator(warpSize, warps);
+        var device = new IlgpuDevice(emulator.Accelerator) { UsesWarps = true };
+        foreach ((int turn, int rank) in ranks.Index())
+        {
+            var shape = new Shape(rows, columns, rank, Biases: turn % 2 == 0, Weights: turn % 3 == 0);
+            Type loss = AllLosses.Definitions[turn % AllLosses.Definitions.Length];
+            using var singles = new IlgpuBackend<float>(device, "warp");
+            using var doubles = new IlgpuBackend<double>(device, "warp");
+            new SparseChecks<float>(new(singles, $"rank {rank}"), shape).Loss(loss);
+            new SparseChecks<double>(new(doubles, $"rank {rank}"), shape).Loss(loss);
+        }
+    }
+
+    [Fact]
+    public void A_sum_in_single_precision_keeps_terms_far_below_its_last_bit()
+    {
+        using var emulator = new Emulator();
+        using var backend = new IlgpuBackend<float>(new(emulator.Accelerator), "test");
+        var bench = new Bench<float>(backend, "");
+        Slice<float> x = bench.Put([8192, 8192, .. Enumerable.Repeat(1.0, 1001)]).Slice;
+        double[] dot = new double[1];
+        backend.Dots(x, [x], dot);
+        Assert.Equal((2 * 8192.0 * 8192) + 1001, dot[0]);
+    }
+
+    [Fact]
+    public void Back_ends_on_two_threads_can_share_a_device()
+    {
+        using var emulator = new Emulator();
+        var device = new IlgpuDevice(emulator.Accelerator);
+        Parallel.For(0, 2, _ => Suite.Run(device, Shape.Small[..1], [37]));
+        Assert.Equal(0, device.Traffic.BytesHeld);
+    }
+}

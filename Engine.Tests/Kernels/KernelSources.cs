@@ -1,0 +1,69 @@
+using System.Collections.Concurrent;
+using System.Reflection;
+using GpuSaddle.Kernels.Ilgpu.Code;
+using ILGPU;
+using ILGPU.Backends;
+using ILGPU.Backends.EntryPoints;
+using ILGPU.Backends.OpenCL;
+using ILGPU.Backends.PTX;
+using ILGPU.Runtime;
+using ILGPU.Runtime.CPU;
+using ILGPU.Runtime.Cuda;
+using ILGPU.Runtime.OpenCL;
+
+namespace GpuSaddle.Tests.Kernels;
+
+/// <summary>Every kernel that the product can launch, and the code that ILGPU generates for it without a device.</summary>
+internal static class KernelSources
+{
+    private static readonly ConcurrentDictionary<Type, CLCompiledKernel> OpenCLKernels = [];
+    private static readonly Context Context = Context.Create(builder => builder.DefaultCPU().EnableAlgorithms());
+
+    /// <summary>Each kernel struct in each precision and with each loss. Any other type parameter throws.</summary>
+    public static Type[] All { get; } =
+    [
+        .. typeof(IKernel).Assembly.GetTypes().Where(type => type.IsValueType && type.IsAssignableTo(typeof(IKernel)))
+            .SelectMany(Instantiations),
+    ];
+
+    public static Type[] Portable { get; } = [.. All.Where(type => !type.IsAssignableTo(typeof(IWarpKernel)))];
+
+    public static string Ptx(Type kernel, CudaArchitecture architecture, CudaInstructionSet instructions)
+    {
+        lock (Context)
+        {
+            using var backend = new PTXBackend(Context, architecture, instructions, null);
+            return ((PTXCompiledKernel)Compile(backend, kernel)).PTXAssembly;
+        }
+    }
+
+    public static CLCompiledKernel OpenCL(Type kernel) => OpenCLKernels.GetOrAdd(kernel, _ =>
+    {
+        var capabilities = new CLCapabilityContext(
+            float16: false, float64: true, genericAddressSpace: true, int64_Atomics: false, subGroups: false);
+        lock (Context)
+        {
+            using var backend = new CLBackend(Context, capabilities, CLDeviceVendor.AMD, CLCVersion.CL20);
+            return (CLCompiledKernel)Compile(backend, kernel);
+        }
+    });
+
+    private static CompiledKernel Compile(Backend backend, Type kernel)
+    {
+        MethodInfo entry = typeof(KernelEntry).GetMethod(nameof(KernelEntry.Run)).MakeGenericMethod(kernel);
+        return backend.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(entry), KernelSpecialization.Empty);
+    }
+
+    private static IEnumerable<Type> Instantiations(Type kernel)
+    {
+        Type[] precisions = [typeof(float), typeof(double)];
+        return kernel.GetGenericArguments().Length switch
+        {
+            0 => [kernel],
+            1 => precisions.Select(precision => kernel.MakeGenericType(precision)),
+            _ => from precision in precisions
+                 from loss in AllLosses.Definitions
+                 select kernel.MakeGenericType(precision, loss.MakeGenericType(precision)),
+        };
+    }
+}

@@ -1,0 +1,69 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using GpuSaddle.Kernels.Ilgpu.Code;
+using ILGPU;
+
+namespace GpuSaddle.Tests.Kernels;
+
+public class OpenCLTests
+{
+    [SkippableFact]
+    public void Every_portable_kernel_matches_the_reference_on_PoCL()
+    {
+        // PoCL would otherwise take over the signal by which .NET sees a division by zero.
+        nint library = Load("libOpenCL.so.1", ("POCL_SIGFPE_HANDLER", "0"));
+        using var emulator = new Emulator();
+        using var runner = new OpenCLRunner(emulator, library, "Portable Computing Language") { Lanes = 256 };
+        Suite.Run(runner, [.. Shape.Small, .. Shape.Long, .. Shape.Wide], [0, 1, 1000]);
+        Assert.Empty(KernelSources.Portable.Except(runner.Launched));
+    }
+
+    [SkippableFact]
+    public void Oclgrind_finds_no_race_or_stray_access_in_any_portable_kernel() => Assert.Equal("", UnderOclgrind(runner =>
+    {
+        Suite.Run(runner, [new(5, 4, 3), new(3, 260, 1, Biases: false, Ridge: 0.5), new(3, 3, 0)], [37]);
+        Assert.Empty(KernelSources.Portable.Except(runner.Launched));
+    }));
+
+    [SkippableTheory]
+    [InlineData(0, "data race")]
+    [InlineData(1, "Invalid write")]
+    public void Oclgrind_does_find_a_race_and_a_stray_access(long step, string report) =>
+        Assert.Contains(report, UnderOclgrind(runner =>
+        {
+            using var buffer = runner.Allocate<long>(15);
+            runner.Launch(new FaultyKernel(buffer.View, step), 16);
+        }));
+
+    private static string UnderOclgrind(Action<OpenCLRunner> work)
+    {
+        string path = Path.Combine(Path.GetDirectoryName(Needs.Program("oclgrind")), "../lib/oclgrind/liboclgrind-rt.so");
+        using var folder = new TempFolder();
+        using var emulator = new Emulator();
+        nint library = Load(
+            path, ("OCLGRIND_LOG", folder.PathOf("log")), ("OCLGRIND_DATA_RACES", "1"), ("OCLGRIND_UNIFORM_WRITES", "1"));
+        using (var runner = new OpenCLRunner(emulator, library, "Oclgrind") { Lanes = 16 })
+            work(runner);
+        return File.ReadAllText(folder.PathOf("log"));
+    }
+
+    /// <summary>.NET keeps its own copy of the environment, so a native library's settings go through the C library.</summary>
+    private static unsafe nint Load(string library, params (string Name, string Value)[] settings)
+    {
+        nint handle = 0;
+        Needs.That(OperatingSystem.IsLinux() && NativeLibrary.TryLoad(library, out handle), $"{library} is not installed.");
+        var set = (delegate* unmanaged<byte*, byte*, int, int>)
+            NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "setenv");
+        foreach ((string name, string value) in settings)
+        {
+            fixed (byte* key = Encoding.UTF8.GetBytes(name + '\0'), text = Encoding.UTF8.GetBytes(value + '\0'))
+                Assert.Equal(0, set(key, text, 1));
+        }
+        return handle;
+    }
+
+    private readonly struct FaultyKernel(ArrayView<long> target, long step) : IKernel
+    {
+        public void Run(long item) => target[item * step] = item;
+    }
+}
