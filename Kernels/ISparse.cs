@@ -9,6 +9,15 @@ namespace GpuSaddle.Kernels;
 internal sealed record SparsePattern(int Rows, int Columns, int[] RowStarts, int[] ColumnIndices)
 {
     public int Entries => RowStarts[Rows];
+
+    /// <summary>The number of entries in each column.</summary>
+    public int[] ColumnCounts()
+    {
+        int[] counts = new int[Columns];
+        foreach (int column in ColumnIndices.AsSpan(0, Entries))
+            counts[column]++;
+        return counts;
+    }
 }
 
 /// <summary>

@@ -1,0 +1,219 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace GpuSaddle.Kernels.Simd;
+
+/// <summary>Products of tall matrices with each other and with small ones.</summary>
+internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
+    where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
+{
+    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
+    // Rows are taken this many at a time, which keeps the copies of them in the first-level cache.
+    private const int Chunk = 64;
+
+    private T[] _small = [];
+
+    public static int Stride(int width) => (width + TOps.Count - 1) & -TOps.Count;
+
+    public void Gram(in GramTerm<T> term, Span<double> result)
+    {
+        long cells = (long)term.Left.Width * term.Right.Stride;
+        int parts = workers.PartsFor(term.Left.Rows * cells / 16);
+        workers.Reserve(parts, ((2 * cells) + (Chunk * term.Right.Stride) + 16) * sizeof(double));
+        workers.Run(parts, new GramJob(workers, term));
+        workers.AddUp(parts, result);
+    }
+
+    public void Multiply(Block<T> target, Block<T> source, ReadOnlySpan<double> matrix, bool accumulate)
+    {
+        fixed (T* padded = Small(source.Width * target.Stride))
+        {
+            for (int i = 0; i < source.Width; i++)
+            {
+                for (int k = 0; k < target.Width; k++)
+                    padded[(i * target.Stride) + k] = T.CreateTruncating(matrix[(i * target.Width) + k]);
+            }
+
+            int parts = workers.PartsFor(target.Data.Length * (16 + source.Width) / 16);
+            workers.Run(parts, new MultiplyJob(target, source, padded, accumulate));
+        }
+    }
+
+    public void Precondition(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse)
+    {
+        int order = (int)inverse.Spectrum.Length, stride = Stride(order);
+        fixed (T* basis = Small(((2 * order) + 1) * stride))
+        {
+            T* transposed = basis + (order * stride), spectrum = transposed + (order * stride);
+            T* given = inverse.Basis.Pointer();
+            for (int i = 0; i < order; i++)
+            {
+                spectrum[i] = inverse.Spectrum.Pointer()[i];
+                for (int k = 0; k < order; k++)
+                    basis[(i * stride) + k] = transposed[(k * stride) + i] = given[(i * order) + k];
+            }
+
+            int parts = workers.PartsFor((long)source.Layout.Count(side) * order * stride / 8);
+            workers.Reserve(parts, 2L * Chunk * stride * sizeof(T));
+            workers.Run(parts, new PreconditionJob(workers, target, source, side, inverse, basis));
+        }
+    }
+
+    /// <summary>c (+)= a · b, where a[i, k] lies at i · rowStep + k · innerStep, and b and c share a stride.</summary>
+    [MethodImpl(Hot)]
+    private static void Gemm(T* c, T* a, T* b, nint rows, nint inner, nint rowStep, nint innerStep, nint stride, bool add)
+    {
+        nint lanes = TOps.Count;
+        for (nint i = 0; i < rows; i += 4)
+        {
+            // Past the last row the spare accumulators repeat it, and store the same numbers again.
+            nint i1 = Math.Min(i + 1, rows - 1), i2 = Math.Min(i + 2, rows - 1), i3 = Math.Min(i + 3, rows - 1);
+            T* a0 = a + (i * rowStep), a1 = a + (i1 * rowStep), a2 = a + (i2 * rowStep), a3 = a + (i3 * rowStep);
+            for (nint k = 0; k < stride; k += 2 * lanes)
+            {
+                nint second = k + lanes < stride ? lanes : 0;
+                T* c0 = c + (i * stride) + k, c1 = c + (i1 * stride) + k;
+                T* c2 = c + (i2 * stride) + k, c3 = c + (i3 * stride) + k, row = b + k;
+                Pair s0 = default, s1 = default, s2 = default, s3 = default;
+                if (add)
+                    (s0, s1, s2, s3) = (new(c0, second), new(c1, second), new(c2, second), new(c3, second));
+                for (nint at = 0, end = inner * innerStep; at < end; at += innerStep, row += stride)
+                {
+                    var factors = new Pair(row, second);
+                    s0.Add(a0[at], factors);
+                    s1.Add(a1[at], factors);
+                    s2.Add(a2[at], factors);
+                    s3.Add(a3[at], factors);
+                }
+
+                s0.Store(c0, second);
+                s1.Store(c1, second);
+                s2.Store(c2, second);
+                s3.Store(c3, second);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Scale(T* target, T* source, T factor, nint length)
+    {
+        for (nint k = 0; k < length; k += TOps.Count)
+            TOps.Store(target + k, TOps.Multiply(TOps.Broadcast(factor), TOps.Load(source + k)));
+    }
+
+    private T[] Small(int length)
+    {
+        if (_small.Length < length)
+            _small = new T[length];
+        _small.AsSpan(0, length).Clear();
+        return _small;
+    }
+
+    /// <summary>Two vectors of one row, held in registers.</summary>
+    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private struct Pair(T* source, nint second)
+    {
+        private TVector _low = TOps.Load(source);
+        private TVector _high = TOps.Load(source + second);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(T factor, Pair other)
+        {
+            TVector broadcast = TOps.Broadcast(factor);
+            _low = TOps.MultiplyAdd(broadcast, other._low, _low);
+            _high = TOps.MultiplyAdd(broadcast, other._high, _high);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly void Store(T* target, nint second)
+        {
+            TOps.Store(target, _low);
+            TOps.Store(target + second, _high);
+        }
+    }
+
+    private readonly struct MultiplyJob(Block<T> target, Block<T> source, T* matrix, bool accumulate) : IJob
+    {
+        public void Run(int part, int parts)
+        {
+            var (start, end) = Workers.Share(target.Rows, part, parts);
+            Gemm(target.Data.Pointer() + (start * target.Stride), source.Data.Pointer() + (start * source.Stride), matrix,
+                (nint)(end - start), source.Width, source.Stride, 1, target.Stride, accumulate);
+        }
+    }
+
+    private readonly struct GramJob(Workers workers, GramTerm<T> term) : IJob
+    {
+        [MethodImpl(Hot)]
+        public void Run(int part, int parts)
+        {
+            var (left, right, _) = term;
+            var (start, end) = Workers.Share(left.Rows, part, parts);
+            int cells = left.Width * right.Stride, stride = right.Stride;
+            double* totals = workers.Scratch<double>(part);
+            T* partial = (T*)(totals + ((cells + 7) & ~7)), weighted = partial + cells, weights = term.Weights.Pointer();
+            new Span<double>(totals, cells).Clear();
+            for (long i = start, chunk = 0; i < end; i += Chunk, chunk++)
+            {
+                int rows = (int)Math.Min(Chunk, end - i);
+                T* b = right.Data.Pointer() + (i * stride);
+                for (int row = 0; weights != null && row < rows; row++)
+                    Scale(weighted + (row * stride), b + (row * stride), weights[i + row], stride);
+                Gemm(partial, left.Data.Pointer() + (i * left.Stride), weights == null ? b : weighted, left.Width, rows,
+                    1, left.Stride, stride, add: chunk % 4 != 0);
+                if (chunk % 4 != 3 && i + rows < end)
+                    continue;
+                for (int row = 0; row < left.Width; row++)
+                {
+                    for (int k = 0; k < right.Width; k++)
+                        totals[(row * right.Width) + k] += double.CreateTruncating(partial[(row * stride) + k]);
+                }
+            }
+        }
+    }
+
+    private readonly struct PreconditionJob(
+        Workers workers, Factors<T> target, Factors<T> source, Side side, SharedInverse<T> inverse, T* basis) : IJob
+    {
+        [MethodImpl(Hot)]
+        public void Run(int part, int parts)
+        {
+            var (start, end) = Workers.Share(source.Layout.Count(side), part, parts);
+            int order = (int)inverse.Spectrum.Length, wide = Stride(order);
+            int rank = source.Layout.Rank, stride = source.Layout.Stride;
+            T* transposed = basis + (order * wide), spectrum = transposed + (order * wide);
+            T* rotated = workers.Scratch<T>(part), result = rotated + (Chunk * wide);
+            T* from = source.Matrix(side).Data.Pointer(), fromBias = source.Biases(side).Pointer();
+            T* to = target.Matrix(side).Data.Pointer(), toBias = target.Biases(side).Pointer();
+            T* counts = inverse.Counts.Pointer(), shifts = inverse.Shifts.Pointer();
+            for (long i = start; i < end; i += Chunk)
+            {
+                int rows = (int)Math.Min(Chunk, end - i);
+                Gemm(rotated, from + (i * stride), basis, rows, rank, stride, 1, wide, add: false);
+                for (int row = 0; row < rows; row++)
+                {
+                    TVector count = TOps.Broadcast(counts[i + row]), shift = TOps.Broadcast(shifts[i + row]);
+                    for (int k = 0; k < wide; k += TOps.Count)
+                    {
+                        TVector value = TOps.Load(rotated + (row * wide) + k);
+                        if (fromBias != null)
+                            value = TOps.MultiplyAdd(TOps.Broadcast(fromBias[i + row]), TOps.Load(basis + (rank * wide) + k), value);
+                        TOps.Store(rotated + (row * wide) + k,
+                            TOps.DivideOrZero(value, TOps.MultiplyAdd(count, TOps.Load(spectrum + k), shift)));
+                    }
+                }
+
+                Gemm(fromBias == null ? to + (i * stride) : result, rotated, transposed, rows, order, wide, 1, wide, false);
+                for (int row = 0; fromBias != null && row < rows; row++)
+                {
+                    T* solved = result + (row * wide), output = to + ((i + row) * stride);
+                    toBias[i + row] = solved[rank];
+                    Scale(output, solved, T.One, stride);
+                    if (rank < stride)
+                        output[rank] = T.Zero;
+                }
+            }
+        }
+    }
+}

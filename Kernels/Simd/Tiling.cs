@@ -1,0 +1,98 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace GpuSaddle.Kernels.Simd;
+
+/// <summary>Consecutive entries of one row.</summary>
+internal readonly record struct Segment(int Row, int Start, int Count)
+{
+    public const int MaxCount = 256;
+}
+
+/// <summary>
+/// Cuts a pattern so that threads can add to rows and columns in one sweep, without locks and in a fixed order. Each
+/// lane owns rows with an equal share of the entries. Lanes add to at most four copies of the column side; those that
+/// share a copy take turns at strips of columns, so neither memory nor merging grows with the thread count.
+/// </summary>
+internal sealed class Tiling
+{
+    private const int MostCopies = 4;
+
+    // What a row costs beyond its entries, in entries.
+    private const int RowCost = 8;
+
+    private readonly List<Segment>[] _tiles;
+
+    public Tiling(SparsePattern pattern, Workers workers)
+    {
+        Lanes = workers.PartsFor(8L * pattern.Entries);
+        // A copy must be cleared and merged, which only pays when its columns hold several entries each.
+        int copies = (int)Math.Clamp(pattern.Entries / (8L * Math.Max(1, pattern.Columns)), 1, MostCopies);
+        Strips = (Lanes + copies - 1) / copies;
+        _tiles = new List<Segment>[Lanes * Strips];
+        int[] stripEnds = StripEnds(pattern, Strips);
+        long total = pattern.Entries + ((long)RowCost * pattern.Rows);
+        for (int lane = 0, row = 0; lane < Lanes; lane++)
+        {
+            int first = row;
+            while (row < pattern.Rows && pattern.RowStarts[row] + ((long)RowCost * row) < total * (lane + 1) / Lanes)
+                row++;
+            Cut(pattern, first, row, stripEnds, _tiles.AsSpan(lane * Strips, Strips));
+        }
+    }
+
+    public int Lanes { get; }
+
+    /// <summary>The number of strips, and so of rounds in a sweep.</summary>
+    public int Strips { get; }
+
+    public int Copies => CopyOf(Lanes - 1) + 1;
+
+    public int CopyOf(int lane) => lane / Strips;
+
+    public ReadOnlySpan<Segment> Tile(int lane, int round) =>
+        CollectionsMarshal.AsSpan(_tiles[(lane * Strips) + ((lane + round) % Strips)]);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Cut(SparsePattern pattern, int firstRow, int endRow, int[] stripEnds, Span<List<Segment>> tiles)
+    {
+        foreach (ref var tile in tiles)
+            tile = [];
+        int[] columns = pattern.ColumnIndices;
+        for (int row = firstRow; row < endRow; row++)
+        {
+            for (int e = pattern.RowStarts[row], end = pattern.RowStarts[row + 1], strip = 0; e < end;)
+            {
+                while (columns[e] >= stripEnds[strip])
+                    strip++;
+                int count = Math.Min(end - e, Segment.MaxCount);
+                while (columns[e + count - 1] >= stripEnds[strip])
+                    count--;
+                tiles[strip].Add(new(row, e, count));
+                e += count;
+            }
+        }
+
+        foreach (var tile in tiles)
+            tile.TrimExcess();
+    }
+
+    private static int[] StripEnds(SparsePattern pattern, int strips)
+    {
+        int[] ends = new int[strips];
+        if (strips > 1)
+        {
+            int[] counts = pattern.ColumnCounts();
+            long seen = 0;
+            for (int strip = 0, column = 0; strip < strips; strip++)
+            {
+                while (seen < (long)pattern.Entries * (strip + 1) / strips)
+                    seen += counts[column++];
+                ends[strip] = column;
+            }
+        }
+
+        ends[^1] = pattern.Columns;
+        return ends;
+    }
+}
