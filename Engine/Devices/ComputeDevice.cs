@@ -23,7 +23,9 @@ public sealed record ComputeDevice
     internal Accelerator? Accelerator { get; }
 
     /// <summary>Reads <c>auto</c>, <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or <c>ilgpu-cpu</c>.</summary>
-    /// <exception cref="InputException">The text is none of these. Whether the device exists is checked by the fit.</exception>
+    /// <exception cref="InputException">
+    /// The text is none of these. Whether the device exists is checked by the fit.
+    /// </exception>
     public static ComputeDevice Parse(string text)
     {
         ArgumentNullException.ThrowIfNull(text);

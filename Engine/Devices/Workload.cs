@@ -8,9 +8,12 @@ namespace GpuSaddle.Devices;
 /// <param name="Vectors">How many points, gradients and directions the fit holds at once.</param>
 /// <param name="EntryArrays">How many slices of one number for each entry the fit allocates.</param>
 /// <param name="ExtraNumbers">Whatever else it allocates.</param>
-/// <param name="LocalRank">Under MPI, the process's number on its machine: it picks a GPU when none is numbered.</param>
+/// <param name="LocalRank">
+/// Under MPI, the process's number on its machine: it picks a GPU when none is numbered.
+/// </param>
 internal readonly record struct Workload(
-    int Rows, int Columns, long Entries, int Rank, int Vectors, int EntryArrays, long ExtraNumbers = 0, int LocalRank = 0)
+    int Rows, int Columns, long Entries, int Rank, int Vectors, int EntryArrays,
+    long ExtraNumbers = 0, int LocalRank = 0)
 {
     /// <summary>The numbers that the fit itself allocates on a back end with the given row stride.</summary>
     public long Numbers(int stride) =>

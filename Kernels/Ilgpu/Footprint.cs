@@ -10,7 +10,8 @@ internal static class Footprint
     {
         long segments = lines + (2 * entries / Segments.Length), width = rank + 1L;
         long index = (4 * entries) + lines + segments + 4;
-        // Two coefficients for each entry, the segments' partial sums, and tallies for a pass or for eight Gram matrices.
+        // Two coefficients for each entry, the segments' partial sums, and tallies for a pass or for eight Gram
+        // matrices.
         long scratch = (2 * entries) + (segments * width) + (13L * lanes) + (17 * width * width);
         return (index * sizeof(int)) + (scratch * numberSize);
     }

@@ -12,10 +12,12 @@ internal sealed class Heap(IlgpuDevice device) : IDisposable
 
     public IlgpuDevice Device => device;
 
-    public DeviceMemory<T> Allocate<T>(long length) where T : unmanaged => new Allocation<T>(this, Take<T>(length), length);
+    public DeviceMemory<T> Allocate<T>(long length) where T : unmanaged =>
+        new Allocation<T>(this, Take<T>(length), length);
 
     /// <summary>An empty view still needs a buffer behind it to be a kernel's argument.</summary>
-    public ArrayView<T> Empty<T>() where T : unmanaged => (_nothing ??= Take<long>(1)).View.BaseView.Cast<T>().SubView(0, 0);
+    public ArrayView<T> Empty<T>() where T : unmanaged =>
+        (_nothing ??= Take<long>(1)).View.BaseView.Cast<T>().SubView(0, 0);
 
     public ArrayView<T> View<T>(Slice<T> slice) where T : unmanaged =>
         slice.IsEmpty ? Empty<T>() : ((Allocation<T>)slice.Memory!).View.SubView(slice.Offset, slice.Length);

@@ -114,7 +114,8 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         foreach (Side side in (ReadOnlySpan<Side>)[Side.Rows, Side.Columns])
         {
             Triangles<T> factors = _heap.Triangles(choleskyFactors, source.Layout, side);
-            _device.Launch(new SolveKernel<T>(_heap.View(target, side), _heap.View(source.All), factors), factors.Count);
+            _device.Launch(
+                new SolveKernel<T>(_heap.View(target, side), _heap.View(source.All), factors), factors.Count);
         }
     }
 

@@ -32,6 +32,8 @@ internal class IlgpuDevice(Accelerator accelerator)
         ? accelerator.MaxNumThreads
         : Math.Clamp(accelerator.MaxNumThreads / 1024, 16, 256) * 1024;
 
+    public IEnumerable<Type> Compiled => _kernels.Keys;
+
     public Traffic Traffic
     {
         get
@@ -119,6 +121,7 @@ internal class IlgpuDevice(Accelerator accelerator)
         int size = Math.Min(128, accelerator.MaxNumThreadsPerGroup);
         int most = accelerator.AcceleratorType == AcceleratorType.CPU ? accelerator.NumMultiprocessors : MostGroups;
         var grid = new KernelConfig((int)Math.Min(most, (items + size - 1) / size), size);
-        ((Action<AcceleratorStream, KernelConfig, TKernel, long>)launcher)(accelerator.DefaultStream, grid, kernel, items);
+        ((Action<AcceleratorStream, KernelConfig, TKernel, long>)launcher)(
+            accelerator.DefaultStream, grid, kernel, items);
     }
 }

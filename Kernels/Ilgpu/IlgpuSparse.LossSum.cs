@@ -5,7 +5,9 @@ namespace GpuSaddle.Kernels.Ilgpu;
 
 internal sealed partial class IlgpuSparse<T>
 {
-    /// <summary>A loss on the pattern. One sweep leaves coefficients at the entries, and both sides gather them.</summary>
+    /// <summary>
+    /// A loss on the pattern. One sweep leaves coefficients at the entries, and both sides gather them.
+    /// </summary>
     private sealed class LossSum<TLoss>(IlgpuSparse<T> cells, TLoss loss, Slice<T> targets, Slice<T> weights)
         : ILossSum<T> where TLoss : unmanaged, ILoss<T>
     {
@@ -42,7 +44,9 @@ internal sealed partial class IlgpuSparse<T>
             return tally;
         }
 
-        /// <summary>The gradient [R V; Rᵀ U], or with a direction [S; Y] the product [T V + R Y; Tᵀ U + Rᵀ S].</summary>
+        /// <summary>
+        /// The gradient [R V; Rᵀ U], or with a direction [S; Y] the product [T V + R Y; Tᵀ U + Rᵀ S].
+        /// </summary>
         private Tally<T> Differentiate(Factors<T> point, Factors<T>? direction, Slice<T> ridge, Factors<T> result)
         {
             Layout layout = point.Layout;
@@ -57,7 +61,8 @@ internal sealed partial class IlgpuSparse<T>
             {
                 ArrayView<T> partials = cells.Partials(layout, Side.Rows);
                 _heap.Device.Launch(
-                    new WarpSweepKernel<T, TLoss>(partials, _index.Of(Side.Rows).Starts, ray, tally, entries), tally.Lanes);
+                    new WarpSweepKernel<T, TLoss>(partials, _index.Of(Side.Rows).Starts, ray, tally, entries),
+                    tally.Lanes);
             }
             else
             {

@@ -75,7 +75,8 @@ internal sealed partial class IlgpuSparse<T>(SparsePattern pattern, Heap heap, R
 
     private void Gather(Layout layout, Side side, Weighted<T> first, Weighted<T> second, BiasPartner bias) =>
         _heap.Device.Launch(
-            new GatherKernel<T>(Partials(layout, side), _index.Of(side), Lines.Of(layout, Other(side)), first, second, bias),
+            new GatherKernel<T>(
+                Partials(layout, side), _index.Of(side), Lines.Of(layout, Other(side)), first, second, bias),
             _index.Of(side).Count * Math.Max(layout.Rank, 1));
 
     private void Join(Factors<T> target, Side side, Weighted<T> ridge, Tally<T> tally, bool accumulate) =>

@@ -14,7 +14,9 @@ internal sealed class Reducer<T>(Heap heap) : IDisposable where T : unmanaged, I
 
     public Tally<T> Begin(long lanes, long slots) => Begin(_wide, Math.Max(lanes, 1), slots);
 
-    /// <summary>A tally for kernels that give each slot its own threads, with enough lanes to fill the device.</summary>
+    /// <summary>
+    /// A tally for kernels that give each slot its own threads, with enough lanes to fill the device.
+    /// </summary>
     public Tally<T> BeginShared(long terms, long slots)
     {
         long lanes = Math.Min(terms, heap.Device.Lanes / slots);

@@ -13,7 +13,8 @@ internal struct CellPath<T> where T : unmanaged
 
 /// <summary>The cells, a point, and a direction from it, which may be empty.</summary>
 internal readonly record struct Ray<T>(
-    ArrayView<int> RowOf, ArrayView<int> ColumnOf, ArrayView<T> Point, ArrayView<T> Direction, Lines Rows, Lines Columns)
+    ArrayView<int> RowOf, ArrayView<int> ColumnOf, ArrayView<T> Point, ArrayView<T> Direction, Lines Rows,
+    Lines Columns)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>What components <paramref name="first"/>, first + step and so on give to a cell.</summary>
@@ -81,7 +82,8 @@ internal struct EntrySums<T> where T : unmanaged, IFloatingPointIeee754<T>
 
 /// <summary>The loss at each entry, and where a <see cref="Sweep"/> leaves what it takes from it.</summary>
 internal readonly record struct EntryLoss<T, TLoss>(
-    ArrayView<T> Targets, ArrayView<T> Weights, ArrayView<T> First, ArrayView<T> Second, Sweep Sweep, T Offset, TLoss Loss)
+    ArrayView<T> Targets, ArrayView<T> Weights, ArrayView<T> First, ArrayView<T> Second, Sweep Sweep, T Offset,
+    TLoss Loss)
     where T : unmanaged, IFloatingPointIeee754<T> where TLoss : unmanaged, ILoss<T>
 {
     public void Visit(long entry, CellPath<T> path, ref EntrySums<T> sums)
@@ -131,7 +133,9 @@ internal readonly struct SweepKernel<T, TLoss>(Ray<T> ray, Tally<T> tally, Entry
     }
 }
 
-/// <summary>target = (left's row) · (right's row), or += when <paramref name="accumulate"/> is 1, for each entry.</summary>
+/// <summary>
+/// target = (left's row) · (right's row), or += when <paramref name="accumulate"/> is 1, for each entry.
+/// </summary>
 internal readonly struct SampleKernel<T>(
     ArrayView<T> target, ArrayView<int> rowOf, ArrayView<int> columnOf, MatrixView<T> left, MatrixView<T> right,
     long accumulate) : IKernel where T : unmanaged, IFloatingPointIeee754<T>

@@ -48,7 +48,9 @@ internal readonly struct DivideInBasisKernel<T>(
     }
 }
 
-/// <summary>Leftᵀ · diag(weights) · right, into the slots from the given one. An item is a lane and an element.</summary>
+/// <summary>
+/// Leftᵀ · diag(weights) · right, into the slots from the given one. An item is a lane and an element.
+/// </summary>
 internal readonly struct GramKernel<T>(
     MatrixView<T> left, MatrixView<T> right, ArrayView<T> weights, Tally<T> tally, long firstSlot) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T>

@@ -1,0 +1,140 @@
+using System.Numerics;
+using GpuSaddle.Kernels;
+using GpuSaddle.Kernels.Simd;
+
+namespace GpuSaddle.Devices;
+
+/// <summary>Runs every operation on a small problem, on a device and on the CPU, and compares the numbers.</summary>
+internal static class SelfCheck
+{
+    // Past a warp, and with a row and a column that are longer than a segment.
+    private const int Rank = 33, Rows = 270, Columns = 290;
+
+    /// <summary>What went wrong, as a sentence; null when nothing did.</summary>
+    public static string? Fault<T>(Func<IBackend<T>> open) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using IBackend<T> host = SimdBackend.Create<T>(threads: 1);
+        try
+        {
+            using IBackend<T> device = open();
+            foreach (var ((name, expected), (_, actual)) in Exercise(host).Zip(Exercise(device)))
+            {
+                double allowed = (typeof(T) == typeof(float) ? 1e-3 : 1e-8) * expected.Max(Math.Abs);
+                if (!expected.Zip(actual, (a, b) => Math.Abs(a - b) <= allowed).All(close => close))
+                    return $"It failed its self-check: its {name} differs from the CPU's.";
+            }
+            return null;
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // Drivers and ILGPU's compiler fail with exceptions of many types.
+            string cause = error.GetBaseException().Message.Split('\n')[0].Trim().TrimEnd('.');
+            return $"It failed its self-check: {cause}.";
+        }
+    }
+
+    private static IEnumerable<(string Name, double[] Numbers)> Exercise<T>(IBackend<T> backend)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var layout = new Layout(Rows, Columns, Rank, backend.Stride(Rank), HasBiases: true);
+        SparsePattern pattern = Pattern();
+        ulong seed = 0;
+        Factors<T> point = Point(), direction = Point(), result = Point();
+        Slice<T> weights = Uniform(pattern.Entries), perEntry = Uniform(pattern.Entries);
+        ISparse<T> cells = backend.Upload(pattern);
+        // The logistic loss takes an exponential and a logarithm, which each driver supplies in its own way.
+        ILossSum<T> loss = cells.Bind(default(LogisticLoss<T>), Uniform(pattern.Entries), weights);
+
+        PassSums sums = loss.Gradient(point, direction.All, result);
+        yield return ("gradient", Read(result));
+        yield return ("loss", [sums.Loss, sums.Penalty, sums.SquaredSlopes]);
+        loss.HessianProduct(point, direction, default, result);
+        yield return ("Hessian product", Read(result));
+        Quartic line = loss.Line(point, direction);
+        yield return ("line search", [line.C1, line.C2, line.C3, line.C4]);
+
+        cells.Sample(point, direction, perEntry, accumulate: true);
+        backend.Product(perEntry, perEntry, weights);
+        backend.Reciprocal(perEntry, perEntry, 1, squareRoot: true);
+        cells.Spread(perEntry, point, result);
+        backend.Combine(result.All, [result.All, point.All], [0.5, -2]);
+        yield return ("sparse product", Read(result));
+
+        double[] dots = new double[2], gram = new double[Rank * Rank];
+        backend.Dots(point.All, [point.All, direction.All], dots);
+        yield return ("dot product", dots);
+        backend.Grams([new(point.U, direction.U)], gram);
+        backend.Multiply(result.V, point.V, gram, accumulate: false);
+        yield return ("matrix product", Read(result));
+
+        const int Order = Rank + 1;
+        var inverse = new SharedInverse<T>(Uniform(Order * Order), Uniform(Order), Uniform(Columns), Uniform(Columns));
+        backend.Precondition(result, point, Side.Columns, inverse);
+        yield return ("preconditioner", Read(result));
+        Slice<T> cholesky = backend.Allocate((Rows + Columns) * Rank * Rank).All;
+        cells.FactorRowGrams(point, 1, cholesky);
+        backend.SolveRows(result, direction, cholesky);
+        yield return ("Cholesky solve", Read(result));
+
+        // Only a starting point depends on these, and GPUs take rough logarithms, so their spread is all that is
+        // compared.
+        backend.Randomize(result.U, seed);
+        backend.Dots(result.U.Data, [result.U.Data], dots.AsSpan(0, 1));
+        yield return ("random start", [Math.Round(dots[0] / (Rows * Rank), 1)]);
+
+        Slice<T> Uniform(int length)
+        {
+            Slice<T> slice = backend.Allocate(length).All;
+            Draw(slice);
+            return slice;
+        }
+
+        void Draw(Slice<T> slice)
+        {
+            seed++;
+            backend.Write(slice, [.. Enumerable.Range(0, (int)slice.Length)
+                .Select(i => T.CreateChecked(0.02 + (Gaussian.Hash(seed, i) % 256 / 1024.0)))]);
+        }
+
+        Factors<T> Point()
+        {
+            // Multiplying by the identity lays the same numbers out in whatever stride the back end has.
+            double[] identity = [.. Enumerable.Range(0, Rank * Rank).Select(i => i % (Rank + 1) == 0 ? 1.0 : 0)];
+            var factors = new Factors<T>(layout, backend.Allocate(layout.Length));
+            foreach (Side side in Enum.GetValues<Side>())
+            {
+                int count = layout.Count(side);
+                backend.Multiply(factors.Matrix(side), new(Uniform(count * Rank), count, Rank, Rank), identity, false);
+                Draw(factors.Biases(side));
+            }
+            return factors;
+        }
+
+        double[] Read(Factors<T> factors)
+        {
+            var all = new T[layout.Length];
+            backend.Read(factors.All, all);
+            return
+            [
+                .. from side in Enum.GetValues<Side>()
+                   from row in Enumerable.Range(0, layout.Count(side))
+                   from k in Enumerable.Range(0, Rank + 1)
+                   let at = k < Rank ? layout.Start(side) + (row * layout.Stride) + k : layout.BiasStart(side) + row
+                   select double.CreateChecked(all[at]),
+            ];
+        }
+    }
+
+    /// <summary>A full first row and first column, a thin scatter of other cells, and an empty last row.</summary>
+    private static SparsePattern Pattern()
+    {
+        List<int> starts = [0], columns = [];
+        for (int row = 0; row < Rows; row++)
+        {
+            if (row < Rows - 1)
+                columns.AddRange(Enumerable.Range(0, Columns).Where(j => row == 0 || j == 0 || (row + j) % 97 == 0));
+            starts.Add(columns.Count);
+        }
+        return new(Rows, Columns, [.. starts], [.. columns]);
+    }
+}
