@@ -73,7 +73,8 @@ internal sealed class Bench<T>(IBackend<T> backend, string label) where T : unma
 
     public void Same(string what, HeldPoint<T> point) => Same(what, point.Host, Read(point.Factors.All));
 
-    public void Same(string what, IEnumerable<double> expected, Slice<T> actual) => Same(what, [.. expected], Read(actual));
+    public void Same(string what, IEnumerable<double> expected, Slice<T> actual) =>
+        Same(what, [.. expected], Read(actual));
 
     /// <summary>Equal to within rounding, and exactly where zero is expected, as it is in all padding.</summary>
     public void Same(string what, double[] expected, double[] actual, double? tolerance = null)

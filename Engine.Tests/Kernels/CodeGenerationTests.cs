@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using GpuSaddle.Kernels.Ilgpu.Code;
-using ILGPU.Runtime.Cuda;
 
 namespace GpuSaddle.Tests.Kernels;
 
@@ -20,17 +19,18 @@ public class CodeGenerationTests
     {
         IEnumerable<string> loaders =
             from project in (string[])["Kernels", "Engine", "Cli"]
-            from file in Directory.EnumerateFiles(Path.Combine(Needs.Repository, project), "*.cs", SearchOption.AllDirectories)
+            from file in Directory.EnumerateFiles(
+                Path.Combine(Needs.Repository, project), "*.cs", SearchOption.AllDirectories)
             from Match call in Regex.Matches(File.ReadAllText(file), @"\.(Load\w*Kernel|LaunchAutoGrouped)\b.*")
             select call.Value;
         Assert.EndsWith("(KernelEntry.Run);", Assert.Single(loaders));
     }
 
     [Fact]
-    public void Every_kernel_becomes_PTX_with_no_undefined_external_and_no_atomic() => Assert.All(KernelSources.All, kernel =>
+    public void Every_kernel_becomes_PTX_with_no_external_or_atomic() => Assert.All(KernelSources.All, kernel =>
     {
-        string ptx = KernelSources.Ptx(kernel, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70);
-        Assert.Contains(".entry", ptx);
+        (string ptx, int argumentBytes) = KernelSources.Cuda(kernel);
+        Assert.Matches($@"\.entry \w+\(\s*\.param \.align 8 \.b8 \w+\[{argumentBytes - sizeof(long)}\]", ptx);
         Assert.DoesNotMatch(@"\.extern|\batom\.|\bred\.", ptx);
         Assert.Equal(kernel.IsAssignableTo(typeof(IWarpKernel)), ptx.Contains("shfl.sync"));
     });
@@ -51,16 +51,21 @@ public class CodeGenerationTests
     {
         string clang = Needs.Program("clang-15");
         using var folder = new TempFolder();
-        string[] files = [.. KernelSources.Portable.Select((kernel, i) => folder.Write($"{i}.cl", KernelSources.OpenCL(kernel).Source))];
+        string[] files = [.. KernelSources.Portable.Select((kernel, i) =>
+            folder.Write($"{i}.cl", KernelSources.OpenCL(kernel).Source))];
         string[] options = ["-cl-std=CL2.0", "-target", target, "-nogpulib", "-O0", "-w", "-S", "-emit-llvm"];
-        using var process = Process.Start(
-            new ProcessStartInfo(clang, [.. options, .. files]) { WorkingDirectory = folder.Root, RedirectStandardError = true });
+        using var process = Process.Start(new ProcessStartInfo(clang, [.. options, .. files])
+        {
+            WorkingDirectory = folder.Root,
+            RedirectStandardError = true,
+        });
         string errors = process.StandardError.ReadToEnd();
         process.WaitForExit();
         Assert.True(process.ExitCode == 0, errors);
 
         // Built-in functions are overloaded, so their names are mangled.
         Assert.All(files, file =>
-            Assert.DoesNotMatch(@"(?m)^declare [^@]*@(?!_Z|llvm\.)", File.ReadAllText(Path.ChangeExtension(file, "ll"))));
+            Assert.DoesNotMatch(
+                @"(?m)^declare [^@]*@(?!_Z|llvm\.)", File.ReadAllText(Path.ChangeExtension(file, "ll"))));
     }
 }

@@ -24,7 +24,8 @@ internal static class DenseChecks
             bench.Same("Dots", [.. vectors.Select(v => Sum(length, i => v.Host[i] * vectors[0].Host[i]))], dots);
             backend.Combine(slices[^1], slices, coefficients);
             bench.Same(
-                "Combine", Enumerable.Range(0, length).Select(i => Sum(count, k => coefficients[k] * vectors[k].Host[i])),
+                "Combine",
+                Enumerable.Range(0, length).Select(i => Sum(count, k => coefficients[k] * vectors[k].Host[i])),
                 slices[^1]);
         }
 

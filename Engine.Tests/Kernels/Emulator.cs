@@ -4,9 +4,13 @@ using ILGPU.Runtime.CPU;
 namespace GpuSaddle.Tests.Kernels;
 
 /// <summary>A CPU accelerator of a test's own, so that its counters and its shape are the test's too.</summary>
-internal sealed class Emulator : IDisposable
+public sealed class Emulator : IDisposable
 {
-    public Emulator(int warpSize = 2, int warps = 1) =>
+    public Emulator() : this(warpSize: 2, warps: 1)
+    {
+    }
+
+    internal Emulator(int warpSize, int warps) =>
         Accelerator = new CPUDevice(warpSize, warps, 1).CreateCPUAccelerator(Context, CPUAcceleratorMode.Parallel);
 
     public Context Context { get; } = Context.Create(builder => builder.DefaultCPU().EnableAlgorithms());

@@ -30,7 +30,7 @@ public class IlgpuOperationTests
         foreach ((int turn, int rank) in ranks.Index())
         {
             var shape = new Shape(rows, columns, rank, Biases: turn % 2 == 0, Weights: turn % 3 == 0);
-            Type loss = AllLosses.Definitions[turn % AllLosses.Definitions.Length];
+            Type loss = AllLosses.InTurn(turn);
             using var singles = new IlgpuBackend<float>(device, "warp");
             using var doubles = new IlgpuBackend<double>(device, "warp");
             new SparseChecks<float>(new(singles, $"rank {rank}"), shape).Loss(loss);

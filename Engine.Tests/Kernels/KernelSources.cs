@@ -1,9 +1,11 @@
 using System.Collections.Concurrent;
 using System.Reflection;
+using System.Reflection.Emit;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Backends.EntryPoints;
+using ILGPU.Backends.IL;
 using ILGPU.Backends.OpenCL;
 using ILGPU.Backends.PTX;
 using ILGPU.Runtime;
@@ -13,7 +15,9 @@ using ILGPU.Runtime.OpenCL;
 
 namespace GpuSaddle.Tests.Kernels;
 
-/// <summary>Every kernel that the product can launch, and the code that ILGPU generates for it without a device.</summary>
+/// <summary>
+/// Every kernel that the product can launch, and the code that ILGPU generates for it without a device.
+/// </summary>
 internal static class KernelSources
 {
     private static readonly ConcurrentDictionary<Type, CLCompiledKernel> OpenCLKernels = [];
@@ -28,12 +32,21 @@ internal static class KernelSources
 
     public static Type[] Portable { get; } = [.. All.Where(type => !type.IsAssignableTo(typeof(IWarpKernel)))];
 
-    public static string Ptx(Type kernel, CudaArchitecture architecture, CudaInstructionSet instructions)
+    /// <summary>The PTX, and the size of the arguments that ILGPU's own host code packs for it.</summary>
+    public static (string Ptx, int ArgumentBytes) Cuda(Type kernel)
     {
         lock (Context)
         {
-            using var backend = new PTXBackend(Context, architecture, instructions, null);
-            return ((PTXCompiledKernel)Compile(backend, kernel)).PTXAssembly;
+            using var backend = new PTXBackend(Context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, null);
+            var compiled = (PTXCompiledKernel)Compile(backend, kernel);
+            var entry = (EntryPoint)typeof(CompiledKernel)
+                .GetProperty(nameof(EntryPoint), BindingFlags.Instance | BindingFlags.NonPublic).GetValue(compiled);
+            Type[] parameters = [typeof(Kernel), typeof(AcceleratorStream), typeof(KernelConfig), kernel, typeof(long)];
+            var pack = new DynamicMethod("Pack", null, parameters, kernel.Module, skipVisibility: true);
+            (_, int bytes) = backend.ArgumentMapper.Map(new ILEmitter(pack.GetILGenerator()), entry);
+            pack.GetILGenerator().Emit(OpCodes.Ret);
+            pack.Invoke(null, new object[parameters.Length]);
+            return (compiled.PTXAssembly, bytes);
         }
     }
 

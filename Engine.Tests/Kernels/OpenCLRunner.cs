@@ -8,8 +8,8 @@ using ILGPU.Runtime;
 namespace GpuSaddle.Tests.Kernels;
 
 /// <summary>
-/// A device that runs each kernel's generated OpenCL C through the C API of a runtime that ILGPU itself refuses, as it
-/// has no generic address space. Buffers live in the emulator's memory, and are copied in and out around each launch.
+/// A device that runs each kernel's generated OpenCL C through the C API of Oclgrind's library, which ILGPU
+/// cannot load. Buffers live in the emulator's memory, and are copied in and out around each launch.
 /// </summary>
 internal sealed unsafe class OpenCLRunner : IlgpuDevice, IDisposable
 {
@@ -17,22 +17,14 @@ internal sealed unsafe class OpenCLRunner : IlgpuDevice, IDisposable
     private readonly Dictionary<Type, nint> _kernels = [];
     private readonly nint _library, _device, _context, _queue;
 
-    public OpenCLRunner(Emulator emulator, nint library, string platformName) : base(emulator.Accelerator)
+    public OpenCLRunner(Emulator emulator, nint library) : base(emulator.Accelerator)
     {
+        const int AnyDevice = 0xF;
         _library = library;
-        nint* platforms = stackalloc nint[16];
-        byte* name = stackalloc byte[256];
-        nint device = 0;
-        int count = 0, error;
-        Call("clGetPlatformIDs", 16, (nint)platforms, (nint)(&count));
-        for (int i = 0; i < count; i++)
-        {
-            const int PlatformName = 0x0902, AnyDevice = 0xF;
-            Check(Call("clGetPlatformInfo", platforms[i], PlatformName, 256, (nint)name));
-            if (Marshal.PtrToStringUTF8((nint)name) == platformName)
-                Check(Call("clGetDeviceIDs", platforms[i], AnyDevice, 1, (nint)(&device)));
-        }
-        Needs.That(device != 0, $"The OpenCL platform {platformName} is not installed.");
+        nint platform, device;
+        int error;
+        Check(Call("clGetPlatformIDs", 1, (nint)(&platform)));
+        Check(Call("clGetDeviceIDs", platform, AnyDevice, 1, (nint)(&device)));
         _device = device;
         _context = Call("clCreateContext", 0, 1, (nint)(&device), 0, 0, (nint)(&error));
         _queue = Call("clCreateCommandQueue", _context, device, 0, (nint)(&error));
@@ -75,7 +67,9 @@ internal sealed unsafe class OpenCLRunner : IlgpuDevice, IDisposable
         }
     }
 
-    /// <summary>Lays a value out as ILGPU's host code does, with two longs for a view, and gives its alignment.</summary>
+    /// <summary>
+    /// Lays a value out as ILGPU's host code does, with two longs for a view, and gives its alignment.
+    /// </summary>
     private static int Flatten(object value, List<MemoryBuffer> views, List<byte> bytes)
     {
         if (value is IContiguousArrayView view)
@@ -83,7 +77,8 @@ internal sealed unsafe class OpenCLRunner : IlgpuDevice, IDisposable
             views.Add(view.Buffer);
             return Flatten((view.Index, view.Length), views, bytes);
         }
-        FieldInfo[] fields = value.GetType().GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic);
+        FieldInfo[] fields =
+            value.GetType().GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic);
         if (value.GetType().IsPrimitive || fields.Length == 0)
         {
             byte[] number = fields.Length == 0 ? [0] : BitConverter.GetBytes((dynamic)value);
@@ -96,7 +91,8 @@ internal sealed unsafe class OpenCLRunner : IlgpuDevice, IDisposable
         return alignment;
     }
 
-    private static void Pad(List<byte> bytes, int alignment) => bytes.AddRange(new byte[-bytes.Count & (alignment - 1)]);
+    private static void Pad(List<byte> bytes, int alignment) =>
+        bytes.AddRange(new byte[-bytes.Count & (alignment - 1)]);
 
     private static void Check(nint status) => Assert.Equal(0, (int)status);
 
@@ -126,7 +122,9 @@ internal sealed unsafe class OpenCLRunner : IlgpuDevice, IDisposable
         }
     }
 
-    /// <summary>Every argument here is an integer or a pointer, and C ignores the zeros that follow a function's own.</summary>
+    /// <summary>
+    /// Every argument here is an integer or a pointer, and C ignores the zeros that follow a function's own.
+    /// </summary>
     private nint Call(string function, params ReadOnlySpan<nint> arguments)
     {
         Span<nint> a = stackalloc nint[9];

@@ -1,25 +1,40 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using GpuSaddle.Devices;
+using GpuSaddle.Kernels.Ilgpu;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using ILGPU;
+using ILGPU.Runtime;
+using ILGPU.Runtime.OpenCL;
 
 namespace GpuSaddle.Tests.Kernels;
 
 public class OpenCLTests
 {
+    private const string PoCL = "Portable Computing Language";
+
     [SkippableFact]
     public void Every_portable_kernel_matches_the_reference_on_PoCL()
     {
-        // PoCL would otherwise take over the signal by which .NET sees a division by zero.
-        nint library = Load("libOpenCL.so.1", ("POCL_SIGFPE_HANDLER", "0"));
-        using var emulator = new Emulator();
-        using var runner = new OpenCLRunner(emulator, library, "Portable Computing Language") { Lanes = 256 };
-        Suite.Run(runner, [.. Shape.Small, .. Shape.Long, .. Shape.Wide], [0, 1, 1000]);
-        Assert.Empty(KernelSources.Portable.Except(runner.Launched));
+        // ILGPU refuses PoCL for want of the generic address space. These kernels point only to global memory, so
+        // that can stand in for it, and ILGPU's own host code then drives PoCL as it would a GPU.
+        Load("libOpenCL.so.1", ("POCL_EXTRA_BUILD_FLAGS", "-D__generic=global -w"));
+        using var context = Drivers.CreateContext(builder => builder.OpenCL(_ => true));
+        CLDevice pocl = context.Devices.OfType<CLDevice>().FirstOrDefault(device => device.PlatformName == PoCL);
+        Needs.That(pocl is not null, "PoCL is not installed.");
+        typeof(CLCapabilityContext).GetProperty(nameof(pocl.Capabilities.GenericAddressSpace))
+            .SetValue(pocl.Capabilities, true);
+        using Accelerator accelerator = pocl.CreateAccelerator(context);
+
+        var device = new IlgpuDevice(accelerator);
+        Suite.Run(device, [.. Shape.Small, .. Shape.Long, .. Shape.Wide, new(330, 290, 9)], [0, 1, 70_001]);
+        Assert.Empty(KernelSources.Portable.Except(device.Compiled));
+        Assert.Null(SelfCheck.Fault(() => new IlgpuBackend<float>(device, PoCL)));
+        Assert.Null(SelfCheck.Fault(() => new IlgpuBackend<double>(device, PoCL)));
     }
 
     [SkippableFact]
-    public void Oclgrind_finds_no_race_or_stray_access_in_any_portable_kernel() => Assert.Equal("", UnderOclgrind(runner =>
+    public void Oclgrind_finds_no_race_or_stray_access() => Assert.Equal("", UnderOclgrind(runner =>
     {
         Suite.Run(runner, [new(5, 4, 3), new(3, 260, 1, Biases: false, Ridge: 0.5), new(3, 3, 0)], [37]);
         Assert.Empty(KernelSources.Portable.Except(runner.Launched));
@@ -37,21 +52,26 @@ public class OpenCLTests
 
     private static string UnderOclgrind(Action<OpenCLRunner> work)
     {
-        string path = Path.Combine(Path.GetDirectoryName(Needs.Program("oclgrind")), "../lib/oclgrind/liboclgrind-rt.so");
+        string path =
+            Path.Combine(Path.GetDirectoryName(Needs.Program("oclgrind")), "../lib/oclgrind/liboclgrind-rt.so");
         using var folder = new TempFolder();
         using var emulator = new Emulator();
         nint library = Load(
-            path, ("OCLGRIND_LOG", folder.PathOf("log")), ("OCLGRIND_DATA_RACES", "1"), ("OCLGRIND_UNIFORM_WRITES", "1"));
-        using (var runner = new OpenCLRunner(emulator, library, "Oclgrind") { Lanes = 16 })
+            path, ("OCLGRIND_LOG", folder.PathOf("log")), ("OCLGRIND_DATA_RACES", "1"),
+            ("OCLGRIND_UNIFORM_WRITES", "1"));
+        using (var runner = new OpenCLRunner(emulator, library) { Lanes = 16 })
             work(runner);
         return File.ReadAllText(folder.PathOf("log"));
     }
 
-    /// <summary>.NET keeps its own copy of the environment, so a native library's settings go through the C library.</summary>
+    /// <summary>
+    /// .NET keeps its own copy of the environment, so a native library's settings go through the C library.
+    /// </summary>
     private static unsafe nint Load(string library, params (string Name, string Value)[] settings)
     {
         nint handle = 0;
-        Needs.That(OperatingSystem.IsLinux() && NativeLibrary.TryLoad(library, out handle), $"{library} is not installed.");
+        Needs.That(
+            OperatingSystem.IsLinux() && NativeLibrary.TryLoad(library, out handle), $"{library} is not installed.");
         var set = (delegate* unmanaged<byte*, byte*, int, int>)
             NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "setenv");
         foreach ((string name, string value) in settings)

@@ -2,7 +2,9 @@ using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Tests.Kernels;
 
-/// <summary>A problem to try the operations on. <paramref name="Ridge"/> is the share of a point that it covers.</summary>
+/// <summary>
+/// A problem to try the operations on. <paramref name="Ridge"/> is the share of a point that it covers.
+/// </summary>
 internal sealed record Shape(int Rows, int Columns, int Rank, bool Biases = true, bool Weights = true, double Ridge = 1)
 {
     public static Shape[] Small { get; } =
@@ -29,7 +31,9 @@ internal sealed record Shape(int Rows, int Columns, int Rank, bool Biases = true
     public IEnumerable<(Side Side, int Line)> Lines => Enumerable.Range(0, Rows).Select(i => (Side.Rows, i))
         .Concat(Enumerable.Range(0, Columns).Select(j => (Side.Columns, j)));
 
-    /// <summary>Row 1 and column 1 are empty, row 0 and column 0 otherwise full, and the rest is a third full.</summary>
+    /// <summary>
+    /// Row 1 and column 1 are empty, row 0 and column 0 otherwise full, and the rest is a third full.
+    /// </summary>
     public (int Row, int Column)[] Cells =>
     [
         .. from i in Enumerable.Range(0, Rows)

@@ -110,13 +110,16 @@ internal sealed class SparseChecks<T>(Bench<T> bench, Shape shape) where T : unm
     }
 
     private double[] Dots(HeldPoint<T> left, HeldPoint<T> right) =>
-        [.. _cells.Select(cell => Sum(shape.Rank, k => left.At(Side.Rows, cell.Row, k) * right.At(Side.Columns, cell.Column, k)))];
+        [.. _cells.Select(cell =>
+            Sum(shape.Rank, k => left.At(Side.Rows, cell.Row, k) * right.At(Side.Columns, cell.Column, k)))];
 
     private double Biases(HeldPoint<T> point, int entry) => shape.Biases
         ? point.At(Side.Rows, _cells[entry].Row, shape.Rank) + point.At(Side.Columns, _cells[entry].Column, shape.Rank)
         : 0;
 
-    /// <summary>target += [C V; Cᵀ U] for the dense C, with a constant in place of the source's biases if one is given.</summary>
+    /// <summary>
+    /// target += [C V; Cᵀ U] for the dense C, with a constant in place of the source's biases if one is given.
+    /// </summary>
     private void Spread(double[] coefficients, HeldPoint<T> source, HeldPoint<T> target, double? biasPartner = null)
     {
         double[,] dense = new double[shape.Rows, shape.Columns];

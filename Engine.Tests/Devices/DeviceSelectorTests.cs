@@ -1,0 +1,148 @@
+using GpuSaddle.Devices;
+using GpuSaddle.Kernels;
+using GpuSaddle.Kernels.Ilgpu;
+using GpuSaddle.Kernels.Ilgpu.Code;
+using GpuSaddle.Tests.Kernels;
+using ILGPU.Runtime;
+
+namespace GpuSaddle.Tests.Devices;
+
+public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emulator>
+{
+    private static readonly Workload Large = new(20_000, 5_000, 10_000_000, 32, Vectors: 2, EntryArrays: 1);
+    private readonly IlgpuDevice _device = IlgpuDevice.For(emulator.Accelerator);
+    private readonly List<string> _warnings = [];
+
+    [Theory]
+    [InlineData("auto", "auto")]
+    [InlineData(" CUDA:1 ", "cuda:1")]
+    [InlineData("opencl", "opencl")]
+    [InlineData("ilgpu-cpu", "ilgpu-cpu")]
+    public void A_name_reads_back(string text, string name) => Assert.Equal(name, ComputeDevice.Parse(text).ToString());
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("gpu")]
+    [InlineData("cuda:")]
+    [InlineData("cuda:-1")]
+    [InlineData("cuda:99999999999")]
+    [InlineData("cpu:0")]
+    public void A_wrong_name_is_refused_with_the_right_ones(string text) =>
+        Assert.Contains("opencl:N", Assert.Throws<InputException>(() => ComputeDevice.Parse(text)).Message);
+
+    [Fact]
+    public void Auto_does_not_even_look_for_a_GPU_when_the_problem_is_small()
+    {
+        using IBackend<float> backend = DeviceSelector.Open<float>(
+            ComputeDevice.Auto, Large with { Entries = 1000 }, 1, _warnings.Add,
+            _ => throw new InvalidOperationException());
+        Assert.Equal("cpu", backend.Name);
+    }
+
+    [Fact]
+    public void Auto_prefers_CUDA_then_OpenCL_then_the_CPU_and_processes_take_turns()
+    {
+        Candidate[] gpus = [Gpu("opencl:0"), Gpu("cuda:0"), Gpu("cuda:1")];
+        Assert.Equal("cuda:0", Choose("auto", Large, gpus));
+        Assert.Equal("cuda:1", Choose("auto", Large with { LocalRank = 3 }, gpus));
+        Assert.Equal("cuda:1", Choose("cuda", Large with { LocalRank = 1 }, gpus));
+        Assert.Equal("cuda:0", Choose("cuda:0", Large with { LocalRank = 1 }, gpus));
+        Assert.Equal("opencl:0", Choose("auto", Large, gpus[0]));
+        Assert.Equal("cpu", Choose("auto", Large));
+        Assert.Empty(_warnings);
+    }
+
+    [Theory]
+    [InlineData("cuda", "no cuda driver")]
+    [InlineData("opencl:1", "it has opencl:0")]
+    public void An_absent_device_is_an_error(string name, string message) =>
+        Assert.Contains(message, Assert.Throws<InputException>(() => Choose(name, Large, Gpu("opencl:0"))).Message);
+
+    [Fact]
+    public void A_device_that_computes_wrongly_is_not_used() =>
+        AssertRefused(Gpu("cuda:0", new Skipping(emulator.Accelerator)), "self-check: its gradient differs");
+
+    [Fact]
+    public void A_driver_that_throws_is_not_used()
+    {
+        var gpu = new Candidate(Gpu("cuda:0").Info, () => throw new NotSupportedException("No kernel image.\nDetails"));
+        AssertRefused(gpu, "self-check: No kernel image.");
+        Assert.False(gpu.Check().PassedSelfCheck);
+    }
+
+    [Fact]
+    public void A_device_with_too_little_memory_is_not_used_and_nothing_large_is_allocated()
+    {
+        AssertRefused(new(Gpu("cuda:0").Info with { Memory = 100_000_000 }, () => _device), "and 100 MB is free");
+        AssertRefused(new(Gpu("cuda:0").Info, () => _device) { LargestBuffer = 1_000_000 }, "a buffer of 40 MB");
+        Assert.InRange(_device.Traffic.MostBytesHeld, 1, 10_000_000);
+    }
+
+    [Fact]
+    public void A_device_without_doubles_is_not_used_for_them()
+    {
+        var gpu = new Candidate(Gpu("cuda:0").Info with { SupportsDouble = false }, () => _device);
+        using IBackend<double> backend =
+            DeviceSelector.Open<double>(ComputeDevice.Auto, Large, 1, _warnings.Add, Find(gpu));
+        Assert.Equal("cpu", backend.Name);
+        Assert.Contains("double precision", Assert.Single(_warnings));
+        Assert.True(gpu.Check().PassedSelfCheck);
+    }
+
+    [Fact]
+    public void A_fit_too_large_for_the_host_is_refused() => Assert.Contains(
+        "needs about",
+        Assert.Throws<InputException>(() => Choose("cpu", Large with { Rows = int.MaxValue, Rank = 100_000 })).Message);
+
+    [Fact]
+    public void A_disposed_accelerator_is_refused()
+    {
+        var gone = new Emulator();
+        gone.Dispose();
+        Assert.Throws<InputException>(() =>
+            DeviceSelector.Open<float>(ComputeDevice.From(gone.Accelerator), Large, 1, _warnings.Add));
+    }
+
+    [Fact]
+    public void The_list_names_devices_as_they_are_chosen_and_the_usable_ones_pass_their_check()
+    {
+        IReadOnlyList<DeviceInfo> devices = ComputeDevice.List(check: true);
+        Assert.Equal(("cpu", "ilgpu-cpu"), (devices[0].Name, devices[^1].Name));
+        Assert.All(devices, device => Assert.Equal(device.Name, ComputeDevice.Parse(device.Name).ToString()));
+        Assert.All(devices, device => Assert.False(device.PassedSelfCheck == false, device.Problem));
+        Assert.True(devices[^1].PassedSelfCheck);
+    }
+
+    private static Func<string, IReadOnlyList<Candidate>> Find(params Candidate[] gpus) =>
+        kind => [.. gpus.Where(gpu => gpu.Info.Kind == kind)];
+
+    private Candidate Gpu(string name, IlgpuDevice device = null)
+    {
+        var info = new DeviceInfo { Name = name, Kind = name.Split(':')[0], Memory = 1L << 34, SupportsDouble = true };
+        return new(info, () => device ?? _device) { IsGpu = true };
+    }
+
+    private string Choose(string name, Workload work, params Candidate[] gpus)
+    {
+        using IBackend<float> backend =
+            DeviceSelector.Open<float>(ComputeDevice.Parse(name), work, 1, _warnings.Add, Find(gpus));
+        return backend.Name;
+    }
+
+    /// <summary>Auto falls back with a warning, and asking by name is an error.</summary>
+    private void AssertRefused(Candidate gpu, string reason)
+    {
+        _warnings.Clear();
+        Assert.Equal("cpu", Choose("auto", Large, gpu));
+        Assert.Contains(reason, Assert.Single(_warnings));
+        Assert.Contains(reason, Assert.Throws<InputException>(() => Choose("cuda:0", Large, gpu)).Message);
+        Assert.Equal(0, _device.Traffic.BytesHeld);
+    }
+
+    /// <summary>A device that loses the last thread of one kernel.</summary>
+    private sealed class Skipping(Accelerator accelerator) : IlgpuDevice(accelerator)
+    {
+        protected override void Execute<TKernel>(in TKernel kernel, long items) =>
+            base.Execute(kernel, kernel is GatherKernel<float> ? items - 1 : items);
+    }
+}
