@@ -6,7 +6,13 @@ namespace GpuSaddle.Tests.Kernels;
 /// <summary>Each operation of <see cref="IBackend{T}"/> beside its definition in plain loops.</summary>
 internal static class DenseChecks
 {
-    public static double Sum(int count, Func<int, double> term) => Enumerable.Range(0, count).Sum(term);
+    public static double Sum(int count, Func<int, double> term)
+    {
+        double sum = 0;
+        for (int i = 0; i < count; i++)
+            sum += term(i);
+        return sum;
+    }
 
     public static void Vectors<T>(Bench<T> bench, int length) where T : unmanaged, IFloatingPointIeee754<T>
     {

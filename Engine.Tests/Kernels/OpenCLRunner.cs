@@ -8,8 +8,8 @@ using ILGPU.Runtime;
 namespace GpuSaddle.Tests.Kernels;
 
 /// <summary>
-/// A device that runs each kernel's generated OpenCL C through the C API of Oclgrind's library, which ILGPU
-/// cannot load. Buffers live in the emulator's memory, and are copied in and out around each launch.
+/// A device that runs each kernel's generated OpenCL C through the C API of Oclgrind, which ILGPU
+/// refuses. Buffers live in the emulator's memory, and are copied in and out around each launch.
 /// </summary>
 internal sealed unsafe class OpenCLRunner : IlgpuDevice, IDisposable
 {
@@ -131,7 +131,7 @@ internal sealed unsafe class OpenCLRunner : IlgpuDevice, IDisposable
         a.Clear();
         arguments.CopyTo(a);
         var call = (delegate* unmanaged<nint, nint, nint, nint, nint, nint, nint, nint, nint, nint>)
-            NativeLibrary.GetExport(_library, function);
+            NativeLibrary.GetExport(_library, $"_{function}");
         return call(a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8]);
     }
 }

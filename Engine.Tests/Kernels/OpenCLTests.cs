@@ -52,8 +52,9 @@ public class OpenCLTests
 
     private static string UnderOclgrind(Action<OpenCLRunner> work)
     {
+        // Oclgrind's other library calls itself libOpenCL.so, and would hide PoCL from ILGPU once loaded.
         string path =
-            Path.Combine(Path.GetDirectoryName(Needs.Program("oclgrind")), "../lib/oclgrind/liboclgrind-rt.so");
+            Path.Combine(Path.GetDirectoryName(Needs.Program("oclgrind")), "../lib/oclgrind/liboclgrind-rt-icd.so");
         using var folder = new TempFolder();
         using var emulator = new Emulator();
         nint library = Load(

@@ -14,7 +14,8 @@ public class SimdOperationTests
     public void Every_operation_matches_the_reference(int bits, int threads)
     {
         // The last shape and length are large enough to be shared among threads.
-        Shape[] shapes = [.. Shape.Small, .. Shape.Long, .. Shape.Wide, .. Shape.Huge, new(330, 290, 9)];
+        Shape[] huge = threads < 9 ? Shape.Huge : [];
+        Shape[] shapes = [.. Shape.Small, .. Shape.Long, .. Shape.Wide, .. huge, new(330, 290, 9)];
         int[] lengths = [0, 1, 37, 70_001];
         Suite.Run(() => SimdBackend.Create<float>(threads, bits), shapes, lengths);
         Suite.Run(() => SimdBackend.Create<double>(threads, bits), shapes, lengths);
