@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json;
 
 namespace GpuSaddle.Cli.Flags;
 
@@ -10,7 +11,8 @@ internal sealed record Given(string Flag, string Text)
     public bool IsAuto => Text.Equals("auto", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The members of an enumeration as the command line spells them: SqrtCount is sqrt-count.</summary>
-    public static string[] Choices<T>() where T : struct, Enum => Array.ConvertAll(Enum.GetNames<T>(), Hyphenate);
+    public static string[] Choices<T>() where T : struct, Enum =>
+        Array.ConvertAll(typeof(T).GetEnumNames(), JsonNamingPolicy.KebabCaseLower.ConvertName);
 
     public int Integer() => int.TryParse(Text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value)
         ? value
@@ -35,7 +37,4 @@ internal sealed record Given(string Flag, string Text)
     }
 
     public InputException Needs(string what) => new($"{Flag} needs {what}, not '{Text}'.");
-
-    private static string Hyphenate(string name) => string.Concat(
-        name.Select((letter, place) => (char.IsUpper(letter) && place > 0 ? "-" : "") + char.ToLowerInvariant(letter)));
 }

@@ -57,8 +57,8 @@ internal static class Plots
             vertical,
             line,
             Marks("new stage", MarkerType.Circle, "#A0A8B0", StepKind.Start),
-            Marks("γ halved", MarkerType.Diamond, "#009E73", StepKind.GammaHalving),
-            Marks("negative curvature", MarkerType.Triangle, "#D55E00", StepKind.NegativeCurvature));
+            Marks("negative curvature", MarkerType.Triangle, "#D55E00", StepKind.NegativeCurvature),
+            Marks("γ halved", MarkerType.Diamond, "#009E73", StepKind.GammaHalving));
     }
 
     private static IEnumerable<Iteration> Thin(IReadOnlyList<Iteration> steps) =>
@@ -66,13 +66,16 @@ internal static class Plots
 
     private static string Svg(Axis horizontal, Axis vertical, params Series[] series)
     {
-        (horizontal.Position, horizontal.MinorTickSize) = (AxisPosition.Bottom, 0);
-        (vertical.MajorGridlineStyle, vertical.MinorTickSize, vertical.AxisTitleDistance) = (LineStyle.Solid, 0, 12);
+        // The gaps are wide because the exporter measures text in a narrower font than browsers use.
+        (horizontal.Position, horizontal.MinorTickSize, horizontal.AxisTitleDistance) = (AxisPosition.Bottom, 0, 12);
+        (vertical.MajorGridlineStyle, vertical.MinorTickSize, vertical.AxisTitleDistance) = (LineStyle.Solid, 0, 32);
         var legend = new Legend
         {
             LegendPlacement = LegendPlacement.Outside,
-            LegendPosition = LegendPosition.TopRight,
+            LegendPosition = LegendPosition.TopLeft,
             LegendOrientation = LegendOrientation.Horizontal,
+            LegendItemSpacing = 56,
+            LegendPadding = 12,
         };
         var plot = new PlotModel
         {
@@ -80,7 +83,7 @@ internal static class Plots
             Legends = { legend },
             DefaultFont = "sans-serif",
             PlotAreaBorderColor = OxyColors.LightGray,
-            PlotMargins = new OxyThickness(80, double.NaN, 10, double.NaN),
+            PlotMargins = new OxyThickness(100, double.NaN, 10, double.NaN),
         };
         foreach (Series one in series)
             plot.Series.Add(one);
