@@ -8,5 +8,6 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     SamplesCommand.Command(),
     MicroBenchmarks.Command(),
     RecommendCommand.Command(),
+    DeviceCommand.Command(),
 };
 return root.Parse(args).Invoke();
