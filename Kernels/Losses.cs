@@ -15,6 +15,21 @@ internal interface ILoss<T> where T : unmanaged, IFloatingPointIeee754<T>
 /// <summary>A weighted loss and its first two derivatives in the prediction.</summary>
 internal readonly record struct LossTerms<T>(T Value, T Slope, T Curvature) where T : unmanaged;
 
+/// <summary>eˣ for the losses.</summary>
+internal static class Exponential
+{
+    /// <summary>
+    /// On CUDA, ILGPU's exponential in double precision loops |x| / ln 2 times, so a wild trial step would stall the
+    /// GPU. Beyond ±1024 the result is already infinite or zero.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Of<T>(T x) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        T four = T.One + T.One + T.One + T.One, limit = four * four * four * four * four;
+        return T.Exp(T.Max(-limit, T.Min(limit, x)));
+    }
+}
+
 /// <summary>½ w (x − y)².</summary>
 internal readonly struct SquaredLoss<T> : ILoss<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -45,7 +60,7 @@ internal readonly struct LogisticLoss<T> : ILoss<T> where T : unmanaged, IFloati
     public LossTerms<T> At(T prediction, T target, T weight)
     {
         // Only e^−|x| is taken, which cannot overflow.
-        T small = T.Exp(-T.Abs(prediction));
+        T small = Exponential.Of(-T.Abs(prediction));
         T large = T.One / (T.One + small);
         T probability = prediction < T.Zero ? small * large : large;
         T value = T.Max(prediction, T.Zero) + T.Log(T.One + small) - (target * prediction);
@@ -59,7 +74,7 @@ internal readonly struct PoissonLoss<T> : ILoss<T> where T : unmanaged, IFloatin
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public LossTerms<T> At(T prediction, T target, T weight)
     {
-        T rate = T.Exp(prediction);
+        T rate = Exponential.Of(prediction);
         return new(weight * (rate - (target * prediction)), weight * (rate - target), weight * rate);
     }
 }

@@ -82,6 +82,21 @@ internal sealed class SparseChecks<T>(Bench<T> bench, Shape shape) where T : unm
         }
     }
 
+    /// <summary>
+    /// A trial step that overflows must come back as no finite number, for the line search to reject it.
+    /// </summary>
+    public void Overflow()
+    {
+        HeldPoint<T> point = bench.Point(shape), result = bench.Point(shape);
+        ILossSum<T> sum = _sparse.Bind(default(PoissonLoss<T>), bench.Vector(_cells.Length, 0, 1).Slice, default);
+        foreach (double offset in (double[])[1e12, double.NaN])
+        {
+            sum.Offset = offset;
+            Assert.Equal(
+                _cells.Length == 0, double.IsFinite(sum.Gradient(point.Factors, default, result.Factors).Loss));
+        }
+    }
+
     public void RowSolves()
     {
         HeldPoint<T> point = bench.Point(shape), source = bench.Point(shape), target = bench.Point(shape);

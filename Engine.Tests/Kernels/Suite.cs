@@ -24,6 +24,7 @@ internal static class Suite
             DenseChecks.Matrices(bench, shape);
             DenseChecks.Preconditioner(bench, shape);
             sparse.Products();
+            sparse.Overflow();
             foreach (Type loss in turn == 0 ? AllLosses.Definitions : [AllLosses.InTurn(turn)])
                 sparse.Loss(loss);
             // Factoring costs rank³ for each line, which is no use at a rank of thousands.
