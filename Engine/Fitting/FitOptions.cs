@@ -92,4 +92,8 @@ public sealed record FitOptions
 
     /// <summary>Whether the model remembers each row's training columns, to leave them out of recommendations.</summary>
     public bool KeepSeenItems { get; init; } = true;
+
+    /// <summary>Checks the options, as a fit does, without needing any data.</summary>
+    /// <exception cref="InputException">An option is out of range, or two cannot go together.</exception>
+    public void Validate() => _ = new Fitting.FitPlan(this);
 }

@@ -1,0 +1,35 @@
+using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>What all the stages of one fit share, whatever its precision and rank.</summary>
+internal sealed class FitContext(FitPlan plan, Team team, IProgress<Iteration>? progress, CancellationToken cancellation)
+{
+    public FitPlan Plan => plan;
+
+    public FitOptions Options => plan.Options;
+
+    public Team Team => team;
+
+    public Budget Budget { get; } = new(plan.MaxPasses, plan.Options.TimeLimit, cancellation)
+    {
+        Agree = verdict => team.Max((int?)verdict ?? -1) is >= 0 and var worst ? (FitStatus)worst : null,
+    };
+
+    /// <summary>Joins the processes' shares of a model. The first gets the whole, and the others get null.</summary>
+    public Func<Model, Model?> Gather { get; init; } = model => model;
+
+    public List<string> Warnings { get; } = [];
+
+    public IterationLog StartLog(Units units) => new(Budget, units, progress);
+
+    /// <summary>The rank asked for, lowered with a note if the matrix cannot have it.</summary>
+    public int RankFor(long rows, int columns)
+    {
+        int wanted = Options.Rank ?? FitPlan.DefaultRank, most = (int)Math.Min(rows, columns);
+        if (wanted > most)
+            Warnings.Add($"The rank was lowered from {wanted} to {most}, the most that a {rows} × {columns} matrix can have.");
+        return Math.Min(wanted, most);
+    }
+}

@@ -1,0 +1,60 @@
+using System.Numerics;
+using GpuSaddle.Data;
+using GpuSaddle.Devices;
+using GpuSaddle.Fitting;
+using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
+
+namespace GpuSaddle;
+
+/// <summary>Fits a low-rank model to the observed cells of a matrix.</summary>
+public static partial class MatrixCompletion
+{
+    /// <summary>Fits a model.</summary>
+    /// <param name="observations">The observed cells.</param>
+    /// <param name="options">How to fit; null takes the defaults.</param>
+    /// <param name="progress">Told of each iteration, on the calling thread.</param>
+    /// <param name="cancellationToken">Ends the fit early. It then returns its work so far, and does not throw.</param>
+    /// <exception cref="InputException">The options, the data or the device cannot be used.</exception>
+    public static FitResult Fit(
+        Observations observations, FitOptions? options = null, IProgress<Iteration>? progress = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(observations);
+        return Fit(observations, new FitContext(new(options ?? new()), Team.Solo, progress, cancellationToken));
+    }
+
+    internal static FitResult Fit(Observations data, FitContext context)
+    {
+        FitPlan plan = context.Plan;
+        if (!data.HasValues && plan.Options.Loss is not (Loss.Implicit or Loss.Poisson))
+        {
+            throw new InputException("The data lists cells but has no values, so there is nothing for this loss to "
+                + "predict. Use the implicit loss (--loss implicit), or name the column of values (--columns).");
+        }
+
+        data = plan.Options.Loss == Loss.Implicit ? data.WithRepeatsSummed() : data;
+        var cells = new EncodedCells(data, plan.LossFunction, context.Team, centre: plan.Biases, rescale: !plan.IsReference);
+        return plan.Precision == Precision.Single ? Fit<float>(cells, context) : Fit<double>(cells, context);
+    }
+
+    private static FitResult Fit<T>(EncodedCells cells, FitContext context) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        SparsePattern pattern = cells.Pattern;
+        int rank = context.RankFor((long)context.Team.Sum(pattern.Rows), pattern.Columns);
+        if ((long)Math.Max(pattern.Rows, pattern.Columns) * rank > Array.MaxLength)
+        {
+            throw new InputException($"A model holds at most {Wording.Number(Array.MaxLength)} numbers on each side, and "
+                + $"{Wording.Number(Math.Max(pattern.Rows, pattern.Columns))} ids at rank {rank} need more. Lower the rank.");
+        }
+
+        int entryArrays = 1 + (cells.IsWeighted ? 1 : 0) + (cells.Loss.MeasuresError ? 0 : 1);
+        var workload = new Workload(
+            pattern.Rows, pattern.Columns, pattern.Entries, rank, LbfgsHistory.VectorsInSolve() + 3, entryArrays,
+            context.Options.Exact ? ((long)pattern.Rows + pattern.Columns) * rank * rank : 0, context.Team.LocalIndex);
+        using IBackend<T> backend = DeviceSelector.Open<T>(context.Options.Device, workload, context.Plan.Threads, context.Warnings.Add);
+        using var fit = new CompletionFit<T>(context, cells, backend, rank);
+        return fit.Run();
+    }
+}

@@ -1,0 +1,116 @@
+using System.Numerics;
+using GpuSaddle.Kernels;
+
+namespace GpuSaddle.Objectives;
+
+/// <summary>Matrix completion's f: a loss summed over the observed cells, which stay on the device.</summary>
+internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly DeviceMemory<T> _targets;
+    private readonly DeviceMemory<T> _weights;
+    private readonly Factors<T> _curvatures;
+    private DeviceMemory<T>? _perEntry;
+    private bool _hasCurvatures;
+
+    public CellTerm(IBackend<T> backend, Team team, EncodedCells cells)
+    {
+        Cells = cells;
+        SparsePattern pattern = cells.Pattern;
+        Margins = new(backend, team, pattern.Rows, pattern.Columns, rank: 0, biases: true);
+        Sparse = backend.Upload(pattern);
+        _targets = backend.Allocate(pattern.Entries);
+        _weights = backend.Allocate(cells.IsWeighted ? pattern.Entries : 0);
+        cells.WriteTo(backend, Targets, Weights);
+        Sum = cells.Loss.Bind(Sparse, Targets, Weights);
+        Sum.Offset = cells.StartingOffset;
+        Ones = Margins.Rent();
+        foreach (Side side in Sides.Both)
+            backend.Fill(Ones.Biases(side), 1);
+        TotalWeights = Margins.Rent();
+        Spread(Margins, Weights, Ones, TotalWeights);
+        _curvatures = Margins.Rent();
+    }
+
+    public EncodedCells Cells { get; }
+
+    public ISparse<T> Sparse { get; }
+
+    public ILossSum<T> Sum { get; }
+
+    /// <summary>Vectors of one number for each row and column, held as biases at rank zero.</summary>
+    public FactorSpace<T> Margins { get; }
+
+    public Factors<T> Ones { get; }
+
+    /// <summary>The sum of the weights in each row and column.</summary>
+    public Factors<T> TotalWeights { get; }
+
+    public Slice<T> Targets => _targets.All;
+
+    /// <summary>Empty when all are one.</summary>
+    public Slice<T> Weights => _weights.All;
+
+    /// <summary>Room for one number for each entry, made on first use.</summary>
+    public Slice<T> PerEntry => (_perEntry ??= Margins.Backend.Allocate(Targets.Length)).All;
+
+    public double Lipschitz => Cells.GreatestWeight;
+
+    public double TargetSize => Cells.TargetSize;
+
+    public bool CountsEveryCell => Cells.Loss.CountsEveryCell;
+
+    public PassSums Gradient(FactorSpace<T> space, Factors<T> point, Slice<T> ridge, Factors<T> gradient)
+    {
+        PassSums own = Sum.Gradient(point, ridge, gradient);
+        space.SumColumns(gradient);
+        Span<double> sums = [own.Loss, own.Penalty, own.SquaredSlopes];
+        space.Team.Sum(sums);
+        return new(sums[0], sums[1], sums[2]);
+    }
+
+    public void HessianProduct(FactorSpace<T> space, Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product)
+    {
+        Sum.HessianProduct(point, direction, ridge, product);
+        space.SumColumns(product);
+    }
+
+    public Quartic Line(FactorSpace<T> space, Factors<T> point, Factors<T> direction)
+    {
+        Quartic own = Sum.Line(point, direction);
+        Span<double> sums = [own.C1, own.C2, own.C3, own.C4];
+        space.Team.Sum(sums);
+        return new(sums[0], sums[1], sums[2], sums[3]);
+    }
+
+    public Factors<T> Curvatures(FactorSpace<T> space, Factors<T> point)
+    {
+        // Huber's ℓ″ vanishes on large errors, so its upper bound, the weight, makes the safer preconditioner.
+        if (Cells.Loss.MeasuresError)
+            return TotalWeights;
+        if (!_hasCurvatures || !Cells.Loss.IsQuadratic)
+        {
+            Sum.Curvatures(point, PerEntry);
+            Spread(Margins, PerEntry, Ones, _curvatures);
+            _hasCurvatures = true;
+        }
+
+        return _curvatures;
+    }
+
+    /// <summary>target = [C V; Cᵀ U] of the source over the whole team, for the sparse matrix C of coefficients.</summary>
+    public void Spread(FactorSpace<T> space, Slice<T> coefficients, Factors<T> source, Factors<T> target)
+    {
+        space.Backend.Fill(target.All, 0);
+        Sparse.Spread(coefficients, source, target);
+        space.SumColumns(target);
+    }
+
+    public void Dispose()
+    {
+        _perEntry?.Dispose();
+        _targets.Dispose();
+        _weights.Dispose();
+        Margins.Dispose();
+        Sparse.Dispose();
+    }
+}

@@ -1,0 +1,84 @@
+using System.Numerics;
+using GpuSaddle.Kernels;
+using GpuSaddle.Solver;
+
+namespace GpuSaddle.Objectives;
+
+/// <summary>G(W) = f(UVᵀ) + ½ Σ Λ ∘ W² + (κ/8)‖ŴᵀW‖²_F, at one rank.</summary>
+internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly GramTerms<T> _gramTerms;
+
+    public FactorObjective(FactorSpace<T> space, IDataTerm<T> data)
+    {
+        (Space, Data, Ridge) = (space, data, new(space));
+        _gramTerms = new(space, data.CountsEveryCell);
+        Preconditioner = new SharedPreconditioner<T>(this);
+    }
+
+    public FactorSpace<T> Space { get; }
+
+    public IDataTerm<T> Data { get; }
+
+    public Ridge<T> Ridge { get; }
+
+    /// <summary>κ: 1 in the paper, and 0 under a ridge, which already fixes the scale between U and V.</summary>
+    public double Balance { get => _gramTerms.Balance; set => _gramTerms.Balance = value; }
+
+    public IPreconditioner<T> Preconditioner { get; set; }
+
+    public double Lipschitz => Data.Lipschitz;
+
+    IVectorSpace<Factors<T>> IObjective<Factors<T>>.Space => Space;
+
+    public ObjectiveValue Evaluate(Factors<T> point, Factors<T> gradient)
+    {
+        var (loss, penalty, squaredSlopes) = Data.Gradient(Space, point, Space.Counted(Ridge.Values), gradient);
+        double extra = _gramTerms.AddGradient(point, gradient);
+        double slopes = Math.Sqrt(squaredSlopes), imbalance = Balance * _gramTerms.Imbalance / 2;
+        double roundOff = Space.Epsilon * (Math.Abs(loss) + penalty + extra + (4 * slopes * Data.TargetSize));
+        if (Data.CountsEveryCell)
+            slopes += Math.Sqrt(2 * extra);
+
+        // For a convex f, λ_min ≥ min Λ − ‖∇f‖₂ − (κ/2)‖ŴᵀW‖₂, and the Frobenius norms bound the spectral ones.
+        double floor = Ridge.Least - slopes - imbalance;
+        return new(loss + penalty + extra, loss, roundOff, (2 * slopes) + imbalance,
+            Space.Layout.HasBiases ? Math.Min(0, floor) : floor);
+    }
+
+    public void HessianProduct(Factors<T> point, Factors<T> direction, Factors<T> product)
+    {
+        Data.HessianProduct(Space, point, direction, Space.Counted(Ridge.Values), product);
+        _gramTerms.AddHessianProduct(point, direction, product);
+    }
+
+    /// <summary>G(W + tD) − G(W), exactly for a quadratic f.</summary>
+    public Quartic Line(Factors<T> point, Factors<T> direction)
+    {
+        Quartic data = Data.Line(Space, point, direction), extra = _gramTerms.Line(point, direction);
+        Factors<T> pull = Space.Rent();
+        Space.Backend.Product(pull.All, Ridge.Values.All, direction.All);
+        Span<double> ridge = stackalloc double[2];
+        Space.Dots(pull, [point, direction], ridge);
+        Space.Return(pull);
+        return new(data.C1 + extra.C1 + ridge[0], data.C2 + extra.C2 + (ridge[1] / 2), data.C3 + extra.C3, data.C4 + extra.C4);
+    }
+
+    public double BestStep(Factors<T> point, Factors<T> direction)
+    {
+        // The first minimum: bracket the slope's change of sign by doubling, then bisect.
+        var (c1, c2, c3, c4) = Line(point, direction);
+        bool Falls(double t) => Math.Min(c1, 0) + (t * ((2 * c2) + (t * ((3 * c3) + (t * 4 * c4))))) < 0;
+        double high = 1e-30;
+        while (Falls(high) && high < 1e30)
+            high *= 2;
+        double low = high / 2;
+        for (int step = 0; step < 40; step++)
+            (low, high) = Falls((low + high) / 2) ? ((low + high) / 2, high) : (low, (low + high) / 2);
+        return high is > 2e-30 and < 1e29 ? high : double.NaN;
+    }
+
+    public void RefreshPreconditioner(Factors<T> point) => Preconditioner.Refresh(point);
+
+    public void Precondition(Factors<T> vector, Factors<T> result) => Preconditioner.Apply(vector, result);
+}

@@ -1,0 +1,157 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using GpuSaddle.Kernels;
+using GpuSaddle.Solver;
+
+namespace GpuSaddle.Objectives;
+
+/// <summary>Factors of one layout on one back end. Every sum that it returns is over the whole team.</summary>
+internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly List<Factors<T>> _all = [];
+    private readonly Stack<Factors<T>> _free = [];
+    private T[] _exchange = [];
+
+    public FactorSpace(IBackend<T> backend, Team team, int rows, int columns, int rank, bool biases)
+    {
+        (Backend, Team, Layout) = (backend, team, new(rows, columns, rank, backend.Stride(rank), biases));
+        TeamRows = (long)team.Sum(rows);
+    }
+
+    public IBackend<T> Backend { get; }
+
+    public Team Team { get; }
+
+    public Layout Layout { get; }
+
+    public int Rank => Layout.Rank;
+
+    /// <summary>The rows of all processes together.</summary>
+    public long TeamRows { get; }
+
+    public long Dimension => (TeamRows + Layout.Columns) * (Rank + (Layout.HasBiases ? 1 : 0));
+
+    public double Epsilon { get; } = double.CreateTruncating(T.BitIncrement(T.One) - T.One);
+
+    /// <summary>The space of the same rows and columns at another rank.</summary>
+    public FactorSpace<T> With(int rank, bool biases) => new(Backend, Team, Layout.Rows, Layout.Columns, rank, biases);
+
+    public long Count(Side side) => side == Side.Rows ? TeamRows : Layout.Columns;
+
+    public Factors<T> Rent()
+    {
+        if (_free.TryPop(out Factors<T>? vector))
+            return vector;
+        _all.Add(new(Layout, Backend.Allocate(Layout.Length)));
+        return _all[^1];
+    }
+
+    public Factors<T> RentZero()
+    {
+        Factors<T> vector = Rent();
+        Backend.Fill(vector.All, 0);
+        return vector;
+    }
+
+    public void Return(params ReadOnlySpan<Factors<T>> vectors)
+    {
+        foreach (Factors<T> vector in vectors)
+            _free.Push(vector);
+    }
+
+    /// <summary>Frees the vectors that nobody holds.</summary>
+    public void Trim()
+    {
+        while (_free.TryPop(out Factors<T>? vector))
+        {
+            _all.Remove(vector);
+            vector.Dispose();
+        }
+    }
+
+    public void Combine(Factors<T> target, ReadOnlySpan<Factors<T>> sources, ReadOnlySpan<double> coefficients)
+    {
+        InlineArray16<Slice<T>> slices = default;
+        for (int k = 0; k < sources.Length; k++)
+            slices[k] = sources[k].All;
+        Backend.Combine(target.All, slices[..sources.Length], coefficients);
+    }
+
+    public void Dots(Factors<T> x, ReadOnlySpan<Factors<T>> others, Span<double> results)
+    {
+        InlineArray16<Slice<T>> slices = default;
+        for (int k = 0; k < others.Length; k++)
+            slices[k] = Counted(others[k]);
+        Backend.Dots(Counted(x), slices[..others.Length], results[..others.Length]);
+        Team.Sum(results[..others.Length]);
+    }
+
+    /// <summary>The dot product of two slices that belong to one side.</summary>
+    public double Dot(Side side, Slice<T> x, Slice<T> y)
+    {
+        Span<double> result = stackalloc double[1];
+        Backend.Dots(x, [y], result);
+        return Team.Sum(Counts(side) ? result[0] : 0);
+    }
+
+    /// <summary>Each term's product, one after another, where term k belongs to sides[k].</summary>
+    public void Grams(ReadOnlySpan<Side> sides, ReadOnlySpan<GramTerm<T>> terms, Span<double> results)
+    {
+        Backend.Grams(terms, results);
+        int start = 0;
+        for (int k = 0; k < terms.Length; k++)
+        {
+            int size = terms[k].Left.Width * terms[k].Right.Width;
+            if (!Counts(sides[k]))
+                results.Slice(start, size).Clear();
+            start += size;
+        }
+
+        Team.Sum(results[..start]);
+    }
+
+    /// <summary>leftᵀ · diag(weights) · right for one side, row-major.</summary>
+    public double[] Gram(Side side, Block<T> left, Block<T> right, Slice<T> weights = default)
+    {
+        double[] result = new double[left.Width * right.Width];
+        Grams([side], [new(left, right, weights)], result);
+        return result;
+    }
+
+    public void Randomize(Factors<T> target, ulong seed)
+    {
+        foreach (Side side in Sides.Both)
+        {
+            long stream = side == Side.Rows ? 2 + (2L * Team.Index) : 0;
+            Backend.Randomize(target.Matrix(side), Gaussian.Hash(seed, stream));
+            Backend.Randomize(target.Biases(side).AsColumn(), Gaussian.Hash(seed, stream + 1));
+        }
+    }
+
+    /// <summary>The part of a vector that this process counts in sums: its rows, and in the first, the columns.</summary>
+    public Slice<T> Counted(Factors<T> vector) => Team.Index == 0 ? vector.All : vector.Part(Side.Rows);
+
+    /// <summary>Completes a sweep's result, whose column side holds only this process's entries.</summary>
+    public void SumColumns(Factors<T> vector)
+    {
+        if (Team.Size == 1)
+            return;
+        Slice<T> columns = vector.Part(Side.Columns);
+        if (_exchange.Length != columns.Length)
+            _exchange = new T[columns.Length];
+        Backend.Read(columns, _exchange);
+        Team.Sum<T>(_exchange);
+        Backend.Write(columns, _exchange);
+    }
+
+    public void Dispose() => _all.ForEach(vector => vector.Dispose());
+
+    private bool Counts(Side side) => side == Side.Rows || Team.Index == 0;
+}
+
+internal static class Sides
+{
+    public static ReadOnlySpan<Side> Both => [Side.Rows, Side.Columns];
+
+    public static Side Other(this Side side) => side == Side.Rows ? Side.Columns : Side.Rows;
+}

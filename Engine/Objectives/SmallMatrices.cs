@@ -1,0 +1,61 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace GpuSaddle.Objectives;
+
+/// <summary>The r × r algebra that runs on the host.</summary>
+internal static class SmallMatrices
+{
+    public static Matrix<double> Square(double[] rowMajor, int order) =>
+        Matrix<double>.Build.DenseOfRowMajor(order, order, rowMajor);
+
+    /// <summary>The eigenvectors and eigenvalues of a symmetric matrix, greatest first and none below zero.</summary>
+    public static (Matrix<double> Vectors, double[] Values) Eigen(Matrix<double> matrix)
+    {
+        int last = matrix.RowCount - 1;
+        var evd = ((matrix + matrix.Transpose()) / 2).Evd(Symmetricity.Symmetric);
+        Matrix<double> vectors = evd.EigenVectors;
+        return (Matrix<double>.Build.Dense(last + 1, last + 1, (i, k) => vectors[i, last - k]),
+            [.. evd.EigenValues.Select(value => Math.Max(0, value.Real)).Reverse()]);
+    }
+
+    /// <summary>The matrix with column k multiplied by factor(k).</summary>
+    public static Matrix<double> ScaleColumns(this Matrix<double> matrix, Func<int, double> factor)
+    {
+        double[] factors = [.. Enumerable.Range(0, matrix.ColumnCount).Select(factor)];
+        return matrix.MapIndexed((_, k, value) => value * factors[k]);
+    }
+
+    /// <summary>Q and e with Qᵀ a Q = diag(e) and Qᵀ b Q = I, for a positive definite b.</summary>
+    public static (Matrix<double> Basis, double[] Spectrum) DiagonaliseTogether(Matrix<double> a, Matrix<double> b)
+    {
+        Matrix<double> whitening;
+        if (b.EnumerateIndexed().All(cell => cell.Item1 == cell.Item2 || cell.Item3 == 0))
+        {
+            whitening = b.Map(value => value > 0 ? 1 / Math.Sqrt(value) : 0);
+        }
+        else
+        {
+            var (vectors, values) = Eigen(b);
+            whitening = vectors.ScaleColumns(k => 1 / Math.Sqrt(Math.Max(values[k], 1e-14 * values[0])));
+        }
+
+        var (rotation, spectrum) = Eigen(whitening.TransposeThisAndMultiply(a) * whitening);
+        return (whitening * rotation, spectrum);
+    }
+
+    /// <summary>
+    /// From UᵀU and VᵀV, the matrices that turn U and V into the balanced factors of the same product: orthogonal
+    /// columns whose squared norms are its singular values, greatest first.
+    /// </summary>
+    public static (Matrix<double> Left, Matrix<double> Right, double[] SingularValues) Balance(Matrix<double> a, Matrix<double> b)
+    {
+        var (left, leftValues) = Eigen(a);
+        var (right, rightValues) = Eigen(b);
+        Matrix<double> leftRoot = left.ScaleColumns(k => Math.Sqrt(leftValues[k]));
+        Matrix<double> rightRoot = right.ScaleColumns(k => Math.Sqrt(rightValues[k]));
+        var svd = leftRoot.TransposeThisAndMultiply(rightRoot).Svd();
+        double[] values = svd.S.ToArray();
+        double InverseRoot(int k) => values[k] > 1e-15 * values[0] ? 1 / Math.Sqrt(values[k]) : 0;
+        return (rightRoot.TransposeAndMultiply(svd.VT).ScaleColumns(InverseRoot), (leftRoot * svd.U).ScaleColumns(InverseRoot), values);
+    }
+}

@@ -1,0 +1,27 @@
+using System.Diagnostics;
+
+namespace GpuSaddle.Solver;
+
+/// <summary>The work a fit has done, over all its stages, and the limits on it.</summary>
+internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationToken cancellation)
+{
+    private readonly long _started = Stopwatch.GetTimestamp();
+    private FitStatus? _stopped;
+
+    public int Passes { get; set; }
+
+    public int HessianProducts { get; set; }
+
+    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
+
+    /// <summary>Makes several processes reach the same verdict, though their clocks and signals differ.</summary>
+    public Func<FitStatus?, FitStatus?> Agree { get; init; } = verdict => verdict;
+
+    /// <summary>Why no Hessian product may follow, or null. Once there is a reason, it stays.</summary>
+    public FitStatus? Interrupted() => _stopped ??= Agree(
+        cancellation.IsCancellationRequested ? FitStatus.Cancelled : Elapsed >= timeLimit ? FitStatus.TimeLimit : null);
+
+    /// <summary>Why this many more passes may not follow, or null.</summary>
+    public FitStatus? Exhausted(int passes = 1) =>
+        Interrupted() ?? (passes > maxPasses - Passes ? FitStatus.PassLimit : null);
+}

@@ -1,0 +1,44 @@
+namespace GpuSaddle.Solver;
+
+/// <summary>The paper's steps. <see cref="QuasiNewtonRule{TVector}"/> overrides them and falls back on them.</summary>
+internal class GradientRule<TVector>(Iterate<TVector> iterate)
+{
+    /// <summary>‖∇G‖ at the current point.</summary>
+    public double GradientNorm { get; protected set; }
+
+    /// <summary>Whether a gradient that meets ε_g counts as small, even above c_s γ^(3/2).</summary>
+    public virtual bool StopsAtTolerance => false;
+
+    protected Iterate<TVector> Iterate => iterate;
+
+    /// <summary>Takes note of a point that this rule's descent did not lead to, or of a new objective.</summary>
+    public virtual void Restart() => GradientNorm = iterate.Space.Norm(iterate.Gradient);
+
+    /// <summary>A descent step. Returns the ν that the local phase may count it as, or zero if no step lowers G.</summary>
+    /// <param name="firstStep">1 in the main loop, and 2β in the local phase.</param>
+    public virtual double Descend(double firstStep)
+    {
+        double step = iterate.Backtrack(iterate.Gradient, -firstStep, GradientNorm * GradientNorm);
+        Restart();
+        return -step;
+    }
+
+    /// <summary>A step along a unit vector S with ⟨S, ∇²G S⟩ = curvature &lt; 0. False if no step lowers G.</summary>
+    public bool Escape(TVector direction, double curvature)
+    {
+        // The paper's sgn(⟨S, ∇G⟩) would be zero at an exact saddle, and the step with it. Take sgn(0) = 1.
+        double sign = iterate.Space.Dot(direction, iterate.Gradient) < 0 ? -1 : 1;
+        iterate.Space.Scale(direction, direction, -sign);
+        double before = iterate.At.Value - iterate.At.RoundOff;
+        iterate.Backtrack(direction, EscapeLength(direction, curvature), slope: 0, -curvature);
+        Restart();
+        return iterate.At.Value < before;
+    }
+
+    /// <summary>Gives back whatever vectors the rule holds, for others to use until its next step.</summary>
+    public virtual void Release()
+    {
+    }
+
+    protected virtual double EscapeLength(TVector direction, double curvature) => Math.Abs(curvature);
+}

@@ -1,0 +1,79 @@
+namespace GpuSaddle.Solver;
+
+/// <summary>The current point W with its value and gradient, and the line searches that move it.</summary>
+internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget budget) : IDisposable
+{
+    // θ^60 is 1e-18 of the first step, past which no point would change.
+    private const int MostBacktracks = 60;
+
+    private TVector _trial = objective.Space.Rent();
+    private TVector _trialGradient = objective.Space.Rent();
+
+    public IObjective<TVector> Objective => objective;
+
+    public IVectorSpace<TVector> Space => objective.Space;
+
+    public Budget Budget => budget;
+
+    /// <summary>W. After changing it, or the objective, call <see cref="Evaluate"/>.</summary>
+    public TVector Point { get; private set; } = objective.Space.Rent();
+
+    public TVector Gradient { get; private set; } = objective.Space.Rent();
+
+    public ObjectiveValue At { get; private set; }
+
+    /// <summary>The value at the last point tried, whether or not it was kept.</summary>
+    public double TrialValue { get; private set; }
+
+    public void Evaluate()
+    {
+        budget.Passes++;
+        At = objective.Evaluate(Point, Gradient);
+    }
+
+    /// <summary>Moves to W + step · D if G falls there by the required amount, allowing for round-off.</summary>
+    public bool TryStep(TVector direction, double step, double requiredDecrease)
+    {
+        budget.Passes++;
+        Space.Combine(_trial, [Point, direction], [1, step]);
+        ObjectiveValue trial = objective.Evaluate(_trial, _trialGradient);
+        TrialValue = trial.Value;
+        if (!double.IsFinite(trial.Value) || trial.Value > At.Value - requiredDecrease + At.RoundOff)
+            return false;
+        (Point, _trial, Gradient, _trialGradient, At) = (_trial, Point, _trialGradient, Gradient, trial);
+        return true;
+    }
+
+    /// <summary>
+    /// Shortens ν by θ until G(W + νD) ≤ G(W) − η (|ν| · slope + ν²/2 · curvature). Returns ν, or zero if none passed.
+    /// </summary>
+    public double Backtrack(TVector direction, double step, double slope, double curvature = 0)
+    {
+        for (int j = 0; j < MostBacktracks && budget.Exhausted() is null; j++, step *= Paper.Backtrack)
+        {
+            double predicted = (Math.Abs(step) * slope) + (step * step / 2 * curvature);
+            if (TryStep(direction, step, Paper.SufficientDecrease * predicted))
+                return step;
+        }
+
+        return 0;
+    }
+
+    /// <summary>The first step to try along a descent direction, from the objective's own model of the line.</summary>
+    public double BestStep(TVector direction, double fallback)
+    {
+        if (budget.Exhausted(2) is not null)
+            return fallback;
+        budget.Passes++;
+        double step = objective.BestStep(Point, direction);
+        return step > 0 && double.IsFinite(step) ? step : fallback;
+    }
+
+    public void HessianProduct(TVector direction, TVector product)
+    {
+        budget.HessianProducts++;
+        objective.HessianProduct(Point, direction, product);
+    }
+
+    public void Dispose() => Space.Return(Point, Gradient, _trial, _trialGradient);
+}

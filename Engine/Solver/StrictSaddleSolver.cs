@@ -1,0 +1,146 @@
+namespace GpuSaddle.Solver;
+
+/// <summary>O'Neill and Wright's line-search method for strict saddle functions, for any objective and step rule.</summary>
+internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, GradientRule<TVector> rule, IterationLog log)
+{
+    private Goal<TVector> _goal;
+    private StallWatch _stall;
+    private CurvatureEstimate _curvature;
+    private int _steps;
+
+    /// <summary>γ, the estimate of σ_r(X*). It carries over from one solve to the next.</summary>
+    public required double Gamma { get; set; }
+
+    /// <summary>How many times the local phase has been entered.</summary>
+    public int LocalPhases { get; private set; }
+
+    public double GradientNorm => rule.GradientNorm;
+
+    private bool MeetsTolerance => GradientNorm <= _goal.GradientTolerance;
+
+    private bool GradientIsLarge => GradientNorm >= Paper.LargeGradient * Math.Pow(Gamma, 1.5)
+        && GradientNorm > 0 && !(rule.StopsAtTolerance && MeetsTolerance);
+
+    /// <summary>
+    /// Noise keeps ∇f, and so B, away from zero, and the paper's stopping test can then never pass. Without noise B
+    /// shrinks in step with the gradient, so a gradient that is tiny beside B tells the two cases apart.
+    /// </summary>
+    private bool OnlyTheOracleCanFinish => MeetsTolerance
+        && (rule.StopsAtTolerance || GradientNorm <= 1e-3 * Math.Sqrt(Gamma) * iterate.At.PaperBound);
+
+    private bool PassesPaperTest => MeetsTolerance && iterate.At.PaperBound <= _goal.CurvatureTolerance;
+
+    private bool MustStop => _stall.IsStalled || _steps >= _goal.MaxSteps || iterate.Budget.Exhausted() is not null;
+
+    /// <summary>Algorithm 1, from the iterate's point.</summary>
+    public Outcome Solve(Goal<TVector> goal)
+    {
+        Start(goal);
+        while (!MustStop)
+        {
+            if (GradientIsLarge)
+            {
+                Descend(StepKind.Gradient, firstStep: 1);
+                continue;
+            }
+
+            bool final = OnlyTheOracleCanFinish;
+            if (EscapeSaddle(final ? Math.Min(Paper.Gamma * Gamma, goal.CurvatureTolerance) : Paper.Gamma * Gamma))
+                continue;
+            if (final || LocalPhase())
+                return Finish(converged: true);
+            if (!OnlyTheOracleCanFinish && !MustStop)
+                HalveGamma();
+        }
+
+        return Finish(converged: false);
+    }
+
+    /// <summary>Algorithm 2, if its conditions hold. It ends when they fail, and is true if it converged first.</summary>
+    private bool LocalPhase()
+    {
+        double size = iterate.Space.Norm(iterate.Point);
+        double alpha = Paper.Alpha * Gamma, delta = Math.Sqrt(2 * Gamma);
+        double beta = 2 * Paper.Beta / Math.Pow(delta + size, 2);
+        if (alpha * beta > 0.25 || !IsNearSolution(delta, beta, size))
+            return false;
+
+        LocalPhases++;
+        for (double kappa = 1; !PassesPaperTest; size = iterate.Space.Norm(iterate.Point))
+        {
+            if (MustStop || OnlyTheOracleCanFinish || !IsNearSolution(Math.Sqrt(kappa) * delta, beta, size))
+                return false;
+            kappa *= 1 - (2 * Descend(StepKind.Local, firstStep: 2 * beta) * alpha);
+        }
+
+        return true;
+    }
+
+    /// <summary>Whether ‖∇G‖ and B are as small as they would be within this distance of a solution.</summary>
+    private bool IsNearSolution(double distance, double beta, double size) =>
+        GradientNorm <= distance / beta
+        && iterate.At.PaperBound <= ((2 * iterate.Objective.Lipschitz) + 0.5) * ((2 * size) + distance) * distance;
+
+    /// <summary>Asks the oracle, and steps along the negative curvature that it finds. True if the point moved.</summary>
+    private bool EscapeSaddle(double tolerance)
+    {
+        if (_goal.Oracle is null || iterate.At.CurvatureFloor >= -tolerance / 2)
+            return false;
+        rule.Release();
+        TVector direction = iterate.Space.Rent();
+        _curvature = _goal.Oracle.Probe(iterate, tolerance, direction);
+        bool moved = _curvature.Found is not null;
+        if (_curvature.Found is { } curvature && !rule.Escape(direction, curvature))
+            _stall.GiveUp();
+        iterate.Space.Return(direction);
+        if (moved)
+            Moved(StepKind.NegativeCurvature);
+        return moved;
+    }
+
+    private double Descend(StepKind kind, double firstStep)
+    {
+        double step = rule.Descend(firstStep);
+        if (step > 0)
+            Moved(kind);
+        else
+            _stall.GiveUp();
+        return step;
+    }
+
+    private void HalveGamma()
+    {
+        Gamma /= 2;
+        log.Record(StepKind.GammaHalving, iterate.At.Value, GradientNorm, Gamma);
+    }
+
+    private void Start(Goal<TVector> goal)
+    {
+        (_goal, _stall) = (goal, new());
+        iterate.Evaluate();
+        rule.Restart();
+        Moved(StepKind.Start);
+        _steps = 0;
+    }
+
+    private void Moved(StepKind kind)
+    {
+        _steps++;
+        _curvature = CurvatureEstimate.Certain(double.NegativeInfinity);
+        if (!_stall.IsStalled)
+            _stall.Observe(iterate.At, GradientNorm);
+        log.Record(kind, iterate.At.Value, GradientNorm, Gamma);
+    }
+
+    private Outcome Finish(bool converged)
+    {
+        rule.Release();
+        CurvatureEstimate curvature = _curvature.AtLeast(iterate.At.CurvatureFloor);
+        FitStatus? status = converged
+            ? iterate.Budget.Interrupted() ?? FitStatus.Converged
+            : iterate.Budget.Exhausted() ?? (_stall.IsStalled ? FitStatus.Stalled : null);
+        CertificateKind kind = !MeetsTolerance ? CertificateKind.None
+            : curvature.Floor >= -_goal.CurvatureTolerance ? CertificateKind.SecondOrder : CertificateKind.FirstOrder;
+        return new(status, kind, curvature);
+    }
+}
