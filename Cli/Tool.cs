@@ -12,6 +12,7 @@ internal static class Tool
 {
     public static RootCommand Root() => new("Fills in a partly observed matrix by fitting a low-rank model.")
     {
+        new FitCommand(),
         new PredictCommand(),
         new EvaluateCommand(),
         new RecommendCommand(),

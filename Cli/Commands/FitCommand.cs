@@ -1,0 +1,108 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Text;
+using GpuSaddle.Cli.Flags;
+using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Cli.Output;
+using GpuSaddle.Cli.Reports;
+
+namespace GpuSaddle.Cli.Commands;
+
+/// <summary>Checks everything that can be checked, loads, fits, saves, and tells how it went.</summary>
+internal sealed class FitCommand : ToolCommand
+{
+    private readonly Argument<string> _data;
+    private readonly Option<string> _output, _test, _holdout, _report;
+    private readonly Option<bool> _json;
+    private readonly FitFlags _fitFlags;
+    private readonly ReadFlags _readFlags;
+
+    public FitCommand() : base("fit", "Fit a model to observed cells, such as user, item and rating.")
+    {
+        _data = AddArgument("DATA", "CSV or other text, Matrix Market, SciPy .npz, Parquet or .xlsx; - reads stdin.");
+        _output = this.AddOutputFlag("MODEL", "The model file to write, such as model.npz.", required: true);
+        _test = this.AddFlag("--test", "FILE", "Score the model on these observations.");
+        _holdout = this.AddFlag("--holdout", "SHARE", "Set this share of DATA aside, such as 0.1, and score on it.");
+        _report = this.AddFlag("--report", "FILE.html", "Write a page with plots, metrics and the certificate.");
+        _json = AddJsonSwitch();
+        _fitFlags = new FitFlags(this);
+        _readFlags = new ReadFlags(this);
+    }
+
+    public override string[] Examples =>
+    [
+        "fit samples/ratings.csv -o model.npz --holdout 0.1",
+        "fit samples/ratings.csv -o implicit.npz --loss implicit --rank 8 --report report.html",
+    ];
+
+    public override ExitStatus Run(ParseResult parsed, Terminal terminal)
+    {
+        FitOptions options = CheckedOptions(parsed);
+        long start = Stopwatch.GetTimestamp();
+        (Observations train, Observations? test) = Load(parsed, options, terminal);
+        TimeSpan loading = Stopwatch.GetElapsedTime(start);
+
+        CancellationToken interrupted = terminal.Interrupts.Defer();
+        FitResult fit = LiveProgress.During(
+            terminal, progress => MatrixCompletion.Fit(train, options, progress, interrupted));
+        terminal.WriteTo(parsed.GetRequiredValue(_output), fit.Model.Save);
+
+        // Implicit feedback is judged by its rankings. For ratings they are a cost that evaluate can pay.
+        int top = options.Loss == Loss.Implicit ? DefaultTop : 0;
+        Evaluation? scores = test is null ? null : fit.Model.Evaluate(test, top);
+        Tell(parsed, terminal, train.Source.Name, new FitOutcome(fit, loading, scores));
+        return interrupted.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
+    }
+
+    private FitOptions CheckedOptions(ParseResult parsed)
+    {
+        if (parsed.Has(_test))
+            parsed.Refuse("cannot be given with --test", _holdout);
+        if (parsed.Given(_holdout) is { } share && share.Number() is <= 0 or >= 1)
+            throw share.Needs("a share between 0 and 1");
+
+        FitOptions options = _fitFlags.Read(parsed);
+        options.Validate();
+        if (options.Checkpoint == Paths.Standard)
+            throw new InputException("--checkpoint needs a file, not standard output.");
+        // The warm start is not among the inputs, so that today's model may replace yesterday's.
+        Paths.Check(
+            [parsed.GetValue(_data), parsed.GetValue(_test)],
+            parsed.GetValue(_output), parsed.GetValue(_report), options.Checkpoint,
+            parsed.Has(_json) ? Paths.Standard : null);
+        return options;
+    }
+
+    private (Observations Train, Observations? Test) Load(ParseResult parsed, FitOptions options, Terminal terminal)
+    {
+        ReadOptions reading = _readFlags.Read(parsed) with { Threads = options.Threads };
+        Observations data = Reading.Observations(parsed.GetRequiredValue(_data), reading, terminal);
+        if (parsed.GetValue(_test) is { } path)
+            return (data, Reading.Observations(path, reading, terminal));
+        if (parsed.Given(_holdout) is not { } share)
+            return (data, null);
+        return data.Split(share.Number(), options.Seed) is ({ Count: > 0 }, { Count: > 0 }) parts
+            ? parts
+            : throw new InputException($"{data.Source.Name} has too few entries for --holdout {share.Text}.");
+    }
+
+    private void Tell(ParseResult parsed, Terminal terminal, string dataName, FitOutcome outcome)
+    {
+        terminal.Warn(outcome.Warnings);
+        string? report = parsed.GetValue(_report);
+        if (report is not null)
+            terminal.WriteTo(report, file => file.Write(Encoding.UTF8.GetBytes(HtmlReport.Page(dataName, outcome))));
+
+        if (parsed.Has(_json))
+        {
+            terminal.PrintJson(outcome.WriteJson);
+            return;
+        }
+        string[] written = [.. new[] { parsed.GetValue(_output), report }.OfType<string>()];
+        string summary = Fact.Table([.. outcome.Facts, new("Saved", string.Join(", ", written))]);
+        if (written.Contains(Paths.Standard))
+            terminal.Messages.Write(summary);
+        else
+            terminal.Print(summary);
+    }
+}
