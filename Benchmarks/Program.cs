@@ -1,9 +1,11 @@
 using System.CommandLine;
 using GpuSaddle.Benchmarks;
+using GpuSaddle.Benchmarks.Comparisons;
 using GpuSaddle.Benchmarks.Generators;
 
 var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their data.")
 {
+    CompareCommand.Command(),
     GenerateCommand.Command(),
     SamplesCommand.Command(),
     MicroBenchmarks.Command(),
