@@ -1,0 +1,85 @@
+using System.Diagnostics;
+
+namespace GpuSaddle.Tests.Cli;
+
+/// <summary>What only a real process shows: pipes, locales and signals.</summary>
+public sealed class ProcessTests : IClassFixture<SampleModel>, IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public ProcessTests(SampleModel sample)
+    {
+        File.Copy(sample.Path, _folder.PathOf("sample.npz"));
+        File.Copy(ToolRun.Sample("ratings.csv"), _folder.PathOf("ratings.csv"));
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    [SkippableFact]
+    public void DataAndModelsFlowThroughPipesAndAFinnishLocaleChangesNothing()
+    {
+        ToolRun In(string locale) => Shell($"""
+            export LC_ALL={locale}
+            cat ratings.csv | gpusaddle fit - -o - --lambda 2.5 --rank 3 | gpusaddle recommend - --user alice
+            """).Succeeded();
+        ToolRun finnish = In("fi_FI.UTF-8");
+
+        Assert.Equal(11, finnish.Lines.Length);
+        Assert.Equal(In("C").Output, finnish.Output);
+        Assert.Contains("lambda 2.5", finnish.Messages);
+    }
+
+    [SkippableFact]
+    public void AClosedPipeEndsEndlessWorkQuietly()
+    {
+        ToolRun run = Shell("""
+            yes 'alice,Last River' 2>/dev/null | { gpusaddle predict sample.npz -; echo "status $?" >&2; } | head -n 2
+            """);
+
+        Assert.Equal(2, run.Lines.Length);
+        Assert.Equal("status 0", run.Messages.Trim());
+    }
+
+    [SkippableFact]
+    public void OutputFollowsWhatIsAlreadyInTheFile()
+    {
+        ToolRun run = Shell(
+            "{ echo first; gpusaddle recommend sample.npz --user bob --top 1; echo last; } >out; cat out");
+
+        Assert.Equal(["first", "row", "bob", "last"], run.Lines.Select(line => line.Split(',')[0]));
+    }
+
+    [SkippableTheory]
+    [InlineData("INT")]
+    [InlineData("TERM")]
+    public void ASignalSavesTheWorkSoFar(string signal)
+    {
+        // A background job inherits an ignored Ctrl-C, and so would the tool. This fit would take hours.
+        Needs.That(OperatingSystem.IsLinux(), "GNU env is needed to restore the default for Ctrl-C.");
+        using Process tool = ToolRun.StartShell(_folder.Root, """
+            exec env --default-signal=INT "$DOTNET" "$TOOL" fit ratings.csv -o model.npz --json --method reference \
+                --tolerance 1e-14 --max-passes 2000000000 --checkpoint state.npz --checkpoint-interval 0.05
+            """);
+        SpinWait.SpinUntil(() => tool.HasExited || File.Exists(_folder.PathOf("state.npz")), TimeSpan.FromMinutes(1));
+        Shell($"kill -{signal} {tool.Id}");
+        ToolRun run = ToolRun.Finish(tool);
+
+        Assert.True(run.Status == 130, run.Messages);
+        Assert.Equal("cancelled", run.Json.GetProperty("status").GetString());
+        Assert.Equal(KnownIds.Both, Model.Load(_folder.PathOf("model.npz")).Predict("alice", "Last River").Known);
+    }
+
+    [SkippableFact]
+    public void ASignalEndsAWaitForInputAtOnce()
+    {
+        using Process tool = ToolRun.StartShell(
+            _folder.Root, """exec "$DOTNET" "$TOOL" fit ratings.csv -o m.npz --test -""");
+        Assert.Contains("ratings.csv", tool.StandardError.ReadLine());
+        Shell($"kill -TERM {tool.Id}");
+
+        Assert.Equal(130, ToolRun.Finish(tool).Status);
+        Assert.False(File.Exists(_folder.PathOf("m.npz")));
+    }
+
+    private ToolRun Shell(string script) => ToolRun.InShell(_folder.Root, script);
+}
