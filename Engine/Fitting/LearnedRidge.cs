@@ -96,7 +96,10 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         double Prior(int k)
         {
             double em = noise * count / (means[k] + variances[k]);
-            return em;
+            double determined = count - (variances[k] * Ridge[side].Prior[k] / _noise);
+            double ratio = noise * determined / Math.Max(means[k], 1e-30) / em;
+            if (Knob.Get("V", 0) > 1 && k % 4 == 0) Console.Error.Write($"{ratio:G3} ");
+            return Math.Min(1e6, em * (Ridge[side].PerEntry is null ? 1 : Math.Clamp(ratio / Knob.Get("THR", 3), 1, Knob.Get("CAP", 4))));
         }
 
         return new([.. Enumerable.Range(0, Space.Rank).Select(Prior)], biasPrior, [.. added.Select(sum => sum / cells.Cells.TotalWeight)]);
