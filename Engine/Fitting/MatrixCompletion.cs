@@ -22,10 +22,11 @@ public static partial class MatrixCompletion
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(observations);
-        return Fit(observations, new FitContext(new(options ?? new()), Team.Solo, progress, cancellationToken));
+        return FitShare(observations, new FitContext(new(options ?? new()), Team.Solo, progress, cancellationToken));
     }
 
-    internal static FitResult Fit(Observations data, FitContext context)
+    /// <summary>Fits this process's rows, together with the rest of the context's team.</summary>
+    internal static FitResult FitShare(Observations data, FitContext context)
     {
         FitPlan plan = context.Plan;
         if (!data.HasValues && plan.Options.Loss is not (Loss.Implicit or Loss.Poisson))
