@@ -6,6 +6,7 @@ using OxyPlot.Series;
 namespace GpuSaddle.Cli.Reports;
 
 /// <summary>The report's plots, as SVG elements. They hold numbers only, never the user's text.</summary>
+/// <remarks>Labels get spare room, because the exporter measures text in a narrower font than browsers use.</remarks>
 internal static class Plots
 {
     private const int Width = 860, Height = 300;
@@ -42,7 +43,8 @@ internal static class Plots
 
         ScatterSeries Marks(string name, MarkerType shape, string colour, StepKind kind)
         {
-            var marks = new ScatterSeries { Title = name, MarkerType = shape, MarkerFill = OxyColor.Parse(colour) };
+            var marks = new ScatterSeries { MarkerType = shape, MarkerFill = OxyColor.Parse(colour) };
+            marks.Title = name.PadRight(2 * name.Length);
             marks.Points.AddRange(Thin([.. history.Skip(1).Where(step => step.Step == kind)])
                 .Select(Point).Select(point => new ScatterPoint(point.X, point.Y)));
             return marks;
@@ -66,7 +68,6 @@ internal static class Plots
 
     private static string Svg(Axis horizontal, Axis vertical, params Series[] series)
     {
-        // The gaps are wide because the exporter measures text in a narrower font than browsers use.
         (horizontal.Position, horizontal.MinorTickSize, horizontal.AxisTitleDistance) = (AxisPosition.Bottom, 0, 12);
         (vertical.MajorGridlineStyle, vertical.MinorTickSize, vertical.AxisTitleDistance) = (LineStyle.Solid, 0, 32);
         var legend = new Legend
@@ -74,7 +75,6 @@ internal static class Plots
             LegendPlacement = LegendPlacement.Outside,
             LegendPosition = LegendPosition.TopLeft,
             LegendOrientation = LegendOrientation.Horizontal,
-            LegendItemSpacing = 56,
             LegendPadding = 12,
         };
         var plot = new PlotModel

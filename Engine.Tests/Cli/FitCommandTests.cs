@@ -140,10 +140,10 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
     {
         string data = _folder.Write("a&b.csv", File.ReadAllText(Ratings).Replace(" ", "<script>"));
         string report = _folder.PathOf("report.html");
-        ToolRun.Of("fit", data, "-o", Output, "--init", "zero", "--holdout", "0.1", "--report", report).Succeeded();
+        ToolRun.Of("fit", data, "-o", Output, "--holdout", "0.1", "--report", report).Succeeded();
 
         string page = File.ReadAllText(report);
-        Assert.All(["&lt;script&gt;", "a&amp;b.csv", "RMSE", "Certificate", "negative curvature</text>"],
+        Assert.All(["&lt;script&gt;", "a&amp;b.csv", "RMSE", "Certificate", "negative curvature"],
             words => Assert.Contains(words, page));
         Assert.All(["<script", "src=", "href=", "NaN"], words => Assert.DoesNotContain(words, page));
         Assert.Equal(3, page.Split("<svg ").Length - 1);

@@ -54,19 +54,26 @@ public sealed class ProcessTests : IClassFixture<SampleModel>, IDisposable
     [InlineData("TERM")]
     public void ASignalSavesTheWorkSoFar(string signal)
     {
-        // A background job inherits an ignored Ctrl-C, and so would the tool. This fit would take hours.
+        // The reference method needs many thousands of passes for this.
+        var random = new Random(1);
+        File.WriteAllLines(_folder.PathOf("noise.csv"),
+            Enumerable.Range(0, 200_000).Select(k => $"u{k / 400},i{k % 400},{random.Next(1, 6)}"));
+        // A background job inherits an ignored Ctrl-C, and so would the tool.
         Needs.That(OperatingSystem.IsLinux(), "GNU env is needed to restore the default for Ctrl-C.");
         using Process tool = ToolRun.StartShell(_folder.Root, """
-            exec env --default-signal=INT "$DOTNET" "$TOOL" fit ratings.csv -o model.npz --json --method reference \
-                --tolerance 1e-14 --max-passes 2000000000 --checkpoint state.npz --checkpoint-interval 0.05
+            exec env --default-signal=INT "$DOTNET" "$TOOL" fit noise.csv -o model.npz --json --method reference \
+                --tolerance 1e-12 --max-passes 2000000000
             """);
-        SpinWait.SpinUntil(() => tool.HasExited || File.Exists(_folder.PathOf("state.npz")), TimeSpan.FromMinutes(1));
+        // Once the data is read, only the fit can be using the processor.
+        Assert.Contains("rows read", tool.StandardError.ReadLine());
+        TimeSpan fitting = tool.TotalProcessorTime + TimeSpan.FromSeconds(0.5);
+        SpinWait.SpinUntil(() => tool.HasExited || tool.TotalProcessorTime > fitting);
         Shell($"kill -{signal} {tool.Id}");
         ToolRun run = ToolRun.Finish(tool);
 
         Assert.True(run.Status == 130, run.Messages);
         Assert.Equal("cancelled", run.Json.GetProperty("status").GetString());
-        Assert.Equal(KnownIds.Both, Model.Load(_folder.PathOf("model.npz")).Predict("alice", "Last River").Known);
+        Assert.Equal(KnownIds.Both, Model.Load(_folder.PathOf("model.npz")).Predict("u0", "i0").Known);
     }
 
     [SkippableFact]
