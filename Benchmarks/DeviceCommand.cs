@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics;
 using GpuSaddle.Benchmarks.Generators;
 using GpuSaddle.Devices;
 using GpuSaddle.Kernels;
@@ -43,7 +44,7 @@ internal static class DeviceCommand
         foreach (DeviceInfo device in devices.Where(device => device.Problem is null))
         {
             double? copyRate = null;
-            foreach (DeviceTiming timing in DeviceOperations.Measure(ComputeDevice.Parse(device.Name), pattern, rank))
+            foreach (DeviceTiming timing in Measure(ComputeDevice.Parse(device.Name), ratings, rank))
             {
                 double? rate = timing.Bytes / timing.Seconds;
                 copyRate ??= rate;
@@ -53,5 +54,17 @@ internal static class DeviceCommand
                     + $"| {onCpu[timing.Name] / timing.Seconds:F2} |");
             }
         }
+    }
+
+    private static IEnumerable<DeviceTiming> Measure(ComputeDevice device, Observations ratings, int rank)
+    {
+        foreach (DeviceTiming timing in DeviceOperations.Measure(device, ratings.Pattern, rank))
+            yield return timing;
+
+        // The operations have compiled the kernels, so this is the time of a second fit in a process.
+        long start = Stopwatch.GetTimestamp();
+        FitReport report = MatrixCompletion.Fit(ratings, new FitOptions { Rank = rank, Device = device }).Report;
+        long swept = report.Entries * (report.Passes + report.HessianProducts);
+        yield return new("Whole fit", Stopwatch.GetElapsedTime(start).TotalSeconds, swept, Bytes: null);
     }
 }

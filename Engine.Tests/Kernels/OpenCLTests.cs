@@ -3,6 +3,7 @@ using System.Text;
 using GpuSaddle.Devices;
 using GpuSaddle.Kernels.Ilgpu;
 using GpuSaddle.Kernels.Ilgpu.Code;
+using GpuSaddle.Tests.Devices;
 using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.OpenCL;
@@ -26,11 +27,12 @@ public class OpenCLTests
             .SetValue(pocl.Capabilities, true);
         using Accelerator accelerator = pocl.CreateAccelerator(context);
 
-        var device = new IlgpuDevice(accelerator);
+        IlgpuDevice device = IlgpuDevice.For(accelerator);
         Suite.Run(device, [.. Shape.Small, .. Shape.Long, .. Shape.Wide, new(330, 290, 9)], [0, 1, 70_001]);
         Assert.Empty(KernelSources.Portable.Except(device.Compiled));
-        Assert.Null(SelfCheck.Fault(() => new IlgpuBackend<float>(device, PoCL)));
-        Assert.Null(SelfCheck.Fault(() => new IlgpuBackend<double>(device, PoCL)));
+
+        // A whole fit, which starts with the self-check.
+        DeviceFitTests.AssertSameAsCpu(new() { Rank = 2, Lambda = 1 }, 2e-2, ComputeDevice.From(accelerator));
     }
 
     [SkippableFact]
