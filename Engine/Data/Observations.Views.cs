@@ -40,7 +40,10 @@ public sealed partial class Observations
     /// Sets about <paramref name="share"/> of the cells aside for testing. A cell's side depends only on its ids and
     /// the seed, not on the order of the data. Each part has only the ids that occur in it.
     /// </summary>
-    public (Observations Train, Observations Test) Split(double share, int seed = 0)
+    public (Observations Train, Observations Test) Split(double share, int seed = 0) => Split(share, seed, _ => { });
+
+    /// <summary>Splits one process's rows. A column stays if any process uses it, which takes a sum over all.</summary>
+    internal (Observations Train, Observations Test) Split(double share, int seed, Action<int[]> sumOverShares)
     {
         if (!(share > 0 && share < 1))
             throw new InputException("The share to hold out must lie between 0 and 1, such as 0.1.");
@@ -55,7 +58,8 @@ public sealed partial class Observations
                 held[entry] = hash < share * ulong.MaxValue;
             }
         }
-        return (Subset(entry => !held[entry]).WithoutUnusedIds(), Subset(entry => held[entry]).WithoutUnusedIds());
+        Observations Part(bool isTest) => Subset(entry => held[entry] == isTest).WithoutUnusedIds(sumOverShares);
+        return (Part(isTest: false), Part(isTest: true));
     }
 
     /// <summary>The same cells with repeats added up, unless the user chose a policy for them.</summary>
@@ -97,13 +101,14 @@ public sealed partial class Observations
     private double WeightOf(int entry) => Weights?[entry] ?? 1;
 
     /// <summary>Renumbers the columns in place, so it is only for a subset that nobody else has seen.</summary>
-    private Observations WithoutUnusedIds()
+    private Observations WithoutUnusedIds(Action<int[]> sumOverShares)
     {
         int[] starts = Pattern.RowStarts, indices = Pattern.ColumnIndices, numbers = new int[Columns.Count];
         foreach (int column in indices)
             numbers[column] = 1;
+        sumOverShares(numbers);
         int[] rows = [.. Enumerable.Range(0, Rows.Count).Where(row => starts[row + 1] > starts[row])];
-        int[] columns = [.. Enumerable.Range(0, Columns.Count).Where(column => numbers[column] == 1)];
+        int[] columns = [.. Enumerable.Range(0, Columns.Count).Where(column => numbers[column] > 0)];
         for (int number = 0; number < columns.Length; number++)
             numbers[columns[number]] = number;
         foreach (ref int column in indices.AsSpan())

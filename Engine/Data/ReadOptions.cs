@@ -51,6 +51,9 @@ public sealed record ReadOptions
     /// <summary>Keeps one process's share of the rows, which may be empty. Every column id is still numbered.</summary>
     internal RowFilter? KeepRow { get; init; }
 
+    /// <summary>Adds up, over all the shares, a count that each process makes of its own rows.</summary>
+    internal Func<long, long> SumOverShares { get; init; } = count => count;
+
     internal int ThreadCount => Threads switch
     {
         null => Environment.ProcessorCount,

@@ -43,18 +43,22 @@ public static partial class MatrixCompletion
     private static FitResult Fit<T>(EncodedCells cells, FitContext context) where T : unmanaged, IFloatingPointIeee754<T>
     {
         SparsePattern pattern = cells.Pattern;
-        int rank = context.RankFor((long)context.Team.Sum(pattern.Rows), pattern.Columns);
-        if ((long)Math.Max(pattern.Rows, pattern.Columns) * rank > Array.MaxLength)
+        long rows = (long)context.Team.Sum(pattern.Rows);
+        int rank = context.RankFor(rows, pattern.Columns);
+        if (Math.Max(rows, pattern.Columns) * rank > Array.MaxLength)
         {
             throw new InputException($"A model holds at most {Wording.Number(Array.MaxLength)} numbers on each side, and "
-                + $"{Wording.Number(Math.Max(pattern.Rows, pattern.Columns))} ids at rank {rank} need more. Lower the rank.");
+                + $"{Wording.Number(Math.Max(rows, pattern.Columns))} ids at rank {rank} need more. Lower the rank.");
         }
 
         int entryArrays = 1 + (cells.IsWeighted ? 1 : 0) + (cells.Loss.MeasuresError ? 0 : 1);
+        // The largest share decides whether a GPU is worth starting, so that all processes decide alike.
+        long entries = (long)context.Team.Max(pattern.Entries);
         var workload = new Workload(
-            pattern.Rows, pattern.Columns, pattern.Entries, rank, LbfgsHistory.VectorsInSolve() + 3, entryArrays,
+            pattern.Rows, pattern.Columns, entries, rank, LbfgsHistory.VectorsInSolve() + 3, entryArrays,
             context.Options.Exact ? ((long)pattern.Rows + pattern.Columns) * rank * rank : 0, context.Team.LocalIndex);
         using IBackend<T> backend = DeviceSelector.Open<T>(context.Options.Device, workload, context.Plan.Threads, context.Warnings.Add);
+        context.Team.RequireOneKind(backend);
         using var fit = new CompletionFit<T>(context, cells, backend, rank);
         return fit.Run();
     }

@@ -1,3 +1,7 @@
+using System.Numerics;
+using GpuSaddle.Data;
+using GpuSaddle.Kernels;
+
 namespace GpuSaddle.Objectives;
 
 /// <summary>
@@ -22,6 +26,19 @@ internal class Team
 
     /// <summary>The greatest of the team's values.</summary>
     public virtual double Max(double value) => value;
+
+    /// <summary>Whether every process has the same value.</summary>
+    public bool Agrees(double value) => Max(value) == -Max(-value);
+
+    /// <summary>The copies of the columns stay equal only if every process lays them out and rounds alike.</summary>
+    public void RequireOneKind<T>(IBackend<T> backend) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (!Agrees((uint)StableHash.Of(backend.Name.Split(':')[0])) || !Agrees(backend.Stride(1)))
+        {
+            throw new InputException("The processes have different kinds of device, or CPUs of different vector "
+                + "widths. Name one kind with --device, and use machines that are alike.");
+        }
+    }
 
     public double Sum(double value)
     {

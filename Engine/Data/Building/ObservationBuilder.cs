@@ -29,9 +29,10 @@ internal static class ObservationBuilder
             var values = compressed.HasRepeats ? repeats.Merge(compressed) : Reals.Of(compressed.Values);
             var weights = compressed.Weights is { } all ? Reals.Narrowest(all[..values.Length]) : null;
             var pattern = new SparsePattern(rows.Count, columns.Count, compressed.Starts, compressed.Columns);
+            long duplicates = options.SumOverShares(store.Count - values.Length);
             return new Observations(rows, columns, pattern, values, weights)
             {
-                Source = WithWarnings(source with { Duplicates = store.Count - values.Length }, options),
+                Source = WithWarnings(source with { Duplicates = duplicates }, options),
                 HasValues = hasValues,
                 Superseded = repeats.Superseded,
             };
