@@ -13,7 +13,7 @@ internal sealed class FitCommand : ToolCommand
 {
     private readonly Argument<string> _data;
     private readonly Option<string> _output, _test, _holdout, _report;
-    private readonly Option<bool> _json;
+    private readonly Option<bool> _json, _mpi;
     private readonly FitFlags _fitFlags;
     private readonly ReadFlags _readFlags;
 
@@ -25,6 +25,7 @@ internal sealed class FitCommand : ToolCommand
         _holdout = this.AddFlag("--holdout", "SHARE", "Set this share of DATA aside, such as 0.1, and score on it.");
         _report = this.AddFlag("--report", "FILE.html", "Write a page with plots, metrics and the certificate.");
         _json = AddJsonSwitch();
+        _mpi = this.AddSwitch("--mpi", "Share the fit among the processes that mpiexec started.");
         _fitFlags = new FitFlags(this);
         _readFlags = new ReadFlags(this);
     }
@@ -37,25 +38,39 @@ internal sealed class FitCommand : ToolCommand
 
     public override ExitStatus Run(ParseResult parsed, Terminal terminal)
     {
-        FitOptions options = CheckedOptions(parsed);
-        long start = Stopwatch.GetTimestamp();
-        (Observations train, Observations? test) = Load(parsed, options, terminal);
-        TimeSpan loading = Stopwatch.GetElapsedTime(start);
-
-        CancellationToken interrupted = terminal.Interrupts.Defer();
-        FitResult fit = LiveProgress.During(
-            terminal, progress => MatrixCompletion.Fit(train, options, progress, interrupted));
+        Fitted? fitted = parsed.Has(_mpi)
+            ? MpiSite.Run(terminal, (site, own) => LoadAndFit(parsed, site, own))
+            : LoadAndFit(parsed, new FitSite(), terminal);
+        if (fitted is not var (dataName, loading, fit, test))
+            return ExitStatus.Done;
         terminal.WriteTo(parsed.GetRequiredValue(_output), fit.Model.Save);
 
         // Implicit feedback is judged by its rankings. For ratings they are a cost that evaluate can pay.
-        int top = options.Loss == Loss.Implicit ? DefaultTop : 0;
+        int top = fit.Model.Loss == Loss.Implicit ? DefaultTop : 0;
         Evaluation? scores = test is null ? null : fit.Model.Evaluate(test, top);
-        Tell(parsed, terminal, train.Source.Name, new FitOutcome(fit, loading, scores));
-        return interrupted.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
+        Tell(parsed, terminal, dataName, new FitOutcome(fit, loading, scores));
+        return fit.Report.Status == FitStatus.Cancelled || terminal.Interrupts.Defer().IsCancellationRequested
+            ? ExitStatus.Interrupted
+            : ExitStatus.Done;
     }
 
-    private FitOptions CheckedOptions(ParseResult parsed)
+    private Fitted? LoadAndFit(ParseResult parsed, FitSite site, Terminal terminal)
     {
+        FitOptions options = CheckedOptions(parsed, site);
+        long start = Stopwatch.GetTimestamp();
+        (Observations train, Observations? test) = Load(parsed, site, options, terminal);
+        TimeSpan loading = Stopwatch.GetElapsedTime(start);
+
+        CancellationToken interrupted = terminal.Interrupts.Defer();
+        FitResult? fit = LiveProgress.During(terminal, progress => site.Fit(train, options, progress, interrupted));
+        return fit is null ? null : new(train.Source.Name, loading, fit, test);
+    }
+
+    private FitOptions CheckedOptions(ParseResult parsed, FitSite site)
+    {
+        string?[] inputs = [parsed.GetValue(_data), parsed.GetValue(_test)];
+        if (parsed.Has(_mpi) && inputs.Append(parsed.GetValue(_fitFlags.WarmStart)).Contains(Paths.Standard))
+            throw new InputException("--mpi cannot read standard input. Give a file that every process can read.");
         if (parsed.Has(_test))
             parsed.Refuse("cannot be given with --test", _holdout);
         if (parsed.Given(_holdout) is { } share && share.Number() is <= 0 or >= 1)
@@ -65,25 +80,27 @@ internal sealed class FitCommand : ToolCommand
         options.Validate();
         if (options.Checkpoint == Paths.Standard)
             throw new InputException("--checkpoint needs a file, not standard output.");
+        if (!site.IsFirst)
+            return options;
         // The warm start is not among the inputs, so that today's model may replace yesterday's.
         Paths.Check(
-            [parsed.GetValue(_data), parsed.GetValue(_test)],
-            parsed.GetValue(_output), parsed.GetValue(_report), options.Checkpoint,
+            inputs, parsed.GetValue(_output), parsed.GetValue(_report), options.Checkpoint,
             parsed.Has(_json) ? Paths.Standard : null);
         return options;
     }
 
-    private (Observations Train, Observations? Test) Load(ParseResult parsed, FitOptions options, Terminal terminal)
+    private (Observations Train, Observations? Test) Load(
+        ParseResult parsed, FitSite site, FitOptions options, Terminal terminal)
     {
         ReadOptions reading = _readFlags.Read(parsed) with { Threads = options.Threads };
-        Observations data = Reading.Observations(parsed.GetRequiredValue(_data), reading, terminal);
+        Observations data = site.Read(parsed.GetRequiredValue(_data), reading);
+        terminal.Describe(data.Source);
         if (parsed.GetValue(_test) is { } path)
-            return (data, Reading.Observations(path, reading, terminal));
+            return (data, site.IsFirst ? Reading.Observations(path, reading, terminal) : null);
         if (parsed.Given(_holdout) is not { } share)
             return (data, null);
-        return data.Split(share.Number(), options.Seed) is ({ Count: > 0 }, { Count: > 0 }) parts
-            ? parts
-            : throw new InputException($"{data.Source.Name} has too few entries for --holdout {share.Text}.");
+        return site.Split(data, share.Number(), options.Seed)
+            ?? throw new InputException($"{data.Source.Name} has too few entries for --holdout {share.Text}.");
     }
 
     private void Tell(ParseResult parsed, Terminal terminal, string dataName, FitOutcome outcome)
@@ -105,4 +122,6 @@ internal sealed class FitCommand : ToolCommand
         else
             terminal.Print(summary);
     }
+
+    private sealed record Fitted(string DataName, TimeSpan Loading, FitResult Fit, Observations? Test);
 }

@@ -1,0 +1,20 @@
+using GpuSaddle.Cli.Inputs;
+
+namespace GpuSaddle.Cli.Hosting;
+
+/// <summary>Where a fit runs. This class is the one process; <see cref="MpiSite"/> is one of many.</summary>
+internal class FitSite
+{
+    /// <summary>Whether this process prints and writes. Only it gets the test cells and the model.</summary>
+    public virtual bool IsFirst => true;
+
+    public virtual Observations Read(string path, ReadOptions options) => Observations.Read(InputFile.Of(path), options);
+
+    /// <summary>The parts, or null if one of them would be empty.</summary>
+    public virtual (Observations Train, Observations? Test)? Split(Observations data, double share, int seed) =>
+        data.Split(share, seed) is ({ Count: > 0 }, { Count: > 0 }) parts ? parts : null;
+
+    public virtual FitResult? Fit(
+        Observations data, FitOptions options, IProgress<Iteration>? progress, CancellationToken interrupted) =>
+        MatrixCompletion.Fit(data, options, progress, interrupted);
+}
