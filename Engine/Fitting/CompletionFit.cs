@@ -8,19 +8,22 @@ namespace GpuSaddle.Fitting;
 /// <summary>One matrix completion on one back end, from the upload to the report.</summary>
 internal sealed class CompletionFit<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public CompletionFit(FitContext context, EncodedCells cells, IBackend<T> backend, int rank)
+    /// <param name="context">The fit.</param>
+    /// <param name="cells">The data.</param>
+    /// <param name="backend">The device, which stays the caller's.</param>
+    /// <param name="rank">The rank to start at.</param>
+    /// <param name="start">A model to start from, if any.</param>
+    public CompletionFit(FitContext context, EncodedCells cells, IBackend<T> backend, int rank, Model? start = null)
     {
         SparsePattern pattern = cells.Pattern;
-        Cells = new(backend, context.Team, cells);
+        (Cells, Start) = (new(backend, context.Team, cells), start);
         var space = new FactorSpace<T>(backend, context.Team, pattern.Rows, pattern.Columns, rank, context.Plan.Biases);
         Work = new(context, space, Cells, cells.Units, cells.TotalWeight);
-        if (context.Options.Initialization == Initialization.Random)
-        {
-            StartingPoint.Randomize(Work, Side.Rows, cells.Data.Rows);
-            StartingPoint.Randomize(Work, Side.Columns, cells.Data.Columns);
-        }
-
         Ridge = Fixed = new(Work, Cells, context.Plan.LearnsRidge ? RidgeScaling.SqrtCount : context.Options.RidgeScaling);
+        if (start is not null)
+            Load(start);
+        foreach (Side side in start is null && context.Options.Initialization == Initialization.Random ? Sides.Both : [])
+            StartingPoint.Randomize(Work, side, cells.Ids(side));
     }
 
     public CellTerm<T> Cells { get; }
@@ -32,15 +35,29 @@ internal sealed class CompletionFit<T> : IDisposable where T : unmanaged, IFloat
     /// <summary>The source of the ridge that the objective has now.</summary>
     public IRidgeSource Ridge { get; set; }
 
-    public FitResult Run()
+    /// <summary>The model that the point was loaded from.</summary>
+    public Model? Start { get; }
+
+    public bool IsWarm => Start is not null;
+
+    /// <summary>The checkpoint that this fit continues.</summary>
+    public Checkpoint? Resumed { get; init; }
+
+    public LearningStage Stage { get; set; }
+
+    /// <summary>Runs the schedule that the options call for. λ serves where the ridge is fixed.</summary>
+    public FitResult Run(double lambda, Checkpoints? checkpoints = null)
     {
         FitPlan plan = Work.Context.Plan;
+        Work.Log.Recorded = checkpoints is null ? null : () => checkpoints.WriteIfDue(this);
         Outcome outcome = plan.Options.Exact ? new ExactRecovery<T>(this).Run()
             : plan.LearnsRidge ? new RidgeLearning<T>(this).Run()
-            : Converge(plan.Options.Lambda ?? (plan.IsNoiseFree ? 0 : 10));
+            : Converge(lambda);
         var (final, certificate) = new Certification<T>(this).Run(outcome);
-        FitReport report = Reports.Of(Work, final, certificate, Cells.Cells.TeamEntries);
-        return new(ModelBuilder.Build(this), report with { Lambda = Ridge.Lambda, Elapsed = Work.Context.Budget.Elapsed });
+        Work.Space.Trim();
+        checkpoints?.Write(this);
+        Model model = ModelBuilder.Build(this, plan.Options.KeepSeenItems);
+        return new(model, Reports.Of(Work, final, certificate, Cells.Cells.TeamEntries) with { Lambda = Ridge.Lambda });
     }
 
     public void Dispose()
@@ -53,5 +70,17 @@ internal sealed class CompletionFit<T> : IDisposable where T : unmanaged, IFloat
     {
         Fixed.Apply(lambda);
         return Work.Converge();
+    }
+
+    private void Load(Model start)
+    {
+        EncodedCells cells = Cells.Cells;
+        double rows = Work.Context.Team.Sum(StartingPoint.Load(Work, Side.Rows, cells.Ids(Side.Rows), start.Parts));
+        int columns = StartingPoint.Load(Work, Side.Columns, cells.Ids(Side.Columns), start.Parts);
+        if (rows + columns == 0)
+            throw new InputException("The model to start from shares no row or column id with the data.");
+        // A learned μ belongs to the biases around it. Otherwise μ is the data's, and the biases take up the change.
+        if (Work.Context.Plan is { LearnsRidge: true, Biases: true } && start.Parts.Rows.Biases is not null)
+            Cells.Sum.Offset = (start.Parts.Offset - cells.Centre) / Work.Units.Scale;
     }
 }

@@ -25,6 +25,12 @@ internal sealed class FitPlan
     /// <summary>True when the ridge is learned within the fit, which takes the squared loss.</summary>
     public bool LearnsRidge => Options is { Lambda: null, Loss: Loss.Squared } && !IsNoiseFree;
 
+    /// <summary>True when λ is chosen on a validation slice.</summary>
+    public bool ValidatesRidge => Options.Lambda is null && !LearnsRidge && !IsNoiseFree;
+
+    /// <summary>The size of the data, once it is known.</summary>
+    public long Entries { get; set; }
+
     public bool Biases => Options.Biases ?? !(IsNoiseFree || Options.Loss == Loss.Implicit);
 
     public Precision Precision => Options.Precision ?? (IsNoiseFree || Options.Certify ? Precision.Double : Precision.Single);
@@ -33,10 +39,16 @@ internal sealed class FitPlan
 
     public int MaxPasses => Options.MaxPasses ?? (IsReference ? 2_000_000 : Options.Exact || Options.Certify ? 50_000 : 5_000);
 
-    public double Tolerance => Options.Tolerance ?? (IsReference ? 1e-6 : Options.Certify ? 1e-7 : LearnsRidge ? 2e-2 : 3e-3);
+    public double Tolerance => Options.Tolerance ?? (IsReference ? 1e-6 : Options.Certify ? 1e-7 : UsualTolerance);
 
     public LossFunction LossFunction =>
         LossFunction.For(Options.Loss, Options.Loss == Loss.Implicit ? Options.Confidence ?? 2 : Options.HuberDelta ?? 0);
+
+    /// <summary>
+    /// A gradient that is a few hundredths of its sampling noise no longer matters to predictions. Small data is cheap,
+    /// and a given λ names one objective, so those are solved more closely.
+    /// </summary>
+    private double UsualTolerance => Math.Clamp(Entries / 2e7, 1e-3, Options.Lambda is null ? 5e-2 : 5e-3);
 
     /// <summary>One of the fit's independent random streams.</summary>
     public ulong Seed(int stream) => Kernels.Gaussian.Hash((ulong)Options.Seed, stream);
@@ -73,9 +85,11 @@ internal sealed class FitPlan
         Require(o.Loss != Loss.Implicit || o.Biases is not true, "The implicit loss has no biases.");
         Require(o.HuberDelta is null || o.Loss == Loss.Huber, "Huber's delta goes only with the Huber loss.");
         Require(o.Confidence is null || o.Loss == Loss.Implicit, "The confidence goes only with the implicit loss.");
-        Require(o.RidgeScaling == RidgeScaling.Constant || o.Lambda is not null, "A ridge scaling needs a lambda to scale.");
+        Require(o.RidgeScaling == RidgeScaling.Constant || !(LearnsRidge || IsNoiseFree), "A ridge scaling needs a lambda to scale.");
         Require(o.BiasLambda is null || (o.Lambda is not null && Biases), "A bias lambda needs a lambda, and a model with biases.");
         Require(o.WarmStart is null || o.Initialization == Initialization.Random, "A warm start cannot also start from zero.");
+        Require(o.WarmStart is null || o.WarmStart.Parts.Loss.Kind == o.Loss || (o.WarmStart.Parts.Loss.MeasuresError && LossFunction.MeasuresError),
+            $"The model to start from was fitted with the {o.WarmStart?.Parts.Loss.Kind} loss, whose scores mean something else.");
         Require(o.Checkpoint is not null || !o.Resume, "Resuming needs a checkpoint file.");
         Require(o.Checkpoint is not null || o.CheckpointInterval is null, "A checkpoint interval needs a checkpoint file.");
     }

@@ -24,7 +24,6 @@ internal sealed class FixedRidge<T> : IRidgeSource where T : unmanaged, IFloatin
     private readonly Workspace<T> _work;
     private readonly double _power;
     private readonly double[] _biasPriors;
-    private readonly Factors<T> _scales;
 
     public FixedRidge(Workspace<T> work, CellTerm<T> cells, RidgeScaling scaling)
     {
@@ -32,13 +31,16 @@ internal sealed class FixedRidge<T> : IRidgeSource where T : unmanaged, IFloatin
         _power = scaling switch { RidgeScaling.Constant => 0, RidgeScaling.SqrtCount => 0.5, _ => 1 };
         _biasPriors = !work.Space.Layout.HasBiases ? [0, 0]
             : work.Context.Options.BiasLambda is { } given ? [given, given] : EstimateBiasPriors(work, cells);
-        _scales = cells.Margins.Rent();
+        Scales = cells.Margins.Rent();
         foreach (Side side in Sides.Both)
         {
             int[] counts = cells.Cells.Counts(side);
-            work.Backend.WriteEach(_scales.Biases(side), i => Math.Pow(Math.Max(1, counts[i]), _power));
+            work.Backend.WriteEach(Scales.Biases(side), i => Math.Pow(Math.Max(1, counts[i]), _power));
         }
     }
+
+    /// <summary>n^p for each row and column, held as biases.</summary>
+    public Factors<T> Scales { get; }
 
     public double? Lambda { get; private set; } = 0;
 
@@ -50,7 +52,7 @@ internal sealed class FixedRidge<T> : IRidgeSource where T : unmanaged, IFloatin
         Lambda = lambda;
         double[] prior = [.. Enumerable.Repeat(lambda / _work.Units.Scale, _work.Space.Rank)];
         foreach (Side side in Sides.Both)
-            _work.Objective.Ridge.Set(side, new(prior, _biasPriors[(int)side]), _scales);
+            _work.Objective.Ridge.Set(side, new(prior, _biasPriors[(int)side]), Scales);
         _work.Objective.Balance = lambda > 0 ? 0 : 1;
     }
 

@@ -16,14 +16,16 @@ namespace GpuSaddle.Fitting;
 internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IRidgeSource
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const double LeastNoise = 1e-10;
+
     private Factors<T>? _variances;
-    private double _noise = 1;
 
     public double? Lambda => null;
 
-    public double? NoiseVariance => work.Units.Objective(_noise);
+    /// <summary>σ², in the solver's units.</summary>
+    public double Noise { get; private set; } = 1;
 
-    public bool HasStarted => _variances is not null;
+    public double? NoiseVariance => work.Units.Objective(Noise);
 
     private FactorSpace<T> Space => work.Space;
 
@@ -31,39 +33,72 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
 
     private Ridge<T> Ridge => work.Objective.Ridge;
 
-    /// <summary>Re-estimates the variances at the current point, and sets the ridge that follows from them.</summary>
-    public void Update()
+    /// <summary>In two passes, estimates the variances at the current point and sets the ridge that follows.</summary>
+    /// <param name="hasten">Whether to hurry along components that are dying.</param>
+    /// <param name="prune">Whether to drop those that are dead.</param>
+    public void Update(bool hasten, bool prune)
     {
-        double squaredErrors = 2 * work.Iterate.At.Loss;
-        long entries = cells.Cells.TeamEntries;
+        double squaredErrors = 2 * work.Iterate.At.Loss, entries = cells.Cells.TeamEntries;
         if (_variances is null)
-            _noise = Math.Max(squaredErrors / entries, 1e-8);
-        _variances ??= Space.Rent();
-        Factors<T> squares = Space.Rent(), information = Space.Rent(), s = _variances;
+            Noise = Math.Max(squaredErrors / entries, LeastNoise);
+        _variances ??= Allocate(Space.Rank);
+        Recentre();
 
         // h_ik = Σ_j w v_jk², and s_ik = σ² / (Λ_ik + h_ik).
+        Factors<T> squares = Space.Rent(), information = Space.Rent();
         Backend.Product(squares.All, work.Point.All, work.Point.All);
-        SetBiases(squares, cells.Ones);
-        Spread(squares, information);
-        Space.Combine(s, [Ridge.Values, information], [1, 1]);
-        Backend.Reciprocal(s.All, s.All, _noise, squareRoot: false);
-        double explained = Space.Dot(s, information);
-
-        Spread(s, Ridge.Values);
-        double crossed = Space.Dot(Side.Rows, s.U.Data, Ridge.Values.U.Data);
-        double noise = Math.Max((squaredErrors + explained + crossed) / entries, 1e-8);
         foreach (Side side in Sides.Both)
-            Backend.Product(squares.Biases(side), work.Point.Biases(side), work.Point.Biases(side));
-        RidgeOutline rows = Outline(Side.Rows, squares, noise), columns = Outline(Side.Columns, squares, noise);
-        _noise = noise;
-        Ridge.Add(Side.Rows, rows, cells.Ones);
-        Ridge.Add(Side.Columns, columns, cells.Ones);
+            Backend.Fill(squares.Biases(side), 1);
+        Spread(squares, information);
+        Space.Combine(_variances, [Ridge.Values, information], [1, 1]);
+        Backend.Reciprocal(_variances.All, _variances.All, Noise, squareRoot: false);
+        double explained = Space.Dot(_variances, information);
+        PriorEstimate rows = Estimate(Side.Rows, squares), columns = Estimate(Side.Columns, squares);
         Space.Return(squares, information);
-        if (Knob.Get("V", 0) > 0) Console.Error.WriteLine($"noise {noise:G4} bias {rows.BiasPrior:G3} {columns.BiasPrior:G3} mu {cells.Sum.Offset:G3} prior " + string.Join(" ", rows.Prior.Zip(columns.Prior, (a, b) => Math.Sqrt(a * b).ToString("G3", null))));
+
+        int[] all = [.. Enumerable.Range(0, Space.Rank)];
+        int[] live = [.. all.Where(k => !hasten || !rows.IsDead(k) || !columns.IsDead(k)).DefaultIfEmpty(0)];
+        int[] kept = prune && live.Length < all.Length ? Keep(live) : all;
+        Spread(_variances, Ridge.Values);
+        double crossed = Space.Dot(Side.Rows, _variances.U.Data, Ridge.Values.U.Data);
+        Noise = Math.Max((squaredErrors + explained + crossed) / entries, LeastNoise);
+        AddPrior(Side.Rows, rows.Priors(kept, Noise, hasten), rows.BiasPrior(Noise));
+        AddPrior(Side.Columns, columns.Priors(kept, Noise, hasten), columns.BiasPrior(Noise));
     }
 
+    /// <summary>In one pass, takes over the ridge that a model of this rank ended with. New ids get the prior.</summary>
+    public void Restore(ModelParts model)
+    {
+        double scale = work.Units.Scale;
+        Noise = Math.Max(model.NoiseVariance!.Value / (scale * scale), LeastNoise);
+        _variances = Allocate(Space.Rank);
+        foreach (Side side in Sides.Both)
+        {
+            ModelSide old = model.Of(side);
+            IdMap ids = cells.Cells.Ids(side);
+            Backend.WriteRows(_variances.Matrix(side), (row, values) =>
+            {
+                int known = old.Ids.IndexOf(ids[row]);
+                for (int k = 0; k < values.Length; k++)
+                {
+                    values[k] = T.CreateTruncating(known >= 0
+                        ? old.Ridge.Variances![(known * model.Rank) + k] / scale
+                        : Noise * scale / Math.Max(old.Ridge.Prior[k], LeastNoise));
+                }
+            });
+        }
+
+        Spread(_variances, Ridge.Values);
+        foreach (Side side in Sides.Both)
+            AddPrior(side, [.. model.Of(side).Ridge.Prior.Select(prior => prior / scale)], model.Of(side).Ridge.BiasPrior);
+    }
+
+    public SideRidge Describe(Side side) => new(
+        [.. Ridge[side].Prior.Select(work.Units.Curvature)], Ridge[side].BiasPrior, 0,
+        Reals.Of(Backend.ReadRows(_variances!.Matrix(side), work.Units.Scale)));
+
     /// <summary>Moves the biases' means into μ, which lowers their penalty and changes no prediction.</summary>
-    public void Recentre()
+    private void Recentre()
     {
         foreach (Side side in Space.Layout.HasBiases ? Sides.Both : [])
         {
@@ -74,41 +109,41 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         }
     }
 
-    public SideRidge Describe(Side side) => new(
-        [.. Ridge[side].Prior.Select(work.Units.Curvature)], Ridge[side].BiasPrior, 0,
-        Reals.Of(Backend.ReadRows(_variances!.Matrix(side), work.Units.Scale)));
-
-    private RidgeOutline Outline(Side side, Factors<T> squares, double noise)
+    private PriorEstimate Estimate(Side side, Factors<T> squares)
     {
-        Side other = side.Other();
-        Block<T> ones = cells.Ones.Biases(side).AsColumn();
-        double[] means = Space.Gram(side, ones, squares.Matrix(side)), variances = Space.Gram(side, ones, _variances!.Matrix(side));
-        double[] added = Space.Gram(other, cells.TotalWeights.Biases(other).AsColumn(), _variances.Matrix(other));
-        double count = Space.Count(side), biasPrior = 0;
-        if (Space.Layout.HasBiases)
-        {
-            double mean = Space.Dot(side, ones.Data, squares.Biases(side)), variance = Space.Dot(side, ones.Data, _variances.Biases(side));
-            double determined = count - (variance * Ridge[side].BiasPrior / _noise);
-            biasPrior = Knob.Get("MACKAY", 1) > 0 ? noise * determined / Math.Max(mean, 1e-30) : noise * count / (mean + variance);
-            biasPrior = Math.Clamp(biasPrior, 1e-6, 1e6);
-        }
-
-        double Prior(int k)
-        {
-            double em = noise * count / (means[k] + variances[k]);
-            double determined = count - (variances[k] * Ridge[side].Prior[k] / _noise);
-            double ratio = noise * determined / Math.Max(means[k], 1e-30) / em;
-            if (Knob.Get("V", 0) > 1 && k % 4 == 0) Console.Error.Write($"{ratio:G3} ");
-            return Math.Min(1e6, em * (Ridge[side].PerEntry is null ? 1 : Math.Clamp(ratio / Knob.Get("THR", 3), 1, Knob.Get("CAP", 4))));
-        }
-
-        return new([.. Enumerable.Range(0, Space.Rank).Select(Prior)], biasPrior, [.. added.Select(sum => sum / cells.Cells.TotalWeight)]);
+        Slice<T> ones = cells.Ones.Biases(side), biases = work.Point.Biases(side);
+        bool biased = Space.Layout.HasBiases;
+        return new(
+            Space.Count(side),
+            [.. Space.Gram(side, ones.AsColumn(), squares.Matrix(side)), Space.Dot(side, biases, biases)],
+            [.. Space.Gram(side, ones.AsColumn(), _variances!.Matrix(side)), biased ? Space.Dot(side, ones, _variances.Biases(side)) : 0],
+            [.. Ridge[side].Prior.Append(Ridge[side].BiasPrior).Select(prior => prior / Noise)]);
     }
 
-    private void SetBiases(Factors<T> target, Factors<T> source)
+    private void AddPrior(Side side, double[] prior, double biasPrior)
     {
-        foreach (Side side in Space.Layout.HasBiases ? Sides.Both : [])
-            Backend.Combine(target.Biases(side), [source.Biases(side)], [1]);
+        Side other = side.Other();
+        double[] added = Space.Gram(other, cells.TotalWeights.Biases(other).AsColumn(), _variances!.Matrix(other));
+        double[] perEntry = [.. added.Select(sum => sum / cells.Cells.TotalWeight)];
+        Ridge.Add(side, new(prior, Space.Layout.HasBiases ? biasPrior : 0, perEntry), cells.Ones);
+    }
+
+    private int[] Keep(int[] components)
+    {
+        var selection = Matrix<double>.Build.Dense(Space.Rank, components.Length, (k, place) => k == components[place] ? 1 : 0);
+        using Factors<T> old = _variances!;
+        work.Transform(selection, selection);
+        _variances = Allocate(components.Length);
+        foreach (Side side in Sides.Both)
+            Backend.Multiply(_variances.Matrix(side), old.Matrix(side), selection.ToRowMajorArray(), accumulate: false);
+        return components;
+    }
+
+    /// <summary>A vector that outlives a change of rank. The back end frees it in the end.</summary>
+    private Factors<T> Allocate(int rank)
+    {
+        Layout layout = Space.Layout with { Rank = rank, Stride = Backend.Stride(rank) };
+        return new(layout, Backend.Allocate(layout.Length));
     }
 
     private void Spread(Factors<T> source, Factors<T> target)

@@ -37,6 +37,7 @@ public static partial class MatrixCompletion
 
         data = plan.Options.Loss == Loss.Implicit ? data.WithRepeatsSummed() : data;
         var cells = new EncodedCells(data, plan.LossFunction, context.Team, centre: plan.Biases, rescale: !plan.IsReference);
+        plan.Entries = cells.TeamEntries;
         return plan.Precision == Precision.Single ? Fit<float>(cells, context) : Fit<double>(cells, context);
     }
 
@@ -44,7 +45,11 @@ public static partial class MatrixCompletion
     {
         SparsePattern pattern = cells.Pattern;
         long rows = (long)context.Team.Sum(pattern.Rows);
-        int rank = context.RankFor(rows, pattern.Columns);
+        FitOptions options = context.Options;
+        Checkpoints? checkpoints = options.Checkpoint is { } path ? new(path, context, cells.Data) : null;
+        Checkpoint? resumed = checkpoints?.Open();
+        Model? start = resumed?.Model ?? options.WarmStart;
+        int rank = resumed?.Model.Rank ?? context.RankFor(rows, pattern.Columns);
         if (Math.Max(rows, pattern.Columns) * rank > Array.MaxLength)
         {
             throw new InputException($"A model holds at most {Wording.Number(Array.MaxLength)} numbers on each side, and "
@@ -59,7 +64,10 @@ public static partial class MatrixCompletion
             context.Options.Exact ? ((long)pattern.Rows + pattern.Columns) * rank * rank : 0, context.Team.LocalIndex);
         using IBackend<T> backend = DeviceSelector.Open<T>(context.Options.Device, workload, context.Plan.Threads, context.Warnings.Add);
         context.Team.RequireOneKind(backend);
-        using var fit = new CompletionFit<T>(context, cells, backend, rank);
-        return fit.Run();
+        double? lambda = context.Plan.ValidatesRidge ? resumed?.Lambda : options.Lambda ?? 0;
+        if (lambda is null)
+            (lambda, start) = LambdaSearch.Run(context, cells, backend, rank);
+        using var fit = new CompletionFit<T>(context, cells, backend, rank, start) { Resumed = resumed };
+        return fit.Run(lambda.Value, checkpoints);
     }
 }

@@ -3,29 +3,79 @@ using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
+/// <summary>Where the default schedule stands, which is all that a checkpoint needs beside the model.</summary>
+/// <param name="Updates">How many times the ridge has been learned.</param>
+/// <param name="IsLast">Whether the ridge is now held fixed to the end.</param>
+/// <param name="Loss">The loss when the ridge was last learned.</param>
+internal readonly record struct LearningStage(int Updates, bool IsLast, double Loss);
+
 /// <summary>The default schedule: short solves, with the ridge learned anew between them and held fixed in the last.</summary>
 internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const int MostUpdates = 60;
+
     private readonly Workspace<T> _work = fit.Work;
+    private readonly LearnedRidge<T> _learned = new(fit.Work, fit.Cells);
+
+    private static int StepsPerUpdate => (int)Knob.Get("S", 4);
+
+    private static int FewestUpdates => (int)Knob.Get("MIN", 4);
+
+    private FitOptions Options => _work.Context.Options;
 
     public Outcome Run()
     {
-        double tolerance = _work.Context.Plan.Tolerance;
-        fit.Fixed.Apply(Knob.Get("L0", 1) * _work.Units.Scale);
-        Outcome outcome = _work.Descend((int)Knob.Get("S0", 10), tolerance / 10);
-        var learned = new LearnedRidge<T>(_work, fit.Cells);
-        int stages = (int)Knob.Get("STAGES", 7);
-        for (int stage = 0; stage < stages && !outcome.IsCutShort; stage++)
+        int stepsTaken = Begin();
+        for (; !fit.Stage.IsLast; stepsTaken = 0)
         {
-            if (stage == 0)
-                _work.Rebalance();
-            if (Knob.Get("CENTRE", 1) > 0)
-                learned.Recentre();
-            learned.Update();
-            fit.Ridge = learned;
-            outcome = stage == stages - 1 ? _work.Converge() : _work.Descend((int)Knob.Get("S", 4), tolerance / 10);
+            int steps = fit.Stage.Updates == 0 ? (int)Knob.Get("S0", 10) : StepsPerUpdate;
+            // From zero only the oracle can start the factors moving, and only a last stage asks it.
+            Outcome outcome = fit.Stage.Updates == 0 && Options.Initialization == Initialization.Zero
+                ? _work.Converge()
+                : _work.Descend(steps - stepsTaken, tolerance: 0);
+            if (_work.Context.Budget.Exhausted(passes: 3) is { } status)
+                return outcome with { Status = status };
+            Learn();
         }
 
-        return outcome;
+        _work.ResidualSize = Math.Max(Math.Sqrt(_learned.Noise), 100 * Math.Sqrt(_work.Space.Epsilon));
+        return _work.Converge();
+    }
+
+    /// <summary>Sets the first ridge, and returns the steps that a resumed stage has already taken.</summary>
+    private int Begin()
+    {
+        if (fit.Start?.Parts is { NoiseVariance: not null } model && model.Rank == _work.Space.Rank
+            && model.Rows.Ridge.Variances is not null && model.Columns.Ridge.Variances is not null
+            && _work.Context.Budget.Exhausted(passes: 2) is null)
+        {
+            _learned.Restore(model);
+            fit.Ridge = _learned;
+            fit.Stage = fit.Resumed?.Stage ?? new(FewestUpdates - 1, IsLast: false, Loss: 0);
+        }
+        else
+        {
+            // Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself.
+            fit.Fixed.Apply(Knob.Get("L0", 1) * _work.Units.Scale);
+        }
+
+        return fit.Resumed?.StepsInStage ?? 0;
+    }
+
+    private void Learn()
+    {
+        var (updates, _, lastLoss) = fit.Stage;
+        double loss = _work.Iterate.At.Loss, lastNoise = _learned.Noise;
+        if (updates == 0)
+            _work.Rebalance();
+
+        // While the errors still fall quickly, a component that looks dead may yet rise above the noise.
+        bool settling = updates > 0 && loss > Knob.Get("FALL", 0.95) * lastLoss;
+        _learned.Update(settling, prune: Options.Rank is null || Options.AutoRank);
+        bool steady = settling && Math.Abs(Math.Log(_learned.Noise / lastNoise)) < Knob.Get("STEADY", 0.015);
+        updates++;
+        fit.Ridge = _learned;
+        fit.Stage = new(updates, (steady && updates >= FewestUpdates) || updates >= MostUpdates, loss);
+        if (Knob.Get("V", 0) > 0) Console.Error.WriteLine($"noise {_learned.Noise:G4} loss {loss:G5} rank {_work.Space.Rank} p {_work.Context.Budget.Passes}");
     }
 }

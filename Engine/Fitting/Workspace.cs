@@ -12,6 +12,8 @@ namespace GpuSaddle.Fitting;
 /// </summary>
 internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private readonly double _gradientPerResidual;
+
     /// <param name="context">The fit.</param>
     /// <param name="space">The shape to start with, which the workspace now owns.</param>
     /// <param name="data">f.</param>
@@ -20,9 +22,8 @@ internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingP
     public Workspace(FitContext context, FactorSpace<T> space, IDataTerm<T> data, Units units, double observations)
     {
         (Context, Units, Log) = (context, units, context.StartLog(units));
-        // What ‖∇G‖ would be if the residuals were as large as the targets, and had nothing to do with the factors.
         double size = data.TargetSize > 0 ? data.TargetSize : 1;
-        GradientScale = Math.Sqrt(observations) * Math.Pow(size, 1.5);
+        (ResidualSize, _gradientPerResidual) = (size, Math.Sqrt(observations * size));
         // σ_r ≤ ‖X‖_F / √r, and the targets are a sample of X.
         double cells = (double)space.TeamRows * space.Layout.Columns;
         Open(space, data, context.Options.InitialGamma / units.Scale ?? (size * Math.Sqrt(cells / Math.Max(1, space.Rank))));
@@ -46,8 +47,11 @@ internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingP
 
     public Factors<T> Point => Iterate.Point;
 
-    /// <summary>What a relative tolerance on ‖∇G‖ is relative to.</summary>
-    public double GradientScale { get; }
+    /// <summary>The size of a typical residual: that of the targets, until the noise has been estimated.</summary>
+    public double ResidualSize { get; set; }
+
+    /// <summary>What ‖∇G‖ would be if the residuals had nothing to do with the factors. Tolerances are shares of it.</summary>
+    public double GradientScale => ResidualSize * _gradientPerResidual;
 
     /// <summary>A stage that prepares the next: it ends after this many steps, or once the gradient is small.</summary>
     public Outcome Descend(int steps, double tolerance) => Solver.Solve(new(tolerance * GradientScale, 0, null, steps));

@@ -15,9 +15,10 @@ internal sealed class EncodedCells
 {
     private const int Piece = 4096;
 
-    private readonly Observations _data;
     private readonly LossFunction _userLoss;
-    private readonly int[][] _counts;
+    private readonly Team _team;
+    private Observations _data;
+    private int[][] _counts = [];
 
     /// <param name="data">This process's observations.</param>
     /// <param name="loss">The loss; a Huber loss with δ = 0 takes the values' standard deviation.</param>
@@ -26,7 +27,7 @@ internal sealed class EncodedCells
     /// <param name="rescale">Whether to divide by the spread, if the loss allows.</param>
     public EncodedCells(Observations data, LossFunction loss, Team team, bool centre, bool rescale)
     {
-        (_data, _userLoss) = (data, loss);
+        (_data, _userLoss, _team) = (data, loss, team);
         IsWeighted = data.Weights is not null || loss.CountsEveryCell;
         Moments own = Measure(team);
         Span<double> sums = [own.Weight, own.Sum, own.Squares, data.Count];
@@ -49,9 +50,7 @@ internal sealed class EncodedCells
         if (loss is { Kind: GpuSaddle.Loss.Huber, Parameter: 0 })
             _userLoss = loss with { Parameter = variance > 0 ? Math.Sqrt(variance) : 1 };
         Loss = _userLoss with { Parameter = _userLoss.Parameter / Units.Scale };
-        int[] starts = Pattern.RowStarts;
-        _counts = [[.. Enumerable.Range(0, Pattern.Rows).Select(row => starts[row + 1] - starts[row])], Pattern.ColumnCounts()];
-        team.Sum<int>(_counts[1]);
+        Count();
     }
 
     public Observations Data => _data;
@@ -92,6 +91,17 @@ internal sealed class EncodedCells
     /// <summary>The number of entries in each of this process's rows, or in each column over the whole team.</summary>
     public int[] Counts(Side side) => _counts[(int)side];
 
+    public IdMap Ids(Side side) => side == Side.Rows ? _data.Rows : _data.Columns;
+
+    /// <summary>Most of these cells, under the same ids, centre and units. The totals stay those of the whole.</summary>
+    public EncodedCells Restrict(Observations subset)
+    {
+        var part = (EncodedCells)MemberwiseClone();
+        part._data = subset;
+        part.Count();
+        return part;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void WriteTo<T>(IBackend<T> backend, Slice<T> targets, Slice<T> weights) where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -109,6 +119,13 @@ internal sealed class EncodedCells
                 buffer[e] = T.CreateTruncating(importance[e]);
             backend.Write(weights.Part(start, count), buffer.AsSpan(0, count));
         }
+    }
+
+    private void Count()
+    {
+        int[] starts = Pattern.RowStarts;
+        _counts = [[.. Enumerable.Range(0, Pattern.Rows).Select(row => starts[row + 1] - starts[row])], Pattern.ColumnCounts()];
+        _team.Sum<int>(_counts[1]);
     }
 
     /// <summary>Writes the next piece of targets and weights, and returns its length.</summary>

@@ -1,0 +1,116 @@
+using System.Globalization;
+using System.Numerics;
+using GpuSaddle.Data;
+using GpuSaddle.Kernels;
+using GpuSaddle.Models;
+using GpuSaddle.Objectives;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>What a checkpoint holds: an ordinary model, and where the schedule stood.</summary>
+/// <param name="Model">The point and the ridge.</param>
+/// <param name="Stage">The stage of the default schedule.</param>
+/// <param name="StepsInStage">The steps taken since that stage began.</param>
+/// <param name="Lambda">The λ that was given or chosen; null under a learned ridge.</param>
+internal sealed record Checkpoint(Model Model, LearningStage Stage, int StepsInStage, double? Lambda);
+
+/// <summary>Writes a fit's checkpoint file from time to time, and reads it back for the same data and options.</summary>
+internal sealed class Checkpoints(string path, FitContext context, Observations data)
+{
+    private const string StateArray = "checkpoint_state";
+    private const string DataArray = "checkpoint_data";
+    private const string OptionsArray = "checkpoint_options";
+
+    private readonly string _data = Fingerprint(data, context.Team);
+    private readonly string _options = Describe(context.Plan);
+    private readonly TimeSpan _interval = context.Options.CheckpointInterval ?? TimeSpan.FromSeconds(30);
+    private TimeSpan _written;
+
+    /// <summary>Checks that the file can be written, and returns the state to resume from, if any.</summary>
+    public Checkpoint? Open()
+    {
+        if (context.Team.Index == 0)
+            AtomicFile.CheckWritable(path);
+        if (!context.Options.Resume)
+            return null;
+        if (File.Exists(path))
+            return ModelReader.Read(Input.Of(path), Read);
+        context.Warnings.Add($"There is no checkpoint {path} to resume from, so the fit started afresh.");
+        return null;
+    }
+
+    public void WriteIfDue<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (context.Team.Max(context.Budget.Elapsed - _written >= _interval ? 1 : 0) > 0)
+            Write(fit);
+    }
+
+    public void Write<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var (updates, isLast, loss) = fit.Stage;
+        int steps = fit.Work.Log.History.Reverse().TakeWhile(iteration => iteration.Step != StepKind.Start).Count();
+        if (fit.Resumed is { } resumed && resumed.Stage.Updates == updates)
+            steps += resumed.StepsInStage;
+        if (context.Gather(ModelBuilder.Build(fit, keepSeenItems: false)) is { } model)
+        {
+            AtomicFile.Write(path, stream => ModelWriter.Write(stream, model, archive =>
+            {
+                archive.Add<double>(StateArray, [updates, isLast ? 1 : 0, loss, steps, fit.Ridge.Lambda ?? -1]);
+                archive.AddText(DataArray, _data);
+                archive.AddText(OptionsArray, _options);
+            }));
+        }
+
+        _written = context.Budget.Elapsed;
+    }
+
+    /// <summary>The options that shape the objective. Devices, threads, tolerances and limits may change.</summary>
+    private static string Describe(FitPlan plan)
+    {
+        FitOptions o = plan.Options;
+        return string.Create(CultureInfo.InvariantCulture,
+            $"rank={o.Rank} auto-rank={o.AutoRank} lambda={o.Lambda} ridge-scaling={o.RidgeScaling} "
+            + $"bias-lambda={o.BiasLambda} exact={o.Exact} biases={plan.Biases} method={o.Method} loss={o.Loss} "
+            + $"huber-delta={o.HuberDelta} confidence={o.Confidence} seed={o.Seed}");
+    }
+
+    /// <summary>A sum of the entries' hashes, which depends neither on their order nor on who holds them.</summary>
+    private static string Fingerprint(Observations data, Team team)
+    {
+        ulong[] columns = [.. data.ColumnIds.Select(id => StableHash.Of(id))];
+        SparsePattern pattern = data.Pattern;
+        ulong sum = 0;
+        for (int row = 0; row < pattern.Rows; row++)
+        {
+            ulong rowHash = StableHash.Mix(StableHash.Of(data.Rows[row]));
+            for (int e = pattern.RowStarts[row]; e < pattern.RowStarts[row + 1]; e++)
+            {
+                ulong cell = StableHash.Mix(rowHash ^ columns[pattern.ColumnIndices[e]]);
+                ulong value = StableHash.Mix(cell ^ BitConverter.DoubleToUInt64Bits(data.Values[e]));
+                sum += StableHash.Mix(value ^ BitConverter.DoubleToUInt64Bits(data.Weights?[e] ?? 1));
+            }
+        }
+
+        // Halves, because a double adds them exactly.
+        Span<double> halves = [sum >> 32, (uint)sum];
+        team.Sum(halves);
+        return (((ulong)halves[0] << 32) + (ulong)halves[1]).ToString("x16", CultureInfo.InvariantCulture);
+    }
+
+    private Checkpoint Read(Model model, ArchiveReader archive)
+    {
+        if (!archive.Has(StateArray))
+            throw new InputException($"{path} is a model, not a checkpoint. To start from it, use a warm start.");
+        if (archive.ReadText(DataArray) != _data)
+            throw new InputException($"The checkpoint {path} was made from other data. Remove it, or use it as a warm start.");
+        string[] differences = [.. archive.ReadText(OptionsArray).Split(' ').Except(_options.Split(' '))];
+        if (differences.Length > 0)
+        {
+            string was = string.Join(", ", differences.Select(option => option.EndsWith('=') ? option + "default" : option));
+            throw new InputException($"The checkpoint {path} was made with other options ({was}). Use those, or remove it.");
+        }
+
+        Reals state = archive.ReadReals(StateArray, least: -1, 5);
+        return new(model, new((int)state[0], state[1] > 0, state[2]), (int)state[3], state[4] < 0 ? null : state[4]);
+    }
+}
