@@ -18,10 +18,13 @@ internal static class AccuracyPlot
             DefaultFont = "sans-serif",
             Background = OxyColors.White,
             PlotAreaBorderColor = OxyColors.LightGray,
-            Legends = { new Legend { LegendPadding = 40 } },
+            Legends = { new Legend { LegendPadding = 40, LegendLineSpacing = 8 } },
             Axes =
             {
-                new LinearAxis { Position = AxisPosition.Bottom, Title = "Training time (s)", Minimum = 0 },
+                new LinearAxis
+                {
+                    Position = AxisPosition.Bottom, Title = "Training time (s)", Minimum = 0, AxisTitleDistance = 12,
+                },
                 new LinearAxis
                 {
                     Title = "Test RMSE", Minimum = 0.83, Maximum = 0.92, MajorGridlineStyle = LineStyle.Solid,
