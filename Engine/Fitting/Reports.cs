@@ -25,7 +25,7 @@ internal static class Reports
             Passes = context.Budget.Passes,
             HessianProducts = context.Budget.HessianProducts,
             Steps = work.Log.Steps,
-            Certificate = certificate,
+            Certificate = certificate with { Advice = certificate.Advice ?? Advice.For(work, outcome, certificate) },
             Elapsed = context.Budget.Elapsed,
             History = work.Log.History,
             Warnings = context.Warnings,

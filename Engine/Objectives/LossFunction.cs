@@ -41,6 +41,9 @@ internal abstract record LossFunction(Loss Kind)
     /// <summary>The score whose prediction is the given mean of the targets.</summary>
     public virtual double ScoreOf(double mean) => mean;
 
+    /// <summary>A lower bound, over all scores, on what one cell of weight one adds to the objective.</summary>
+    public virtual double Least(double target) => 0;
+
     /// <summary>The kernel's loss, in double precision on the host.</summary>
     public abstract LossTerms<double> At(double score, double target, double weight);
 
@@ -108,6 +111,8 @@ internal abstract record LossFunction(Loss Kind)
         public override double Predict(double score) => Math.Exp(Math.Min(score, 700));
 
         public override double ScoreOf(double mean) => Math.Log(Math.Max(mean, 1e-6));
+
+        public override double Least(double target) => target > 0 ? target * (1 - Math.Log(target)) : 0;
 
         public override LossTerms<double> At(double score, double target, double weight) =>
             default(PoissonLoss<double>).At(score, target, weight);

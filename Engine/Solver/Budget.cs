@@ -7,6 +7,7 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
 {
     private readonly long _started = Stopwatch.GetTimestamp();
     private FitStatus? _stopped;
+    private ulong _draws;
 
     public int Passes { get; set; }
 
@@ -16,6 +17,13 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
 
     /// <summary>Makes several processes reach the same verdict, though their clocks and signals differ.</summary>
     public Func<FitStatus?, FitStatus?> Agree { get; init; } = verdict => verdict;
+
+    /// <summary>
+    /// A fresh seed for a randomised bound, and its share of ρ. The k-th gets ρ / (k (k + 1)), so that the chance of
+    /// any of a fit's bounds being wrong stays below ρ, however many it tries.
+    /// </summary>
+    public (ulong Seed, double FailureProbability) Draw(ulong seed, double failureProbability) =>
+        (seed + ++_draws, failureProbability / _draws / (_draws + 1));
 
     /// <summary>Why no Hessian product may follow, or null. Once there is a reason, it stays.</summary>
     public FitStatus? Interrupted() => _stopped ??= Agree(

@@ -13,7 +13,7 @@ public sealed record Certificate
     /// <summary>A lower bound on the least eigenvalue of ∇²G; null when none was earned.</summary>
     public double? MinCurvature { get; internal init; }
 
-    /// <summary>The chance that the statement is wrong: zero for a deterministic bound, null when none is made.</summary>
+    /// <summary>The chance that a bound here is wrong: zero if all are certain, null when there is none.</summary>
     public double? FailureProbability { get; internal init; }
 
     /// <summary>How far G can be above the best value at any rank, as a share of G; null when not measured.</summary>

@@ -23,16 +23,15 @@ internal class GradientRule<TVector>(Iterate<TVector> iterate)
         return -step;
     }
 
-    /// <summary>A step along a unit vector S with ⟨S, ∇²G S⟩ = curvature &lt; 0. False if no step lowers G.</summary>
+    /// <summary>A step along a unit vector S with ⟨S, ∇²G S⟩ = curvature &lt; 0. False if none passes.</summary>
     public bool Escape(TVector direction, double curvature)
     {
         // The paper's sgn(⟨S, ∇G⟩) would be zero at an exact saddle, and the step with it. Take sgn(0) = 1.
         double sign = iterate.Space.Dot(direction, iterate.Gradient) < 0 ? -1 : 1;
         iterate.Space.Scale(direction, direction, -sign);
-        double before = iterate.At.Value - iterate.At.RoundOff;
-        iterate.Backtrack(direction, EscapeLength(direction, curvature), slope: 0, -curvature);
+        double step = iterate.Backtrack(direction, EscapeLength(direction, curvature), slope: 0, -curvature);
         Restart();
-        return iterate.At.Value < before;
+        return step > 0;
     }
 
     /// <summary>Gives back whatever vectors the rule holds, for others to use until its next step.</summary>

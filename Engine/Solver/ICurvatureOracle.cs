@@ -16,6 +16,9 @@ internal interface ICurvatureOracle<TVector>
 /// <param name="FailureProbability">The chance that the floor is wrong.</param>
 internal readonly record struct CurvatureEstimate(double? Found, double Floor, double FailureProbability)
 {
+    /// <summary>No direction and no bound.</summary>
+    public static CurvatureEstimate Unknown => Certain(double.NegativeInfinity);
+
     public static CurvatureEstimate Certain(double floor) => new(null, floor, 0);
 
     /// <summary>This answer, with a certain floor in place of its own if that is at least as high.</summary>

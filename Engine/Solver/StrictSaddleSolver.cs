@@ -18,8 +18,7 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
 
     private bool MeetsTolerance => GradientNorm <= _goal.GradientTolerance;
 
-    private bool GradientIsLarge => GradientNorm >= Paper.LargeGradient * Math.Pow(Gamma, 1.5)
-        && GradientNorm > 0 && !(rule.StopsAtTolerance && MeetsTolerance);
+    private bool GradientIsLarge => GradientNorm >= Paper.LargeGradient * Math.Pow(Gamma, 1.5);
 
     /// <summary>
     /// Noise keeps ∇f, and so B, away from zero, and the paper's stopping test can then never pass. Without noise B
@@ -38,22 +37,26 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
         Start(goal);
         while (!MustStop)
         {
-            if (GradientIsLarge)
+            if (OnlyTheOracleCanFinish)
+            {
+                if (!EscapeSaddle(Math.Min(Paper.Gamma * Gamma, goal.CurvatureTolerance)))
+                    return Finish(converged: true);
+            }
+            else if (GradientIsLarge)
             {
                 Descend(StepKind.Gradient, firstStep: 1);
-                continue;
             }
-
-            bool final = OnlyTheOracleCanFinish;
-            if (EscapeSaddle(final ? Math.Min(Paper.Gamma * Gamma, goal.CurvatureTolerance) : Paper.Gamma * Gamma))
-                continue;
-            if (final || LocalPhase())
-                return Finish(converged: true);
-            if (!OnlyTheOracleCanFinish && !MustStop)
-                HalveGamma();
+            else if (!EscapeSaddle(Paper.Gamma * Gamma))
+            {
+                if (LocalPhase())
+                    return Finish(converged: true);
+                if (!OnlyTheOracleCanFinish && !MustStop)
+                    HalveGamma();
+            }
         }
 
-        return Finish(converged: false);
+        // A γ₀ that was too small keeps the gradient "large" until round-off ends the descent, at a solution.
+        return Finish(converged: _stall.IsStalled && PassesPaperTest);
     }
 
     /// <summary>Algorithm 2, if its conditions hold. It ends when they fail, and is true if it converged first.</summary>
@@ -81,7 +84,7 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
         GradientNorm <= distance / beta
         && iterate.At.PaperBound <= ((2 * iterate.Objective.Lipschitz) + 0.5) * ((2 * size) + distance) * distance;
 
-    /// <summary>Asks the oracle, and steps along the negative curvature that it finds. True if the point moved.</summary>
+    /// <summary>Asks the oracle, and steps along the negative curvature that it finds. False if it finds none.</summary>
     private bool EscapeSaddle(double tolerance)
     {
         if (_goal.Oracle is null || iterate.At.CurvatureFloor >= -tolerance / 2)
@@ -89,13 +92,14 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
         rule.Release();
         TVector direction = iterate.Space.Rent();
         _curvature = _goal.Oracle.Probe(iterate, tolerance, direction);
-        bool moved = _curvature.Found is not null;
-        if (_curvature.Found is { } curvature && !rule.Escape(direction, curvature))
-            _stall.GiveUp();
-        iterate.Space.Return(direction);
-        if (moved)
+        double? found = _curvature.Found;
+        ObjectiveValue before = iterate.At;
+        if (found is { } curvature && rule.Escape(direction, curvature))
             Moved(StepKind.NegativeCurvature);
-        return moved;
+        iterate.Space.Return(direction);
+        if (found is not null && iterate.At.Value >= before.Value - before.RoundOff)
+            _stall.GiveUp();
+        return found is not null;
     }
 
     private double Descend(StepKind kind, double firstStep)
@@ -126,7 +130,7 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
     private void Moved(StepKind kind)
     {
         _steps++;
-        _curvature = CurvatureEstimate.Certain(double.NegativeInfinity);
+        _curvature = CurvatureEstimate.Unknown;
         if (!_stall.IsStalled)
             _stall.Observe(iterate.At, GradientNorm);
         log.Record(kind, iterate.At.Value, GradientNorm, Gamma);

@@ -14,27 +14,59 @@ internal sealed class Tridiagonal
     /// <summary>Gershgorin's bound on the norm.</summary>
     public double NormBound { get; private set; }
 
-    /// <summary>β_k, which would join the next row.</summary>
-    public double Remainder => _below[^1];
-
     public double Least => Eigenvalue(0);
-
-    public double Greatest => Eigenvalue(Order - 1);
 
     public void Add(double diagonal, double below)
     {
-        NormBound = Math.Max(NormBound, Math.Abs(diagonal) + below + (Order > 0 ? Remainder : 0));
+        NormBound = Math.Max(NormBound, Math.Abs(diagonal) + below + (Order > 0 ? _below[^1] : 0));
         _diagonal.Add(diagonal);
         _below.Add(below);
     }
 
-    /// <summary>The unit eigenvector of the least eigenvalue, by inverse iteration from just below it.</summary>
-    public double[] LeastVector()
+    /// <summary>How many eigenvalues lie below the shift: the number of negative pivots, by Sylvester's law.</summary>
+    public int CountBelow(double shift)
     {
-        double shift = Least - (1e-13 * NormBound) - double.Epsilon;
+        int count = 0;
+        double pivot = 1;
+        for (int i = 0; i < Order; i++)
+            count += (pivot = Pivot(i, shift, pivot)) < 0 ? 1 : 0;
+        return count;
+    }
+
+    /// <summary>
+    /// The least eigenvalue that the operator can have, among those whose eigenvector makes up at least this much of
+    /// the starting vector. The j-th Lanczos vector is p_j(A) times the first and has norm one, so such an eigenvalue
+    /// has component · |p_j(λ)| ≤ 1 for every j, and below the least Ritz value each |p_j| only grows. This needs
+    /// neither a bound on ‖A‖ nor an orthogonal basis.
+    /// </summary>
+    public double Floor(double component)
+    {
+        bool IsRuledOut(double shift)
+        {
+            double pivot = 1, size = component;
+            for (int i = 0; i < Order && size <= 1; i++)
+                size *= (pivot = Pivot(i, shift, pivot)) / _below[i];
+            return size > 1;
+        }
+
+        // The first polynomial alone rules out everything this far away. A ratio is halved, as the range is vast.
+        double least = Least, far = 2 * NormBound / component, near = 1e-17 * NormBound;
+        for (int step = 0; step < 30 && far > 0; step++)
+        {
+            double middle = Math.Sqrt(near) * Math.Sqrt(far);
+            (near, far) = IsRuledOut(least - middle) ? (near, middle) : (middle, far);
+        }
+
+        return least - far;
+    }
+
+    /// <summary>The unit eigenvector of the eigenvalue with this many below it, by inverse iteration.</summary>
+    public double[] Eigenvector(int index)
+    {
+        double shift = Eigenvalue(index) - (1e-13 * NormBound);
         double[] pivots = new double[Order], vector = new double[Order];
         for (int i = 0; i < Order; i++)
-            pivots[i] = _diagonal[i] - shift - (i > 0 ? _below[i - 1] * _below[i - 1] / pivots[i - 1] : 0);
+            pivots[i] = Pivot(i, shift, i > 0 ? pivots[i - 1] : 1);
         vector[0] = 1;
         for (int round = 0; round < 3 && Order > 1; round++)
         {
@@ -49,24 +81,23 @@ internal sealed class Tridiagonal
         return vector;
     }
 
-    /// <summary>Bisection on the Sturm count of eigenvalues below a shift.</summary>
-    private double Eigenvalue(int index)
+    /// <summary>The eigenvalue with this many below it, by bisection.</summary>
+    public double Eigenvalue(int index)
     {
         double low = -NormBound, high = NormBound;
         for (int step = 0; step < 56; step++)
         {
-            double middle = (low + high) / 2, pivot = 1;
-            int below = 0;
-            for (int i = 0; i < Order; i++)
-            {
-                pivot = _diagonal[i] - middle - (i > 0 ? _below[i - 1] * _below[i - 1] / pivot : 0);
-                pivot = pivot == 0 ? -1e-300 : pivot;
-                below += pivot < 0 ? 1 : 0;
-            }
-
-            (low, high) = below > index ? (low, middle) : (middle, high);
+            double middle = (low + high) / 2;
+            (low, high) = CountBelow(middle) > index ? (low, middle) : (middle, high);
         }
 
         return low;
+    }
+
+    /// <summary>The i-th pivot in the LDLᵀ factors of this matrix less the shift, given the one before.</summary>
+    private double Pivot(int i, double shift, double previous)
+    {
+        double pivot = _diagonal[i] - shift - (i > 0 ? _below[i - 1] * _below[i - 1] / previous : 0);
+        return pivot == 0 ? -1e-300 : pivot;
     }
 }

@@ -1,0 +1,16 @@
+namespace GpuSaddle.Solver;
+
+internal static class NegativeCurvature
+{
+    /// <summary>Forms the least Ritz vector and measures its curvature, which rounding may have spoilt.</summary>
+    public static CurvatureEstimate Confirm<TVector>(
+        Iterate<TVector> iterate, Lanczos<TVector> lanczos, TVector direction)
+    {
+        lanczos.LeastVector(direction);
+        TVector product = iterate.Space.Rent();
+        iterate.HessianProduct(direction, product);
+        double curvature = iterate.Space.Dot(direction, product);
+        iterate.Space.Return(product);
+        return CurvatureEstimate.Unknown with { Found = curvature < 0 ? curvature : null };
+    }
+}
