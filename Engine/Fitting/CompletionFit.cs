@@ -68,6 +68,8 @@ internal sealed class CompletionFit<T> : IDisposable where T : unmanaged, IFloat
 
     private Outcome Converge(double lambda)
     {
+        if (Work.Context.Options.AutoRank && lambda > 0)
+            return new RankGrowth<T>(this, lambda).Run();
         Fixed.Apply(lambda);
         return Work.Converge();
     }

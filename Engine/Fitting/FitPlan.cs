@@ -81,6 +81,7 @@ internal sealed class FitPlan
         Require(!IsNoiseFree || o.Biases is not true, $"{noiseFree} has no biases.");
         Require(!IsNoiseFree || o.Precision is not Precision.Single, $"{noiseFree} needs double precision.");
         Require(!IsReference || !o.AutoRank, "The reference method needs a fixed rank.");
+        Require(o.Lambda is not 0 || !o.AutoRank, "Without a ridge a higher rank always fits better. Fix the rank, or raise lambda.");
         Require(!o.Exact || o.Loss == Loss.Squared, "Exact recovery needs the squared loss.");
         Require(o.Loss != Loss.Implicit || o.Biases is not true, "The implicit loss has no biases.");
         Require(o.HuberDelta is null || o.Loss == Loss.Huber, "Huber's delta goes only with the Huber loss.");

@@ -27,6 +27,7 @@ internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingP
         // σ_r ≤ ‖X‖_F / √r, and the targets are a sample of X.
         double cells = (double)space.TeamRows * space.Layout.Columns;
         Open(space, data, context.Options.InitialGamma / units.Scale ?? (size * Math.Sqrt(cells / Math.Max(1, space.Rank))));
+        Goals.Check(this);
     }
 
     public FitContext Context { get; }
