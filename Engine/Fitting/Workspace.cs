@@ -118,7 +118,7 @@ internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingP
     {
         Objective = new(space, data);
         Iterate = new(Objective, Context.Budget);
-        GradientRule<Factors<T>> rule = Context.Plan.IsReference ? new(Iterate) : new QuasiNewtonRule<Factors<T>>(Iterate);
+        var rule = Context.Plan.IsReference ? new GradientRule<Factors<T>>(Iterate) : new QuasiNewtonRule<Factors<T>>(Iterate);
         Solver = new(Iterate, rule, Log) { Gamma = gamma };
     }
 }
