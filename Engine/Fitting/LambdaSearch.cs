@@ -35,7 +35,7 @@ internal static class LambdaSearch
             StartingPoint.Stir(fit.Work, cells);
             fit.Work.Descend(StepsPerLambda, context.Plan.Tolerance);
             Model model = ModelBuilder.Build(fit, keepSeenItems: true);
-            double loss = context.Team.Sum(validation.Count * new Evaluator(model, validation).ValidationLoss());
+            double loss = context.Team.Sum(new Evaluator(model, validation).ValidationLoss());
             (best, worse) = loss < best.Loss || best.Model is null ? ((loss, lambda, model), 0) : (best, worse + 1);
             if (held == 0 || context.Budget.Exhausted(passes: 2 * StepsPerLambda) is not null)
             {

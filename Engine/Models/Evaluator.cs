@@ -42,11 +42,11 @@ internal sealed class Evaluator(Model model, Observations test)
 
     /// <summary>
     /// One number by which to compare models on a validation slice, where less is better: −NDCG at 10 under implicit
-    /// feedback, and otherwise the mean of the training loss.
+    /// feedback, and otherwise the training loss. Both are sums, which add up over processes that share the rows.
     /// </summary>
     public double ValidationLoss(CancellationToken token = default) => _loss.CountsEveryCell
-        ? -(Ranking(10, null, byPopularity: false, token)?.Ndcg ?? 0)
-        : Entry.All(test).Sum(cell => _loss.At(Score(cell), Target(cell), cell.Weight).Value) / Math.Max(test.Count, 1);
+        ? Ranking(10, null, byPopularity: false, token) is { } ranking ? -ranking.Ndcg * ranking.Users : 0
+        : Entry.All(test).Sum(cell => _loss.At(Score(cell), Target(cell), cell.Weight).Value);
 
     private double Score(Entry cell) => model.Score(_rows[cell.Row], _columns[cell.Column]);
 
