@@ -8,7 +8,8 @@ internal class FitSite
     /// <summary>Whether this process prints and writes. Only it gets the test cells and the model.</summary>
     public virtual bool IsFirst => true;
 
-    public virtual Observations Read(string path, ReadOptions options) => Observations.Read(InputFile.Of(path), options);
+    public virtual Observations Read(string path, ReadOptions options) =>
+        Observations.Read(InputFile.Of(path), options);
 
     /// <summary>The parts, or null if one of them would be empty.</summary>
     public virtual (Observations Train, Observations? Test)? Split(Observations data, double share, int seed) =>
