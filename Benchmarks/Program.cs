@@ -11,5 +11,6 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     MicroBenchmarks.Command(),
     RecommendCommand.Command(),
     DeviceCommand.Command(),
+    MpiCommand.Command(),
 };
 return root.Parse(args).Invoke();

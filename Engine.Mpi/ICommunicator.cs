@@ -1,6 +1,6 @@
 namespace GpuSaddle.Mpi;
 
-/// <summary>The little of MPI that a fit needs. Each call blocks until the other processes have done their part.</summary>
+/// <summary>The little of MPI that a fit needs. Each call blocks until the others have done their part.</summary>
 internal interface ICommunicator : IDisposable
 {
     int Index { get; }

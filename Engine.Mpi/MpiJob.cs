@@ -59,7 +59,7 @@ public sealed class MpiJob : IDisposable
 
     /// <summary>Fits a model. The first process gets the whole of it, and the others get null.</summary>
     /// <param name="observations">This process's share, from <see cref="Read(string, ReadOptions)"/>.</param>
-    /// <param name="options">How to fit. Processes on one machine share its processors and take its GPUs in turn.</param>
+    /// <param name="options">How to fit. By default, processes divide their machine's processors and GPUs.</param>
     /// <param name="progress">Told of each iteration, in any process that gives one.</param>
     /// <param name="cancellationToken">Cancelled in any process, it ends the fit in all with the work so far.</param>
     /// <exception cref="InputException">The options, the data or a device cannot be used.</exception>

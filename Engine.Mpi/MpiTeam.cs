@@ -10,6 +10,8 @@ internal sealed class MpiTeam : Team
     /// <summary>MPI counts in 32 bits, so long arrays travel in pieces of this many items.</summary>
     private const int Piece = 1 << 24;
 
+    private const string StatusFile = "/proc/self/status";
+
     private readonly ICommunicator _world;
 
     public MpiTeam(ICommunicator world)
@@ -83,8 +85,8 @@ internal sealed class MpiTeam : Team
     }
 
     /// <summary>A launcher may bind each process to cores of its own, which it then need not share.</summary>
-    private static string? AllowedProcessors() => File.Exists("/proc/self/status")
-        ? File.ReadLines("/proc/self/status").FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal))
+    private static string? AllowedProcessors() => File.Exists(StatusFile)
+        ? File.ReadLines(StatusFile).FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal))
         : null;
 
     private IEnumerable<bool> Alike(string text)
