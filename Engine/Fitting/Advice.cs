@@ -23,7 +23,7 @@ internal static class Advice
             (_, FitStatus.Stalled) => "Rounding stopped the descent. Use a looser tolerance (--tolerance).",
             _ when certificate.RelativeGap is { } gap && (!asked || certificate.Kind == CertificateKind.SecondOrder) =>
                 OpenGap(work, gap),
-            (CertificateKind.FirstOrder, _) when !asked => "To bound the curvature, add --certify.",
+            (CertificateKind.FirstOrder, _) when !asked => "For a close bound on the curvature, add --certify.",
             (CertificateKind.FirstOrder, _) when single =>
                 "Single precision could not bound the curvature closely enough. Use double (--precision double).",
             (CertificateKind.FirstOrder, _) => "No way down was found, but rounding or the limit on Lanczos steps left "

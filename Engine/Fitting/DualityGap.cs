@@ -38,7 +38,10 @@ internal sealed class DualityGap<T>(Workspace<T> work, CellTerm<T> cells) where 
 
         ObjectiveValue at = work.Iterate.At;
         double norm = -least.Floor, share = 1 / Math.Max(1, norm), excess = at.Value - LeastLoss();
-        double gap = Math.Max(0, (share * Slack()) + ((1 - share) * excess)) + at.RoundOff;
+
+        // Where ℓ″ ≤ L, D bulges above its chord by s (1 − s) ‖R‖² / 2L or more.
+        double bulge = cells.Cells.Loss.MeasuresError ? share * residual.SquaredSlopes() / (2 * cells.Lipschitz) : 0;
+        double gap = Math.Max(0, (share * Slack()) + ((1 - share) * (excess - bulge))) + at.RoundOff;
 
         // Poisson's G holds a large constant, which must not flatter the gap.
         double relative = excess <= at.RoundOff ? 0 : gap / Math.Max(Math.Min(excess, Math.Abs(at.Value)), at.RoundOff);

@@ -39,6 +39,9 @@ internal sealed class ScaledResidual<T> : IDisposable where T : unmanaged, IFloa
 
     private IBackend<T> Backend => Space.Backend;
 
+    /// <summary>‖R‖²_F over the observed cells.</summary>
+    public double SquaredSlopes() => Space.Dot(Side.Rows, _slopes.All, _slopes.All);
+
     public double GreatestRidge() => Space.Team.Max(
         Backend.ReadRows(_inverseRoots.U).Concat(Backend.ReadRows(_inverseRoots.V))
             .Max(root => Math.Pow(double.CreateTruncating(root), -2)));
