@@ -11,6 +11,7 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     MicroBenchmarks.Command(),
     RecommendCommand.Command(),
     DeviceCommand.Command(),
+    ConvergenceCommand.Command(),
     MpiCommand.Command(),
 };
 return root.Parse(args).Invoke();
