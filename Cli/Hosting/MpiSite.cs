@@ -13,9 +13,9 @@ internal sealed class MpiSite(MpiJob job) : FitSite
     /// </summary>
     public static T? Run<T>(Terminal terminal, Func<FitSite, Terminal, T?> work) where T : class
     {
-        using var job = MpiJob.Join();
         // Open MPI relays standard output through a pseudo-terminal, to which .NET would send its set-up codes.
         Environment.SetEnvironmentVariable("TERM", "dumb");
+        using var job = MpiJob.Join();
         var site = new MpiSite(job);
         Terminal own = site.IsFirst ? terminal : new(Stream.Null, TextWriter.Null, false, terminal.Interrupts);
         try
