@@ -17,6 +17,7 @@ internal static class Tool
         new EvaluateCommand(),
         new RecommendCommand(),
         new SimilarCommand(),
+        new CompleteCommand(),
         new ExportCommand(),
         new DevicesCommand(),
     };

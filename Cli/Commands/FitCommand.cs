@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Text;
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Cli.Inputs;
 using GpuSaddle.Cli.Output;
 using GpuSaddle.Cli.Reports;
 
@@ -13,7 +14,7 @@ internal sealed class FitCommand : ToolCommand
 {
     private readonly Argument<string> _data;
     private readonly Option<string> _output, _test, _holdout, _report;
-    private readonly Option<bool> _json, _mpi;
+    private readonly Option<bool> _asTable, _absentZero, _json, _mpi;
     private readonly FitFlags _fitFlags;
     private readonly ReadFlags _readFlags;
 
@@ -28,6 +29,9 @@ internal sealed class FitCommand : ToolCommand
         _mpi = this.AddSwitch("--mpi", "Share the fit among the processes that mpiexec started.");
         _fitFlags = new FitFlags(this);
         _readFlags = new ReadFlags(this);
+        _asTable = this.AddSwitch("--table", "DATA is a table of numbers, not a list of cells.");
+        _readFlags.AddRowLabels();
+        _absentZero = this.AddSwitch("--absent-as-zero", "Cells that DATA does not list are zeros, as in counts.");
     }
 
     public override string[] Examples =>
@@ -71,6 +75,10 @@ internal sealed class FitCommand : ToolCommand
         string?[] inputs = [parsed.GetValue(_data), parsed.GetValue(_test)];
         if (parsed.Has(_mpi) && inputs.Append(parsed.GetValue(_fitFlags.WarmStart)).Contains(Paths.Standard))
             throw new InputException("--mpi cannot read standard input. Give a file that every process can read.");
+        if (parsed.Has(_mpi))
+            parsed.Refuse("cannot be given with --mpi", _asTable, _absentZero);
+        if (!parsed.Has(_asTable) && _readFlags.Read(parsed).RowLabels is not null)
+            throw new InputException("--row-labels and --no-row-labels go only with --table.");
         if (parsed.Has(_test))
             parsed.Refuse("cannot be given with --test", _holdout);
         if (parsed.Given(_holdout) is { } share && share.Number() is <= 0 or >= 1)
@@ -93,8 +101,12 @@ internal sealed class FitCommand : ToolCommand
         ParseResult parsed, FitSite site, FitOptions options, Terminal terminal)
     {
         ReadOptions reading = _readFlags.Read(parsed) with { Threads = options.Threads };
-        Observations data = site.Read(parsed.GetRequiredValue(_data), reading);
+        string source = parsed.GetRequiredValue(_data);
+        Observations data = parsed.Has(_asTable)
+            ? Observations.ReadTable(InputFile.Of(source), reading)
+            : site.Read(source, reading);
         terminal.Describe(data.Source);
+        data = parsed.Has(_absentZero) ? data.WithAbsentAsZero() : data;
         if (parsed.GetValue(_test) is { } path)
             return (data, site.IsFirst ? Reading.Observations(path, reading, terminal) : null);
         if (parsed.Given(_holdout) is not { } share)

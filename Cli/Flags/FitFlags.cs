@@ -10,12 +10,29 @@ internal sealed class FitFlags : FlagSet<FitOptions>
     {
         AddModelFlags();
         AddSolverFlags();
-        AddRunFlags();
+        AddRunFlags(this);
+        AddCheckpointFlags();
         WarmStart = Value("--warm-start", "MODEL", "Start from an earlier model, matched by id.",
             (o, given) => o with { WarmStart = Reading.Model(given.Text) });
     }
 
     public Option<string> WarmStart { get; }
+
+    /// <summary>The options that every kind of fit takes.</summary>
+    public static void AddRunFlags(FlagSet<FitOptions> flags)
+    {
+        flags.Value("--device", "auto|cpu|cuda[:N]|opencl[:N]|ilgpu-cpu",
+            "Where the fit runs. See 'gpusaddle devices'.",
+            (o, given) => o with { Device = ComputeDevice.Parse(given.Text) });
+        flags.Value("--threads", "N", "Threads on the CPU. By default, one for each processor.",
+            (o, given) => o with { Threads = given.Integer() });
+        flags.Value("--seed", "N", "The same data, options, seed and threads give the same bits. The default is 1.",
+            (o, given) => o with { Seed = given.Integer() });
+        flags.Value("--max-passes", "N", "Stop after this many passes over the data.",
+            (o, given) => o with { MaxPasses = given.Integer() });
+        flags.Value("--time-limit", "SECONDS", "Stop after this long.",
+            (o, given) => o with { TimeLimit = given.Seconds() });
+    }
 
     private void AddModelFlags()
     {
@@ -47,6 +64,8 @@ internal sealed class FitFlags : FlagSet<FitOptions>
     {
         Choice<Method>("--method", "Preconditioned L-BFGS steps (default), or the paper's method to the letter.",
             (o, method) => o with { Method = method });
+        Choice<Precision>("--precision", "Single by default; double with --exact, --certify or --method reference.",
+            (o, precision) => o with { Precision = precision });
         Switch("--certify", "Solve tightly and earn the strongest certificate that holds.",
             o => o with { Certify = true });
         Choice<Oracle>("--oracle", "How the least curvature is found. Dense is never wrong, but for small problems.",
@@ -61,19 +80,8 @@ internal sealed class FitFlags : FlagSet<FitOptions>
             (o, given) => o with { Tolerance = given.Number() });
     }
 
-    private void AddRunFlags()
+    private void AddCheckpointFlags()
     {
-        Value("--device", "auto|cpu|cuda[:N]|opencl[:N]|ilgpu-cpu", "Where the fit runs. See 'gpusaddle devices'.",
-            (o, given) => o with { Device = ComputeDevice.Parse(given.Text) });
-        Choice<Precision>("--precision", "Single by default; double with --exact, --certify or --method reference.",
-            (o, precision) => o with { Precision = precision });
-        Value("--threads", "N", "Threads on the CPU. By default, one for each processor.",
-            (o, given) => o with { Threads = given.Integer() });
-        Value("--seed", "N", "The same data, options, seed and threads give the same bits. The default is 1.",
-            (o, given) => o with { Seed = given.Integer() });
-        Value("--max-passes", "N", "Stop after this many passes over the data.",
-            (o, given) => o with { MaxPasses = given.Integer() });
-        Value("--time-limit", "SECONDS", "Stop after this long.", (o, given) => o with { TimeLimit = given.Seconds() });
         Value("--checkpoint", "FILE", "Save the state of the fit here from time to time.",
             (o, given) => o with { Checkpoint = given.Text });
         Value("--checkpoint-interval", "SECONDS", "The least time between checkpoints. The default is 30.",

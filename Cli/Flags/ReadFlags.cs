@@ -30,6 +30,11 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
             (o, given) => o with { Encoding = EncodingOf(given) });
     }
 
+    /// <summary>For a command that reads a table.</summary>
+    public void AddRowLabels() => Either(
+        "--row-labels", "A table's first column labels the rows.", "--no-row-labels", "A table's first column is data.",
+        (o, labels) => o with { RowLabels = labels });
+
     private enum DecimalMark
     {
         Point,

@@ -36,7 +36,9 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
         var (loss, penalty, squaredSlopes) = Data.Gradient(Space, point, Space.Counted(Ridge.Values), gradient);
         double extra = _gramTerms.AddGradient(point, gradient);
         double slopes = Math.Sqrt(squaredSlopes), imbalance = Balance * _gramTerms.Imbalance / 2;
-        double roundOff = Space.Epsilon * (Math.Abs(loss) + penalty + extra + (4 * slopes * Data.TargetSize));
+        // A user's f does not tell ‖∇f‖_F, and sums with less care than the kernels do.
+        double noise = double.IsFinite(slopes) ? 4 * slopes * Data.TargetSize : 64 * Math.Abs(loss);
+        double roundOff = Space.Epsilon * (Math.Abs(loss) + penalty + extra + noise);
         if (Data.CountsEveryCell)
             slopes += Math.Sqrt(2 * extra);
 

@@ -70,6 +70,8 @@ internal sealed class Table
     public static Table Read(Input input, ReadOptions? options = null)
     {
         options ??= new();
+        if (options.Columns is not null || options.Duplicates is not null)
+            throw new InputException("A table is read whole, so it takes neither --columns nor --duplicates.");
         using var sheet = Sheet.Open(input, options, isTable: true);
         return new(sheet, options);
     }

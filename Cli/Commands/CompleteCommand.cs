@@ -1,0 +1,77 @@
+using System.CommandLine;
+using GpuSaddle.Cli.Flags;
+using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Cli.Output;
+using GpuSaddle.Data;
+using GpuSaddle.Fitting;
+using static System.FormattableString;
+
+namespace GpuSaddle.Cli.Commands;
+
+/// <summary>Writes a table back with its gaps filled, and tells what error to expect.</summary>
+internal sealed class CompleteCommand : ToolCommand
+{
+    private const int MostColumnsListed = 20;
+
+    private readonly Argument<string> _table;
+    private readonly Option<string> _output;
+    private readonly FlagSet<FitOptions> _fitFlags;
+    private readonly ReadFlags _readFlags;
+
+    public CompleteCommand() : base("complete", "Fill the empty cells of a table, and leave all else as it is.")
+    {
+        _table = AddArgument("TABLE", "Rows of numbers with gaps, under an optional header; - reads stdin.");
+        _output = this.AddOutputFlag("FILE", "Write the table here in place of standard output.", required: false);
+        _fitFlags = new FlagSet<FitOptions>(this);
+        _fitFlags.Value("--rank", "N|auto", "The most components to use. The default, auto, lets held-out cells choose.",
+            (o, given) => o with { Rank = given.IsAuto ? null : given.Integer() });
+        FitFlags.AddRunFlags(_fitFlags);
+        _readFlags = new ReadFlags(this, columns: null);
+        _readFlags.AddRowLabels();
+    }
+
+    public override string[] Examples => ["complete samples/table.csv -o filled.csv"];
+
+    public override ExitStatus Run(ParseResult parsed, Terminal terminal)
+    {
+        FitPlan plan = TableCompletion.Plan(_fitFlags.Read(parsed));
+        string input = parsed.GetRequiredValue(_table), output = parsed.GetValue(_output) ?? Paths.Standard;
+        Paths.Check([input], output);
+        var table = Table.Read(InputFile.Of(input), _readFlags.Read(parsed));
+        terminal.Describe(table.Source);
+
+        CancellationToken interrupted = terminal.Interrupts.Defer();
+        CompletedTable result = LiveProgress.During(
+            terminal, progress => TableCompletion.Complete(table, plan, progress, interrupted));
+        terminal.WriteTo(output, stream => table.Write(stream, (i, j) => result.Values[i, j]));
+        terminal.Warn(result.Warnings);
+        if (result.Status != FitStatus.Converged)
+            terminal.Warn("The search was cut short, so the table holds the best answer found until then.");
+        foreach (string line in Summary(table, result))
+            terminal.Note(line);
+        return interrupted.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
+    }
+
+    private static IEnumerable<string> Summary(Table table, CompletedTable result)
+    {
+        string filled = $"Filled {Wording.Count(result.Filled, "gap")} in {Wording.Count(table.Rows, "row")} and "
+            + Wording.Count(table.Columns, "column");
+        if (result.Error is not { } error)
+            return [filled + "."];
+        string[] columns = [.. table.ColumnLabels.Zip(result.ColumnErrors)
+            .Where(column => column.Second is not null).OrderByDescending(column => table.Columns > MostColumnsListed ? column.Second : 0)
+            .Take(MostColumnsListed).Select(column => Invariant($"  {column.First}: {Rounded(column.Second!.Value)}"))];
+        return
+        [
+            filled + Invariant($", at rank {result.Rank} and lambda {result.Lambda:G3}."),
+            Invariant($"Expected error: {error:G3} of a column's standard deviation; column means give {result.BaselineError:G3}."),
+            $"In each column's own units{(table.Columns > MostColumnsListed ? ", for the largest" : "")}:",
+            .. columns,
+        ];
+    }
+
+    /// <summary>Three digits, without the exponent that G3 would give to 1230.</summary>
+    private static double Rounded(double value) =>
+        double.Parse(Invariant($"{value:G3}"), System.Globalization.CultureInfo.InvariantCulture);
+}
