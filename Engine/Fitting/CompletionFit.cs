@@ -19,6 +19,8 @@ internal sealed class CompletionFit<T> : IDisposable where T : unmanaged, IFloat
         (Cells, Start) = (new(backend, context.Team, cells), start);
         var space = new FactorSpace<T>(backend, context.Team, pattern.Rows, pattern.Columns, rank, context.Plan.Biases);
         Work = new(context, space, Cells, cells.Units, cells.TotalWeight);
+        if (cells.ResidualSize > 0)
+            Work.ResidualSize = cells.ResidualSize;
         Ridge = Fixed = new(Work, Cells, context.Plan.LearnsRidge ? RidgeScaling.SqrtCount : context.Options.RidgeScaling);
         if (start is not null)
             Load(start);

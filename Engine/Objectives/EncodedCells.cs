@@ -46,7 +46,7 @@ internal sealed class EncodedCells
         Centre = centre && loss.MeasuresError ? Mean : 0;
         Units = new(rescale && loss.MeasuresError && spread > 0 ? spread : 1);
         StartingOffset = centre && !loss.MeasuresError ? loss.ScoreOf(Mean) : 0;
-        TargetSize = spread / Units.Scale;
+        (TargetSize, ResidualSize) = loss.Sizes(Mean, spread / Units.Scale);
         if (loss is { Kind: GpuSaddle.Loss.Huber, Parameter: 0 })
             _userLoss = loss with { Parameter = variance > 0 ? Math.Sqrt(variance) : 1 };
         Loss = _userLoss with { Parameter = _userLoss.Parameter / Units.Scale };
@@ -77,8 +77,11 @@ internal sealed class EncodedCells
     /// <summary>The least and greatest target, before centring.</summary>
     public (double Min, double Max) Range { get; }
 
-    /// <summary>The root mean square of the targets as the kernels see them.</summary>
+    /// <summary>The size of the scores that would match the targets as the kernels see them.</summary>
     public double TargetSize { get; }
+
+    /// <summary>The size of a typical residual, before anything is known of the noise.</summary>
+    public double ResidualSize { get; }
 
     public bool IsWeighted { get; }
 

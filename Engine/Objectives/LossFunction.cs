@@ -44,6 +44,9 @@ internal abstract record LossFunction(Loss Kind)
     /// <summary>A lower bound, over all scores, on what one cell of weight one adds to the objective.</summary>
     public virtual double Least(double target) => 0;
 
+    /// <summary>The sizes of a typical score and residual, for targets of this mean and spread.</summary>
+    public virtual (double Score, double Residual) Sizes(double mean, double spread) => (spread, spread);
+
     /// <summary>The kernel's loss, in double precision on the host.</summary>
     public abstract LossTerms<double> At(double score, double target, double weight);
 
@@ -111,6 +114,11 @@ internal abstract record LossFunction(Loss Kind)
         public override double Predict(double score) => Math.Exp(Math.Min(score, 700));
 
         public override double ScoreOf(double mean) => Math.Log(Math.Max(mean, 1e-6));
+
+        // Scores are logarithms, however large the counts, and a count's variance is at least its mean. Real counts
+        // scatter more, but the spread alone would let one huge count set the scale.
+        public override (double Score, double Residual) Sizes(double mean, double spread) =>
+            (1, Math.Max(Math.Sqrt(mean), Math.Min(spread, mean)));
 
         public override double Least(double target) => target > 0 ? target * (1 - Math.Log(target)) : 0;
 

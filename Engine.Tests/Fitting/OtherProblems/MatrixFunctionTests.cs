@@ -30,11 +30,11 @@ public class MatrixFunctionTests
     {
         double[,] y = new Draws(2).Gaussian(7, 6, size);
         FactorResult fit = MatrixFunction.Minimize(Squares with { Target = y },
-            RankTwo with { Certify = device is null, Device = device is null ? RankTwo.Device : ComputeDevice.Parse(device) });
+            RankTwo with { Certify = true, Device = device is null ? RankTwo.Device : ComputeDevice.Parse(device) });
         var svd = Draws.Dense(y).Svd();
         Matrix<double> best = svd.U * svd.W.MapIndexed((_, k, value) => k < 2 ? value : 0) * svd.VT;
         Assert.InRange(Draws.RelativeError(fit.Factors.ToMatrix(), best.ToArray()), 0, 1e-7);
-        Assert.Equal(device is null ? CertificateKind.SecondOrder : CertificateKind.FirstOrder, fit.Report.Certificate.Kind);
+        Assert.Equal(CertificateKind.SecondOrder, fit.Report.Certificate.Kind);
     }
 
     [Fact]

@@ -50,10 +50,10 @@ public class SensingTests
     public void The_papers_method_leaves_the_saddle_at_zero_and_ends_in_its_local_phase()
     {
         var problem = new Problem(Form.Dense, 7, 6, gain: 1 / Math.Sqrt(88));
-        FactorResult fit = MatrixSensing.Fit(
-            problem.Measurements, RankTwo with { Method = Method.Reference, Initialization = Initialization.Zero });
+        FactorResult fit = MatrixSensing.Fit(problem.Measurements,
+            RankTwo with { Method = Method.Reference, Initialization = Initialization.Zero, Tolerance = 1e-7 });
         Assert.Equal(CertificateKind.SecondOrder, fit.Report.Certificate.Kind);
-        Assert.True(fit.Report.Steps is { NegativeCurvature: > 0, Local: > 0 });
+        Assert.True(fit.Report.Steps is { NegativeCurvature: > 0, Local: > 0 }, $"{fit.Report.Steps}");
         Assert.InRange(problem.Error(fit), 0, 1e-5);
     }
 

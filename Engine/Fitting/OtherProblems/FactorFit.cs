@@ -21,7 +21,7 @@ internal static class FactorFit
         options.AllowOnly(
             problem, nameof(options.Lambda), nameof(options.Method), nameof(options.Certify), nameof(options.Precision),
             nameof(options.FailureProbability), nameof(options.Initialization), nameof(options.InitialGamma),
-            nameof(options.Tolerance));
+            nameof(options.Tolerance), nameof(options.Oracle));
         if (options.Rank is null)
             throw new InputException($"The option Rank must be given for {problem}.");
         double attainable = options.Precision == Precision.Single ? 1e-5 : tolerance;
