@@ -24,7 +24,7 @@ internal sealed class CompleteCommand : ToolCommand
         _table = AddArgument("TABLE", "Rows of numbers with gaps, under an optional header; - reads stdin.");
         _output = this.AddOutputFlag("FILE", "Write the table here in place of standard output.", required: false);
         _fitFlags = new FlagSet<FitOptions>(this);
-        _fitFlags.Value("--rank", "N|auto", "The most components to use. The default, auto, lets held-out cells choose.",
+        _fitFlags.Value("--rank", "N|auto", "The most components to use. By default held-out cells choose.",
             (o, given) => o with { Rank = given.IsAuto ? null : given.Integer() });
         FitFlags.AddRunFlags(_fitFlags);
         _readFlags = new ReadFlags(this, columns: null);
@@ -59,15 +59,16 @@ internal sealed class CompleteCommand : ToolCommand
             + Wording.Count(table.Columns, "column");
         if (result.Error is not { } error)
             return [filled + "."];
-        string[] columns = [.. table.ColumnLabels.Zip(result.ColumnErrors)
-            .Where(column => column.Second is not null).OrderByDescending(column => table.Columns > MostColumnsListed ? column.Second : 0)
-            .Take(MostColumnsListed).Select(column => Invariant($"  {column.First}: {Rounded(column.Second!.Value)}"))];
+        var columns = table.ColumnLabels.Zip(result.ColumnErrors).Where(column => column.Second is not null);
+        bool many = table.Columns > MostColumnsListed;
+        columns = many ? columns.OrderByDescending(column => column.Second).Take(MostColumnsListed) : columns;
         return
         [
             filled + Invariant($", at rank {result.Rank} and lambda {result.Lambda:G3}."),
-            Invariant($"Expected error: {error:G3} of a column's standard deviation; column means give {result.BaselineError:G3}."),
-            $"In each column's own units{(table.Columns > MostColumnsListed ? ", for the largest" : "")}:",
-            .. columns,
+            Invariant($"Expect an error of {error:G3} standard deviations of a column. ")
+                + Invariant($"Column means would give {result.BaselineError:G3}."),
+            many ? "The largest, in their columns' own units:" : "In each column's own units:",
+            .. columns.Select(column => Invariant($"  {column.First}: {Rounded(column.Second!.Value)}")),
         ];
     }
 

@@ -1,6 +1,6 @@
 namespace GpuSaddle.Fitting;
 
-/// <summary>Lets a problem that takes only some of the options refuse all others, those yet to be added included.</summary>
+/// <summary>Lets a problem name the options that it takes, so that one added later is refused too.</summary>
 internal static class OptionFilter
 {
     private static readonly FitOptions Defaults = new();

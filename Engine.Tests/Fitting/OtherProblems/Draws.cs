@@ -16,7 +16,8 @@ internal sealed class Draws(int seed)
 
     public double Next() => Normal.Sample(Random, 0, 1);
 
-    public double[,] Gaussian(int rows, int columns, double size = 1) => Grid.Of(rows, columns, (_, _) => size * Next());
+    public double[,] Gaussian(int rows, int columns, double size = 1) =>
+        Grid.Of(rows, columns, (_, _) => size * Next());
 
     /// <summary>A matrix of the given rank whose cells have a variance of about size².</summary>
     public double[,] LowRank(int rows, int columns, int rank, double size = 1) =>

@@ -15,7 +15,8 @@ public class PoissonTests
     {
         var draws = new Draws(1);
         double[,] scores = draws.LowRank(120, 80, 3, size: 0.8);
-        double[,] counts = draws.Hide(Grid.Of(120, 80, (i, j) => Poisson.Sample(draws.Random, Math.Exp(scores[i, j]))), hidden);
+        double[,] counts = draws.Hide(
+            Grid.Of(120, 80, (i, j) => Poisson.Sample(draws.Random, Math.Exp(scores[i, j]))), hidden);
         var data = Observations.FromMatrix(counts);
         if (hidden == 0)
             data = Observations.From(data.Cells.Where(cell => cell.Value > 0)).WithAbsentAsZero();
@@ -69,7 +70,8 @@ public class PoissonTests
 
     [Theory]
     [InlineData("doc,word,n\nd1,a,3\nd2,b,1\nd3,c,2\n", "--absent-as-zero", 9)]
-    [InlineData("%%MatrixMarket matrix coordinate integer general\n3 3 3\n1 1 3\n2 2 1\n3 3 2\n", "--absent-as-zero", 9)]
+    [InlineData("%%MatrixMarket matrix coordinate integer general\n3 3 3\n1 1 3\n2 2 1\n3 3 2\n",
+        "--absent-as-zero", 9)]
     [InlineData("%%MatrixMarket matrix array integer general\n3 2\n3\n0\n0\n0\n1\n2\n", "--no-seen", 6)]
     [InlineData("doc,a,b,c\nd1,3,0,\nd2,0,1,0\nd3,0,0,2\n", "--table", 8)]
     public void The_tool_takes_a_count_matrix_in_each_form(string text, string flag, int entries)

@@ -41,7 +41,8 @@ public class SensingTests
     public void The_ILGPU_back_end_recovers_it_too(Form form)
     {
         var problem = new Problem(form, 5, 4);
-        FactorResult fit = MatrixSensing.Fit(problem.Measurements, RankTwo with { Device = ComputeDevice.Parse("ilgpu-cpu") });
+        FactorResult fit = MatrixSensing.Fit(
+            problem.Measurements, RankTwo with { Device = ComputeDevice.Parse("ilgpu-cpu") });
         Assert.Equal("ilgpu-cpu", fit.Report.Device);
         Assert.InRange(problem.Error(fit), 0, 1e-8);
     }
@@ -70,7 +71,8 @@ public class SensingTests
     public void A_ridge_shrinks_the_singular_values_of_a_matrix_measured_cell_by_cell()
     {
         double[,] y = new Draws(1).Gaussian(6, 5);
-        (int, int, double)[][] halves = [.. Enumerable.Range(0, 30).Select(k => new[] { (k / 5, k % 5, 0.5), (k / 5, k % 5, 0.5) })];
+        (int, int, double)[][] halves =
+            [.. Enumerable.Range(0, 30).Select(k => new[] { (k / 5, k % 5, 0.5), (k / 5, k % 5, 0.5) })];
         FactorResult fit = MatrixSensing.Fit(
             Measurements.Sparse(6, 5, halves, y.Flat()), RankTwo with { Lambda = 0.25, Certify = true });
         var svd = Draws.Dense(y).Svd();

@@ -13,7 +13,8 @@ public class TableCompletionTests
     public void Half_of_the_Tecator_spectra_is_filled_to_a_thousandth()
     {
         var table = Table.Read(Input.Of(Needs.Data("tecator/matrix.csv")));
-        double[,] truth = Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]), given = new Draws(1).Hide(truth, 0.5);
+        double[,] truth = Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]);
+        double[,] given = new Draws(1).Hide(truth, 0.5);
         double[,] filled = TableCompletion.Complete(given, Defaults).Values;
         Assert.InRange(GapError(given, filled, truth) / GapError(given, new double[240, 100], truth), 0, 1e-3);
     }
@@ -25,7 +26,8 @@ public class TableCompletionTests
     public void The_error_is_near_the_noise_and_near_what_was_promised(double noise, double most)
     {
         var draws = new Draws(2);
-        double[,] signal = draws.LowRank(120, 30, 3), truth = Grid.Of(120, 30, (i, j) => j + signal[i, j] + (noise * draws.Next()));
+        double[,] signal = draws.LowRank(120, 30, 3);
+        double[,] truth = Grid.Of(120, 30, (i, j) => j + signal[i, j] + (noise * draws.Next()));
         double[,] given = draws.Hide(truth, 0.3);
         CompletedTable result = TableCompletion.Complete(given, Defaults);
         double error = GapError(given, result.Values, truth);
@@ -53,7 +55,8 @@ public class TableCompletionTests
         static double Convert(double value, int column) => (value + 50) * Math.Pow(100, column - 5);
         double[,] plain = TableCompletion.Complete(given, Defaults).Values;
         double[,] mixed = TableCompletion.Complete(Grid.Of(40, 10, (i, j) => Convert(given[i, j], j)), Defaults).Values;
-        Assert.InRange(GapError(given, Grid.Of(40, 10, (i, j) => (mixed[i, j] / Math.Pow(100, j - 5)) - 50), plain), 0, 1e-6);
+        double[,] back = Grid.Of(40, 10, (i, j) => (mixed[i, j] / Math.Pow(100, j - 5)) - 50);
+        Assert.InRange(GapError(given, back, plain), 0, 1e-6);
     }
 
     [Fact]
@@ -62,14 +65,16 @@ public class TableCompletionTests
         var draws = new Draws(5);
         double[,] truth = draws.LowRank(40, 20, 3), given = draws.Hide(truth, 0.3);
         Assert.Equal(2, TableCompletion.Complete(given, Defaults with { Rank = 2 }).Rank);
-        Assert.InRange(GapError(given, TableCompletion.Complete(given, Defaults with { Rank = 3 }).Values, truth), 0, 1e-8);
+        double[,] filled = TableCompletion.Complete(given, Defaults with { Rank = 3 }).Values;
+        Assert.InRange(GapError(given, filled, truth), 0, 1e-8);
     }
 
     [Fact]
     public void Empty_and_constant_columns_and_empty_rows_have_fallbacks()
     {
         CompletedTable result = TableCompletion.Complete(
-            new[,] { { 1, 0.1, Gap }, { Gap, Gap, Gap }, { 3, Gap, Gap }, { 5, 0.1, Gap }, { Gap, 0.1, Gap } }, Defaults);
+            new[,] { { 1, 0.1, Gap }, { Gap, Gap, Gap }, { 3, Gap, Gap }, { 5, 0.1, Gap }, { Gap, 0.1, Gap } },
+            Defaults);
         Assert.Equal((9, 3, 0.1, 1.55), (result.Filled, result.Values[1, 0], result.Values[2, 1], result.Values[2, 2]));
         Assert.Collection(result.Warnings,
             warning => Assert.Contains("column [*, 2]", warning), warning => Assert.Contains("row [1, *]", warning));
@@ -118,7 +123,7 @@ public class TableCompletionTests
         Assert.Equal(run.Output, File.ReadAllText(folder.PathOf("out.csv")));
         Assert.All(File.ReadAllText(input).Split(',', '\n').SkipLast(1).Zip(run.Output.Split(',', '\n')), field =>
             Assert.True(field.First == "" ? field.Second != "" : field.First == field.Second));
-        Assert.Contains("Expected error", run.Messages);
+        Assert.Contains("Expect an error of 0.1", run.Messages);
         Assert.Contains("  rain_mm: ", run.Messages);
     }
 

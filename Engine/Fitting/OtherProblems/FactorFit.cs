@@ -41,7 +41,8 @@ internal static class FactorFit
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         FitPlan plan = context.Plan;
-        using IBackend<T> backend = DeviceSelector.Open<T>(plan.Options.Device, size, plan.Threads, context.Warnings.Add);
+        using IBackend<T> backend =
+            DeviceSelector.Open<T>(plan.Options.Device, size, plan.Threads, context.Warnings.Add);
         var space = new FactorSpace<T>(backend, Team.Solo, size.Rows, size.Columns, size.Rank, biases: false);
         using PlainTerm<T> f = upload(space);
         // The gradient's scale is that of a fully observed matrix, times f's curvature.
@@ -73,6 +74,9 @@ internal static class FactorFit
         space.Scale(work.Point, work.Point, Math.Sqrt(size / Math.Sqrt(space.Rank)));
         double value = work.Objective.Evaluate(work.Point, work.Iterate.Gradient).Value;
         if (!double.IsFinite(value + space.Norm(work.Iterate.Gradient) + work.GradientScale))
-            throw new InputException("The objective is not finite near zero, where the fit starts. Rescale the problem.");
+        {
+            throw new InputException(
+                "The objective is not finite near zero, where the fit starts. Rescale the problem.");
+        }
     }
 }

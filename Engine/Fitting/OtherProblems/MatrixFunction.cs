@@ -38,7 +38,7 @@ public static class MatrixFunction
             f.Random(rank, size, Kernels.Gaussian.Hash((ulong)seed, stream));
         at ??= Random(rank: 2, size: 1, stream: 0);
         if (at.U.GetLength(0) != f.Rows || at.V.GetLength(0) != f.Columns)
-            throw new InputException($"The point to test is not {f.Rows} × {f.Columns}, as the function's matrices are.");
+            throw new InputException($"The point to test is not {f.Rows} × {f.Columns}, as the function's X is.");
         double size = Math.Sqrt(FactorPairs.Dot(at.U, at.U) * FactorPairs.Dot(at.V, at.V) / f.Rows / f.Columns);
         // Unequal ranks catch code that takes one argument's rank for another's.
         return new(f, at, Random(rank: 3, size > 0 ? size : 1, stream: 1), Random(rank: 4, size: 1, stream: 2));

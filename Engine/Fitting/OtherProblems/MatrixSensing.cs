@@ -21,7 +21,9 @@ public static class MatrixSensing
         ArgumentNullException.ThrowIfNull(measurements);
         FitPlan plan = FactorFit.Plan(options, "matrix sensing", tolerance: 1e-11);
         var context = new FitContext(plan, Team.Solo, progress, cancellationToken);
-        return plan.Precision == Precision.Single ? Fit<float>(measurements, context) : Fit<double>(measurements, context);
+        return plan.Precision == Precision.Single
+            ? Fit<float>(measurements, context)
+            : Fit<double>(measurements, context);
     }
 
     private static FactorResult Fit<T>(Measurements data, FitContext context)

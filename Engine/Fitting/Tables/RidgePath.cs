@@ -20,10 +20,10 @@ internal sealed class RidgePath : IDisposable
 {
     private const int Rounds = 2, StepsInRound = 15, LeastSpare = 3;
 
-    /// <summary>In units of λ / p, the singular value at which a spare component starts, and below which it is dead.</summary>
+    /// <summary>In units of λ / p, the σ at which a spare component starts, and below which it is dead.</summary>
     private const double Seedling = 0.02;
 
-    /// <summary>A row's level would add the same to columns that have nothing in common, so it is held at zero.</summary>
+    /// <summary>A row's level would add the same to unrelated columns, so it is held at zero.</summary>
     private const double RowLevelRidge = 1e12;
 
     private readonly CellTerm<double> _cells;
@@ -71,7 +71,7 @@ internal sealed class RidgePath : IDisposable
         _cells.Dispose();
     }
 
-    /// <summary>A dead component sits at a saddle, so each is replaced by a small random one, and a few are added.</summary>
+    /// <summary>Dead components sit at a saddle, so a few small random ones take their place.</summary>
     private void AddSpareComponents(double singularValue)
     {
         int live = _live.Length, rank = Math.Min(_mostRank, live + Math.Max(LeastSpare, live / 2));
@@ -83,8 +83,9 @@ internal sealed class RidgePath : IDisposable
         foreach (Side side in Sides.Both)
         {
             double size = Math.Sqrt(singularValue / space.Count(side));
-            double[] spare = Matrix<double>.Build.Dense(rank, rank, (i, k) => i == k && k >= live ? size : 0).ToRowMajorArray();
-            space.Backend.Multiply(_work.Point.Matrix(side), noise.Matrix(side), spare, accumulate: true);
+            var spare = Matrix<double>.Build.Dense(rank, rank, (i, k) => i == k && k >= live ? size : 0);
+            space.Backend.Multiply(
+                _work.Point.Matrix(side), noise.Matrix(side), spare.ToRowMajorArray(), accumulate: true);
         }
 
         space.Return(noise);

@@ -43,8 +43,8 @@ internal sealed class StandardisedTable
     /// <summary>The whole table in its own units, given a prediction for each of <see cref="Cells"/>.</summary>
     public double[,] Fill(Func<int, int, double> predict)
     {
-        double[,] filled = Grid.Of(
-            _given.GetLength(0), _moments.Length, (i, j) => double.IsNaN(_given[i, j]) ? _moments[j].Mean : _given[i, j]);
+        double[,] filled = Grid.Of(_given.GetLength(0), _moments.Length,
+            (i, j) => double.IsNaN(_given[i, j]) ? _moments[j].Mean : _given[i, j]);
         for (int i = 0; i < _rows.Length; i++)
         {
             for (int j = 0; j < _columns.Length; j++)
@@ -65,12 +65,13 @@ internal sealed class StandardisedTable
     }
 
     /// <summary>An error for each column of the whole table in its own units; null where none was measured.</summary>
-    public double?[] InOwnUnits(Func<int, double?> error) =>
-        [.. AllColumns.Select(j => Array.BinarySearch(_columns, j) is >= 0 and var at ? _moments[j].Deviation * error(at) : null)];
+    public double?[] InOwnUnits(Func<int, double?> error) => [.. AllColumns.Select(j =>
+        Array.BinarySearch(_columns, j) is >= 0 and var at ? _moments[j].Deviation * error(at) : null)];
 
     private (double Mean, double Deviation) Moments(int column)
     {
-        double[] values = [.. AllRows.Select(i => Grid.NumberOrGap(_given[i, column], i, column)).Where(double.IsFinite)];
+        double[] values =
+            [.. AllRows.Select(i => Grid.NumberOrGap(_given[i, column], i, column)).Where(double.IsFinite)];
         if (values.Length == 0)
             return (double.NaN, 0);
         if (values.Max(Math.Abs) > 1e150)

@@ -14,7 +14,7 @@ public static class TableCompletion
     /// <param name="options">Takes a limit on the rank, the device, threads, the seed and limits on the work.</param>
     /// <param name="progress">Told of each iteration, on the calling thread.</param>
     /// <param name="cancellationToken">Ends the search early. The best answer so far is then used.</param>
-    /// <exception cref="InputException">The table has no numbers or an infinite one, or an option cannot be used.</exception>
+    /// <exception cref="InputException">The table or an option cannot be used.</exception>
     public static CompletedTable Complete(
         double[,] table, FitOptions? options = null, IProgress<Iteration>? progress = null,
         CancellationToken cancellationToken = default)
@@ -56,7 +56,8 @@ public static class TableCompletion
         Table table, FitPlan plan, IProgress<Iteration>? progress, CancellationToken cancellationToken)
     {
         CompletedTable result = Complete(
-            Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]), new(plan, Team.Solo, progress, cancellationToken),
+            Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]),
+            new(plan, Team.Solo, progress, cancellationToken),
             row => Wording.Quote(table.RowLabels[row]), column => Wording.Quote(table.ColumnLabels[column]));
         return result with { Source = table.Source };
     }

@@ -15,9 +15,11 @@ internal sealed record TableChoice(TableModel Model, double Lambda, (int Column,
 
     public double Error { get; } = RootMeanSquare(HeldOut.Select(cell => cell.Error));
 
-    public double ErrorIn(int column) => _byColumn[column].Count() < EnoughErrors ? Error : RootMeanSquare(_byColumn[column]);
+    public double ErrorIn(int column) =>
+        _byColumn[column].Count() < EnoughErrors ? Error : RootMeanSquare(_byColumn[column]);
 
-    private static double RootMeanSquare(IEnumerable<double> errors) => Math.Sqrt(errors.Average(error => error * error));
+    private static double RootMeanSquare(IEnumerable<double> errors) =>
+        Math.Sqrt(errors.Average(error => error * error));
 }
 
 /// <summary>
@@ -38,9 +40,10 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
     {
         int[] given = [.. Enumerable.Range(0, cells.Length).Where(cell => !double.IsNaN(cells.Flat()[cell]))];
         int[][] folds = HoldOut(given);
-        int mostRank = context.Options.Rank is null ? Math.Min(MostRank, Math.Min(_rows, _columns)) : context.RankFor(_rows, _columns);
-        var workload = new Workload(
-            _rows, _columns, given.Length, mostRank, (folds.Length + 1) * (LbfgsHistory.VectorsInSolve() + 3), folds.Length + 1);
+        int mostRank =
+            context.Options.Rank is null ? Math.Min(MostRank, Math.Min(_rows, _columns)) : context.RankFor(_rows, _columns);
+        int fits = folds.Length + 1, vectors = fits * (LbfgsHistory.VectorsInSolve() + 3);
+        var workload = new Workload(_rows, _columns, given.Length, mostRank, vectors, EntryArrays: fits);
         using IBackend<double> backend =
             DeviceSelector.Open<double>(context.Options.Device, workload, context.Plan.Threads, context.Warnings.Add);
         List<RidgePath> paths = [];
@@ -51,7 +54,8 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
             // Standardised cells have this Frobenius norm, which bounds the λ at which every component is dead.
             return Walk(Math.Sqrt(given.Length), mostRank, lambda =>
             {
-                (int, double)[] errors = [.. folds.Zip(paths).SelectMany(fold => Errors(fold.Second.Fit(lambda), fold.First))];
+                (int, double)[] errors =
+                    [.. folds.Zip(paths).SelectMany(fold => Errors(fold.Second.Fit(lambda), fold.First))];
                 return new(paths[^1].Fit(lambda), lambda, errors);
             });
         }
@@ -83,8 +87,8 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
     private int[][] HoldOut(int[] given)
     {
         ulong seed = context.Plan.Seed(2);
-        int size = Math.Max(1, given.Length / Folds);
-        return [.. given.OrderBy(cell => Gaussian.Hash(seed, cell)).Chunk(size).Take(Math.Min(Folds, 1 + (EnoughHeldOut / size)))];
+        int size = Math.Max(1, given.Length / Folds), count = Math.Min(Folds, 1 + (EnoughHeldOut / size));
+        return [.. given.OrderBy(cell => Gaussian.Hash(seed, cell)).Chunk(size).Take(count)];
     }
 
     private Observations Without(int[] hidden)

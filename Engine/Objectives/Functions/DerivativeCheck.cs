@@ -37,7 +37,7 @@ public sealed record DerivativeCheck
     /// <summary>Whether the Hessian is the derivative of the gradient.</summary>
     public bool HessianIsRight => HessianSlope >= Passing;
 
-    /// <summary>The slope over the shortest steps whose errors stand clear of round-off; NaN if none is finite.</summary>
+    /// <summary>The slope over the shortest steps whose errors are above round-off; NaN if none is finite.</summary>
     private static double Slope(Func<double, double> along, double value, double rate)
     {
         List<(double Step, double Error)> clear = [];

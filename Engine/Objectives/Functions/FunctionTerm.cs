@@ -31,7 +31,8 @@ internal sealed class FunctionTerm : PlainTerm<double>
         FactorPair first = Tangent(x, second);
         double Slope(FactorPair along) => along.Inner(_f.GradientProducts(x, along));
         double Bend(FactorPair a, FactorPair b) => b.Inner(_f.HessianProducts(x, a, b));
-        return new(Slope(first), Slope(second) + (Bend(first, first) / 2), Bend(first, second), Bend(second, second) / 2);
+        return new(
+            Slope(first), Slope(second) + (Bend(first, first) / 2), Bend(first, second), Bend(second, second) / 2);
     }
 
     protected override (double Value, double SquaredSlopes) AddGradient(Factors<double> point, Factors<double> gradient)

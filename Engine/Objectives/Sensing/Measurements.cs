@@ -37,7 +37,7 @@ public sealed class Measurements
     }
 
     /// <summary>Measurements by matrices that each list their cells, counted from zero. Repeats add up.</summary>
-    /// <exception cref="InputException">The counts disagree, a cell is outside X, or a number is not finite.</exception>
+    /// <exception cref="InputException">The counts disagree, or a cell is outside X or not finite.</exception>
     public static Measurements Sparse(
         int rows, int columns, IReadOnlyList<IEnumerable<(int Row, int Column, double Value)>> matrices,
         ReadOnlySpan<double> values)

@@ -125,7 +125,7 @@ internal sealed class SensingTerm<T> : PlainTerm<T> where T : unmanaged, IFloati
         return gain;
     }
 
-    /// <summary>The matrices that make one factor orthonormal, and change the other so that the product stays.</summary>
+    /// <summary>The matrices that make one factor orthonormal, and leave the product as it is.</summary>
     private (double[] Own, double[] Other) Orthonormalising(Factors<T> x, Side side)
     {
         double[] gram = Space.Gram(side, x.Matrix(side), x.Matrix(side));
