@@ -76,7 +76,7 @@ internal sealed class FitFlags : FlagSet<FitOptions>
             (o, start) => o with { Initialization = start });
         Value("--gamma", "X", "An upper bound on the solution's least singular value. By default it is estimated.",
             (o, given) => o with { InitialGamma = given.Number() });
-        Value("--tolerance", "X", "Stop once the gradient is this small, relative to its natural scale.",
+        Value("--tolerance", "X", "Stop once the gradient (with --exact, the residual) is relatively this small.",
             (o, given) => o with { Tolerance = given.Number() });
     }
 

@@ -68,7 +68,8 @@ public sealed record FitOptions
 
     /// <summary>
     /// The fit may stop once ‖∇G‖ is at most this times ‖∇G‖'s natural scale. Under the reference method it is the
-    /// paper's ε_g and ε_H themselves. Null picks one that suits the other options.
+    /// paper's ε_g and ε_H themselves, and under exact recovery the relative residual on the samples. Null picks one
+    /// that suits the other options.
     /// </summary>
     public double? Tolerance { get; init; }
 

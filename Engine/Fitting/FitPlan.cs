@@ -39,7 +39,8 @@ internal sealed class FitPlan
 
     public int MaxPasses => Options.MaxPasses ?? (IsReference ? 2_000_000 : Options.Exact || Options.Certify ? 50_000 : 5_000);
 
-    public double Tolerance => Options.Tolerance ?? (IsReference ? 1e-6 : Options.Certify ? 1e-7 : UsualTolerance);
+    public double Tolerance => Options.Tolerance
+        ?? (Options.Exact ? 1e-12 : IsReference ? 1e-6 : Options.Certify ? 1e-7 : UsualTolerance);
 
     public LossFunction LossFunction =>
         LossFunction.For(Options.Loss, Options.Loss == Loss.Implicit ? Options.Confidence ?? 2 : Options.HuberDelta ?? 0);
