@@ -1,14 +1,81 @@
+using System.Globalization;
 using System.Numerics;
+using GpuSaddle.Data;
 using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>Noise-free recovery, which ends on the paper's objective.</summary>
+/// <summary>Noise-free recovery: a <see cref="RidgeWalk{T}"/>, then the paper's objective and stopping test.</summary>
 internal sealed class ExactRecovery<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
 {
+    // After a walk that fits the samples the paper's test holds at once, and after one that does not, it never will.
+    private const int LastSteps = 10;
+
+    private readonly Workspace<T> _work = fit.Work;
+    private readonly Sampling _sampling = new(fit.Cells.Cells.Data, fit.Work.Context.Team);
+
+    private FitOptions Options => _work.Context.Options;
+
+    private List<string> Warnings => _work.Context.Warnings;
+
+    private bool ChoosesRank => Options.Rank is null || Options.AutoRank;
+
+    private int AllowedRank => Options.Rank ?? (Options.AutoRank ? Limits.Rank : FitPlan.DefaultRank);
+
+    private int MostRank => Math.Min(AllowedRank, ChoosesRank ? _sampling.TestableRank : _sampling.FullRank);
+
     public Outcome Run()
     {
-        fit.Fixed.Apply(0);
-        return fit.Work.Converge();
+        using var walk = new RidgeWalk<T>(fit);
+        // Every component starts at zero, the first too: a random one would only die under the first ridge.
+        if (!fit.IsWarm)
+            _work.Backend.Fill(_work.Point.All, 0);
+        walk.Run(Math.Clamp(fit.Start?.Rank ?? 1, 1, Math.Min(MostRank, _work.Space.Rank)), MostRank);
+
+        // If no rank fits exactly, the last components hold only noise, and the missing cells are better without them.
+        int reached = _work.Space.Rank;
+        int best = !walk.Fits && ChoosesRank && walk.CanGoOn() ? walk.LeastLosses.MinBy(Penalised).Key : reached;
+        if (best < reached)
+        {
+            _work.Rebalance();
+            walk.Run(best, best);
+        }
+
+        Outcome outcome = walk.CanGoOn() ? Finish(walk, reached) : walk.Outcome;
+        Warnings.AddRange(_sampling.Warnings(_work.Space.Rank));
+        return outcome;
     }
+
+    /// <summary>
+    /// Generalised cross-validation, with its exponent doubled because a component that is free to choose its direction
+    /// takes up about twice the noise that its degrees of freedom would.
+    /// </summary>
+    private double Penalised(KeyValuePair<int, double> lossAtRank) =>
+        lossAtRank.Value / Math.Pow(1 - ((double)_sampling.DegreesOfFreedom(lossAtRank.Key) / _sampling.Samples), 4);
+
+    private Outcome Finish(RidgeWalk<T> walk, int reached)
+    {
+        double[] values = _work.Rebalance();
+        if (new Spikes<T>(_work, fit.Cells.Cells).LeaveCellsFree(values))
+            Warnings.Add("A component serves one row or column alone, so its missing cells are not determined.");
+
+        // B = 2‖∇f‖_F + ½‖ŴᵀW‖_F, where rebalancing leaves round-off in the second term; and ‖∇G‖ ≤ B ‖W‖₂.
+        double top = values[0];
+        double bound = (2 * Math.Sqrt(fit.Cells.Lipschitz) * walk.Tolerance) + (1e3 * _work.Space.Epsilon * top);
+        fit.Fixed.Apply(0);
+        Outcome outcome = _work.Solver.Solve(new(bound * Math.Sqrt(2 * top), bound, null, LastSteps));
+        if (outcome.IsCutShort || (walk.Fits && _work.Iterate.At.PaperBound <= bound))
+            return outcome;
+        double residual = walk.RelativeResidual;
+        Warnings.Add(string.Create(CultureInfo.InvariantCulture,
+            $"Exact recovery failed: the model of rank {_work.Space.Rank} leaves a relative residual of "
+            + $"{residual:0.0e+0} on the samples. {LikelyCause(residual, reached)}"));
+        return outcome with { Status = FitStatus.Stalled };
+    }
+
+    private string LikelyCause(double residual, int reached) =>
+        residual < 1e-14 ? "That is round-off, so raise the tolerance."
+        : (reached == AllowedRank ? $"The rank may be above {reached}, or the" : "The")
+            + " samples may be too few, or the values rounded or noisy. For rounded values raise the tolerance above "
+            + "that residual; for noisy ones leave out exact recovery.";
 }

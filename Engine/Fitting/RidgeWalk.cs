@@ -1,0 +1,190 @@
+using System.Numerics;
+using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>
+/// Lowers a ridge λ in stages until the samples are fitted. Without it, descent on few samples falls into spiky factors
+/// that fit those samples and nothing else. While the rank suffices, the residual is only the ridge's bias and falls in
+/// step with λ. When it falls behind, a component is missing, and one is added along negative curvature.
+/// </summary>
+internal sealed class RidgeWalk<T>(CompletionFit<T> fit) : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+{
+    // A stage ends once the second half of a run of steps lowered G by less than this share of the loss.
+    private const double Settled = 0.05;
+    private const int ShortestRun = 4, LongestRun = 128;
+
+    // The pace is the power of λ that the residual follows. It is 1 while the rank suffices, and 0 on a plateau.
+    private const double Lagging = 0.5, InStep = 0.97;
+    private const double DeepestCut = 16;
+
+    // The walk gives up once λ has fallen this many times without halving the loss.
+    private const double Hopeless = 256;
+
+    // A needed component grows as λ falls. One that has shrunk this many times only made up for the ridge.
+    private const double Faded = 8;
+    private const int MostSpikes = 4;
+
+    private readonly Workspace<T> _work = fit.Work;
+    private readonly DeadColumn<T> _dead = new(fit.Work, fit.Cells);
+    private readonly Spikes<T> _spikes = new(fit.Work, fit.Cells.Cells);
+    private readonly Dictionary<int, double> _leastLosses = [];
+    private readonly double _dataNorm = Math.Sqrt(fit.Cells.Cells.TotalWeight) * fit.Cells.TargetSize;
+    private double[] _peaks = [];
+    private double _lambda;
+    private int _spikesLeft = MostSpikes;
+
+    // A new component needs a residual of this many times λ. Each one dropped raises it, so that none can cycle.
+    private double _margin = 3;
+
+    /// <summary>How the last solve ended, or why no other may follow.</summary>
+    public Outcome Outcome { get; private set; }
+
+    /// <summary>The least loss seen at each rank.</summary>
+    public IReadOnlyDictionary<int, double> LeastLosses => _leastLosses;
+
+    /// <summary>The weighted norm of the residual at which the samples count as fitted.</summary>
+    public double Tolerance => _work.Context.Plan.Tolerance * _dataNorm;
+
+    public bool Fits => Math.Sqrt(2 * Loss) <= Tolerance;
+
+    public double RelativeResidual => Math.Sqrt(2 * Loss) / _dataNorm;
+
+    private double Loss => _work.Iterate.At.Loss;
+
+    private int Rank => _work.Space.Rank;
+
+    /// <summary>Walks from the point's leading columns. The log's last row is then the point that it leaves.</summary>
+    public void Run(int rank, int mostRank)
+    {
+        _lambda = 0;
+        Resize(rank);
+        Solve(steps: 0);
+        if (Fits || !CanGoOn())
+            return;
+        _lambda = _dead.Search([], 0) / 2;
+        if (_work.Space.Norm(_work.Point) == 0)
+            Revive();
+
+        var (markedLambda, markedLoss) = (_lambda, double.PositiveInfinity);
+        double cut = 1, lossBefore = 0;
+        for (Settle(); !Fits && CanGoOn(); Settle())
+        {
+            _leastLosses[Rank] = Math.Min(Loss, _leastLosses.GetValueOrDefault(Rank, Loss));
+            if (Loss < markedLoss / 2)
+                (markedLambda, markedLoss) = (_lambda, Loss);
+            if (_lambda <= markedLambda / Hopeless)
+                return;
+
+            double pace = cut > 1 ? Math.Log(lossBefore / Loss, cut * cut) : Lagging;
+            double[] values = _work.Rebalance();
+            lossBefore = Loss;
+            if (TryDrop(values) || TryDropSpike(values) || (pace < Lagging && Rank < mostRank && TryGrow(values)))
+            {
+                (markedLambda, cut) = (_lambda, 1);
+                continue;
+            }
+
+            cut = pace >= InStep ? Math.Min(2 * cut, DeepestCut) : 2;
+            _lambda /= cut;
+        }
+    }
+
+    /// <summary>Whether the budget has room for a search and the start of a solve.</summary>
+    public bool CanGoOn()
+    {
+        if (_work.Context.Budget.Exhausted(3) is { } reason)
+            Outcome = new(reason, CertificateKind.None, CurvatureEstimate.Certain(double.NegativeInfinity));
+        return !Outcome.IsCutShort;
+    }
+
+    public void Dispose() => _dead.Dispose();
+
+    /// <summary>Descends at this λ, in ever longer runs, for as long as that still gains something.</summary>
+    private void Settle()
+    {
+        IReadOnlyList<Iteration> history = _work.Log.History;
+        // Whatever else the budget says, a point that has changed needs one pass to get into the log.
+        FitContext context = _work.Context;
+        for (int steps = ShortestRun; steps <= LongestRun && context.Budget.Passes < context.Plan.MaxPasses; steps *= 2)
+        {
+            Solve(steps);
+            if (Fits || Outcome.Status is not null)
+                return;
+            if (history[^(1 + (steps / 2))].Objective - history[^1].Objective <= _work.Units.Objective(Settled * Loss))
+                return;
+        }
+    }
+
+    private bool TryDrop(double[] values)
+    {
+        _peaks = [.. values.Select((value, k) => Math.Max(value, _peaks.ElementAtOrDefault(k)))];
+        int live = Rank;
+        while (live > 1 && values[live - 1] <= _peaks[live - 1] / Faded)
+            live--;
+        if (live == Rank)
+            return false;
+        Resize(live);
+        _margin *= 1.25;
+        return true;
+    }
+
+    /// <summary>
+    /// The ridge biases a row with few samples so much that a spike can be the cheaper way to fit it. At a lower λ the
+    /// other components fit it. A spike that keeps coming back is in the data.
+    /// </summary>
+    private bool TryDropSpike(double[] values)
+    {
+        if (Rank == 1 || _spikesLeft == 0 || !_spikes.Clear(values))
+            return false;
+        _work.Rebalance();
+        Resize(Rank - 1);
+        (_lambda, _margin) = (_lambda / 2, _margin * 2);
+        _spikesLeft--;
+        return true;
+    }
+
+    private bool TryGrow(double[] values)
+    {
+        // Below this the residual is round-off, which no component should be spent on.
+        if (RelativeResidual < 20 * _work.Space.Epsilon)
+            return false;
+        double norm = _dead.Search(values, _margin * _lambda);
+        if (norm <= _margin * _lambda)
+            return false;
+        // The last cut may have gone far past the λ at which this component should have joined.
+        _lambda = Math.Max(_lambda, norm / (1.5 * _margin));
+        Resize(Rank + 1);
+        Revive();
+        return true;
+    }
+
+    /// <summary>One step along negative curvature. The goal calls any gradient small, so that the oracle is asked.</summary>
+    private void Revive() => Solve(new Goal<Factors<T>>(double.MaxValue, 0, _dead, MaxSteps: 1));
+
+    private void Solve(int steps) => Solve(new Goal<Factors<T>>(0, 0, null, steps));
+
+    private void Solve(Goal<Factors<T>> goal)
+    {
+        fit.Fixed.Apply(_work.Units.Curvature(_lambda));
+        Outcome outcome = _work.Solver.Solve(goal);
+        // A stage's tolerances are not the fit's, so what it meets certifies nothing.
+        Outcome = outcome with { Kind = CertificateKind.None };
+    }
+
+    /// <summary>Keeps the leading columns, or adds columns of zeros.</summary>
+    private void Resize(int rank)
+    {
+        Matrix<double> leading = Matrix<double>.Build.DenseIdentity(Rank, rank);
+        _work.Transform(leading, leading);
+        _peaks = [];
+        // A column's own Gram matrix would need the entries of every process.
+        if (_work.Context.Team.Size > 1)
+            return;
+        _work.Objective.Preconditioner.Dispose();
+        _work.Objective.Preconditioner = new RowPreconditioner<T>(_work.Objective, fit.Cells);
+    }
+}
