@@ -68,6 +68,19 @@ public sealed class SharedFitTests : IDisposable
         Assert.Equal(alone.Report.Certificate.RelativeGap ?? 0, together.Report.Certificate.RelativeGap ?? 0, 1e-4);
     }
 
+    [Fact]
+    public void ExactRecoveryFindsTheHiddenCells()
+    {
+        static double Truth(int i, int j) => (Math.Sin(i) * Math.Cos(3 * j)) + (Math.Cos(2 * i) * Math.Sin(j));
+        var random = new Random(1);
+        var cells = Enumerable.Range(0, 1200).Select(k => (I: k / 30, J: k % 30)).ToLookup(_ => random.Next(2) == 0);
+        string path = _folder.Write("exact.csv", "row,column,value\n"
+            + string.Concat(cells[true].Select(c => FormattableString.Invariant($"{c.I},{c.J},{Truth(c.I, c.J)}\n"))));
+        Model model = Both(3, path, Small with { Exact = true, Rank = 2 }).Together.Model;
+
+        Assert.All(cells[false], c => Assert.Equal(Truth(c.I, c.J), model.Predict(c.I, c.J).Value, 1e-7));
+    }
+
     /// <summary>The first process, which counts the columns in every sum, has neither of the two rows.</summary>
     [Theory]
     [InlineData(Loss.Squared, 0.1)]
