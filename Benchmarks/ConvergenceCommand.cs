@@ -24,16 +24,17 @@ internal static class ConvergenceCommand
         Observations data = Planted();
         var shared = new FitOptions { Rank = 3, Precision = Precision.Double, Device = ComputeDevice.Cpu, Threads = 1 };
         FitReport reference = MatrixCompletion.Fit(data, shared with { Method = Method.Reference }).Report;
-        FitReport fast = MatrixCompletion.Fit(data, shared with { Lambda = 0, Biases = false, Tolerance = 1e-8 }).Report;
+        FitOptions noRidge = shared with { Lambda = 0, Biases = false, Tolerance = 1e-8 };
+        FitReport fast = MatrixCompletion.Fit(data, noRidge).Report;
         var plot = new PlotModel
         {
             Axes =
             {
-                new LogarithmicAxis { Title = "Passes over the data", Position = AxisPosition.Bottom, AxisTitleDistance = 12 },
-                new LogarithmicAxis { Title = "Gradient norm", StringFormat = "0E+0", AxisTitleDistance = 28 },
+                new LogarithmicAxis { Title = "Passes", Position = AxisPosition.Bottom, AxisTitleDistance = 12 },
+                new LogarithmicAxis { Title = "‖∇G‖", StringFormat = "0E+0", IntervalLength = 20, AxisTitleDistance = 20 },
             },
             Series = { Line("reference", reference, "#D55E00"), Line("fast", fast, "#0072B2") },
-            Legends = { new Legend { LegendPosition = LegendPosition.TopRight, LegendPadding = 24 } },
+            Legends = { new Legend { LegendPadding = 24, LegendLineSpacing = 8 } },
             Background = OxyColors.White,
             DefaultFont = "sans-serif",
             PlotMargins = new OxyThickness(80, 10, 20, 50),
@@ -43,8 +44,8 @@ internal static class ConvergenceCommand
 
     private static LineSeries Line(string name, FitReport report, string colour)
     {
-        int Reaches(double norm) => report.History.First(step => step.GradientNorm <= norm).Passes;
-        Console.WriteLine($"{name}: {report.Status}; gradient norm 1e-5 after {Reaches(1e-5)} passes, 1e-6 after {Reaches(1e-6)}");
+        int passes = report.History.First(step => step.GradientNorm <= 1e-6).Passes;
+        Console.WriteLine($"{name}: {report.Status}, with a gradient norm of 1e-6 after {passes} passes");
 
         // A hundred points for each power of ten are as many as the axis can show.
         var line = new LineSeries { Title = name, Color = OxyColor.Parse(colour) };

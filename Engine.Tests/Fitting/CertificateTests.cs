@@ -45,7 +45,8 @@ public sealed class CertificateTests
         Assert.Equal((CertificateKind.None, 6), (early.Report.Certificate.Kind, early.Report.Passes));
         Assert.All([low, early], fit =>
         {
-            Assert.InRange(fit.Report.Objective - minimum, 0, fit.Report.Certificate.RelativeGap!.Value * Math.Abs(fit.Report.Objective));
+            double gap = (fit.Report.Objective - minimum) / Math.Abs(fit.Report.Objective);
+            Assert.InRange(gap, 0, fit.Report.Certificate.RelativeGap!.Value);
             Assert.True(fit.Report.Certificate.MinCurvature <= new DenseModel(problem, fit.Model).LeastCurvature());
         });
     }
@@ -71,6 +72,17 @@ public sealed class CertificateTests
         Assert.NotNull(certificate.Advice);
     }
 
+    [Fact]
+    public void AnOrdinarySmallFitEarnsSecondOrderThoughItsLearnedRidgeIsHuge()
+    {
+        // The data has no biases and fewer components than the fit, so the ridge learns to pin those at zero.
+        var problem = DenseProblem.Planted(30, 20, [20, 15], observed: 0.6, noise: 0.1);
+        FitResult fit = MatrixCompletion.Fit(problem.Observations, problem.Options with { Rank = 4 });
+
+        Assert.Equal(CertificateKind.SecondOrder, fit.Report.Certificate.Kind);
+        Assert.True(fit.Report.Certificate.MinCurvature <= new DenseModel(problem, fit.Model).LeastCurvature());
+    }
+
     [Theory]
     [InlineData(Method.Fast)]
     [InlineData(Method.Reference)]
@@ -87,8 +99,10 @@ public sealed class CertificateTests
             MaxPasses = 1,
         });
 
-        Assert.Equal((FitStatus.PassLimit, CertificateKind.FirstOrder), (fit.Report.Status, fit.Report.Certificate.Kind));
-        Assert.InRange(new DenseModel(Noisy, fit.Model).LeastCurvature(), fit.Report.Certificate.MinCurvature!.Value, -1);
+        Assert.Equal(FitStatus.PassLimit, fit.Report.Status);
+        Assert.Equal(CertificateKind.FirstOrder, fit.Report.Certificate.Kind);
+        double least = new DenseModel(Noisy, fit.Model).LeastCurvature();
+        Assert.InRange(least, fit.Report.Certificate.MinCurvature!.Value, -1);
     }
 
     [Theory]
@@ -130,11 +144,13 @@ public sealed class CertificateTests
     public void SinglePrecisionSaysWhenItFallsShort()
     {
         FitOptions options = Noisy.Options with { Rank = 2, Lambda = 0.5, Certify = true, Tolerance = 1e-10 };
-        FitReport single = MatrixCompletion.Fit(Noisy.Observations, options with { Precision = Precision.Single }).Report;
+        FitReport Fit(Precision? precision) =>
+            MatrixCompletion.Fit(Noisy.Observations, options with { Precision = precision }).Report;
+        FitReport single = Fit(Precision.Single);
 
         Assert.Equal((FitStatus.Stalled, CertificateKind.None), (single.Status, single.Certificate.Kind));
         Assert.Contains("--precision double", single.Certificate.Advice, StringComparison.Ordinal);
-        Assert.Equal(CertificateKind.SecondOrder, MatrixCompletion.Fit(Noisy.Observations, options).Report.Certificate.Kind);
+        Assert.Equal(CertificateKind.SecondOrder, Fit(null).Certificate.Kind);
     }
 
     [Fact]
@@ -147,7 +163,8 @@ public sealed class CertificateTests
         Assert.Contains("2,730", error.Message, StringComparison.Ordinal);
     }
 
-    private static DenseProblem Problem(Loss loss) => DenseProblem.Planted(12, 9, [9, 6, 4], 0.7, 0.3, loss, weighted: true);
+    private static DenseProblem Problem(Loss loss) =>
+        DenseProblem.Planted(12, 9, [9, 6, 4], 0.7, 0.3, loss, weighted: true);
 
     private sealed class NoSteps : IProgress<Iteration>
     {

@@ -66,12 +66,13 @@ internal sealed class DenseModel
         return hessian.Evd(Symmetricity.Symmetric).EigenValues.Min(value => value.Real);
     }
 
-    /// <summary>The least objective at any rank, by accelerated proximal gradient on the nuclear-norm problem.</summary>
+    /// <summary>The least objective at any rank, by accelerated proximal gradient on the convex problem.</summary>
     public double ConvexMinimum()
     {
         // The unknown is Z = Λ^½ X Λ^½, whose penalty is the plain nuclear norm. 12 bounds every ℓ″ in these tests.
         const double Curvature = 12;
-        Matrix<double> scales = _problem.Truth.MapIndexed((i, j, _) => 1 / Math.Sqrt(_ridge[i, 0] * _ridge[_rows + j, 0]));
+        Matrix<double> scales = _problem.Truth
+            .MapIndexed((i, j, _) => 1 / Math.Sqrt(_ridge[i, 0] * _ridge[_rows + j, 0]));
         double step = 1 / (3 * Curvature * Math.Pow(scales.Enumerate().Max(), 2)), best = double.PositiveInfinity;
         double biasStep = _model.Rows.HasBiases ? 1 / ((3 * Curvature * _rows) + _biasRidge.Maximum()) : 0;
         Matrix<double> z = 0 * scales, zAhead = z;
@@ -117,8 +118,9 @@ internal sealed class DenseModel
         SideRidge ridge = Table(a).Side.Ridge;
         Vector<double> weights = a < _rows ? _problem.Weights.Row(a) : _problem.Weights.Column(a - _rows);
         int first = a < _rows ? _rows : 0;
+        var variances = Table(first).Side.Ridge.Variances;
         return (ridge.Prior[k] * Math.Pow(weights.Count(weight => weight > 0), ridge.CountPower))
-            + weights.Select((weight, j) => weight * (Table(first).Side.Ridge.Variances?[Place(first + j, k)] ?? 0)).Sum();
+            + weights.Select((weight, j) => weight * (variances?[Place(first + j, k)] ?? 0)).Sum();
     }
 
     private FactorTable Table(int a) => a < _rows ? _model.Rows : _model.Columns;

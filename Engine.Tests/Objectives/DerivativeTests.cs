@@ -32,13 +32,14 @@ public sealed class DerivativeTests
         double slope = open.Space.Dot(gradient, direction);
 
         Assert.Equal(2, Order(t => open.At(open.Along(point, t, direction)).Value - value - (t * slope)), 0.05);
-        Assert.Equal(2, Order(t => open.Space.Norm(
-            open.Along(open.At(open.Along(point, t, direction)).Gradient, -1, open.Along(gradient, t, product)))), 0.05);
+        Assert.Equal(2, Order(t => open.Space.Norm(open.Along(
+            open.At(open.Along(point, t, direction)).Gradient, -1, open.Along(gradient, t, product)))), 0.05);
     }
 
     [Theory]
     [MemberData(nameof(Objectives))]
-    public void TheLineIsExactForQuadraticLossesAndOfThirdOrderOtherwise(Loss loss, bool biases, double ridge, double balance)
+    public void TheLineIsExactForQuadraticLossesAndOfThirdOrderOtherwise(
+        Loss loss, bool biases, double ridge, double balance)
     {
         using var open = new OpenObjective(Problem(loss), biases, ridge, balance);
         Factors<double> point = open.Random(), direction = open.Random();
@@ -78,7 +79,8 @@ public sealed class DerivativeTests
         Assert.Equal(0, (Read(gradient, Side.Columns) - (slopes.Transpose() * u)).FrobeniusNorm(), 1e-10);
     }
 
-    private static DenseProblem Problem(Loss loss) => DenseProblem.Planted(11, 8, [6, 4], 0.6, 0.3, loss, weighted: true);
+    private static DenseProblem Problem(Loss loss) =>
+        DenseProblem.Planted(11, 8, [6, 4], 0.6, 0.3, loss, weighted: true);
 
     /// <summary>The power of t with which an error vanishes.</summary>
     private static double Order(Func<double, double> error) => Math.Log2(Math.Abs(error(1e-3) / error(5e-4)));

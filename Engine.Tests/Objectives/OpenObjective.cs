@@ -18,10 +18,12 @@ internal sealed class OpenObjective : IDisposable
         double parameter = problem.Loss == Loss.Huber ? DenseProblem.HuberDelta : DenseProblem.Confidence;
         var loss = LossFunction.For(problem.Loss, parameter);
         Cells = new(problem.Observations, loss, Team.Solo, centre: biases, rescale: false);
-        var size = new Workload(problem.Rows, problem.Columns, Cells.Pattern.Entries, Rank, Vectors: 32, EntryArrays: 3);
+        var size = new Workload(
+            problem.Rows, problem.Columns, Cells.Pattern.Entries, Rank, Vectors: 32, EntryArrays: 3);
         _backend = DeviceSelector.Open<double>(TestDevice.Current, size, 1, _ => { });
         var term = new CellTerm<double>(_backend, Team.Solo, Cells);
-        Objective = new(new(_backend, Team.Solo, problem.Rows, problem.Columns, Rank, biases), term) { Balance = balance };
+        var space = new FactorSpace<double>(_backend, Team.Solo, problem.Rows, problem.Columns, Rank, biases);
+        Objective = new(space, term) { Balance = balance };
         foreach (Side side in Sides.Both)
             Objective.Ridge.Set(side, new([ridge, 2 * ridge, 3 * ridge], ridge), term.TotalWeights);
     }

@@ -16,7 +16,8 @@ public sealed class LanczosTests
         var objective = new MatrixObjective(random + random.Transpose());
         Matrix<double> root = CreateMatrix.DenseDiagonal(60, 60, i => preconditioned ? 1 / Math.Sqrt(i + 1) : 1);
         var evd = (root * objective.Matrix * root).Evd(Symmetricity.Symmetric);
-        using var lanczos = new Lanczos<double[]>(objective, objective.Apply, 1, preconditioned ? objective.Precondition : null);
+        using var lanczos = new Lanczos<double[]>(
+            objective, objective.Apply, 1, preconditioned ? objective.Precondition : null);
         for (int step = 0; step < 55; step++)
             lanczos.Step();
         double[] vector = objective.Rent();
@@ -54,7 +55,8 @@ public sealed class LanczosTests
     {
         // Chebyshev's points, from 0 to M = 1, are the hardest spectrum for Lanczos.
         const int Size = 2000;
-        var objective = new MatrixObjective(CreateMatrix.Diagonal(Size, Size, i => (1 - Math.Cos(Math.PI * i / Size)) / 2));
+        var objective = new MatrixObjective(
+            CreateMatrix.Diagonal(Size, Size, i => (1 - Math.Cos(Math.PI * i / Size)) / 2));
         var (estimate, products, _) = Probe(objective, tolerance);
 
         Assert.Null(estimate.Found);

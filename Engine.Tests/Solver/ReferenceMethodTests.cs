@@ -15,7 +15,8 @@ public sealed class ReferenceMethodTests
         FitResult fit = Fit(Planted, options => options with { Initialization = start, Oracle = oracle });
         var dense = new DenseModel(Planted, fit.Model);
 
-        Assert.Equal((FitStatus.Converged, CertificateKind.SecondOrder), (fit.Report.Status, fit.Report.Certificate.Kind));
+        Assert.Equal(FitStatus.Converged, fit.Report.Status);
+        Assert.Equal(CertificateKind.SecondOrder, fit.Report.Certificate.Kind);
         Assert.InRange((dense.Product - Planted.Truth).FrobeniusNorm() / Planted.Truth.FrobeniusNorm(), 0, 1e-6);
         Assert.InRange(fit.Report.Certificate.MinCurvature!.Value, -1e-6, dense.LeastCurvature());
         Assert.True(start == Initialization.Random || fit.Report.Steps.NegativeCurvature >= 1);
@@ -40,7 +41,8 @@ public sealed class ReferenceMethodTests
         FitResult fit = Fit(noisy, options => options);
         var dense = new DenseModel(noisy, fit.Model);
 
-        Assert.Equal((FitStatus.Converged, CertificateKind.SecondOrder), (fit.Report.Status, fit.Report.Certificate.Kind));
+        Assert.Equal(FitStatus.Converged, fit.Report.Status);
+        Assert.Equal(CertificateKind.SecondOrder, fit.Report.Certificate.Kind);
         Assert.InRange(fit.Report.GradientNorm, 0, 1e-6);
         Assert.InRange(fit.Report.Certificate.MinCurvature!.Value, -1e-6, dense.LeastCurvature());
         Assert.True(dense.PaperBound > 1, "The paper's own test could not have ended this fit.");
@@ -64,13 +66,14 @@ public sealed class ReferenceMethodTests
     {
         FitOptions options = Planted.Options with { Rank = 3, Lambda = lambda, Biases = biases, Tolerance = 1e-4 };
         FitReport fromRandom = MatrixCompletion.Fit(Planted.Observations, options).Report;
-        FitReport fromZero = MatrixCompletion.Fit(Planted.Observations, options with { Initialization = Initialization.Zero }).Report;
+        FitOptions zero = options with { Initialization = Initialization.Zero };
+        FitReport fromZero = MatrixCompletion.Fit(Planted.Observations, zero).Report;
 
         Assert.Equal(FitStatus.Converged, fromZero.Status);
         Assert.True(fromZero.Steps.NegativeCurvature >= 1);
         Assert.Equal(fromRandom.Objective, fromZero.Objective, 1e-3);
     }
 
-    internal static FitResult Fit(DenseProblem problem, Func<FitOptions, FitOptions> change) =>
-        MatrixCompletion.Fit(problem.Observations, change(problem.Options with { Rank = 3, Method = Method.Reference }));
+    internal static FitResult Fit(DenseProblem problem, Func<FitOptions, FitOptions> change) => MatrixCompletion.Fit(
+        problem.Observations, change(problem.Options with { Rank = 3, Method = Method.Reference }));
 }

@@ -42,6 +42,7 @@ internal static class Advice
             : work.Space.Rank >= work.Context.Options.Rank ? "Raise --max-rank, or use a larger --lambda."
             : typeof(T) == typeof(float) ? "Use double precision (--precision double)."
             : "Use a tighter --tolerance, or a larger --lambda.";
-        return FormattableString.Invariant($"A higher rank may lower the objective, by {100 * gap:0.####}% at most. {remedy}");
+        return FormattableString.Invariant(
+            $"A higher rank may lower the objective, by {Math.Ceiling(1e4 * gap) / 100}% at most. {remedy}");
     }
 }

@@ -83,8 +83,9 @@ internal sealed class DualityGap<T>(Workspace<T> work, CellTerm<T> cells) where 
         foreach (Side side in Sides.Both)
         {
             slack += work.Space.Dot(side, gradient.Matrix(side).Data, work.Point.Matrix(side).Data) / 2;
+            Slice<T> biases = gradient.Biases(side);
             if (work.Space.Layout.HasBiases)
-                slack += work.Space.Dot(side, gradient.Biases(side), gradient.Biases(side)) / (2 * Ridge[side].BiasPrior);
+                slack += work.Space.Dot(side, biases, biases) / (2 * Ridge[side].BiasPrior);
         }
 
         return slack;
@@ -97,8 +98,9 @@ internal sealed class DualityGap<T>(Workspace<T> work, CellTerm<T> cells) where 
         for (long start = 0; start < cells.Targets.Length; start += Piece)
         {
             long count = Math.Min(Piece, cells.Targets.Length - start);
-            T[] targets = work.Backend.ReadRows(cells.Targets.Part(start, count).AsColumn());
-            T[]? weights = cells.Weights.IsEmpty ? null : work.Backend.ReadRows(cells.Weights.Part(start, count).AsColumn());
+            T[] Read(Slice<T> perEntry) => work.Backend.ReadRows(perEntry.Part(start, count).AsColumn());
+            T[] targets = Read(cells.Targets);
+            T[]? weights = cells.Weights.IsEmpty ? null : Read(cells.Weights);
             for (int e = 0; e < count; e++)
             {
                 double weight = weights is null ? 1 : double.CreateTruncating(weights[e]);

@@ -35,6 +35,8 @@ internal static class Goals
         FitPlan plan = work.Context.Plan;
         double tolerance = plan.Tolerance;
         ICurvatureOracle<Factors<T>>? prover = Prover(work, certifying);
+        if (prover is not null && plan.LearnsRidge)
+            prover = new CappedRidgeOracle<T>(work.Objective, prover);
         if (plan.IsReference)
             return new(tolerance, tolerance, prover);
 
@@ -47,7 +49,7 @@ internal static class Goals
         return new(tolerance * work.GradientScale, Math.Sqrt(tolerance) * CurvatureScale(work), screening);
     }
 
-    /// <summary>What a relative tolerance on curvature is relative to: the ridge, if there is one to speak of.</summary>
+    /// <summary>What a relative tolerance on curvature is relative to: the ridge, unless that is tiny.</summary>
     public static double CurvatureScale<T>(Workspace<T> work) where T : unmanaged, IFloatingPointIeee754<T> =>
         Math.Max(work.Objective.Ridge.Least, 1e-3 * work.Solver.Gamma);
 

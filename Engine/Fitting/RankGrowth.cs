@@ -28,9 +28,12 @@ internal sealed class RankGrowth<T>(CompletionFit<T> fit, double lambda) where T
     private int Rank => _work.Space.Rank;
 
     /// <summary>The rank is never grown past this.</summary>
-    public static int Cap(Workspace<T> work) => (int)Math.Min(
-        Math.Min(work.Space.TeamRows, work.Space.Layout.Columns),
-        Math.Min(work.Context.Options.Rank ?? Limits.Rank, Array.MaxLength / (work.Space.TeamRows + work.Space.Layout.Columns)));
+    public static int Cap(Workspace<T> work)
+    {
+        long rows = work.Space.TeamRows, columns = work.Space.Layout.Columns;
+        long most = Math.Min(Math.Min(rows, columns), Array.MaxLength / Math.Max(rows, columns));
+        return (int)Math.Min(most, work.Context.Options.Rank ?? Limits.Rank);
+    }
 
     public Outcome Run()
     {
@@ -44,7 +47,7 @@ internal sealed class RankGrowth<T>(CompletionFit<T> fit, double lambda) where T
             if (outcome.IsCutShort)
                 return outcome;
             if (Budget.Exhausted(2 * SparePasses) is { } limit)
-                return outcome with { Status = limit };
+                return outcome with { Status = limit, Kind = CertificateKind.None };
             bool settled = tolerance <= Plan.Tolerance && (tolerance <= TightestTolerance || GapIsClosed());
             Prune();
             if (settled)
@@ -60,8 +63,8 @@ internal sealed class RankGrowth<T>(CompletionFit<T> fit, double lambda) where T
     }
 
     /// <summary>With room to spare, as the certificate will measure it again from another random start.</summary>
-    private bool GapIsClosed() =>
-        !DualityGap<T>.Exists(_work) || !(new DualityGap<T>(_work, fit.Cells).Measure()?.Relative > Goals.Gap(Plan) / 2);
+    private bool GapIsClosed() => !DualityGap<T>.Exists(_work)
+        || !(new DualityGap<T>(_work, fit.Cells).Measure()?.Relative > Goals.Gap(Plan) / 2);
 
     private void Prune()
     {
@@ -84,7 +87,7 @@ internal sealed class RankGrowth<T>(CompletionFit<T> fit, double lambda) where T
         Resize(kept);
     }
 
-    /// <summary>Adds the directions whose σ exceeds 1 by the margin. False if there are none, or no room for any.</summary>
+    /// <summary>Adds the directions whose σ exceeds 1 by the margin. False if there are none, or no room.</summary>
     private bool Grow(double margin)
     {
         int before = Rank, room = Math.Min(Cap(_work) - before, Math.Max(8, before));
@@ -99,9 +102,11 @@ internal sealed class RankGrowth<T>(CompletionFit<T> fit, double lambda) where T
 
         Iterate<Factors<T>> iterate = _work.Iterate;
         iterate.Evaluate();
-        if (iterate.Backtrack(direction, iterate.BestStep(direction, fallback: 1), slope: 0) > 0)
-            _work.Log.Record(StepKind.NegativeCurvature, iterate.At.Value, _work.Space.Norm(iterate.Gradient), _work.Solver.Gamma);
+        double step = iterate.Backtrack(direction, iterate.BestStep(direction, fallback: 1), slope: 0);
+        double gradientNorm = _work.Space.Norm(iterate.Gradient);
         _work.Space.Return(direction);
+        if (step > 0)
+            _work.Log.Record(StepKind.NegativeCurvature, iterate.At.Value, gradientNorm, _work.Solver.Gamma);
         return true;
     }
 
@@ -140,7 +145,8 @@ internal sealed class RankGrowth<T>(CompletionFit<T> fit, double lambda) where T
     private Matrix<double> WeightedGram(Side side)
     {
         Block<T> factors = _work.Point.Matrix(side);
-        return SmallMatrices.Square(_work.Space.Gram(side, factors, factors, _work.Objective.Ridge.RowScales!.Biases(side)), Rank);
+        Slice<T> scales = _work.Objective.Ridge.RowScales!.Biases(side);
+        return SmallMatrices.Square(_work.Space.Gram(side, factors, factors, scales), Rank);
     }
 
     /// <summary>Keeps the first components, or adds ones that are zero.</summary>

@@ -46,7 +46,7 @@ internal sealed class ScaledResidual<T> : IDisposable where T : unmanaged, IFloa
         Backend.ReadRows(_inverseRoots.U).Concat(Backend.ReadRows(_inverseRoots.V))
             .Max(root => Math.Pow(double.CreateTruncating(root), -2)));
 
-    /// <summary>From now on, leaves out the span of the present components, where σ is 1 at a stationary point.</summary>
+    /// <summary>From now on, leaves out the present components, along which σ is 1 at a stationary point.</summary>
     public void Deflate()
     {
         Factors<T> ridge = _work.Objective.Ridge.Values, live = _live = _work.Space.Rent();
@@ -84,7 +84,8 @@ internal sealed class ScaledResidual<T> : IDisposable where T : unmanaged, IFloa
     }
 
     /// <summary>target = Λ^−½ source, which turns an eigenvector into a direction for a new component.</summary>
-    public void Unscale(Factors<T> target, Factors<T> source) => Backend.Product(target.All, source.All, _inverseRoots.All);
+    public void Unscale(Factors<T> target, Factors<T> source) =>
+        Backend.Product(target.All, source.All, _inverseRoots.All);
 
     public void Dispose()
     {

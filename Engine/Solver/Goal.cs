@@ -6,7 +6,8 @@ namespace GpuSaddle.Solver;
 /// <param name="Oracle">Null in a stage that only prepares the next, and ends once the gradient is small.</param>
 /// <param name="MaxSteps">Ends such a stage early.</param>
 internal readonly record struct Goal<TVector>(
-    double GradientTolerance, double CurvatureTolerance, ICurvatureOracle<TVector>? Oracle, int MaxSteps = int.MaxValue);
+    double GradientTolerance, double CurvatureTolerance, ICurvatureOracle<TVector>? Oracle,
+    int MaxSteps = int.MaxValue);
 
 /// <summary>How a solve ended, and what it established about the point that it left.</summary>
 /// <param name="Status">Why it ended; null if it only used up the goal's steps.</param>

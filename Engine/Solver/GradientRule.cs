@@ -14,7 +14,7 @@ internal class GradientRule<TVector>(Iterate<TVector> iterate)
     /// <summary>Takes note of a point that this rule's descent did not lead to, or of a new objective.</summary>
     public virtual void Restart() => GradientNorm = iterate.Space.Norm(iterate.Gradient);
 
-    /// <summary>A descent step. Returns the ν that the local phase may count it as, or zero if no step lowers G.</summary>
+    /// <summary>A descent step. Returns the ν that the local phase counts it as, or zero if none lowers G.</summary>
     /// <param name="firstStep">1 in the main loop, and 2β in the local phase.</param>
     public virtual double Descend(double firstStep)
     {

@@ -32,7 +32,7 @@ internal interface IObjective<TVector>
 internal readonly record struct ObjectiveValue(
     double Value, double Loss, double RoundOff, double PaperBound, double CurvatureFloor);
 
-/// <summary>Vectors of one shape, wherever they live. Each operation takes many vectors, to save memory traffic.</summary>
+/// <summary>Vectors of one shape, wherever they live. Operations take many vectors, to save memory traffic.</summary>
 internal interface IVectorSpace<TVector>
 {
     /// <summary>N, the number of unknowns.</summary>
@@ -46,7 +46,7 @@ internal interface IVectorSpace<TVector>
 
     void Return(params ReadOnlySpan<TVector> vectors);
 
-    /// <summary>target = Σ coefficients[k] · sources[k], for up to 16 sources, of which the target may be one.</summary>
+    /// <summary>target = Σ coefficients[k] · sources[k], for up to 16 sources, which may include the target.</summary>
     void Combine(TVector target, ReadOnlySpan<TVector> sources, ReadOnlySpan<double> coefficients);
 
     /// <summary>results[k] = x · others[k], for up to 16 others.</summary>
@@ -67,6 +67,7 @@ internal static class VectorSpaces
 
     public static double Norm<TVector>(this IVectorSpace<TVector> space, TVector x) => Math.Sqrt(space.Dot(x, x));
 
-    public static void Scale<TVector>(this IVectorSpace<TVector> space, TVector target, TVector source, double factor) =>
+    public static void Scale<TVector>(
+        this IVectorSpace<TVector> space, TVector target, TVector source, double factor) =>
         space.Combine(target, [source], [factor]);
 }

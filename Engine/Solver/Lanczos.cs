@@ -51,7 +51,7 @@ internal sealed class Lanczos<TVector> : IDisposable
         Matrix.Add(diagonal, _norm);
     }
 
-    /// <summary>Takes a batch of steps, a sixteenth of those so far, so that looking at the result costs little.</summary>
+    /// <summary>Takes a sixteenth more steps, so that looking at the result after each batch costs little.</summary>
     /// <returns>False when no step could be taken.</returns>
     public bool Advance(int maxSteps, Budget budget)
     {

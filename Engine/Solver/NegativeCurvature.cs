@@ -7,6 +7,12 @@ internal static class NegativeCurvature
         Iterate<TVector> iterate, Lanczos<TVector> lanczos, TVector direction)
     {
         lanczos.LeastVector(direction);
+        return Confirm(iterate, direction);
+    }
+
+    /// <summary>Measures the curvature along a unit vector, which counts as found if it is negative.</summary>
+    public static CurvatureEstimate Confirm<TVector>(Iterate<TVector> iterate, TVector direction)
+    {
         TVector product = iterate.Space.Rent();
         iterate.HessianProduct(direction, product);
         double curvature = iterate.Space.Dot(direction, product);

@@ -12,7 +12,7 @@ internal static class Paper
     /// <summary>c_γ: the oracle is asked about curvature below −c_γ γ.</summary>
     public const double Gamma = 1.0 / 6;
 
-    /// <summary>η, the share of the predicted decrease that a step must achieve. Any number in (0, 1) will do.</summary>
+    /// <summary>η, the share of the predicted decrease that a step must achieve. Any in (0, 1) will do.</summary>
     public const double SufficientDecrease = 1e-4;
 
     /// <summary>θ, the factor by which a line search shortens its step. Any number in (0, 1) will do.</summary>

@@ -1,6 +1,6 @@
 namespace GpuSaddle.Solver;
 
-/// <summary>Notices when steps pass their test only by its allowance for round-off, and no longer gain anything.</summary>
+/// <summary>Notices when steps pass their test only by its allowance for round-off, and gain nothing.</summary>
 internal struct StallWatch()
 {
     private const int Patience = 60;

@@ -1,7 +1,8 @@
 namespace GpuSaddle.Solver;
 
-/// <summary>O'Neill and Wright's line-search method for strict saddle functions, for any objective and step rule.</summary>
-internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, GradientRule<TVector> rule, IterationLog log)
+/// <summary>O'Neill and Wright's line-search method for strict saddle functions, with any step rule.</summary>
+internal sealed class StrictSaddleSolver<TVector>(
+    Iterate<TVector> iterate, GradientRule<TVector> rule, IterationLog log)
 {
     private Goal<TVector> _goal;
     private StallWatch _stall;
@@ -10,9 +11,6 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
 
     /// <summary>γ, the estimate of σ_r(X*). It carries over from one solve to the next.</summary>
     public required double Gamma { get; set; }
-
-    /// <summary>How many times the local phase has been entered.</summary>
-    public int LocalPhases { get; private set; }
 
     public double GradientNorm => rule.GradientNorm;
 
@@ -59,7 +57,7 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
         return Finish(converged: _stall.IsStalled && PassesPaperTest);
     }
 
-    /// <summary>Algorithm 2, if its conditions hold. It ends when they fail, and is true if it converged first.</summary>
+    /// <summary>Algorithm 2, if its conditions hold. It ends when they fail. True if it converged first.</summary>
     private bool LocalPhase()
     {
         double size = iterate.Space.Norm(iterate.Point);
@@ -68,7 +66,6 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
         if (alpha * beta > 0.25 || !IsNearSolution(delta, beta, size))
             return false;
 
-        LocalPhases++;
         for (double kappa = 1; !PassesPaperTest; size = iterate.Space.Norm(iterate.Point))
         {
             if (MustStop || OnlyTheOracleCanFinish || !IsNearSolution(Math.Sqrt(kappa) * delta, beta, size))
@@ -84,7 +81,7 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
         GradientNorm <= distance / beta
         && iterate.At.PaperBound <= ((2 * iterate.Objective.Lipschitz) + 0.5) * ((2 * size) + distance) * distance;
 
-    /// <summary>Asks the oracle, and steps along the negative curvature that it finds. False if it finds none.</summary>
+    /// <summary>Asks the oracle, and steps along any negative curvature that it finds. False if none.</summary>
     private bool EscapeSaddle(double tolerance)
     {
         if (_goal.Oracle is null || iterate.At.CurvatureFloor >= -tolerance / 2)
@@ -145,6 +142,9 @@ internal sealed class StrictSaddleSolver<TVector>(Iterate<TVector> iterate, Grad
             : iterate.Budget.Exhausted() ?? (_stall.IsStalled ? FitStatus.Stalled : null);
         CertificateKind kind = !MeetsTolerance ? CertificateKind.None
             : curvature.Floor >= -_goal.CurvatureTolerance ? CertificateKind.SecondOrder : CertificateKind.FirstOrder;
-        return new(status, kind, curvature);
+        var outcome = new Outcome(status, kind, curvature);
+
+        // A stage without an oracle only prepares the next, so its tolerance is not the one that the fit was given.
+        return _goal.Oracle is null && outcome.IsCutShort ? outcome with { Kind = CertificateKind.None } : outcome;
     }
 }
