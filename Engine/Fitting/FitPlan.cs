@@ -40,7 +40,7 @@ internal sealed class FitPlan
     public int MaxPasses => Options.MaxPasses ?? (IsReference ? 2_000_000 : Options.Exact || Options.Certify ? 50_000 : 5_000);
 
     public double Tolerance => Options.Tolerance
-        ?? (Options.Exact ? 1e-12 : IsReference ? 1e-6 : Options.Certify ? 1e-7 : UsualTolerance);
+        ?? (Options.Exact ? 1e-12 : IsReference ? 1e-6 : Options.Certify ? TightTolerance : UsualTolerance);
 
     public LossFunction LossFunction =>
         LossFunction.For(Options.Loss, Options.Loss == Loss.Implicit ? Options.Confidence ?? 2 : Options.HuberDelta ?? 0);
@@ -50,6 +50,9 @@ internal sealed class FitPlan
     /// and a given λ names one objective, so those are solved more closely.
     /// </summary>
     private double UsualTolerance => Math.Clamp(Entries / 2e7, 1e-3, Options.Lambda is null ? 5e-2 : 5e-3);
+
+    /// <summary>A learned ridge barely tells rotations of W apart, so the last digits are slow on large data.</summary>
+    private double TightTolerance => LearnsRidge ? Math.Clamp(Entries / 5e9, 1e-7, 1e-3) : 1e-7;
 
     /// <summary>One of the fit's independent random streams.</summary>
     public ulong Seed(int stream) => Kernels.Gaussian.Hash((ulong)Options.Seed, stream);
