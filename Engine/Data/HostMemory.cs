@@ -1,9 +1,9 @@
-using System.Runtime.InteropServices;
+using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Data;
 
 /// <summary>The memory of the machine, or of the container when that has less.</summary>
-internal static unsafe partial class HostMemory
+internal static unsafe class HostMemory
 {
     public static long Total { get; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
@@ -22,23 +22,7 @@ internal static unsafe partial class HostMemory
     {
         var array = GC.AllocateUninitializedArray<T>(length);
         fixed (T* start = array)
-            PreferHugePages(start, (long)length * sizeof(T));
+            HugePages.Prefer(start, (long)length * sizeof(T));
         return array;
     }
-
-    /// <summary>
-    /// Touching fresh memory 4 KB at a time can cost as much as parsing into it. Many Linux systems give larger pages
-    /// only when asked, and a refusal does no harm.
-    /// </summary>
-    public static void PreferHugePages(void* start, long bytes)
-    {
-        const int Advice = 14; // MADV_HUGEPAGE
-        const long Page = 2 << 20;
-        long first = ((long)start + Page - 1) & -Page, end = ((long)start + bytes) & -Page;
-        if (OperatingSystem.IsLinux() && end > first)
-            _ = Advise((nint)first, (nuint)(end - first), Advice);
-    }
-
-    [LibraryImport("libc", EntryPoint = "madvise")]
-    private static partial int Advise(nint start, nuint bytes, int advice);
 }

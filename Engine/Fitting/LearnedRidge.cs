@@ -18,6 +18,9 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
 {
     private const double LeastNoise = 1e-10;
 
+    // Below this share of noise in the values, the first ridge was far too strong and may have hidden real components.
+    private const double ClearSignal = 0.3;
+
     private Factors<T>? _variances;
 
     public double? Lambda => null;
@@ -39,7 +42,8 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
     public void Update(bool hasten, bool prune)
     {
         double squaredErrors = 2 * work.Iterate.At.Loss, entries = cells.Cells.TeamEntries;
-        if (_variances is null)
+        bool isRefinement = _variances is not null;
+        if (!isRefinement)
             Noise = Math.Max(squaredErrors / entries, LeastNoise);
         _variances ??= Allocate(Space.Rank);
         Recentre();
@@ -56,6 +60,8 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         PriorEstimate rows = Estimate(Side.Rows, squares), columns = Estimate(Side.Columns, squares);
         Space.Return(squares, information);
 
+        if (!hasten && isRefinement && Noise < ClearSignal)
+            Sustain(rows, columns);
         int[] all = [.. Enumerable.Range(0, Space.Rank)];
         int[] live = [.. all.Where(k => !hasten || !rows.IsDead(k) || !columns.IsDead(k)).DefaultIfEmpty(0)];
         int[] kept = prune && live.Length < all.Length ? Keep(live) : all;
@@ -126,6 +132,19 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         double[] added = Space.Gram(other, cells.TotalWeights.Biases(other).AsColumn(), _variances!.Matrix(other));
         double[] perEntry = [.. added.Select(sum => sum / cells.Cells.TotalWeight)];
         Ridge.Add(side, new(prior, Space.Layout.HasBiases ? biasPrior : 0, perEntry), cells.Ones);
+    }
+
+    /// <summary>
+    /// Scales faint components back up. The next steps then act on them as a power iteration on the residuals, so one
+    /// that rises above the falling noise is found in time.
+    /// </summary>
+    private void Sustain(PriorEstimate rows, PriorEstimate columns)
+    {
+        double[] factors = [.. Enumerable.Range(0, Space.Rank)
+            .Select(k => Math.Clamp(Math.Sqrt(0.5 / Math.Max(rows.Strength(k), columns.Strength(k))), 1, 1e3))];
+        var scaling = Matrix<double>.Build.DenseOfDiagonalArray(factors);
+        if (factors.Any(factor => factor > 1))
+            work.Transform(scaling, scaling);
     }
 
     private int[] Keep(int[] components)

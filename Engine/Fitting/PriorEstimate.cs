@@ -17,7 +17,7 @@ internal sealed record PriorEstimate(double Count, double[] Squares, double[] Va
     public double[] Priors(int[] components, double noise, bool hasten) =>
     [
         .. components.Select(k => noise * Math.Min(
-            LargestPrecision, Steady(k) * (hasten ? Math.Clamp(Eager(k) / Steady(k) / Knob.Get("THR", 2), 1, 4) : 1))),
+            LargestPrecision, Steady(k) * (hasten ? Math.Clamp(Eager(k) / Steady(k) / 1.5, 1, 4) : 1))),
     ];
 
     /// <summary>Biases have no partner to die with, so they take the quicker rule.</summary>
@@ -25,6 +25,9 @@ internal sealed record PriorEstimate(double Count, double[] Squares, double[] Va
 
     /// <summary>True when the component holds under a fiftieth of what its prior expects.</summary>
     public bool IsDead(int k) => Eager(k) > 50 * Steady(k) || Precisions[k] >= LargestPrecision / 2;
+
+    /// <summary>The size of the component beside its own uncertainty.</summary>
+    public double Strength(int k) => Squares[k] / Variances[k];
 
     private double Steady(int k) => Count / Math.Max(Squares[k] + Variances[k], 1e-30);
 

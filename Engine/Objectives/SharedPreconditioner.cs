@@ -22,36 +22,40 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
 {
     private readonly FactorSpace<T> _space = objective.Space;
     private readonly SharedInverse<T>[] _inverses = new SharedInverse<T>[2];
+    private readonly double[] _meanScales = [1, 1];
+    private Factors<T>? _scalesMeasured;
     private DeviceMemory<T>? _memory;
+    private Slice<T> _ones;
+    private Block<T> _oneForEachColumn;
 
-    private int Order => _space.Rank + (_space.Layout.HasBiases ? 1 : 0);
+    private int Rank => _space.Rank;
+
+    private int Order => Rank + (_space.Layout.HasBiases ? 1 : 0);
+
+    private bool EveryCell => objective.Data.CountsEveryCell;
 
     public void Refresh(Factors<T> point)
     {
-        Layout layout = _space.Layout;
-        long size = (long)Order * (Order + 1), longest = Math.Max(layout.Rows, layout.Columns);
-        if (_memory is null)
-        {
-            _memory = _space.Backend.Allocate((2 * size) + longest);
-            _space.Backend.Fill(_memory.All.Part(2 * size, longest), 1);
-        }
-
+        if (Order == 0)
+            return;
+        int size = Order * (Order + 1);
+        _memory ??= Allocate(2L * size);
         Factors<T> counts = objective.Data.Curvatures(_space, point);
-        Slice<T> ones = _memory.All.Part(2 * size, longest);
-        foreach (Side side in Order > 0 ? Sides.Both : [])
+        Factors<T>? scales = MeasureScales();
+        var (moments, total) = Measure(point, counts);
+        foreach (Side side in Sides.Both)
         {
-            Side other = side.Other();
-            int own = layout.Count(side);
-            Slice<T> scales = objective.Ridge.RowScales is { } given && !objective.Data.CountsEveryCell
-                ? given.Biases(side) : ones.Part(0, own);
-            double meanScale = objective.Ridge.RowScales is { } all
-                ? _space.Dot(side, all.Biases(side), ones.Part(0, own)) / _space.Count(side) : 1;
-            var (perEntry, total) = MeanOuterProduct(point, other, counts.Biases(other), ones.Part(0, layout.Count(other)));
-            Matrix<double> perRow = PerRow(point, side, perEntry, meanScale, total / _space.Count(side));
-            var (basis, spectrum) = SmallMatrices.DiagonaliseTogether(perEntry, perRow);
+            var other = new ArraySegment<double>(moments, (int)side.Other() * (moments.Length / 2), moments.Length / 2);
+            Matrix<double> perEntry = PerEntry(side, other, total);
+            var (basis, spectrum) = SmallMatrices.DiagonaliseTogether(
+                perEntry, PerRow(side, other, total / _space.Count(side) * perEntry.Trace() / Order));
+            T[] numbers = new T[size];
+            for (int k = 0; k < size; k++)
+                numbers[k] = T.CreateTruncating(k / Order < Order ? basis[k / Order, k % Order] : spectrum[k % Order]);
             Slice<T> memory = _memory.All.Part((int)side * size, size);
-            _space.Backend.Write(memory, [.. basis.ToRowMajorArray().Concat(spectrum).Select(T.CreateTruncating)]);
-            _inverses[(int)side] = new(memory.Part(0, size - Order), memory.Part(size - Order, Order), counts.Biases(side), scales);
+            _space.Backend.Write(memory, numbers);
+            _inverses[(int)side] = new(memory.Part(0, size - Order), memory.Part(size - Order, Order), counts.Biases(side),
+                scales is null || EveryCell ? Ones(side) : scales.Biases(side));
         }
     }
 
@@ -63,34 +67,74 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
 
     public void Dispose() => _memory?.Dispose();
 
-    /// <summary>A, and the sum of the counts.</summary>
-    private (Matrix<double> Mean, double Total) MeanOuterProduct(Factors<T> point, Side side, Slice<T> counts, Slice<T> ones)
+    private Slice<T> Ones(Side side) => _ones.Part(0, _space.Layout.Count(side));
+
+    /// <summary>Room for the two bases, followed by the constant operands.</summary>
+    private DeviceMemory<T> Allocate(long bases)
     {
-        int rank = _space.Rank;
-        Block<T> factors = point.Matrix(side);
-        double total = _space.Dot(side, counts, ones);
-        double[] sums = new double[rank * (rank + 1)], added = objective.Ridge[side.Other()].PerEntry ?? new double[rank];
-        _space.Grams([side, side], [new(factors, factors, counts), new(counts.AsColumn(), factors)], sums);
-        double share = total > 0 ? 1 / total : 0;
-        return (Matrix<double>.Build.Dense(Order, Order, (i, k) => Math.Min(i, k) == rank
-            ? 1
-            : (share * sums[(Math.Max(i, k) * rank) + Math.Min(i, k)]) + (i == k ? added[i] : 0)), total);
+        IBackend<T> backend = _space.Backend;
+        int columns = _space.Layout.Columns, longest = Math.Max(_space.Layout.Rows, columns), stride = backend.Stride(1);
+        DeviceMemory<T> memory = backend.Allocate(bases + longest + ((long)columns * stride));
+        _ones = memory.All.Part(bases, longest);
+        _oneForEachColumn = new(memory.All.Part(bases + longest, (long)columns * stride), columns, 1, stride);
+        backend.Fill(_ones, 1);
+        backend.Multiply(_oneForEachColumn, Ones(Side.Columns).AsColumn(), [1], accumulate: false);
+        return memory;
     }
 
-    /// <summary>B.</summary>
-    private Matrix<double> PerRow(Factors<T> point, Side side, Matrix<double> perEntry, double meanScale, double meanCount)
+    private Factors<T>? MeasureScales()
     {
-        int rank = _space.Rank;
+        Factors<T>? scales = objective.Ridge.RowScales;
+        foreach (Side side in scales is not null && scales != _scalesMeasured ? Sides.Both : [])
+            _meanScales[(int)side] = _space.Dot(side, scales!.Biases(side), Ones(side)) / _space.Count(side);
+        return _scalesMeasured = scales;
+    }
+
+    /// <summary>In one read: Σ n v vᵀ, Σ n v and, for implicit feedback, Σ v vᵀ, on each side; and Σ n.</summary>
+    private (double[] Moments, double Total) Measure(Factors<T> point, Factors<T> counts)
+    {
+        List<(Side Side, GramTerm<T> Term)> terms = [];
+        foreach (Side side in Sides.Both)
+        {
+            Block<T> factors = point.Matrix(side);
+            terms.Add((side, new(factors, factors, counts.Biases(side))));
+            terms.Add((side, new(counts.Biases(side).AsColumn(), factors)));
+            if (EveryCell)
+                terms.Add((side, new(factors, factors)));
+        }
+
+        terms.Add((Side.Columns, new(counts.Biases(Side.Columns).AsColumn(), _oneForEachColumn)));
+        double[] sums = new double[terms.Sum(item => item.Term.Left.Width * item.Term.Right.Width)];
+        _space.Grams([.. terms.Select(item => item.Side)], [.. terms.Select(item => item.Term)], sums);
+        return (sums[..^1], Math.Max(0, sums[^1]));
+    }
+
+    /// <summary>A.</summary>
+    private Matrix<double> PerEntry(Side side, ArraySegment<double> moments, double total)
+    {
+        double[]? added = objective.Ridge[side].PerEntry;
+        double share = total > 0 ? 1 / total : 0;
+        return Matrix<double>.Build.Dense(Order, Order, (i, k) => Math.Min(i, k) == Rank
+            ? 1
+            : (share * moments[(Math.Max(i, k) * Rank) + Math.Min(i, k)]) + (i == k ? added?[i] ?? 0 : 0));
+    }
+
+    /// <summary>B, given the size of a typical diagonal element of n A.</summary>
+    private Matrix<double> PerRow(Side side, ArraySegment<double> moments, double typical)
+    {
         RidgeOutline ridge = objective.Ridge[side];
-        bool everyCell = objective.Data.CountsEveryCell;
-        Block<T> other = point.Matrix(side.Other());
-        double[] gram = everyCell ? _space.Gram(side.Other(), other, other) : new double[rank * rank];
+        double meanScale = _meanScales[(int)side];
+        var matrix = Matrix<double>.Build.Dense(
+            Order, Order, (i, k) => EveryCell ? moments[((Rank + 1 + i) * Rank) + k] : 0);
 
         // Without a ridge, a component that is zero would leave the block singular.
-        double damping = Math.Sqrt(_space.Epsilon) * 1e-2 * ((Math.Max(0, meanCount) * perEntry.Trace() / Order) + gram.Append(0).Max());
-        damping = damping > 0 ? damping : 1e-8;
-        return Matrix<double>.Build.Dense(Order, Order, (i, k) =>
-            (Math.Max(i, k) < rank ? gram[(i * rank) + k] : 0) + (i != k ? 0 : damping
-                + (i == rank ? ridge.BiasPrior / meanScale : ridge.Prior[i] * (everyCell ? meanScale : 1))));
+        double damping = 1e-2 * Math.Sqrt(_space.Epsilon) * (typical + (matrix.Trace() / Order));
+        for (int k = 0; k < Order; k++)
+        {
+            matrix[k, k] += (damping > 0 ? damping : 1e-8)
+                + (k == Rank ? ridge.BiasPrior / meanScale : ridge.Prior[k] * (EveryCell ? meanScale : 1));
+        }
+
+        return matrix;
     }
 }

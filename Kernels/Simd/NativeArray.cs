@@ -12,6 +12,7 @@ internal sealed unsafe class NativeArray<T> : DeviceMemory<T> where T : unmanage
     {
         _allocation = NativeMemory.AllocZeroed((nuint)((length * sizeof(T)) + 64));
         Start = (T*)(((nint)_allocation + 63) & ~63);
+        HugePages.Prefer(Start, length * sizeof(T));
         _live = live;
         live.Add(this);
     }

@@ -41,7 +41,7 @@ internal sealed unsafe class EntryStore(string name, bool weighted) : IDisposabl
             _room = Math.Max(bytes, SlabBytes);
             _next = (byte*)NativeMemory.Alloc((nuint)_room);
             _slabs.Add((nint)_next);
-            HostMemory.PreferHugePages(_next, _room);
+            Kernels.HugePages.Prefer(_next, _room);
         }
         _chunks.Add(new Chunk(_next, batch.Count, batch.FitsSingles, weighted));
         _next += bytes;
