@@ -37,7 +37,7 @@ internal readonly struct SquaredLoss<T> : ILoss<T> where T : unmanaged, IFloatin
     public LossTerms<T> At(T prediction, T target, T weight)
     {
         T error = prediction - target;
-        return new(weight * error * error / (T.One + T.One), weight * error, weight);
+        return new(weight * error * error * (T.One / (T.One + T.One)), weight * error, weight);
     }
 }
 

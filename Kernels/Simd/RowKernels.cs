@@ -3,6 +3,26 @@ using System.Runtime.CompilerServices;
 
 namespace GpuSaddle.Kernels.Simd;
 
+/// <summary>Gives each entry of a segment its factor, once and in order.</summary>
+internal interface IEntryFactors<T>
+{
+    T At(nint e, nint column);
+}
+
+/// <summary>What one segment reads and adds to.</summary>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal readonly unsafe struct Exchange<T>(in FactorPointers<T> source, in FactorPointers<T> target, Segment segment, int* columns)
+    where T : unmanaged
+{
+    public readonly T* U = source.Row(segment.Row);
+    public readonly T* V = source.V;
+    public readonly T* RowTarget = target.Row(segment.Row);
+    public readonly T* ColumnTarget = target.V;
+    public readonly int* Columns = columns;
+    public readonly nint Count = segment.Count;
+    public readonly nint Stride = source.Stride;
+}
+
 /// <summary>The inner loops of every sweep: one row's factors against the factors of some of its columns.</summary>
 internal static unsafe class RowKernels<T, TVector, TOps>
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
@@ -55,58 +75,55 @@ internal static unsafe class RowKernels<T, TVector, TOps>
     }
 
     /// <summary>rowTarget += Σ r[e] · v[columns[e]], and columnTarget[columns[e]] += r[e] · u.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void Scatter(T* r, T* u, T* v, T* rowTarget, T* columnTarget, int* columns, nint count, nint stride)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Scatter(T* r, in Exchange<T> at, nint from = 0)
     {
-        nint k = 0, lanes = TOps.Count;
-        for (; k + (4 * lanes) <= stride; k += 4 * lanes)
-        {
-            TVector u0 = TOps.Load(u + k), u1 = TOps.Load(u + k + lanes);
-            TVector u2 = TOps.Load(u + k + (2 * lanes)), u3 = TOps.Load(u + k + (3 * lanes));
-            TVector sum0 = default, sum1 = default, sum2 = default, sum3 = default;
-            for (nint e = 0; e < count; e++)
-            {
-                nint at = (columns[e] * stride) + k;
-                TVector factor = TOps.Broadcast(r[e]);
-                sum0 = Exchange(factor, u0, v + at, columnTarget + at, sum0);
-                sum1 = Exchange(factor, u1, v + at + lanes, columnTarget + at + lanes, sum1);
-                sum2 = Exchange(factor, u2, v + at + (2 * lanes), columnTarget + at + (2 * lanes), sum2);
-                sum3 = Exchange(factor, u3, v + at + (3 * lanes), columnTarget + at + (3 * lanes), sum3);
-            }
+        for (var stored = new Stored(r); from < at.Stride;)
+            from = Panel(ref stored, at, from);
+    }
 
-            AddTo(rowTarget + k, sum0);
-            AddTo(rowTarget + k + lanes, sum1);
-            AddTo(rowTarget + k + (2 * lanes), sum2);
-            AddTo(rowTarget + k + (3 * lanes), sum3);
+    /// <summary>
+    /// The same for factors that are worked out on the way, while the processor waits for memory anyway. The source
+    /// must leave them in r.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Scatter<TSource>(ref TSource source, T* r, in Exchange<T> at) where TSource : struct, IEntryFactors<T> =>
+        Scatter(r, at, Panel(ref source, at, 0));
+
+    /// <summary>Handles up to four vectors of the rows, from number k on, and returns where it stopped.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint Panel<TSource>(ref TSource source, in Exchange<T> at, nint k) where TSource : struct, IEntryFactors<T> =>
+        k + (at.Stride - k >= 4 * TOps.Count ? Panel<TSource, Four>(ref source, at, k)
+            : at.Stride - k >= 2 * TOps.Count ? Panel<TSource, Two>(ref source, at, k)
+            : at.Stride > k ? Panel<TSource, One>(ref source, at, k) : Panel<TSource, None>(ref source, at, k));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static nint Panel<TSource, TWidth>(ref TSource shared, in Exchange<T> at, nint k)
+        where TSource : struct, IEntryFactors<T> where TWidth : struct, IWidth
+    {
+        TSource source = shared;
+        T* u = at.U + k, v = at.V + k, target = at.ColumnTarget + k, rowTarget = at.RowTarget + k;
+        int* columns = at.Columns;
+        TVector u0 = Part<TWidth>(u, 0), u1 = Part<TWidth>(u, 1), u2 = Part<TWidth>(u, 2), u3 = Part<TWidth>(u, 3);
+        TVector sum0 = Part<TWidth>(rowTarget, 0), sum1 = Part<TWidth>(rowTarget, 1);
+        TVector sum2 = Part<TWidth>(rowTarget, 2), sum3 = Part<TWidth>(rowTarget, 3);
+        for (nint e = 0, count = at.Count, stride = at.Stride; e < count; e++)
+        {
+            nint column = columns[e];
+            TVector factor = TOps.Broadcast(source.At(e, column));
+            column *= stride;
+            sum0 = Swap<TWidth>(0, factor, u0, v + column, target + column, sum0);
+            sum1 = Swap<TWidth>(1, factor, u1, v + column, target + column, sum1);
+            sum2 = Swap<TWidth>(2, factor, u2, v + column, target + column, sum2);
+            sum3 = Swap<TWidth>(3, factor, u3, v + column, target + column, sum3);
         }
 
-        if (k + (2 * lanes) <= stride)
-        {
-            TVector u0 = TOps.Load(u + k), u1 = TOps.Load(u + k + lanes), sum0 = default, sum1 = default;
-            for (nint e = 0; e < count; e++)
-            {
-                nint at = (columns[e] * stride) + k;
-                TVector factor = TOps.Broadcast(r[e]);
-                sum0 = Exchange(factor, u0, v + at, columnTarget + at, sum0);
-                sum1 = Exchange(factor, u1, v + at + lanes, columnTarget + at + lanes, sum1);
-            }
-
-            AddTo(rowTarget + k, sum0);
-            AddTo(rowTarget + k + lanes, sum1);
-            k += 2 * lanes;
-        }
-
-        if (k < stride)
-        {
-            TVector u0 = TOps.Load(u + k), sum0 = default;
-            for (nint e = 0; e < count; e++)
-            {
-                nint at = (columns[e] * stride) + k;
-                sum0 = Exchange(TOps.Broadcast(r[e]), u0, v + at, columnTarget + at, sum0);
-            }
-
-            AddTo(rowTarget + k, sum0);
-        }
+        Put<TWidth>(rowTarget, 0, sum0);
+        Put<TWidth>(rowTarget, 1, sum1);
+        Put<TWidth>(rowTarget, 2, sum2);
+        Put<TWidth>(rowTarget, 3, sum3);
+        shared = source;
+        return TWidth.Vectors * TOps.Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -117,14 +134,28 @@ internal static unsafe class RowKernels<T, TVector, TOps>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TVector Exchange(TVector factor, TVector u, T* v, T* columnTarget, TVector rowSum)
+    private static TVector Part<TWidth>(T* row, int part) where TWidth : struct, IWidth =>
+        part < TWidth.Vectors ? TOps.Load(row + (part * TOps.Count)) : default;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Put<TWidth>(T* row, int part, TVector value) where TWidth : struct, IWidth
     {
-        rowSum = TOps.MultiplyAdd(factor, TOps.Load(v), rowSum);
-        TOps.Store(columnTarget, TOps.MultiplyAdd(factor, u, TOps.Load(columnTarget)));
-        return rowSum;
+        if (part < TWidth.Vectors)
+            TOps.Store(row + (part * TOps.Count), value);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddTo(T* target, TVector value) =>
-        TOps.Store(target, TOps.MultiplyAdd(TOps.Broadcast(T.One), value, TOps.Load(target)));
+    private static TVector Swap<TWidth>(int part, TVector factor, TVector u, T* v, T* target, TVector rowSum)
+        where TWidth : struct, IWidth
+    {
+        if (part >= TWidth.Vectors)
+            return rowSum;
+        Put<TWidth>(target, part, TOps.MultiplyAdd(factor, u, Part<TWidth>(target, part)));
+        return TOps.MultiplyAdd(factor, Part<TWidth>(v, part), rowSum);
+    }
+
+    private readonly struct Stored(T* factors) : IEntryFactors<T>
+    {
+        public T At(nint e, nint column) => factors[e];
+    }
 }

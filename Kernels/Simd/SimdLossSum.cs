@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace GpuSaddle.Kernels.Simd;
 
 /// <summary>
-/// The sweeps that involve a loss. Each takes a segment through three short loops (dot products, the loss, then both
-/// halves of the result) while the columns' factors are still in the first-level cache.
+/// The sweeps that involve a loss. Each takes a segment's dot products, and then adds to both halves of the result
+/// while the columns' factors are still in the first-level cache.
 /// </summary>
 internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     SimdBackend<T, TVector, TOps> backend, SimdSparse<T, TVector, TOps> sparse, TLoss loss, Slice<T> targets,
@@ -22,14 +22,20 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     {
         double penalty = backend.StartWithRidge(gradient.All, ridge, point.All) / 2;
         Span<double> sums = stackalloc double[2];
-        sparse.Sweep(new GradientKernel(At(point)), gradient, sums);
+        if (point.Layout.HasBiases)
+            sparse.Sweep(new GradientKernel<Yes>(At(point)), gradient, sums);
+        else
+            sparse.Sweep(new GradientKernel<No>(At(point)), gradient, sums);
         return new(sums[0], penalty, sums[1]);
     }
 
     public void HessianProduct(Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product)
     {
         backend.StartWithRidge(product.All, ridge, direction.All);
-        sparse.Sweep(new HessianKernel(At(point), new(direction)), product, []);
+        if (point.Layout.HasBiases)
+            sparse.Sweep(new HessianKernel<Yes>(At(point), new(direction)), product, []);
+        else
+            sparse.Sweep(new HessianKernel<No>(At(point), new(direction)), product, []);
     }
 
     public Quartic Line(Factors<T> point, Factors<T> direction)
@@ -49,11 +55,6 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     private static void Dots(T* results, in FactorPointers<T> left, in FactorPointers<T> right, Segment segment, int* columns) =>
         RowKernels<T, TVector, TOps>.Dots(results, left.Row(segment.Row), right.V, columns, segment.Count, left.Stride);
 
-    [MethodImpl(Inline)]
-    private static void Scatter(T* factors, in FactorPointers<T> source, Segment segment, int* columns, ref Lane<T> lane) =>
-        RowKernels<T, TVector, TOps>.Scatter(factors, source.Row(segment.Row), source.V, lane.Target.Row(segment.Row),
-            lane.Target.V, columns, segment.Count, source.Stride);
-
     private Scores At(Factors<T> point) =>
         new(new(point), loss, targets.Pointer(), weights.Pointer(), T.CreateTruncating(Offset));
 
@@ -63,8 +64,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         public readonly FactorPointers<T> Point = point;
 
         [MethodImpl(Inline)]
-        public SegmentScores Over(Segment segment) => new(
-            loss, targets + segment.Start, weights == null ? null : weights + segment.Start, Point.ColumnBiases,
+        public SegmentScores Over(Segment segment, ref Lane<T> lane) => new(
+            loss, targets + segment.Start, weights == null ? lane.Ones : weights + segment.Start, Point.ColumnBiases,
             Point.RowBiases == null ? offset : offset + Point.RowBiases[segment.Row]);
     }
 
@@ -73,68 +74,95 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     private readonly struct SegmentScores(TLoss loss, T* targets, T* weights, T* columnBiases, T offset)
     {
         [MethodImpl(Inline)]
-        public LossTerms<T> At(nint e, nint column, T dot) => loss.At(
-            dot + (columnBiases == null ? offset : offset + columnBiases[column]), targets[e],
-            weights == null ? T.One : weights[e]);
+        public LossTerms<T> At(nint e, nint column, T dot) => At(e, column, dot, columnBiases != null);
+
+        [MethodImpl(Inline)]
+        public LossTerms<T> At(nint e, nint column, T dot, bool biased) =>
+            loss.At(dot + (biased ? offset + columnBiases[column] : offset), targets[e], weights[e]);
     }
 
-    private readonly struct GradientKernel(Scores scores) : ISegmentKernel<T>
+    private readonly struct GradientKernel<TBiased>(Scores scores) : ISegmentKernel<T> where TBiased : struct, IFlag
     {
         [MethodImpl(Hot)]
         public void Run(Segment segment, int* columns, ref Lane<T> lane)
         {
-            T* slopes = lane.Buffer(0), columnBiases = lane.Target.ColumnBiases;
-            Dots(slopes, scores.Point, scores.Point, segment, columns);
-            SegmentScores cells = scores.Over(segment);
-            T value = T.Zero, squares = T.Zero, sum = T.Zero;
-            for (nint e = 0, count = segment.Count; e < count; e++)
-            {
-                nint column = columns[e];
-                LossTerms<T> terms = cells.At(e, column, slopes[e]);
-                slopes[e] = terms.Slope;
-                value += terms.Value;
-                squares += terms.Slope * terms.Slope;
-                sum += terms.Slope;
-                if (columnBiases != null)
-                    columnBiases[column] += terms.Slope;
-            }
-
-            if (columnBiases != null)
-                lane.Target.RowBiases[segment.Row] += sum;
-            lane.Sums[0] += double.CreateTruncating(value);
-            lane.Sums[1] += double.CreateTruncating(squares);
-            Scatter(slopes, scores.Point, segment, columns, ref lane);
+            T* dots = lane.Buffer(0);
+            Dots(dots, scores.Point, scores.Point, segment, columns);
+            var slopes = new SegmentSlopes<TBiased>(scores.Over(segment, ref lane), dots, lane.Target.ColumnBiases);
+            RowKernels<T, TVector, TOps>.Scatter(ref slopes, dots, new(scores.Point, lane.Target, segment, columns));
+            if (TBiased.IsSet)
+                lane.Target.RowBiases[segment.Row] += slopes.Sum;
+            lane.Sums[0] += double.CreateTruncating(slopes.Value);
+            lane.Sums[1] += double.CreateTruncating(slopes.Squares);
         }
     }
 
-    private readonly struct HessianKernel(Scores scores, FactorPointers<T> direction) : ISegmentKernel<T>
+    /// <summary>Replaces dot products by slopes, and keeps the sums that the gradient needs of them.</summary>
+    [method: MethodImpl(Inline)]
+    private struct SegmentSlopes<TBiased>(SegmentScores cells, T* dots, T* columnBiases) : IEntryFactors<T>
+        where TBiased : struct, IFlag
+    {
+        public T Value, Squares, Sum;
+
+        [MethodImpl(Inline)]
+        public T At(nint e, nint column)
+        {
+            LossTerms<T> terms = cells.At(e, column, dots[e], TBiased.IsSet);
+            dots[e] = terms.Slope;
+            Value += terms.Value;
+            Squares += terms.Slope * terms.Slope;
+            if (TBiased.IsSet)
+            {
+                Sum += terms.Slope;
+                columnBiases[column] += terms.Slope;
+            }
+
+            return terms.Slope;
+        }
+    }
+
+    private readonly struct HessianKernel<TBiased>(Scores scores, FactorPointers<T> direction) : ISegmentKernel<T>
+        where TBiased : struct, IFlag
     {
         [MethodImpl(Hot)]
         public void Run(Segment segment, int* columns, ref Lane<T> lane)
         {
-            T* slopes = lane.Buffer(0), changes = lane.Buffer(1), more = lane.Buffer(2);
+            T* slopes = lane.Buffer(0), changes = lane.Buffer(1);
             Dots(slopes, scores.Point, scores.Point, segment, columns);
             Dots(changes, direction, scores.Point, segment, columns);
-            Dots(more, scores.Point, direction, segment, columns);
-            SegmentScores cells = scores.Over(segment);
-            T* columnBiases = lane.Target.ColumnBiases, moves = direction.ColumnBiases;
-            T move = moves == null ? T.Zero : direction.RowBiases[segment.Row], sum = T.Zero;
-            for (nint e = 0, count = segment.Count; e < count; e++)
+            Dots(lane.Buffer(2), scores.Point, direction, segment, columns);
+            var source = new SegmentChanges<TBiased>(scores.Over(segment, ref lane), slopes,
+                TBiased.IsSet ? direction.RowBiases[segment.Row] : T.Zero, direction.ColumnBiases, lane.Target.ColumnBiases);
+            RowKernels<T, TVector, TOps>.Scatter(ref source, changes, new(scores.Point, lane.Target, segment, columns));
+            RowKernels<T, TVector, TOps>.Scatter(slopes, new(direction, lane.Target, segment, columns));
+            if (TBiased.IsSet)
+                lane.Target.RowBiases[segment.Row] += source.Sum;
+        }
+    }
+
+    /// <summary>From u·v, s·v and u·y in three buffers, leaves ℓ′ in the first and ℓ″ (s·v + u·y) in the second.</summary>
+    [method: MethodImpl(Inline)]
+    private struct SegmentChanges<TBiased>(SegmentScores cells, T* buffers, T rowMove, T* columnMoves, T* columnBiases)
+        : IEntryFactors<T> where TBiased : struct, IFlag
+    {
+        public T Sum;
+
+        [MethodImpl(Inline)]
+        public T At(nint e, nint column)
+        {
+            const int Next = Lane<T>.BufferLength;
+            LossTerms<T> terms = cells.At(e, column, buffers[e], TBiased.IsSet);
+            T move = buffers[e + Next] + buffers[e + (2 * Next)];
+            T change = terms.Curvature * (TBiased.IsSet ? move + rowMove + columnMoves[column] : move);
+            buffers[e] = terms.Slope;
+            buffers[e + Next] = change;
+            if (TBiased.IsSet)
             {
-                nint column = columns[e];
-                LossTerms<T> terms = cells.At(e, column, slopes[e]);
-                T change = terms.Curvature * (changes[e] + more[e] + (moves == null ? move : move + moves[column]));
-                slopes[e] = terms.Slope;
-                changes[e] = change;
-                sum += change;
-                if (moves != null)
-                    columnBiases[column] += change;
+                Sum += change;
+                columnBiases[column] += change;
             }
 
-            if (moves != null)
-                lane.Target.RowBiases[segment.Row] += sum;
-            Scatter(changes, scores.Point, segment, columns, ref lane);
-            Scatter(slopes, direction, segment, columns, ref lane);
+            return change;
         }
     }
 
@@ -148,7 +176,7 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
             Dots(changes, direction, scores.Point, segment, columns);
             Dots(more, scores.Point, direction, segment, columns);
             Dots(bends, direction, direction, segment, columns);
-            SegmentScores cells = scores.Over(segment);
+            SegmentScores cells = scores.Over(segment, ref lane);
             T* moves = direction.ColumnBiases;
             T move = moves == null ? T.Zero : direction.RowBiases[segment.Row], half = T.CreateTruncating(0.5);
             T first = T.Zero, second = T.Zero, third = T.Zero, fourth = T.Zero;
@@ -177,7 +205,7 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         {
             T* dots = lane.Buffer(0);
             Dots(dots, scores.Point, scores.Point, segment, columns);
-            SegmentScores cells = scores.Over(segment);
+            SegmentScores cells = scores.Over(segment, ref lane);
             for (nint e = 0; e < segment.Count; e++)
             {
                 LossTerms<T> terms = cells.At(e, columns[e], dots[e]);

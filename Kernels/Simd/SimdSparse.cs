@@ -71,23 +71,32 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run(Segment segment, int* columns, ref Lane<T> lane)
         {
-            T* factors = coefficients == null ? lane.Buffer(0) : coefficients + segment.Start;
-            for (int e = 0; coefficients == null && e < segment.Count; e += TOps.Count)
-                TOps.Store(factors + e, TOps.Broadcast(T.One));
-            RowKernels<T, TVector, TOps>.Scatter(factors, source.Row(segment.Row), source.V,
-                lane.Target.Row(segment.Row), lane.Target.V, columns, segment.Count, source.Stride);
+            T* factors = coefficients == null ? lane.Ones : coefficients + segment.Start;
+            var exchange = new Exchange<T>(source, lane.Target, segment, columns);
             if (source.RowBiases == null)
-                return;
-            T own = source.RowBiases[segment.Row], sum = T.Zero;
-            T* from = source.ColumnBiases, to = lane.Target.ColumnBiases;
-            for (nint e = 0; e < segment.Count; e++)
             {
-                nint column = columns[e];
-                sum += factors[e] * from[column];
-                to[column] += factors[e] * own;
+                RowKernels<T, TVector, TOps>.Scatter(factors, exchange);
+                return;
             }
 
-            lane.Target.RowBiases[segment.Row] += sum;
+            var biases = new BiasSpread(factors, source.RowBiases[segment.Row], source.ColumnBiases, lane.Target.ColumnBiases);
+            RowKernels<T, TVector, TOps>.Scatter(ref biases, factors, exchange);
+            lane.Target.RowBiases[segment.Row] += biases.Sum;
+        }
+    }
+
+    /// <summary>Spreads the biases while it hands out the coefficients.</summary>
+    private struct BiasSpread(T* coefficients, T rowBias, T* columnBiases, T* columnTarget) : IEntryFactors<T>
+    {
+        public T Sum;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public T At(nint e, nint column)
+        {
+            T coefficient = coefficients[e];
+            Sum += coefficient * columnBiases[column];
+            columnTarget[column] += coefficient * rowBias;
+            return coefficient;
         }
     }
 }

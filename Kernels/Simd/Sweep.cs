@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace GpuSaddle.Kernels.Simd;
@@ -25,7 +26,7 @@ internal unsafe interface ISegmentKernel<T> where T : unmanaged
 internal unsafe struct Lane<T> where T : unmanaged
 {
     public const int SumCount = 4;
-    public const int BufferCount = 4;
+    public const int BufferCount = 5;
     public const int BufferLength = Segment.MaxCount + 16;
 
     /// <summary>The sweep's output, with this lane's copy of the column side.</summary>
@@ -37,17 +38,21 @@ internal unsafe struct Lane<T> where T : unmanaged
     /// <summary>Room for one number for each entry of a segment.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly T* Buffer(int index) => (T*)(Sums + 8) + (index * BufferLength);
+
+    /// <summary>The weights of a segment that has none.</summary>
+    public readonly T* Ones => Buffer(BufferCount - 1);
 }
 
 /// <summary>One round of a sweep: each lane runs the kernel over one tile.</summary>
 internal readonly unsafe struct SweepJob<T, TKernel>(
     Workers workers, Tiling tiling, int round, int* columns, TKernel kernel, Factors<T>? target, T* copies) : IJob
-    where T : unmanaged where TKernel : struct, ISegmentKernel<T>
+    where T : unmanaged, INumberBase<T> where TKernel : struct, ISegmentKernel<T>
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int part, int parts)
     {
         var lane = new Lane<T> { Sums = workers.Scratch<double>(part), Target = target is null ? default : new(target) };
+        new Span<T>(lane.Ones, Segment.MaxCount).Fill(T.One);
         if (round == 0)
             new Span<double>(lane.Sums, Lane<T>.SumCount).Clear();
         if (target is not null && tiling.CopyOf(part) > 0)
