@@ -1,18 +1,10 @@
 using System.Globalization;
-using System.Numerics;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Fitting;
-
-/// <summary>What a checkpoint holds: an ordinary model, and where the schedule stood.</summary>
-/// <param name="Model">The point and the ridge.</param>
-/// <param name="Stage">The stage of the default schedule.</param>
-/// <param name="StepsInStage">The steps taken since that stage began.</param>
-/// <param name="Lambda">The λ that was given or chosen; null under a learned ridge.</param>
-internal sealed record Checkpoint(Model Model, LearningStage Stage, int StepsInStage, double? Lambda);
 
 /// <summary>Writes a fit's checkpoint file from time to time, and reads it back for the same data and options.</summary>
 internal sealed class Checkpoints(string path, FitContext context, Observations data)
@@ -26,8 +18,10 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
     private readonly TimeSpan _interval = context.Options.CheckpointInterval ?? TimeSpan.FromSeconds(30);
     private TimeSpan _written;
 
+    public bool IsDue => context.Team.Max(context.Budget.Elapsed - _written >= _interval ? 1 : 0) > 0;
+
     /// <summary>Checks that the file can be written, and returns the state to resume from, if any.</summary>
-    public Checkpoint? Open()
+    public Standing? Open()
     {
         if (context.Team.Index == 0)
             AtomicFile.CheckWritable(path);
@@ -39,23 +33,14 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
         return null;
     }
 
-    public void WriteIfDue<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
+    public void Write(Standing standing)
     {
-        if (context.Team.Max(context.Budget.Elapsed - _written >= _interval ? 1 : 0) > 0)
-            Write(fit);
-    }
-
-    public void Write<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        var (updates, isLast, loss) = fit.Stage;
-        int steps = fit.Work.Log.History.Reverse().TakeWhile(iteration => iteration.Step != StepKind.Start).Count();
-        if (fit.Resumed is { } resumed && resumed.Stage.Updates == updates)
-            steps += resumed.StepsInStage;
-        if (context.Gather(ModelBuilder.Build(fit, keepSeenItems: false)) is { } model)
+        var (share, lambda, (updates, isLast, loss), steps) = standing;
+        if (share is not null && context.Gather(new(share.Parts with { Seen = null })) is { } model)
         {
             AtomicFile.Write(path, stream => ModelWriter.Write(stream, model, archive =>
             {
-                archive.Add<double>(StateArray, [updates, isLast ? 1 : 0, loss, steps, fit.Ridge.Lambda ?? -1]);
+                archive.Add<double>(StateArray, [updates, isLast ? 1 : 0, loss, steps, lambda ?? -1]);
                 archive.AddText(DataArray, _data);
                 archive.AddText(OptionsArray, _options);
             }));
@@ -97,7 +82,7 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
         return (((ulong)halves[0] << 32) + (ulong)halves[1]).ToString("x16", CultureInfo.InvariantCulture);
     }
 
-    private Checkpoint Read(Model model, ArchiveReader archive)
+    private Standing Read(Model model, ArchiveReader archive)
     {
         if (!archive.Has(StateArray))
             throw new InputException($"{path} is a model, not a checkpoint. To start from it, use a warm start.");
@@ -111,6 +96,6 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
         }
 
         Reals state = archive.ReadReals(StateArray, least: -1, 5);
-        return new(model, new((int)state[0], state[1] > 0, state[2]), (int)state[3], state[4] < 0 ? null : state[4]);
+        return new(model, state[4] < 0 ? null : state[4], new((int)state[0], state[1] > 0, state[2]), (int)state[3]);
     }
 }

@@ -42,22 +42,27 @@ internal sealed class CompletionFit<T> : IDisposable where T : unmanaged, IFloat
 
     public bool IsWarm => Start is not null;
 
-    /// <summary>The checkpoint that this fit continues.</summary>
-    public Checkpoint? Resumed { get; init; }
+    /// <summary>Where the fit stood when it began to run.</summary>
+    public Standing Origin { get; private set; } = new(Model: null);
 
     public LearningStage Stage { get; set; }
 
-    /// <summary>Runs the schedule that the options call for. λ serves where the ridge is fixed.</summary>
-    public FitResult Run(double lambda, Checkpoints? checkpoints = null)
+    /// <summary>Runs the schedule that the options call for.</summary>
+    public FitResult Run(Standing origin, Checkpoints? checkpoints = null)
     {
+        (Origin, Stage) = (origin, origin.Stage);
         FitPlan plan = Work.Context.Plan;
-        Work.Log.Recorded = checkpoints is null ? null : () => checkpoints.WriteIfDue(this);
+        Work.Log.Recorded = () =>
+        {
+            if (checkpoints is { IsDue: true })
+                checkpoints.Write(Now());
+        };
         Outcome outcome = plan.Options.Exact ? new ExactRecovery<T>(this).Run()
             : plan.LearnsRidge ? new RidgeLearning<T>(this).Run()
-            : Converge(lambda);
+            : Converge(origin.Lambda ?? 0);
         var (final, certificate) = new Certification<T>(this).Run(outcome);
         Work.Space.Trim();
-        checkpoints?.Write(this);
+        checkpoints?.Write(Now());
         Model model = ModelBuilder.Build(this, plan.Options.KeepSeenItems);
         return new(model, Reports.Of(Work, final, certificate, Cells.Cells.TeamEntries) with { Lambda = Ridge.Lambda });
     }
@@ -66,6 +71,13 @@ internal sealed class CompletionFit<T> : IDisposable where T : unmanaged, IFloat
     {
         Work.Dispose();
         Cells.Dispose();
+    }
+
+    private Standing Now()
+    {
+        int steps = Work.Log.History.Reverse().TakeWhile(iteration => iteration.Step != StepKind.Start).Count();
+        return new(ModelBuilder.Build(this, keepSeenItems: false), Ridge.Lambda, Stage,
+            steps + (Stage == Origin.Stage ? Origin.StepsInStage : 0));
     }
 
     private Outcome Converge(double lambda)

@@ -42,14 +42,3 @@ public enum Initialization
     /// <summary>W = 0: a saddle point, which only negative curvature can leave.</summary>
     Zero,
 }
-
-/// <summary>The floating-point type on the device.</summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1720", Justification = "The members name the types.")]
-public enum Precision
-{
-    /// <summary>32 bits, with sums in 64 where the device has them.</summary>
-    Single,
-
-    /// <summary>64 bits.</summary>
-    Double,
-}

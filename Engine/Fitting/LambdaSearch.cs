@@ -20,33 +20,40 @@ internal static class LambdaSearch
     private const double MostValidationCells = 200_000;
     private const double MostRankedRows = 5_000;
 
-    /// <summary>λ, and the model that it gave on the rest of the cells.</summary>
-    public static (double Lambda, Model Model) Run<T>(FitContext context, EncodedCells cells, IBackend<T> backend, int rank)
+    /// <summary>λ, and the model that it gave on the rest of the cells. The stage says if the search was finished.</summary>
+    public static Standing Run<T>(
+        FitContext context, EncodedCells cells, IBackend<T> backend, int rank, Standing start, Checkpoints? checkpoints)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var (training, validation) = Split(context, cells);
-        double held = context.Team.Sum(validation.Count);
-        using var fit = new CompletionFit<T>(context, cells.Restrict(training), backend, rank, context.Options.WarmStart);
-        double lambda = Threshold(fit);
-        (double Loss, double Lambda, Model? Model) best = (double.PositiveInfinity, lambda, null);
-        for (int halvings = 0, worse = 0; halvings < MostHalvings && worse < 2; halvings++)
+        using var fit = new CompletionFit<T>(context, cells.Restrict(training), backend, rank, start.Model);
+        double lambda = start.Lambda ?? (Threshold(fit) / 2), leastLoss = double.PositiveInfinity;
+        Standing best = start with { Lambda = lambda };
+        if (context.Team.Sum(validation.Count) == 0)
         {
-            fit.Fixed.Apply(lambda /= 2);
+            context.Warnings.Add("There are too few entries to choose lambda by validation, so a cautious one was taken.");
+            return best with { Stage = LearningStage.Last };
+        }
+
+        context.Budget.Reserved = StepsPerLambda;
+        int worse = 0, halvings = 0;
+        for (; worse < 2 && halvings < MostHalvings && context.Budget.Exhausted() is null; halvings++, lambda /= 2)
+        {
+            fit.Fixed.Apply(lambda);
             StartingPoint.Stir(fit.Work, cells);
             fit.Work.Descend(StepsPerLambda, context.Plan.Tolerance);
             Model model = ModelBuilder.Build(fit, keepSeenItems: true);
             double loss = context.Team.Sum(new Evaluator(model, validation).ValidationLoss());
-            (best, worse) = loss < best.Loss || best.Model is null ? ((loss, lambda, model), 0) : (best, worse + 1);
-            if (held == 0 || context.Budget.Exhausted(passes: 2 * StepsPerLambda) is not null)
-            {
-                context.Warnings.Add(held == 0
-                    ? "There are too few entries to choose lambda by validation, so a cautious one was taken."
-                    : "The fit was stopped before it had finished choosing lambda.");
-                break;
-            }
+            (best, leastLoss, worse) = loss < leastLoss ? (new(model, lambda), loss, 0) : (best, leastLoss, worse + 1);
+            if (checkpoints is { IsDue: true })
+                checkpoints.Write(best);
         }
 
-        return (best.Lambda, best.Model!);
+        bool finished = context.Budget.Exhausted() is null;
+        context.Budget.Reserved = 0;
+        if (!finished)
+            context.Warnings.Add("The fit was stopped before it had finished choosing lambda.");
+        return finished ? best with { Stage = LearningStage.Last } : best;
     }
 
     private static (Observations Training, Observations Validation) Split(FitContext context, EncodedCells cells)

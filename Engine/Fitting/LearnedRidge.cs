@@ -37,9 +37,9 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
     private Ridge<T> Ridge => work.Objective.Ridge;
 
     /// <summary>In two passes, estimates the variances at the current point and sets the ridge that follows.</summary>
-    /// <param name="hasten">Whether to hurry along components that are dying.</param>
-    /// <param name="prune">Whether to drop those that are dead.</param>
-    public void Update(bool hasten, bool prune)
+    /// <param name="pace">How to treat the components' priors.</param>
+    /// <param name="prune">Whether dead components may be dropped.</param>
+    public void Update(Pace pace, bool prune)
     {
         double squaredErrors = 2 * work.Iterate.At.Loss, entries = cells.Cells.TeamEntries;
         bool isRefinement = _variances is not null;
@@ -60,16 +60,16 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         PriorEstimate rows = Estimate(Side.Rows, squares), columns = Estimate(Side.Columns, squares);
         Space.Return(squares, information);
 
-        if (!hasten && isRefinement && Noise < ClearSignal)
+        if (pace == Pace.Patient && isRefinement && Noise < ClearSignal)
             Sustain(rows, columns);
         int[] all = [.. Enumerable.Range(0, Space.Rank)];
-        int[] live = [.. all.Where(k => !hasten || !rows.IsDead(k) || !columns.IsDead(k)).DefaultIfEmpty(0)];
+        int[] live = [.. all.Where(k => pace != Pace.Hasten || !rows.IsDead(k) || !columns.IsDead(k)).DefaultIfEmpty(0)];
         int[] kept = prune && live.Length < all.Length ? Keep(live) : all;
         Spread(_variances, Ridge.Values);
         double crossed = Space.Dot(Side.Rows, _variances.U.Data, Ridge.Values.U.Data);
         Noise = Math.Max((squaredErrors + explained + crossed) / entries, LeastNoise);
-        AddPrior(Side.Rows, rows.Priors(kept, Noise, hasten), rows.BiasPrior(Noise));
-        AddPrior(Side.Columns, columns.Priors(kept, Noise, hasten), columns.BiasPrior(Noise));
+        AddPrior(Side.Rows, rows.Priors(kept, Noise, pace), rows.BiasPrior(Noise));
+        AddPrior(Side.Columns, columns.Priors(kept, Noise, pace), columns.BiasPrior(Noise));
     }
 
     /// <summary>In one pass, takes over the ridge that a model of this rank ended with. New ids get the prior.</summary>

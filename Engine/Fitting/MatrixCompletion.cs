@@ -47,9 +47,8 @@ public static partial class MatrixCompletion
         long rows = (long)context.Team.Sum(pattern.Rows);
         FitOptions options = context.Options;
         Checkpoints? checkpoints = options.Checkpoint is { } path ? new(path, context, cells.Data) : null;
-        Checkpoint? resumed = checkpoints?.Open();
-        Model? start = resumed?.Model ?? options.WarmStart;
-        int rank = resumed?.Model.Rank ?? context.RankFor(rows, pattern.Columns);
+        Standing? resumed = checkpoints?.Open();
+        int rank = resumed?.Model?.Rank ?? context.RankFor(rows, pattern.Columns);
         if (Math.Max(rows, pattern.Columns) * rank > Array.MaxLength)
         {
             throw new InputException($"A model holds at most {Wording.Number(Array.MaxLength)} numbers on each side, and "
@@ -64,10 +63,10 @@ public static partial class MatrixCompletion
             context.Options.Exact ? ((long)pattern.Rows + pattern.Columns) * rank * rank : 0, context.Team.LocalIndex);
         using IBackend<T> backend = DeviceSelector.Open<T>(context.Options.Device, workload, context.Plan.Threads, context.Warnings.Add);
         context.Team.RequireOneKind(backend);
-        double? lambda = context.Plan.ValidatesRidge ? resumed?.Lambda : options.Lambda ?? 0;
-        if (lambda is null)
-            (lambda, start) = LambdaSearch.Run(context, cells, backend, rank);
-        using var fit = new CompletionFit<T>(context, cells, backend, rank, start) { Resumed = resumed };
-        return fit.Run(lambda.Value, checkpoints);
+        Standing start = resumed ?? new(options.WarmStart, options.Lambda);
+        if (context.Plan.ValidatesRidge && !start.Stage.IsLast)
+            start = LambdaSearch.Run(context, cells, backend, rank, start, checkpoints);
+        using var fit = new CompletionFit<T>(context, cells, backend, rank, start.Model);
+        return fit.Run(start, checkpoints);
     }
 }

@@ -1,5 +1,18 @@
 namespace GpuSaddle.Fitting;
 
+/// <summary>How an update treats the components' priors.</summary>
+internal enum Pace
+{
+    /// <summary>The errors still fall quickly, so a component that looks dead may yet rise above the noise.</summary>
+    Patient,
+
+    /// <summary>The errors have settled: dying components are hurried along, and dead ones may be dropped.</summary>
+    Hasten,
+
+    /// <summary>The priors stay. Learning them on and on, day after day, would prune components that help.</summary>
+    Hold,
+}
+
 /// <summary>What one side says of each component's prior variance τ_k. The biases are the last component.</summary>
 /// <param name="Count">The number of rows, or of columns.</param>
 /// <param name="Squares">Σ_i u_ik².</param>
@@ -14,10 +27,14 @@ internal sealed record PriorEstimate(double Count, double[] Squares, double[] Va
     /// meanwhile overstates the noise. MacKay's rule does it at once, but also takes weak components that help. So the
     /// first rule holds unless the second asks for much more.
     /// </summary>
-    public double[] Priors(int[] components, double noise, bool hasten) =>
+    public double[] Priors(int[] components, double noise, Pace pace) =>
     [
-        .. components.Select(k => noise * Math.Min(
-            LargestPrecision, Steady(k) * (hasten ? Math.Clamp(Eager(k) / Steady(k) / 1.5, 1, 4) : 1))),
+        .. components.Select(k => noise * Math.Min(LargestPrecision, pace switch
+        {
+            Pace.Hold => Precisions[k],
+            Pace.Hasten => Steady(k) * Math.Clamp(Eager(k) / Steady(k) / 1.5, 1, 4),
+            _ => Steady(k),
+        })),
     ];
 
     /// <summary>Biases have no partner to die with, so they take the quicker rule.</summary>

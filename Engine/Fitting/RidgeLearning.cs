@@ -3,12 +3,6 @@ using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>Where the default schedule stands, which is all that a checkpoint needs beside the model.</summary>
-/// <param name="Updates">How many times the ridge has been learned.</param>
-/// <param name="IsLast">Whether the ridge is now held fixed to the end.</param>
-/// <param name="Loss">The loss when the ridge was last learned.</param>
-internal readonly record struct LearningStage(int Updates, bool IsLast, double Loss);
-
 /// <summary>The default schedule: short solves, with the ridge learned anew between them and held fixed in the last.</summary>
 internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -51,15 +45,17 @@ internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged
         {
             _learned.Restore(model);
             fit.Ridge = _learned;
-            fit.Stage = fit.Resumed?.Stage ?? new(FewestUpdates - 1, IsLast: false, Loss: 0);
+            if (fit.Stage.Updates == 0)
+                fit.Stage = new(FewestUpdates - 1, IsLast: false, Loss: 0);
         }
         else
         {
             // Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself.
+            fit.Stage = default;
             fit.Fixed.Apply(Knob.Get("L0", 1) * _work.Units.Scale);
         }
 
-        return fit.Resumed?.StepsInStage ?? 0;
+        return fit.Origin.StepsInStage;
     }
 
     private void Learn()
@@ -69,10 +65,9 @@ internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged
         if (updates == 0)
             _work.Rebalance();
 
-        // While the errors still fall quickly, a component that looks dead may yet rise above the noise.
-        bool settling = updates > 0 && loss > Knob.Get("FALL", 0.95) * lastLoss;
-        _learned.Update(settling, prune: Options.Rank is null || Options.AutoRank);
-        bool steady = settling && Math.Abs(Math.Log(_learned.Noise / lastNoise)) < Knob.Get("STEADY", 0.015);
+        Pace pace = updates == 0 || loss < 0.95 * lastLoss ? Pace.Patient : lastLoss == 0 ? Pace.Hold : Pace.Hasten;
+        _learned.Update(pace, prune: Options.Rank is null || Options.AutoRank);
+        bool steady = pace != Pace.Patient && Math.Abs(Math.Log(_learned.Noise / lastNoise)) < Knob.Get("STEADY", 0.015);
         updates++;
         fit.Ridge = _learned;
         fit.Stage = new(updates, (steady && updates >= FewestUpdates) || updates >= MostUpdates, loss);

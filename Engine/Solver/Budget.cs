@@ -11,6 +11,9 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
 
     public int Passes { get; set; }
 
+    /// <summary>Passes that are kept back for a later stage.</summary>
+    public int Reserved { get; set; }
+
     public int HessianProducts { get; set; }
 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
@@ -31,5 +34,5 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
 
     /// <summary>Why this many more passes may not follow, or null.</summary>
     public FitStatus? Exhausted(int passes = 1) =>
-        Interrupted() ?? (passes > maxPasses - Passes ? FitStatus.PassLimit : null);
+        Interrupted() ?? (passes > maxPasses - Passes - Reserved ? FitStatus.PassLimit : null);
 }

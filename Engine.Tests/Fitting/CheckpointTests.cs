@@ -1,0 +1,65 @@
+namespace GpuSaddle.Tests.Fitting;
+
+public sealed class CheckpointTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    private FitOptions Options => Ratings.Options with { Checkpoint = _folder.PathOf("fit.ckpt") };
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData(Loss.Squared, null)]
+    [InlineData(Loss.Squared, 5.0)]
+    [InlineData(Loss.Huber, null)]
+    public void A_fit_stopped_anywhere_resumes_to_the_same_accuracy(Loss loss, double? lambda)
+    {
+        var (train, test) = Ratings.Planted().Split();
+        FitOptions options = Options with { Loss = loss, Lambda = lambda };
+        FitResult whole = train.Fit(options with { Checkpoint = null });
+        int length = whole.Report.History.Count;
+        foreach (int stop in new[] { 0, 5, length / 4, length / 2, length - 3 })
+        {
+            File.Delete(options.Checkpoint!);
+            Assert.Equal(FitStatus.Cancelled, train.FitUntil(options, stop).Report.Status);
+
+            FitResult resumed = train.Fit(options with { Resume = true });
+
+            Assert.Equal(FitStatus.Converged, resumed.Report.Status);
+            Assert.Equal(whole.Model.Rmse(test), resumed.Model.Rmse(test), 1e-3);
+            Assert.True(stop < length - 3 || resumed.Report.Passes < whole.Report.Passes / 2, "It started afresh.");
+        }
+    }
+
+    [Fact]
+    public void Other_data_other_options_and_a_plain_model_are_refused()
+    {
+        Observation[] cells = Ratings.Planted(40, 30);
+        var data = Observations.From(cells);
+        Model model = data.Fit(Options).Model;
+        FitOptions resume = Options with { Resume = true };
+        string Refusal(Observations given, FitOptions options) => Assert.Throws<InputException>(() => given.Fit(options)).Message;
+
+        Assert.Contains("other data", Refusal(Observations.From([cells[0] with { Value = 0 }, .. cells[1..]]), resume), StringComparison.Ordinal);
+        Assert.Contains("(lambda=default)", Refusal(data, resume with { Lambda = 1 }), StringComparison.Ordinal);
+        Assert.Equal(FitStatus.Converged, Observations.From([.. cells.Reverse()]).Fit(resume with { Threads = 1 }).Report.Status);
+        model.Save(resume.Checkpoint!);
+        Assert.Contains("not a checkpoint", Refusal(data, resume), StringComparison.Ordinal);
+    }
+
+    /// <summary>The file was written by version 1.0.0, stopped after 20 iterations on these ratings.</summary>
+    [Fact]
+    public void A_checkpoint_of_format_1_resumes()
+    {
+        string folder = Path.Combine(Needs.Repository, "Engine.Tests", "Fitting");
+        var data = Observations.Read(Path.Combine(folder, "checkpoint-1.csv"));
+        File.Copy(Path.Combine(folder, "checkpoint-1.npz"), Options.Checkpoint!);
+        Model stored = Model.Load(Options.Checkpoint!);
+
+        FitResult start = data.Fit(Options with { Resume = true, Rank = 4, MaxPasses = 2 });
+        FitResult end = data.Fit(Options with { Resume = true, Rank = 4 });
+
+        Assert.Equal(stored.Rmse(data.Cells), start.Model.Rmse(data.Cells), 1e-5);
+        Assert.Equal(FitStatus.Converged, end.Report.Status);
+    }
+}

@@ -1,0 +1,55 @@
+namespace GpuSaddle.Tests.Fitting;
+
+public class WarmStartTests
+{
+    [Fact]
+    public void Ids_are_matched_as_they_come_and_go()
+    {
+        Observation[] cells = Ratings.Planted();
+        Model yesterday = Observations.From([.. cells.Where(cell => cell.Row != "u1" && cell.Column != "i1")]).Fit().Model;
+        var today = Observations.From([.. cells.Reverse().Where(cell => cell.Row != "u2" && cell.Column != "i2")]);
+
+        Model start = today.Fit(Ratings.Options with { WarmStart = yesterday, MaxPasses = 1 }).Model;
+        Model end = today.Fit(Ratings.Options with { WarmStart = yesterday }).Model;
+
+        Assert.Equal(yesterday.Predict("u7", "i9").Value, start.Predict("u7", "i9").Value, 1e-4);
+        Assert.InRange(end.Rmse(cells.Where(cell => cell.Row == "u1" && cell.Column != "i2")), 0, 0.6);
+        Assert.DoesNotContain("u2", end.Rows.Ids);
+    }
+
+    [SkippableFact]
+    public void After_a_twentieth_more_ratings_a_third_of_the_passes_is_enough()
+    {
+        var today = Observations.Read(Needs.Data("ml-latest-small/train.tsv"));
+        Observation[] test = [.. Observations.Read(Needs.Data("ml-latest-small/test.tsv")).Cells];
+        Model yesterday = today.Split(0.05 / 1.05).Train.Fit().Model;
+        FitResult cold = today.Fit();
+
+        FitResult warm = today.Fit(Ratings.Options with { WarmStart = yesterday, MaxPasses = cold.Report.Passes / 3 });
+
+        Assert.InRange(warm.Model.Rmse(test), 0, cold.Model.Rmse(test));
+        Assert.True(yesterday.Rmse(test) > cold.Model.Rmse(test), "The old model would pass as it is.");
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(7)]
+    public void The_rank_and_the_kind_of_ridge_may_change(int rank)
+    {
+        var (train, test) = Ratings.Planted().Split();
+        Model yesterday = train.Fit(Ratings.Options with { Rank = 3, Lambda = 2 }).Model;
+        FitOptions options = Ratings.Options with { Rank = rank };
+
+        FitResult warm = train.Fit(options with { WarmStart = yesterday });
+
+        Assert.Equal(train.Fit(options).Model.Rmse(test), warm.Model.Rmse(test), 0.01);
+    }
+
+    [Fact]
+    public void A_model_of_other_ids_is_refused()
+    {
+        Model other = Observations.From([new Observation("a", "b", 1)]).Fit().Model;
+
+        Assert.Throws<InputException>(() => Observations.From(Ratings.Planted()).Fit(Ratings.Options with { WarmStart = other }));
+    }
+}
