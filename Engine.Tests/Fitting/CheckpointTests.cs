@@ -47,7 +47,7 @@ public sealed class CheckpointTests : IDisposable
         Assert.Contains("not a checkpoint", Refusal(data, resume), StringComparison.Ordinal);
     }
 
-    /// <summary>The file was written by version 1.0.0, stopped after 20 iterations on these ratings.</summary>
+    /// <summary>The file was written by version 1.0.0, stopped after 25 passes on these ratings.</summary>
     [Fact]
     public void A_checkpoint_of_format_1_resumes()
     {
