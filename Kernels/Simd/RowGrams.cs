@@ -16,13 +16,14 @@ internal sealed unsafe class RowGrams<T>(SparsePattern pattern, Workers workers)
     public static void Solve(Workers workers, Factors<T> target, Factors<T> source, Slice<T> choleskyFactors) =>
         workers.Run(workers.PartsFor(4 * choleskyFactors.Length), new SolveJob(target, source, choleskyFactors.Pointer()));
 
-    public void Factor(Factors<T> point, T shift, Slice<T> choleskyFactors)
+    public void Factor<TVector, TOps>(Factors<T> point, T shift, Slice<T> choleskyFactors)
+        where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
     {
         long size = (long)point.Layout.Rank * point.Layout.Rank;
         int parts = workers.PartsFor(pattern.Entries * size);
         T* factors = choleskyFactors.Pointer();
-        workers.Run(parts, new FactorJob(pattern, point.V, shift, factors));
-        workers.Run(parts, new FactorJob(_transposed, point.U, shift, factors + (pattern.Rows * size)));
+        workers.Run(parts, new FactorJob<TVector, TOps>(pattern, point.V, shift, factors));
+        workers.Run(parts, new FactorJob<TVector, TOps>(_transposed, point.U, shift, factors + (pattern.Rows * size)));
     }
 
     private static SparsePattern Transpose(SparsePattern pattern)
@@ -40,30 +41,61 @@ internal sealed unsafe class RowGrams<T>(SparsePattern pattern, Workers workers)
         return new(pattern.Columns, pattern.Rows, starts, rows);
     }
 
-    private readonly struct FactorJob(SparsePattern pattern, Block<T> other, T shift, T* factors) : IJob
+    private readonly struct FactorJob<TVector, TOps>(SparsePattern pattern, Block<T> other, T shift, T* factors) : IJob
+        where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
     {
+        private const int TileRows = 4;
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run(int part, int parts)
         {
             var (start, end) = Workers.Share(pattern.Rows, part, parts);
             int rank = other.Width;
             T* partners = other.Data.Pointer();
+            T* tile = stackalloc T[TileRows * TOps.Count];
             for (long row = start; row < end; row++)
             {
                 T* gram = factors + (row * rank * rank);
-                new Span<T>(gram, rank * rank).Clear();
-                for (int e = pattern.RowStarts[row]; e < pattern.RowStarts[row + 1]; e++)
+                ReadOnlySpan<int> columns = pattern.ColumnIndices.AsSpan(pattern.RowStarts[row]..pattern.RowStarts[row + 1]);
+                for (int top = 0; top < rank; top += TileRows)
                 {
-                    T* v = partners + ((long)pattern.ColumnIndices[e] * other.Stride);
-                    for (int i = 0; i < rank; i++)
+                    int bottom = Math.Min(rank, top + TileRows);
+                    for (int left = 0; left < bottom; left += TOps.Count)
                     {
-                        for (int k = 0; k <= i; k++)
-                            gram[(i * rank) + k] += v[i] * v[k];
+                        SumTile(tile, partners, columns, top, left);
+                        for (int i = top; i < bottom; i++)
+                        {
+                            for (int k = left; k < Math.Min(rank, left + TOps.Count); k++)
+                                gram[(i * rank) + k] = tile[((i - top) * TOps.Count) + k - left];
+                        }
                     }
                 }
 
                 Decompose(gram, rank);
             }
+        }
+
+        /// <summary>Four rows of the Gram matrix, one vector wide, summed in registers. Rows past the last repeat it.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void SumTile(T* tile, T* partners, ReadOnlySpan<int> columns, nint top, nint left)
+        {
+            nint last = other.Width - 1, stride = other.Stride;
+            nint second = Math.Min(top + 1, last), third = Math.Min(top + 2, last), fourth = Math.Min(top + 3, last);
+            TVector a = default, b = default, c = default, d = default;
+            foreach (int column in columns)
+            {
+                T* v = partners + (column * stride);
+                TVector part = TOps.Load(v + left);
+                a = TOps.MultiplyAdd(TOps.Broadcast(v[top]), part, a);
+                b = TOps.MultiplyAdd(TOps.Broadcast(v[second]), part, b);
+                c = TOps.MultiplyAdd(TOps.Broadcast(v[third]), part, c);
+                d = TOps.MultiplyAdd(TOps.Broadcast(v[fourth]), part, d);
+            }
+
+            TOps.Store(tile, a);
+            TOps.Store(tile + TOps.Count, b);
+            TOps.Store(tile + (2 * TOps.Count), c);
+            TOps.Store(tile + (3 * TOps.Count), d);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -22,7 +22,7 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
         Sweep(new SpreadKernel(new(source), coefficients.Pointer()), target, []);
 
     public void FactorRowGrams(Factors<T> point, double shift, Slice<T> choleskyFactors) =>
-        (_rowGrams ??= new(pattern, workers)).Factor(point, T.CreateTruncating(shift), choleskyFactors);
+        (_rowGrams ??= new(pattern, workers)).Factor<TVector, TOps>(point, T.CreateTruncating(shift), choleskyFactors);
 
     /// <summary>Runs the kernel on every segment, adding to the target, and totals its sums.</summary>
     public void Sweep<TKernel>(TKernel kernel, Factors<T>? target, Span<double> sums)
