@@ -18,6 +18,7 @@ internal static class Advice
             (_, FitStatus.PassLimit or null) => "The passes ran out. Allow more (--max-passes).",
             (_, FitStatus.TimeLimit) => "The time ran out. Allow more (--time-limit).",
             (_, FitStatus.Cancelled) => "The fit was interrupted. It can go on from this model (--warm-start).",
+            (_, FitStatus.Stalled) when plan.Options.Exact => "The samples were not fitted exactly; see the warning.",
             (_, FitStatus.Stalled) when single =>
                 "Single precision cannot reach this tolerance. Use double (--precision double).",
             (_, FitStatus.Stalled) => "Rounding stopped the descent. Use a looser tolerance (--tolerance).",
