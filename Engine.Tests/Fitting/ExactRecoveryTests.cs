@@ -169,7 +169,7 @@ public class ExactRecoveryTests
         FitReport report = MatrixCompletion.Fit(data, Exact).Report;
 
         Assert.Equal(4, report.Rank);
-        Assert.Contains("one row or column alone", Assert.Single(report.Warnings));
+        Assert.Contains("all miss one of the model's components", Assert.Single(report.Warnings));
     }
 
     [Fact]

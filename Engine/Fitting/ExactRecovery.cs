@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Numerics;
 using GpuSaddle.Data;
+using GpuSaddle.Objectives;
 using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
@@ -56,8 +57,14 @@ internal sealed class ExactRecovery<T>(CompletionFit<T> fit) where T : unmanaged
     private Outcome Finish(RidgeWalk<T> walk, int reached)
     {
         double[] values = _work.Rebalance();
-        if (new Spikes<T>(_work, fit.Cells.Cells).LeaveCellsFree(values))
-            Warnings.Add("A component serves one row or column alone, so its missing cells are not determined.");
+        // The check needs the memory of the walk's preconditioner, and the last steps can do without it.
+        _work.Objective.Preconditioner.Dispose();
+        _work.Objective.Preconditioner = new SharedPreconditioner<T>(_work.Objective);
+        if (values[^1] > 0 && new Spikes<T>(_work, fit.Cells).CountUndetermined(values) is > 0 and var lines)
+        {
+            Warnings.Add($"The samples of {Wording.Number(lines)} of the rows and columns all miss one of the model's "
+                + "components, so their missing cells are not determined. A lower rank or more samples may help.");
+        }
 
         // B = 2‖∇f‖_F + ½‖ŴᵀW‖_F, where rebalancing leaves round-off in the second term; and ‖∇G‖ ≤ B ‖W‖₂.
         double top = values[0];

@@ -30,7 +30,7 @@ internal sealed class RidgeWalk<T>(CompletionFit<T> fit) : IDisposable where T :
 
     private readonly Workspace<T> _work = fit.Work;
     private readonly DeadColumn<T> _dead = new(fit.Work, fit.Cells);
-    private readonly Spikes<T> _spikes = new(fit.Work, fit.Cells.Cells);
+    private readonly Spikes<T> _spikes = new(fit.Work, fit.Cells);
     private readonly Dictionary<int, double> _leastLosses = [];
     private readonly double _dataNorm = Math.Sqrt(fit.Cells.Cells.TotalWeight) * fit.Cells.TargetSize;
     private double[] _peaks = [];
@@ -43,7 +43,7 @@ internal sealed class RidgeWalk<T>(CompletionFit<T> fit) : IDisposable where T :
     /// <summary>How the last solve ended, or why no other may follow.</summary>
     public Outcome Outcome { get; private set; }
 
-    /// <summary>The least loss seen at each rank.</summary>
+    /// <summary>The least loss that each rank tried could reach, as far as the walk saw.</summary>
     public IReadOnlyDictionary<int, double> LeastLosses => _leastLosses;
 
     /// <summary>The weighted norm of the residual at which the samples count as fitted.</summary>
@@ -73,13 +73,15 @@ internal sealed class RidgeWalk<T>(CompletionFit<T> fit) : IDisposable where T :
         double cut = 1, lossBefore = 0;
         for (Settle(); !Fits && CanGoOn(); Settle())
         {
-            _leastLosses[Rank] = Math.Min(Loss, _leastLosses.GetValueOrDefault(Rank, Loss));
+            double pace = cut > 1 ? Math.Log(lossBefore / Loss, cut * cut) : Lagging;
+            // The loss is a plateau plus a multiple of λ², so two stages tell them apart once the plateau shows.
+            double plateau = pace is > 0 and < Lagging ? Loss - ((lossBefore - Loss) / ((cut * cut) - 1)) : Loss;
+            _leastLosses[Rank] = Math.Min(plateau, _leastLosses.GetValueOrDefault(Rank, plateau));
             if (Loss < markedLoss / 2)
                 (markedLambda, markedLoss) = (_lambda, Loss);
             if (_lambda <= markedLambda / Hopeless)
                 return;
 
-            double pace = cut > 1 ? Math.Log(lossBefore / Loss, cut * cut) : Lagging;
             double[] values = _work.Rebalance();
             lossBefore = Loss;
             if (TryDrop(values) || TryDropSpike(values) || (pace < Lagging && Rank < mostRank && TryGrow(values)))

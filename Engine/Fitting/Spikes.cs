@@ -1,59 +1,88 @@
 using System.Numerics;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Fitting;
 
 /// <summary>
-/// Finds rows and columns that have a component to themselves. Their leverage, Σ_k u_ik² / σ_k at a balanced point, is
-/// near 1, where that of the others is near rank / rows. Such a spike fits their samples whatever the other cells hold.
+/// Finds components that live on a few rows or columns, and so fit those samples whatever the other cells hold. Each
+/// method takes the singular values of the point, which must be balanced.
 /// </summary>
-internal sealed class Spikes<T>(Workspace<T> work, EncodedCells cells) where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class Spikes<T>(Workspace<T> work, CellTerm<T> cells) where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>Zeroes the factors of thinly sampled rows and columns that have a spike. True if there were any.</summary>
-    /// <param name="values">The singular values of the point, which is balanced.</param>
+    // With orthonormal factors, a row's Gram matrix has its eigenvalues between 0 and 1. Below this one counts as 0.
+    private const double Singular = 1e-11;
+
+    private FactorSpace<T> Space => work.Space;
+
+    /// <summary>
+    /// Zeroes the factors of each thinly sampled row or column that has most of a component to itself, which shows in
+    /// its leverage Σ_k u_ik² / σ_k. True if there were any.
+    /// </summary>
     public bool Clear(double[] values)
     {
+        Factors<T> orthonormal = Orthonormal(values);
         int cleared = 0;
         foreach (Side side in Sides.Both)
         {
             Block<T> factors = work.Point.Matrix(side);
-            double lines = work.Space.Count(side), leverage = Math.Max(0.5, 5 * values.Length / lines);
-            foreach (int line in Find(side, values, leverage, fewerThan: cells.TeamEntries / lines))
+            double lines = Space.Count(side), leverage = Math.Max(0.5, 5 * Space.Rank / lines);
+            foreach (int line in LongerThan(Math.Sqrt(leverage), orthonormal.Matrix(side)))
             {
+                if (cells.Cells.Counts(side)[line] >= cells.Cells.TeamEntries / lines)
+                    continue;
                 work.Backend.Fill(factors.Data.Part((long)line * factors.Stride, factors.Stride), 0);
                 cleared++;
             }
         }
 
-        return work.Context.Team.Max(cleared) > 0;
+        Space.Return(orthonormal);
+        return Space.Team.Max(cleared) > 0;
     }
 
-    /// <summary>Whether a component serves one row or column alone, and that has missing cells.</summary>
-    /// <param name="values">The singular values of the point, which is balanced.</param>
-    public bool LeaveCellsFree(double[] values)
+    /// <summary>
+    /// Counts the rows and columns that have enough samples, but whose samples all miss some component. Their Gram
+    /// matrices are singular, and so magnify a random vector.
+    /// </summary>
+    public long CountUndetermined(double[] values)
     {
-        int found = 0;
+        Factors<T> orthonormal = Orthonormal(values), probe = Space.Rent(), solved = Space.Rent();
+        using DeviceMemory<T> grams =
+            work.Backend.Allocate(((long)Space.Layout.Rows + Space.Layout.Columns) * Space.Rank * Space.Rank);
+        cells.Sparse.FactorRowGrams(orthonormal, Singular / 100, grams.All);
+        Space.Randomize(probe, work.Context.Plan.Seed(99));
+        work.Backend.SolveRows(solved, probe, grams.All);
+        int Count(Side side) =>
+            LongerThan(1 / Singular, solved.Matrix(side)).Count(line => cells.Cells.Counts(side)[line] >= Space.Rank);
+
+        // A process of a team holds only its share of each column's Gram matrix.
+        int found = Count(Side.Rows) + (Space.Team.Size == 1 ? Count(Side.Columns) : 0);
+        Space.Return(orthonormal, probe, solved);
+        return (long)Space.Team.Sum(found);
+    }
+
+    private Factors<T> Orthonormal(double[] values)
+    {
+        Factors<T> result = Space.Rent();
+        double[] scaling = Matrix<double>.Build.DenseDiagonal(
+            Space.Rank, Space.Rank, k => values[k] > 0 ? 1 / Math.Sqrt(values[k]) : 0).ToRowMajorArray();
         foreach (Side side in Sides.Both)
-            found += Find(side, values, 1 - 1e-9, fewerThan: work.Space.Count(side.Other())).Count;
-        return work.Context.Team.Max(found) > 0;
+            work.Backend.Multiply(result.Matrix(side), work.Point.Matrix(side), scaling, accumulate: false);
+        return result;
     }
 
-    private List<int> Find(Side side, double[] values, double leastLeverage, double fewerThan)
+    /// <summary>The rows of the matrix whose norm is above the bound.</summary>
+    private List<int> LongerThan(double bound, Block<T> matrix)
     {
-        T[] factors = work.Backend.ReadRows(work.Point.Matrix(side));
-        int[] counts = cells.Counts(side);
+        T[] numbers = work.Backend.ReadRows(matrix);
         List<int> found = [];
-        for (int line = 0; line < counts.Length; line++)
+        for (int line = 0; line < matrix.Rows; line++)
         {
-            double leverage = 0;
-            for (int k = 0; k < values.Length; k++)
-            {
-                double factor = double.CreateTruncating(factors[(line * values.Length) + k]);
-                leverage += values[k] > 0 ? factor * factor / values[k] : 0;
-            }
-
-            if (leverage > leastLeverage && counts[line] < fewerThan)
+            T squares = T.Zero;
+            foreach (T number in numbers.AsSpan(line * matrix.Width, matrix.Width))
+                squares += number * number;
+            if (double.CreateTruncating(squares) > bound * bound)
                 found.Add(line);
         }
 
