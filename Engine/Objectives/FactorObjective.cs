@@ -39,6 +39,9 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
         // A user's f does not tell ‖∇f‖_F, and sums with less care than the kernels do.
         double noise = double.IsFinite(slopes) ? 4 * slopes * Data.TargetSize : 64 * Math.Abs(loss);
         double roundOff = Space.Epsilon * (Math.Abs(loss) + penalty + extra + noise);
+
+        // In double precision, adding up the terms loses more than computing them does.
+        roundOff += 1e-13 * Math.Abs(loss);
         if (Data.CountsEveryCell)
             slopes += Math.Sqrt(2 * extra);
 
