@@ -95,7 +95,7 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
             throw new InputException($"The checkpoint {path} was made with other options ({was}). Use those, or remove it.");
         }
 
-        Reals state = archive.ReadReals(StateArray, least: -1, 5);
+        Reals state = archive.ReadReals(StateArray, least: double.MinValue, 5);
         return new(model, state[4] < 0 ? null : state[4], new((int)state[0], state[1] > 0, state[2]), (int)state[3]);
     }
 }

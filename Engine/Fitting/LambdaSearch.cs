@@ -14,6 +14,7 @@ namespace GpuSaddle.Fitting;
 internal static class LambdaSearch
 {
     private const int StepsPerLambda = 12;
+    private const int Patience = 2;
     private const int MostHalvings = 24;
 
     // Enough to tell neighbouring λs apart; and ranking a row costs a score for every column.
@@ -27,33 +28,47 @@ internal static class LambdaSearch
     {
         var (training, validation) = Split(context, cells);
         using var fit = new CompletionFit<T>(context, cells.Restrict(training), backend, rank, start.Model);
-        double lambda = start.Lambda ?? (Threshold(fit) / 2), leastLoss = double.PositiveInfinity;
-        Standing best = start with { Lambda = lambda };
+        Standing last = start with { Lambda = start.Lambda ?? (Threshold(fit) / 2) };
         if (context.Team.Sum(validation.Count) == 0)
         {
-            context.Warnings.Add("There are too few entries to choose lambda by validation, so a cautious one was taken.");
-            return best with { Stage = LearningStage.Last };
+            context.Warnings.Add("There are too few entries to choose lambda by validation, so it was set cautiously.");
+            return last with { Stage = LearningStage.Last };
         }
 
         context.Budget.Reserved = StepsPerLambda;
-        int worse = 0, halvings = 0;
-        for (; worse < 2 && halvings < MostHalvings && context.Budget.Exhausted() is null; halvings++, lambda /= 2)
+        Model? best = null;
+        for (int halvings = 0; last.Stage.Updates <= Patience && halvings < MostHalvings; halvings++)
         {
-            fit.Fixed.Apply(lambda);
-            StartingPoint.Stir(fit.Work, cells);
-            fit.Work.Descend(StepsPerLambda, context.Plan.Tolerance);
-            Model model = ModelBuilder.Build(fit, keepSeenItems: true);
+            var (tried, _, leastLoss) = last.Stage;
+            double lambda = last.Lambda!.Value / (tried > 0 ? 2 : 1);
+            if (Solve(fit, lambda) is not { } model)
+                break;
             double loss = context.Team.Sum(new Evaluator(model, validation).ValidationLoss());
-            (best, leastLoss, worse) = loss < leastLoss ? (new(model, lambda), loss, 0) : (best, leastLoss, worse + 1);
+            bool better = tried == 0 || loss < leastLoss;
+            best = better ? model : best;
+            last = new(model, lambda, better ? new(1, false, loss) : new(tried + 1, false, leastLoss));
             if (checkpoints is { IsDue: true })
-                checkpoints.Write(best);
+                checkpoints.Write(last);
         }
 
-        bool finished = context.Budget.Exhausted() is null;
+        bool finished = last.Stage.Updates > Patience || context.Budget.Exhausted() is null;
         context.Budget.Reserved = 0;
-        if (!finished)
-            context.Warnings.Add("The fit was stopped before it had finished choosing lambda.");
-        return finished ? best with { Stage = LearningStage.Last } : best;
+        if (finished)
+            return new(best ?? last.Model, Math.ScaleB(last.Lambda!.Value, last.Stage.Updates - 1), LearningStage.Last);
+        context.Warnings.Add("The fit was stopped before it had finished choosing lambda.");
+        return last;
+    }
+
+    /// <summary>Null if the fit was stopped.</summary>
+    private static Model? Solve<T>(CompletionFit<T> fit, double lambda) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Workspace<T> work = fit.Work;
+        if (work.Context.Budget.Exhausted() is not null)
+            return null;
+        fit.Fixed.Apply(lambda);
+        StartingPoint.Stir(work, fit.Cells.Cells);
+        Outcome outcome = work.Descend(StepsPerLambda, work.Context.Plan.Tolerance);
+        return outcome.IsCutShort ? null : ModelBuilder.Build(fit, keepSeenItems: true);
     }
 
     private static (Observations Training, Observations Validation) Split(FitContext context, EncodedCells cells)

@@ -6,14 +6,14 @@ namespace GpuSaddle.Fitting;
 /// <summary>The default schedule: short solves, with the ridge learned anew between them and held fixed in the last.</summary>
 internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int MostUpdates = 60;
+    private const int FirstSteps = 10, StepsPerUpdate = 3;
+    private const int FewestUpdates = 4, MostUpdates = 60;
+
+    // The ridge is settled once an update moves the noise estimate by less than this share.
+    private const double SteadyNoise = 0.015;
 
     private readonly Workspace<T> _work = fit.Work;
     private readonly LearnedRidge<T> _learned = new(fit.Work, fit.Cells);
-
-    private static int StepsPerUpdate => (int)Knob.Get("S", 4);
-
-    private static int FewestUpdates => (int)Knob.Get("MIN", 4);
 
     private FitOptions Options => _work.Context.Options;
 
@@ -22,7 +22,7 @@ internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged
         int stepsTaken = Begin();
         for (; !fit.Stage.IsLast; stepsTaken = 0)
         {
-            int steps = fit.Stage.Updates == 0 ? (int)Knob.Get("S0", 10) : StepsPerUpdate;
+            int steps = fit.Stage.Updates == 0 ? FirstSteps : StepsPerUpdate;
             // From zero only the oracle can start the factors moving, and only a last stage asks it.
             Outcome outcome = fit.Stage.Updates == 0 && Options.Initialization == Initialization.Zero
                 ? _work.Converge()
@@ -52,7 +52,7 @@ internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged
         {
             // Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself.
             fit.Stage = default;
-            fit.Fixed.Apply(Knob.Get("L0", 1) * _work.Units.Scale);
+            fit.Fixed.Apply(_work.Units.Scale);
         }
 
         return fit.Origin.StepsInStage;
@@ -67,10 +67,9 @@ internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged
 
         Pace pace = updates == 0 || loss < 0.95 * lastLoss ? Pace.Patient : lastLoss == 0 ? Pace.Hold : Pace.Hasten;
         _learned.Update(pace, prune: Options.Rank is null || Options.AutoRank);
-        bool steady = pace != Pace.Patient && Math.Abs(Math.Log(_learned.Noise / lastNoise)) < Knob.Get("STEADY", 0.015);
+        bool steady = pace != Pace.Patient && Math.Abs(Math.Log(_learned.Noise / lastNoise)) < SteadyNoise;
         updates++;
         fit.Ridge = _learned;
         fit.Stage = new(updates, (steady && updates >= FewestUpdates) || updates >= MostUpdates, loss);
-        if (Knob.Get("V", 0) > 0) Console.Error.WriteLine($"noise {_learned.Noise:G4} loss {loss:G5} rank {_work.Space.Rank} p {_work.Context.Budget.Passes}");
     }
 }

@@ -55,7 +55,7 @@ internal static class StartingPoint
     private static Transfers.RowSource<T> RandomRows<T>(Workspace<T> work, Side side, IdMap ids, double share)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        double size = share * Knob.Get("INIT", 0.3) * Math.Sqrt(3 * work.Objective.Data.TargetSize / Math.Max(1, work.Space.Rank));
+        double size = share * 0.3 * Math.Sqrt(3 * work.Objective.Data.TargetSize / Math.Max(1, work.Space.Rank));
         ulong seed = work.Context.Plan.Seed(-1 - (int)side);
         return (row, values) => Uniform(values, seed ^ StableHash.Of(ids[row]), size);
     }
@@ -66,9 +66,4 @@ internal static class StartingPoint
         for (int k = 0; k < values.Length; k++)
             values[k] = T.CreateTruncating((long)Gaussian.Hash(seed, k) * (size / long.MaxValue));
     }
-}
-
-internal static class Knob
-{
-    public static double Get(string name, double value) => Environment.GetEnvironmentVariable("K_" + name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
 }
