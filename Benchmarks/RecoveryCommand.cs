@@ -48,8 +48,9 @@ internal static class RecoveryCommand
         };
         command.SetAction(parsed =>
         {
-            foreach (var (rank, oversampling, condition) in parsed.GetRequiredValue(problems).Select(n => Problems[n - 1]))
+            foreach (int problem in parsed.GetRequiredValue(problems))
             {
+                var (rank, oversampling, condition) = Problems[problem - 1];
                 Console.WriteLine($"Rank {rank}, oversampling {oversampling}, condition number {condition:G2}");
                 var options = new FitOptions
                 {
@@ -60,13 +61,15 @@ internal static class RecoveryCommand
                 };
                 RecoveryProblem Instance(int seed) => new(Size, rank, oversampling, condition, seed);
                 int first = parsed.GetValue(firstSeed);
-                Run[] runs = [.. Enumerable.Range(first, parsed.GetValue(seeds)).Select(seed => Fit(Instance(seed), options, seed))];
+                Run[] runs = [.. Enumerable.Range(first, Math.Max(1, parsed.GetValue(seeds)))
+                    .Select(seed => Fit(Instance(seed), options, seed))];
+                int wrong = runs.Count(run => !(run.Error <= Success) && run.Report.Status == FitStatus.Converged);
                 Console.WriteLine($"  Recovered {runs.Count(run => run.Error <= Success)} of {runs.Length}, "
                     + $"{runs.Count(run => run.Error <= Success && run.Report.Rank == rank)} at the true rank; "
-                    + $"wrongly called converged {runs.Count(run => run.Error > Success && run.Report.Status == FitStatus.Converged)}; "
+                    + $"wrongly called converged {wrong}; "
                     + $"median passes {runs.Select(run => run.Report.Passes).Order().ElementAt(runs.Length / 2)}");
                 if (parsed.GetValue(gnmr) is { } folder)
-                    Compare(Instance(first), runs[0], parsed.GetRequiredValue(python), folder, parsed.GetValue(threads));
+                    Compare(Instance(first), runs[0], parsed.GetRequiredValue(python), folder, options.Threads.Value);
             }
         });
         return command;
@@ -74,10 +77,12 @@ internal static class RecoveryCommand
 
     private static Run Fit(RecoveryProblem problem, FitOptions options, int seed)
     {
-        FitResult fit = MatrixCompletion.Fit(Observations.From<int, int, double>(problem.Rows, problem.Columns, problem.Values), options);
+        var data = Observations.From<int, int, double>(problem.Rows, problem.Columns, problem.Values);
+        FitResult fit = MatrixCompletion.Fit(data, options);
         var run = new Run(fit.Report, problem.Error(fit.Model));
         Console.WriteLine($"  seed {seed}: error {run.Error:0.0e+0}, {run.Report.Status}, rank {run.Report.Rank}, "
-            + $"{run.Report.Passes} passes, {run.Report.HessianProducts} Hessian products, {run.Report.Elapsed.TotalSeconds:F3} s");
+            + $"{run.Report.Passes} passes, {run.Report.HessianProducts} Hessian products, "
+            + $"{run.Report.Elapsed.TotalSeconds:F3} s");
         return run;
     }
 

@@ -41,13 +41,16 @@ internal sealed class RecoveryProblem
     {
         Matrix<double> Factors(FactorTable table)
         {
-            int[] places = [.. Enumerable.Range(0, table.Count).Select(id => table.IndexOf(id.ToString(CultureInfo.InvariantCulture)))];
-            return Matrix<double>.Build.Dense(table.Count, model.Rank, (i, k) => table.DoubleFactors[(places[i] * model.Rank) + k]);
+            int[] places = [.. Enumerable.Range(0, table.Count)
+                .Select(id => table.IndexOf(id.ToString(CultureInfo.InvariantCulture)))];
+            return Matrix<double>.Build.Dense(
+                table.Count, model.Rank, (i, k) => table.DoubleFactors[(places[i] * model.Rank) + k]);
         }
 
         // X̂ − X = [Û −U][V̂ V]ᵀ, and the Q of the second factor leaves the norm as it is.
         Matrix<double> triangle = Factors(model.Columns).Append(_right).QR(QRMethod.Thin).R;
-        return Factors(model.Rows).Append(-_left).TransposeAndMultiply(triangle).FrobeniusNorm() / _left.FrobeniusNorm();
+        Matrix<double> difference = Factors(model.Rows).Append(-_left).TransposeAndMultiply(triangle);
+        return difference.FrobeniusNorm() / _left.FrobeniusNorm();
     }
 
     /// <summary>Writes the two factors and the samples to a folder, as text that numpy reads.</summary>
@@ -72,6 +75,6 @@ internal sealed class RecoveryProblem
                 return [.. cells];
         }
 
-        throw new InvalidOperationException("So few samples almost never give every row and column as many as the rank.");
+        throw new InvalidOperationException("So few samples almost never cover every row and column.");
     }
 }

@@ -27,7 +27,8 @@ public class ExactRecoveryTests
         for (int rank = 1; rank <= 5; rank++)
         {
             var planted = new ExactPlanted(90, 70, rank, 0.4, condition: 100, seed: rank);
-            AssertRecovered(planted, MatrixCompletion.Fit(planted.Data, Exact with { Rank = most, AutoRank = auto }), rank);
+            var options = Exact with { Rank = most, AutoRank = auto };
+            AssertRecovered(planted, MatrixCompletion.Fit(planted.Data, options), rank);
         }
     }
 
@@ -39,7 +40,8 @@ public class ExactRecoveryTests
     public void FindsTheRankOfATinyFullMatrix(int rows, int columns, int rank)
     {
         var planted = new ExactPlanted(rows, columns, rank, share: 1);
-        AssertRecovered(planted, MatrixCompletion.Fit(planted.Data, Exact with { Rank = Math.Min(rows, columns) }), rank);
+        var options = Exact with { Rank = Math.Min(rows, columns) };
+        AssertRecovered(planted, MatrixCompletion.Fit(planted.Data, options), rank);
     }
 
     [Fact]
@@ -63,7 +65,8 @@ public class ExactRecoveryTests
     public void DoesNotDependOnTheUnits(double scale, double weight)
     {
         FitResult plain = MatrixCompletion.Fit(Easy.Data, Exact);
-        FitResult fit = MatrixCompletion.Fit(Easy.With(cell => cell with { Value = scale * cell.Value, Weight = weight }), Exact);
+        Observations data = Easy.With(cell => cell with { Value = scale * cell.Value, Weight = weight });
+        FitResult fit = MatrixCompletion.Fit(data, Exact);
 
         Assert.Equal((FitStatus.Converged, 3), (fit.Report.Status, fit.Model.Rank));
         Assert.InRange(Easy.Error(fit.Model, scale), 0, 1e-10);
@@ -189,9 +192,14 @@ public class ExactRecoveryTests
         for (int index = 0; index < 60; index++)
         {
             using var source = new CancellationTokenSource();
-            AssertCutShort(MatrixCompletion.Fit(Easy.Data, Exact, new Canceller(source, index), source.Token), FitStatus.Cancelled);
+            FitResult fit = MatrixCompletion.Fit(Easy.Data, Exact, new Canceller(source, index), source.Token);
+            AssertCutShort(fit, FitStatus.Cancelled);
         }
     }
+
+    [Fact]
+    public void KeepsToTheTimeLimit() => AssertCutShort(
+        MatrixCompletion.Fit(Easy.Data, Exact with { TimeLimit = TimeSpan.FromTicks(1) }), FitStatus.TimeLimit);
 
     [Fact]
     public void ContinuesFromAModel()
@@ -219,8 +227,9 @@ public class ExactRecoveryTests
     {
         using var folder = new TempFolder();
         var options = Exact with { Checkpoint = folder.PathOf("state.npz"), Resume = true };
+        FitResult first = MatrixCompletion.Fit(Easy.Data, options with { MaxPasses = passes });
 
-        Assert.Equal(FitStatus.PassLimit, MatrixCompletion.Fit(Easy.Data, options with { MaxPasses = passes }).Report.Status);
+        Assert.Equal(FitStatus.PassLimit, first.Report.Status);
         AssertRecovered(Easy, MatrixCompletion.Fit(Easy.Data, options), 3);
     }
 
@@ -231,7 +240,7 @@ public class ExactRecoveryTests
         Assert.Empty(fit.Report.Warnings);
     }
 
-    /// <summary>The last row of the history must be G at the model, which is worked out here from its definition.</summary>
+    /// <summary>The history's last row must be G at the model, worked out here from its definition.</summary>
     private static void AssertCutShort(FitResult fit, FitStatus status)
     {
         Model model = fit.Model;

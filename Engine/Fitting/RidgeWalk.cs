@@ -164,7 +164,7 @@ internal sealed class RidgeWalk<T>(CompletionFit<T> fit) : IDisposable where T :
         return true;
     }
 
-    /// <summary>One step along negative curvature. The goal calls any gradient small, so that the oracle is asked.</summary>
+    /// <summary>One step along negative curvature. Any gradient meets this goal, so the oracle is asked.</summary>
     private void Revive() => Solve(new Goal<Factors<T>>(double.MaxValue, 0, _dead, MaxSteps: 1));
 
     private void Solve(int steps) => Solve(new Goal<Factors<T>>(0, 0, null, steps));

@@ -4,7 +4,7 @@ using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>What the positions of the samples allow, whatever their values. A cell of weight zero is no sample.</summary>
+/// <summary>What the samples' positions allow, whatever their values. A cell of weight zero is no sample.</summary>
 internal sealed class Sampling
 {
     private readonly Team _team;
@@ -35,7 +35,7 @@ internal sealed class Sampling
     /// <summary>The greatest rank that a matrix of this shape can have.</summary>
     public int FullRank => (int)Math.Min(_rows, _perColumn.Length);
 
-    /// <summary>The greatest rank at which a fit without residual still says something about the missing cells.</summary>
+    /// <summary>The greatest rank at which an exact fit still says something about the missing cells.</summary>
     public int TestableRank => Math.Max(1, Enumerable.Range(1, FullRank).TakeWhile(IsTestable).Count());
 
     private bool IsComplete => Samples == _rows * _perColumn.Length;
@@ -49,11 +49,12 @@ internal sealed class Sampling
         if (!IsTestable(rank))
         {
             yield return $"A matrix of this shape and rank {rank} has {Wording.Number(DegreesOfFreedom(rank))} degrees "
-                + $"of freedom, and it takes more samples than that to determine it. There are {Wording.Number(Samples)}, "
-                + "so the missing cells may be wrong even where the given ones fit.";
+                + $"of freedom, and it takes more samples than that to determine it. There are "
+                + $"{Wording.Number(Samples)}, so the missing cells may be wrong even where the given ones fit.";
         }
 
-        long rows = (long)_team.Sum(_perRow.Count(count => count < rank)), columns = _perColumn.Count(count => count < rank);
+        long rows = (long)_team.Sum(_perRow.Count(count => count < rank));
+        long columns = _perColumn.Count(count => count < rank);
         if (rows + columns > 0)
         {
             yield return $"In {Wording.Count(rows, "row")} and {Wording.Count(columns, "column")} there are fewer "

@@ -50,7 +50,8 @@ internal sealed class RowPreconditioner<T> : IPreconditioner<T> where T : unmana
         foreach (Side side in Sides.Both)
         {
             int[] counts = _cells.Cells.Counts(side);
-            double[] totals = Array.ConvertAll(Backend.ReadRows(_cells.TotalWeights.Biases(side).AsColumn()), double.CreateTruncating);
+            T[] own = Backend.ReadRows(_cells.TotalWeights.Biases(side).AsColumn());
+            double[] totals = Array.ConvertAll(own, double.CreateTruncating);
             Backend.WriteEach(means.Biases(side), i => totals[i] > 0 ? counts[i] / totals[i] : 1 / meanWeight);
             Backend.Multiply(result.Matrix(side), means.Biases(side).AsColumn(), ones, accumulate: false);
         }

@@ -14,7 +14,8 @@ internal sealed unsafe class RowGrams<T>(SparsePattern pattern, Workers workers)
     private readonly SparsePattern _transposed = Transpose(pattern);
 
     public static void Solve(Workers workers, Factors<T> target, Factors<T> source, Slice<T> choleskyFactors) =>
-        workers.Run(workers.PartsFor(4 * choleskyFactors.Length), new SolveJob(target, source, choleskyFactors.Pointer()));
+        workers.Run(workers.PartsFor(4 * choleskyFactors.Length),
+            new SolveJob(target, source, choleskyFactors.Pointer()));
 
     public void Factor<TVector, TOps>(Factors<T> point, T shift, Slice<T> choleskyFactors)
         where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
@@ -56,7 +57,8 @@ internal sealed unsafe class RowGrams<T>(SparsePattern pattern, Workers workers)
             for (long row = start; row < end; row++)
             {
                 T* gram = factors + (row * rank * rank);
-                ReadOnlySpan<int> columns = pattern.ColumnIndices.AsSpan(pattern.RowStarts[row]..pattern.RowStarts[row + 1]);
+                ReadOnlySpan<int> columns =
+                    pattern.ColumnIndices.AsSpan(pattern.RowStarts[row]..pattern.RowStarts[row + 1]);
                 for (int top = 0; top < rank; top += TileRows)
                 {
                     int bottom = Math.Min(rank, top + TileRows);
@@ -75,7 +77,7 @@ internal sealed unsafe class RowGrams<T>(SparsePattern pattern, Workers workers)
             }
         }
 
-        /// <summary>Four rows of the Gram matrix, one vector wide, summed in registers. Rows past the last repeat it.</summary>
+        /// <summary>Sums four rows of the matrix, one vector wide. Rows past the last repeat it.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private void SumTile(T* tile, T* partners, ReadOnlySpan<int> columns, nint top, nint left)
         {
