@@ -7,8 +7,8 @@ namespace GpuSaddle;
 /// <summary>Where a fit runs.</summary>
 public sealed record ComputeDevice
 {
-    private ComputeDevice(string kind, int? number = null, Accelerator? accelerator = null) =>
-        (Kind, Number, Accelerator) = (kind, number, accelerator);
+    private ComputeDevice(string kind, int? number = null, LentAccelerator? lent = null) =>
+        (Kind, Number, Lent) = (kind, number, lent);
 
     /// <summary>A GPU where one is usable and the problem repays its start-up; otherwise <see cref="Cpu"/>.</summary>
     public static ComputeDevice Auto { get; } = new("auto");
@@ -20,7 +20,7 @@ public sealed record ComputeDevice
 
     internal int? Number { get; }
 
-    internal Accelerator? Accelerator { get; }
+    internal LentAccelerator? Lent { get; }
 
     /// <summary>Reads <c>auto</c>, <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or <c>ilgpu-cpu</c>.</summary>
     /// <exception cref="InputException">
@@ -48,7 +48,7 @@ public sealed record ComputeDevice
     public static ComputeDevice From(Accelerator accelerator)
     {
         ArgumentNullException.ThrowIfNull(accelerator);
-        return new(DeviceKinds.Of(accelerator.Device), accelerator: accelerator);
+        return new(DeviceKinds.Of(accelerator.Device), lent: new(accelerator));
     }
 
     /// <summary>Every device on this machine, usable or not, starting with <see cref="Cpu"/>.</summary>

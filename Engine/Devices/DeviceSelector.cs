@@ -28,9 +28,7 @@ internal static class DeviceSelector
             return OpenCpu<T>(work, threads);
         if (device == ComputeDevice.Auto)
             return OpenGpu<T>(work, warn, find ?? DeviceCatalog.Gpus) ?? OpenCpu<T>(work, threads);
-        Candidate named = device.Accelerator is { } accelerator
-            ? Lent(accelerator)
-            : Named(device, work, (find ?? DeviceCatalog.OfKind)(device.Kind));
+        Candidate named = device.Lent?.Find() ?? Named(device, work, (find ?? DeviceCatalog.OfKind)(device.Kind));
         return named.Refuse<T>(work) is { } reason
             ? throw new InputException($"The device {named.Info.Name} cannot be used. {reason}")
             : named.Open<T>();
@@ -67,10 +65,6 @@ internal static class DeviceSelector
         }
         return null;
     }
-
-    private static Candidate Lent(ILGPU.Runtime.Accelerator accelerator) => accelerator.IsDisposed
-        ? throw new InputException("The accelerator given as the device has been disposed.")
-        : DeviceCatalog.Of(accelerator);
 
     private static Candidate Named(ComputeDevice device, Workload work, IReadOnlyList<Candidate> present)
     {
