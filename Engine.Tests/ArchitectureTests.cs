@@ -47,11 +47,13 @@ public partial class ArchitectureTests
         Directory.GetFiles(Path.Combine(Needs.Repository, folder), "*.cs", SearchOption.AllDirectories)
             .Where(path => !path.Split(Path.DirectorySeparatorChar).Contains("obj")).Select(File.ReadAllText)), " ");
 
-    [GeneratedRegex(@"^public [\w ]*?(?:class|record struct|record|struct|interface|enum) (\w+)", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^public [\w ]*?(?:class|record struct|record|struct|interface|enum) (\w+)",
+        RegexOptions.Multiline)]
     private static partial Regex Declaration();
 
     // A name that follows "new", that declares something, or that is a type argument.
-    [GeneratedRegex(@"new (?<name>[A-Z]\w+)|(?<![.\w])(?<name>[A-Z]\w+)(?:\??(?:\[\])? (?!is |and |or |with |switch )\w|>)")]
+    [GeneratedRegex(
+        @"new (?<name>[A-Z]\w+)|(?<![.\w])(?<name>[A-Z]\w+)(?:\??(?:\[\])? (?!is |and |or |with |switch )\w|>)")]
     private static partial Regex TypeUse();
 
     [GeneratedRegex(@"//.*|""(?:[^""\\\n]|\\.)*""")]

@@ -26,10 +26,10 @@ internal sealed record SparsePattern(int Rows, int Columns, int[] RowStarts, int
 /// </summary>
 internal interface ISparse<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>The sum of a loss over the entries. Empty weights are ones. The caller keeps both slices alive.</summary>
+    /// <summary>The sum of a loss over the entries. Empty weights are ones. The caller keeps the slices.</summary>
     ILossSum<T> Bind<TLoss>(TLoss loss, Slice<T> targets, Slice<T> weights) where TLoss : unmanaged, ILoss<T>;
 
-    /// <summary>perEntry = (row i of left's U) · (row j of right's V), or += with accumulate. Biases play no part.</summary>
+    /// <summary>perEntry = (row i of left's U) · (row j of right's V), or += with accumulate. No biases.</summary>
     void Sample(Factors<T> left, Factors<T> right, Slice<T> perEntry, bool accumulate);
 
     /// <summary>

@@ -53,7 +53,8 @@ public class AccuracyTests
 
         FitResult chosen = train.Fit(options);
 
-        double[] grid = [.. new[] { 0.5, 1, 2, 4, 8, 16, 32 }.Select(x => train.Fit(options with { Lambda = x }).Model.Rmse(test))];
+        double[] lambdas = [0.5, 1, 2, 4, 8, 16, 32];
+        double[] grid = [.. lambdas.Select(x => train.Fit(options with { Lambda = x }).Model.Rmse(test))];
         Assert.InRange(chosen.Model.Rmse(test), 0, 1.03 * grid.Min());
         Assert.True(grid.Max() > 1.3 * grid.Min(), "Lambda would not matter here.");
         Assert.NotNull(chosen.Report.Lambda);
@@ -64,7 +65,8 @@ public class AccuracyTests
     {
         Observation[] cells = Ratings.Planted(noise: 0.2);
         int held = cells.Length / 10;
-        var train = Observations.From([.. cells[held..].Select((cell, k) => k % 50 == 0 ? cell with { Value = 40 } : cell)]);
+        var spoilt = cells[held..].Select((cell, k) => k % 50 == 0 ? cell with { Value = 40 } : cell);
+        var train = Observations.From([.. spoilt]);
         FitOptions options = Ratings.Options with { Rank = 4, Lambda = 1 };
 
         double huber = train.Fit(options with { Loss = Loss.Huber, HuberDelta = 0.5 }).Model.Rmse(cells[..held]);
@@ -77,11 +79,13 @@ public class AccuracyTests
     [InlineData(Loss.Logistic)]
     public void Dislikes_are_learned(Loss loss)
     {
-        var (train, test) = Ratings.Planted().Select(cell => cell with { Value = cell.Value > 3 ? 1 : -1 }).ToArray().Split();
+        Observation[] likes = [.. Ratings.Planted().Select(cell => cell with { Value = cell.Value > 3 ? 1 : -1 })];
+        var (train, test) = likes.Split();
 
         Model model = train.Fit(Ratings.Options with { Loss = loss, Rank = 6 }).Model;
 
-        double Mean(double value) => test.Where(cell => cell.Value == value).Average(cell => model.Predict(cell.Row, cell.Column).Value);
+        double Mean(double value) =>
+            test.Where(cell => cell.Value == value).Average(cell => model.Predict(cell.Row, cell.Column).Value);
         Assert.True(Mean(1) > 1.3 * Mean(-1), $"Likes score {Mean(1)} and dislikes {Mean(-1)}.");
     }
 
@@ -95,7 +99,8 @@ public class AccuracyTests
 
         var parts = fit.Model.Parts;
         static double Squares(GpuSaddle.Data.Reals? numbers) => numbers!.Doubles!.Sum(x => x * x);
-        double loss = cells.Sum(cell => cell.Weight * Math.Pow(fit.Model.Predict(cell.Row, cell.Column, clip: false).Value - cell.Value, 2));
+        double Error(Observation cell) => fit.Model.Predict(cell.Row, cell.Column, clip: false).Value - cell.Value;
+        double loss = cells.Sum(cell => cell.Weight * Math.Pow(Error(cell), 2));
         double penalty = (2.5 * (Squares(parts.Rows.Factors) + Squares(parts.Columns.Factors)))
             + (4 * (Squares(parts.Rows.Biases) + Squares(parts.Columns.Biases)));
         Assert.Equal((loss + penalty) / 2, fit.Report.Objective, 1e-8);

@@ -38,11 +38,14 @@ public sealed class CheckpointTests : IDisposable
         var data = Observations.From(cells);
         Model model = data.Fit(Options).Model;
         FitOptions resume = Options with { Resume = true };
-        string Refusal(Observations given, FitOptions options) => Assert.Throws<InputException>(() => given.Fit(options)).Message;
+        string Refusal(Observations given, FitOptions options) =>
+            Assert.Throws<InputException>(() => given.Fit(options)).Message;
 
-        Assert.Contains("other data", Refusal(Observations.From([cells[0] with { Value = 0 }, .. cells[1..]]), resume), StringComparison.Ordinal);
+        var changed = Observations.From([cells[0] with { Value = 0 }, .. cells[1..]]);
+        Assert.Contains("other data", Refusal(changed, resume), StringComparison.Ordinal);
         Assert.Contains("(lambda=default)", Refusal(data, resume with { Lambda = 1 }), StringComparison.Ordinal);
-        Assert.Equal(FitStatus.Converged, Observations.From([.. cells.Reverse()]).Fit(resume with { Threads = 1 }).Report.Status);
+        var reversed = Observations.From([.. cells.Reverse()]);
+        Assert.Equal(FitStatus.Converged, reversed.Fit(resume with { Threads = 1 }).Report.Status);
         model.Save(resume.Checkpoint!);
         Assert.Contains("not a checkpoint", Refusal(data, resume), StringComparison.Ordinal);
     }

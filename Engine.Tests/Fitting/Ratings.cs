@@ -10,8 +10,10 @@ internal static class Ratings
         int rows = 300, int columns = 200, int rank = 4, double density = 0.2, double noise = 0.5, double decay = 0.8)
     {
         var random = new Random(11);
-        double Normal() => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
-        double[][] Factors(int count) => [.. Enumerable.Range(0, count).Select(_ => new double[rank + 1].Select(_ => Normal()).ToArray())];
+        double Normal() =>
+            Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
+        double[][] Factors(int count) =>
+            [.. Enumerable.Range(0, count).Select(_ => new double[rank + 1].Select(_ => Normal()).ToArray())];
         double[][] u = Factors(rows), v = Factors(columns);
         Observation[] cells =
         [
@@ -19,7 +21,8 @@ internal static class Ratings
                from j in Enumerable.Range(0, columns)
                where random.NextDouble() < density
                let signal = Enumerable.Range(0, rank).Sum(k => Math.Pow(decay, k) * u[i][k] * v[j][k])
-               select new Observation($"u{i}", $"i{j}", 3 + (0.4 * (u[i][rank] + v[j][rank])) + signal + (noise * Normal())),
+               let baseline = 3 + (0.4 * (u[i][rank] + v[j][rank]))
+               select new Observation($"u{i}", $"i{j}", baseline + signal + (noise * Normal())),
         ];
         random.Shuffle(cells);
         return cells;

@@ -17,10 +17,12 @@ public class RobustnessTests
         FitOptions options = Ratings.Options with { Loss = loss };
         Model plain = train.Fit(options).Model;
 
-        Model moved = cells.Select(cell => cell with { Value = (scale * cell.Value) + shift }).ToArray().Split().Train.Fit(options).Model;
+        Observation[] rescaled = [.. cells.Select(cell => cell with { Value = (scale * cell.Value) + shift })];
+        Model moved = rescaled.Split().Train.Fit(options).Model;
 
         double difference = Math.Sqrt(test.Average(cell => Math.Pow(
-            ((moved.Predict(cell.Row, cell.Column).Value - shift) / scale) - plain.Predict(cell.Row, cell.Column).Value, 2)));
+            ((moved.Predict(cell.Row, cell.Column).Value - shift) / scale)
+            - plain.Predict(cell.Row, cell.Column).Value, 2)));
         double mean = cells.Average(cell => cell.Value);
         Assert.InRange(difference, 0, 1e-3 * Math.Sqrt(cells.Average(cell => Math.Pow(cell.Value - mean, 2))));
     }
@@ -57,7 +59,8 @@ public class RobustnessTests
     [MemberData(nameof(TinyCases))]
     public void A_few_lines_fit_with_a_lowered_rank(Loss loss, int lines, double? constant)
     {
-        Observation[] cells = [.. Enumerable.Range(0, lines).Select(k => new Observation($"u{k % 4}", $"i{k % 3}", constant ?? k % 2))];
+        Observation[] cells =
+            [.. Enumerable.Range(0, lines).Select(k => new Observation($"u{k % 4}", $"i{k % 3}", constant ?? k % 2))];
 
         FitResult fit = Observations.From(cells).Fit(Ratings.Options with { Loss = loss });
 

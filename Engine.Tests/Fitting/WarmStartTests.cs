@@ -6,7 +6,8 @@ public class WarmStartTests
     public void Ids_are_matched_as_they_come_and_go()
     {
         Observation[] cells = Ratings.Planted();
-        Model yesterday = Observations.From([.. cells.Where(cell => cell.Row != "u1" && cell.Column != "i1")]).Fit().Model;
+        var known = cells.Where(cell => cell.Row != "u1" && cell.Column != "i1");
+        Model yesterday = Observations.From([.. known]).Fit().Model;
         var today = Observations.From([.. cells.Reverse().Where(cell => cell.Row != "u2" && cell.Column != "i2")]);
 
         Model start = today.Fit(Ratings.Options with { WarmStart = yesterday, MaxPasses = 1 }).Model;
@@ -53,6 +54,7 @@ public class WarmStartTests
     {
         Model other = Observations.From([new Observation("a", "b", 1)]).Fit().Model;
 
-        Assert.Throws<InputException>(() => Observations.From(Ratings.Planted()).Fit(Ratings.Options with { WarmStart = other }));
+        FitOptions options = Ratings.Options with { WarmStart = other };
+        Assert.Throws<InputException>(() => Observations.From(Ratings.Planted()).Fit(options));
     }
 }

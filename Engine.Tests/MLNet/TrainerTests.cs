@@ -6,7 +6,7 @@ namespace GpuSaddle.Tests.MLNet;
 
 public class TrainerTests
 {
-    private static readonly FitOptions Options = new() { Rank = 2, Lambda = 0.1, Device = ComputeDevice.Cpu };
+    private static readonly FitOptions Options = new() { Rank = 2, Lambda = 0.1, Device = TestDevice.Current };
 
     private readonly MLContext _context = new(seed: 1);
 
@@ -59,7 +59,7 @@ public class TrainerTests
         Rating[] ratings = [.. Ratings()];
         Rating[] missing =
             [new() { User = 1, Item = null, Label = 1 }, new() { User = 1, Item = "x", Label = float.NaN }];
-        var cells = ratings.Select(rating => new Observation($"{rating.User}", rating.Item, rating.Label, rating.Weight));
+        var cells = ratings.Select(one => new Observation($"{one.User}", one.Item, one.Label, one.Weight));
 
         MatrixCompletionTransformer fitted = _context.MatrixCompletion("Label", "User", "Item", Options, "Weight")
             .Fit(_context.Data.LoadFromEnumerable([.. ratings, .. missing]));

@@ -6,7 +6,7 @@ using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>Writes a fit's checkpoint file from time to time, and reads it back for the same data and options.</summary>
+/// <summary>Writes a fit's checkpoint from time to time, and reads it back for the same data and options.</summary>
 internal sealed class Checkpoints(string path, FitContext context, Observations data)
 {
     private const string StateArray = "checkpoint_state";
@@ -87,15 +87,17 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
         if (!archive.Has(StateArray))
             throw new InputException($"{path} is a model, not a checkpoint. To start from it, use a warm start.");
         if (archive.ReadText(DataArray) != _data)
-            throw new InputException($"The checkpoint {path} was made from other data. Remove it, or use it as a warm start.");
+            throw MadeOtherwise("from other data. Remove it, or use it as a warm start");
         string[] differences = [.. archive.ReadText(OptionsArray).Split(' ').Except(_options.Split(' '))];
         if (differences.Length > 0)
         {
-            string was = string.Join(", ", differences.Select(option => option.EndsWith('=') ? option + "default" : option));
-            throw new InputException($"The checkpoint {path} was made with other options ({was}). Use those, or remove it.");
+            var was = differences.Select(option => option.EndsWith('=') ? option + "default" : option);
+            throw MadeOtherwise($"with other options ({string.Join(", ", was)}). Use those, or remove it");
         }
 
         Reals state = archive.ReadReals(StateArray, least: double.MinValue, 5);
         return new(model, state[4] < 0 ? null : state[4], new((int)state[0], state[1] > 0, state[2]), (int)state[3]);
     }
+
+    private InputException MadeOtherwise(string how) => new($"The checkpoint {path} was made {how}.");
 }

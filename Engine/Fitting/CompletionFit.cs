@@ -21,11 +21,11 @@ internal sealed class CompletionFit<T> : IDisposable where T : unmanaged, IFloat
         Work = new(context, space, Cells, cells.Units, cells.TotalWeight);
         if (cells.ResidualSize > 0)
             Work.ResidualSize = cells.ResidualSize;
-        Ridge = Fixed = new(Work, Cells, context.Plan.LearnsRidge ? RidgeScaling.SqrtCount : context.Options.RidgeScaling);
+        Ridge = Fixed = new(Work, Cells, context.Plan.RidgeScaling);
         if (start is not null)
             Load(start);
-        foreach (Side side in start is null && context.Options.Initialization == Initialization.Random ? Sides.Both : [])
-            StartingPoint.Randomize(Work, side, cells.Ids(side));
+        else if (context.Options.Initialization == Initialization.Random)
+            StartingPoint.Randomize(Work, cells);
     }
 
     public CellTerm<T> Cells { get; }

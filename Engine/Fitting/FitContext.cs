@@ -4,7 +4,8 @@ using GpuSaddle.Solver;
 namespace GpuSaddle.Fitting;
 
 /// <summary>What all the stages of one fit share, whatever its precision and rank.</summary>
-internal sealed class FitContext(FitPlan plan, Team team, IProgress<Iteration>? progress, CancellationToken cancellation)
+internal sealed class FitContext(
+    FitPlan plan, Team team, IProgress<Iteration>? progress, CancellationToken cancellation)
 {
     // Under a learned ridge the rank only falls, so an automatic one starts high.
     private const int GenerousRank = 128;
@@ -38,8 +39,9 @@ internal sealed class FitContext(FitPlan plan, Team team, IProgress<Iteration>? 
         int most = (int)Math.Min(rows, columns);
         if (Options.WarmStart?.Rank > wanted)
             Warnings.Add($"Only the first {wanted} of the warm start's {Options.WarmStart.Rank} components were used.");
+        string reason = $"the most that a {rows} × {columns} matrix can have";
         if (wanted > most && !Options.AutoRank)
-            Warnings.Add($"The rank was lowered from {wanted} to {most}, the most that a {rows} × {columns} matrix can have.");
+            Warnings.Add($"The rank was lowered from {wanted} to {most}, {reason}.");
         return Math.Min(wanted, most);
     }
 }

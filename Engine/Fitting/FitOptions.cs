@@ -3,10 +3,13 @@ namespace GpuSaddle;
 /// <summary>How to fit. The defaults need no tuning; every option is checked before any work starts.</summary>
 public sealed record FitOptions
 {
-    /// <summary>The most components to use; null means 32, or no limit with <see cref="AutoRank"/>.</summary>
+    /// <summary>
+    /// The most components to use. Null means 32, or the <see cref="WarmStart"/>'s rank; with <see cref="AutoRank"/> it
+    /// means 128 under a learned ridge, and otherwise as many as help.
+    /// </summary>
     public int? Rank { get; init; }
 
-    /// <summary>Lets the data choose the rank: it grows along negative curvature until more would not help.</summary>
+    /// <summary>Lets the data choose the rank: a learned ridge prunes it, and under any other it grows.</summary>
     public bool AutoRank { get; init; }
 
     /// <summary>λ in the ridge (λ/2)(‖U‖² + ‖V‖²). Null learns the ridge, or picks λ on a validation slice.</summary>
@@ -33,7 +36,7 @@ public sealed record FitOptions
     /// <summary>The loss on each observed cell.</summary>
     public Loss Loss { get; init; }
 
-    /// <summary>The error at which Huber's loss turns linear. Null means the standard deviation of the values.</summary>
+    /// <summary>The error at which Huber's loss turns linear. Null means the values' standard deviation.</summary>
     public double? HuberDelta { get; init; }
 
     /// <summary>α in implicit feedback's confidence 1 + α ln(1 + count). Null means 2.</summary>
@@ -57,7 +60,7 @@ public sealed record FitOptions
     /// <summary>Where the fit runs.</summary>
     public ComputeDevice Device { get; init; } = ComputeDevice.Auto;
 
-    /// <summary>Null means single, except that exact recovery, the reference method and certifying use double.</summary>
+    /// <summary>Null means single, or double for exact recovery, the reference method and certifying.</summary>
     public Precision? Precision { get; init; }
 
     /// <summary>Threads on the CPU. Null means one for each processor.</summary>
@@ -91,7 +94,7 @@ public sealed record FitOptions
     /// <summary>Continues from <see cref="Checkpoint"/> if that file exists.</summary>
     public bool Resume { get; init; }
 
-    /// <summary>Whether the model remembers each row's training columns, to leave them out of recommendations.</summary>
+    /// <summary>Whether the model keeps each row's training columns, to leave them out of recommendations.</summary>
     public bool KeepSeenItems { get; init; } = true;
 
     /// <summary>Checks the options, as a fit does, without needing any data.</summary>

@@ -5,20 +5,7 @@ using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>Where a fit's ridge comes from.</summary>
-internal interface IRidgeSource
-{
-    /// <summary>One side's ridge as the model keeps it, in the user's units.</summary>
-    SideRidge Describe(Side side);
-
-    /// <summary>The λ that was given or chosen, in the user's units; null for a learned ridge.</summary>
-    double? Lambda { get; }
-
-    /// <summary>σ² in the user's units, where it was learned.</summary>
-    double? NoiseVariance { get; }
-}
-
-/// <summary>The ridge λ · n^p on every factor of a row or column with n entries, and a constant one on the biases.</summary>
+/// <summary>The ridge λ · n^p on the factors of a row or column with n entries, and a constant one on biases.</summary>
 internal sealed class FixedRidge<T> : IRidgeSource where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Workspace<T> _work;
@@ -75,7 +62,8 @@ internal sealed class FixedRidge<T> : IRidgeSource where T : unmanaged, IFloatin
         foreach (Side side in Sides.Both)
         {
             double total = margins.Dot(side, counts.Biases(side), cells.Ones.Biases(side)), noise = squares / total;
-            double spread = (margins.Dot(side, scaled.Biases(side), gradient.Biases(side)) - (noise * margins.Count(side))) / total;
+            double moment = margins.Dot(side, scaled.Biases(side), gradient.Biases(side));
+            double spread = (moment - (noise * margins.Count(side))) / total;
             // Where the biases seem to have no variance, they are held as firmly as by the average row's own entries.
             double firmest = Math.Max(total / margins.Count(side), 25 * total / cells.Cells.TeamEntries);
             priors[(int)side] = spread * firmest > noise ? noise / spread : firmest;

@@ -8,8 +8,8 @@ using GpuSaddle.Solver;
 namespace GpuSaddle.Fitting;
 
 /// <summary>
-/// Chooses λ for a loss whose ridge cannot be learned. It sets a tenth of the cells aside, and halves λ from where every
-/// component would vanish, each solve starting from the last, until those cells are predicted worse twice running.
+/// Chooses λ for a loss whose ridge cannot be learned. It sets a tenth of the cells aside, and halves λ from where
+/// every component would vanish, each solve starting from the last, until those cells are twice predicted worse.
 /// </summary>
 internal static class LambdaSearch
 {
@@ -21,7 +21,7 @@ internal static class LambdaSearch
     private const double MostValidationCells = 200_000;
     private const double MostRankedRows = 5_000;
 
-    /// <summary>λ, and the model that it gave on the rest of the cells. The stage says if the search was finished.</summary>
+    /// <summary>λ, and its model of the rest of the cells. The stage says whether the search was finished.</summary>
     public static Standing Run<T>(
         FitContext context, EncodedCells cells, IBackend<T> backend, int rank, Standing start, Checkpoints? checkpoints)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -74,21 +74,24 @@ internal static class LambdaSearch
     private static (Observations Training, Observations Validation) Split(FitContext context, EncodedCells cells)
     {
         Observations data = cells.Data;
-        double rowShare = cells.Loss.CountsEveryCell ? Math.Min(1, MostRankedRows / context.Team.Sum(data.Rows.Count)) : 1;
-        double cellShare = cells.TeamEntries < 100 ? 0 : Math.Min(0.1, MostValidationCells / (rowShare * cells.TeamEntries));
+        double rows = context.Team.Sum(data.Rows.Count), entries = cells.TeamEntries;
+        double rowShare = cells.Loss.CountsEveryCell ? Math.Min(1, MostRankedRows / rows) : 1;
+        double cellShare = entries < 100 ? 0 : Math.Min(0.1, MostValidationCells / (rowShare * entries));
         ulong[] columns = [.. data.ColumnIds.Select(id => StableHash.Of(id))];
         var held = new System.Collections.BitArray(data.Count);
         for (int row = 0; row < data.Rows.Count; row++)
         {
             ulong hash = StableHash.Mix(StableHash.Of(data.Rows[row]) ^ context.Plan.Seed(-3));
-            for (int e = data.Pattern.RowStarts[row]; e < data.Pattern.RowStarts[row + 1] && hash <= rowShare * ulong.MaxValue; e++)
+            if (hash > rowShare * ulong.MaxValue)
+                continue;
+            for (int e = data.Pattern.RowStarts[row]; e < data.Pattern.RowStarts[row + 1]; e++)
                 held[e] = StableHash.Mix(hash ^ columns[data.Pattern.ColumnIndices[e]]) < cellShare * ulong.MaxValue;
         }
 
         return (data.Subset(entry => !held[entry]), data.Subset(entry => held[entry]));
     }
 
-    /// <summary>The spectral norm of the scaled slopes at W = 0. Under any larger λ, zero factors are the best.</summary>
+    /// <summary>The spectral norm of the scaled slopes at W = 0. Under any larger λ, zero factors are best.</summary>
     private static double Threshold<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
     {
         CellTerm<T> cells = fit.Cells;
@@ -99,7 +102,11 @@ internal static class LambdaSearch
 
         // Power iteration, from a start that is the same however the rows are ordered or shared out.
         foreach (Side side in Sides.Both)
-            margins.Backend.WriteEach(x.Biases(side), i => Gaussian.At(StableHash.Of(cells.Cells.Ids(side)[i]), (int)side));
+        {
+            IdMap ids = cells.Cells.Ids(side);
+            margins.Backend.WriteEach(x.Biases(side), i => Gaussian.At(StableHash.Of(ids[i]), (int)side));
+        }
+
         double norm = margins.Norm(x);
         for (int step = 0; step < 12 && norm > 0; step++)
         {

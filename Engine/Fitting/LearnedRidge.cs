@@ -63,7 +63,8 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         if (pace == Pace.Patient && isRefinement && Noise < ClearSignal)
             Sustain(rows, columns);
         int[] all = [.. Enumerable.Range(0, Space.Rank)];
-        int[] live = [.. all.Where(k => pace != Pace.Hasten || !rows.IsDead(k) || !columns.IsDead(k)).DefaultIfEmpty(0)];
+        bool IsLive(int k) => pace != Pace.Hasten || !rows.IsDead(k) || !columns.IsDead(k);
+        int[] live = [.. all.Where(IsLive).DefaultIfEmpty(0)];
         int[] kept = prune && live.Length < all.Length ? Keep(live) : all;
         Spread(_variances, Ridge.Values);
         double crossed = Space.Dot(Side.Rows, _variances.U.Data, Ridge.Values.U.Data);
@@ -72,7 +73,7 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         AddPrior(Side.Columns, columns.Priors(kept, Noise, pace), columns.BiasPrior(Noise));
     }
 
-    /// <summary>In one pass, takes over the ridge that a model of this rank ended with. New ids get the prior.</summary>
+    /// <summary>In one pass, takes over the last ridge of a model of this rank. New ids get the prior.</summary>
     public void Restore(ModelParts model)
     {
         double scale = work.Units.Scale;
@@ -96,7 +97,10 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
 
         Spread(_variances, Ridge.Values);
         foreach (Side side in Sides.Both)
-            AddPrior(side, [.. model.Of(side).Ridge.Prior.Select(prior => prior / scale)], model.Of(side).Ridge.BiasPrior);
+        {
+            SideRidge old = model.Of(side).Ridge;
+            AddPrior(side, [.. old.Prior.Select(prior => prior / scale)], old.BiasPrior);
+        }
     }
 
     public SideRidge Describe(Side side) => new(
@@ -118,11 +122,11 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
     private PriorEstimate Estimate(Side side, Factors<T> squares)
     {
         Slice<T> ones = cells.Ones.Biases(side), biases = work.Point.Biases(side);
-        bool biased = Space.Layout.HasBiases;
+        double biasVariances = Space.Layout.HasBiases ? Space.Dot(side, ones, _variances!.Biases(side)) : 0;
         return new(
             Space.Count(side),
             [.. Space.Gram(side, ones.AsColumn(), squares.Matrix(side)), Space.Dot(side, biases, biases)],
-            [.. Space.Gram(side, ones.AsColumn(), _variances!.Matrix(side)), biased ? Space.Dot(side, ones, _variances.Biases(side)) : 0],
+            [.. Space.Gram(side, ones.AsColumn(), _variances!.Matrix(side)), biasVariances],
             [.. Ridge[side].Prior.Append(Ridge[side].BiasPrior).Select(prior => prior / Noise)]);
     }
 
@@ -149,7 +153,7 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
 
     private int[] Keep(int[] components)
     {
-        var selection = Matrix<double>.Build.Dense(Space.Rank, components.Length, (k, place) => k == components[place] ? 1 : 0);
+        var selection = Matrix<double>.Build.Dense(Space.Rank, components.Length, (k, j) => k == components[j] ? 1 : 0);
         using Factors<T> old = _variances!;
         work.Transform(selection, selection);
         _variances = Allocate(components.Length);

@@ -9,7 +9,7 @@ using GpuSaddle.Solver;
 namespace GpuSaddle;
 
 /// <summary>Fits a low-rank model to the observed cells of a matrix.</summary>
-public static partial class MatrixCompletion
+public static class MatrixCompletion
 {
     /// <summary>Fits a model.</summary>
     /// <param name="observations">The observed cells.</param>
@@ -29,19 +29,21 @@ public static partial class MatrixCompletion
     internal static FitResult FitShare(Observations data, FitContext context)
     {
         FitPlan plan = context.Plan;
-        if (!data.HasValues && plan.Options.Loss is not (Loss.Implicit or Loss.Poisson))
+        LossFunction loss = plan.LossFunction;
+        if (!data.HasValues && !loss.TakesCounts)
         {
             throw new InputException("The data lists cells but has no values, so there is nothing for this loss to "
                 + "predict. Use the implicit loss (--loss implicit), or name the column of values (--columns).");
         }
 
-        data = plan.Options.Loss == Loss.Implicit ? data.WithRepeatsSummed() : data;
-        var cells = new EncodedCells(data, plan.LossFunction, context.Team, centre: plan.Biases, rescale: !plan.IsReference);
+        data = loss.CountsEveryCell ? data.WithRepeatsSummed() : data;
+        var cells = new EncodedCells(data, loss, context.Team, centre: plan.Biases, rescale: !plan.IsReference);
         plan.Entries = cells.TeamEntries;
         return plan.Precision == Precision.Single ? Fit<float>(cells, context) : Fit<double>(cells, context);
     }
 
-    private static FitResult Fit<T>(EncodedCells cells, FitContext context) where T : unmanaged, IFloatingPointIeee754<T>
+    private static FitResult Fit<T>(EncodedCells cells, FitContext context)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         SparsePattern pattern = cells.Pattern;
         long rows = (long)context.Team.Sum(pattern.Rows);
@@ -49,10 +51,11 @@ public static partial class MatrixCompletion
         Checkpoints? checkpoints = options.Checkpoint is { } path ? new(path, context, cells.Data) : null;
         Standing? resumed = checkpoints?.Open();
         int rank = resumed?.Model?.Rank ?? context.RankFor(rows, pattern.Columns);
-        if (Math.Max(rows, pattern.Columns) * rank > Array.MaxLength)
+        long longerSide = Math.Max(rows, pattern.Columns);
+        if (longerSide * rank > Array.MaxLength)
         {
-            throw new InputException($"A model holds at most {Wording.Number(Array.MaxLength)} numbers on each side, and "
-                + $"{Wording.Number(Math.Max(rows, pattern.Columns))} ids at rank {rank} need more. Lower the rank.");
+            throw new InputException($"A model holds at most {Wording.Number(Array.MaxLength)} numbers on each side, "
+                + $"and {Wording.Number(longerSide)} ids at rank {rank} need more. Lower the rank.");
         }
 
         int entryArrays = 1 + (cells.IsWeighted ? 1 : 0) + (cells.Loss.MeasuresError ? 0 : 1);
@@ -60,8 +63,9 @@ public static partial class MatrixCompletion
         long entries = (long)context.Team.Max(pattern.Entries);
         var workload = new Workload(
             pattern.Rows, pattern.Columns, entries, rank, LbfgsHistory.VectorsInSolve() + 3, entryArrays,
-            context.Options.Exact ? ((long)pattern.Rows + pattern.Columns) * rank * rank : 0, context.Team.LocalIndex);
-        using IBackend<T> backend = DeviceSelector.Open<T>(context.Options.Device, workload, context.Plan.Threads, context.Warnings.Add);
+            options.Exact ? ((long)pattern.Rows + pattern.Columns) * rank * rank : 0, context.Team.LocalIndex);
+        using IBackend<T> backend =
+            DeviceSelector.Open<T>(options.Device, workload, context.Plan.Threads, context.Warnings.Add);
         context.Team.RequireOneKind(backend);
         Standing start = resumed ?? new(options.WarmStart, options.Lambda);
         if (context.Plan.ValidatesRidge && !start.Stage.IsLast)

@@ -38,7 +38,8 @@ internal sealed record PriorEstimate(double Count, double[] Squares, double[] Va
     ];
 
     /// <summary>Biases have no partner to die with, so they take the quicker rule.</summary>
-    public double BiasPrior(double noise) => noise * Math.Clamp(Eager(Squares.Length - 1), 1 / LargestPrecision, LargestPrecision);
+    public double BiasPrior(double noise) =>
+        noise * Math.Clamp(Eager(Squares.Length - 1), 1 / LargestPrecision, LargestPrecision);
 
     /// <summary>True when the component holds under a fiftieth of what its prior expects.</summary>
     public bool IsDead(int k) => Eager(k) > 50 * Steady(k) || Precisions[k] >= LargestPrecision / 2;
@@ -48,5 +49,6 @@ internal sealed record PriorEstimate(double Count, double[] Squares, double[] Va
 
     private double Steady(int k) => Count / Math.Max(Squares[k] + Variances[k], 1e-30);
 
-    private double Eager(int k) => Math.Max(Count - (Variances[k] * Precisions[k]), 1e-6 * Count) / Math.Max(Squares[k], 1e-30);
+    private double Eager(int k) =>
+        Math.Max(Count - (Variances[k] * Precisions[k]), 1e-6 * Count) / Math.Max(Squares[k], 1e-30);
 }

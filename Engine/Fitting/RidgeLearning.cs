@@ -3,7 +3,7 @@ using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>The default schedule: short solves, with the ridge learned anew between them and held fixed in the last.</summary>
+/// <summary>The default schedule: short solves, with the ridge learned between them and fixed in the last.</summary>
 internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int FirstSteps = 10, StepsPerUpdate = 3;

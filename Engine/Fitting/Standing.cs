@@ -5,7 +5,8 @@ namespace GpuSaddle.Fitting;
 /// <param name="Lambda">The λ that was given or was tried last; null under a learned ridge.</param>
 /// <param name="Stage">How far the choice of the ridge has come.</param>
 /// <param name="StepsInStage">The steps taken since the ridge last changed.</param>
-internal sealed record Standing(Model? Model, double? Lambda = null, LearningStage Stage = default, int StepsInStage = 0);
+internal sealed record Standing(
+    Model? Model, double? Lambda = null, LearningStage Stage = default, int StepsInStage = 0);
 
 /// <summary>How far the choice of the ridge has come.</summary>
 /// <param name="Updates">How many times the ridge has been learned; or the λs tried from the best one on.</param>

@@ -14,8 +14,12 @@ internal static class StartingPoint
     /// Small random factors. Each row's depend only on its id and the seed, so the start does not change with the
     /// order of the data or the number of processes.
     /// </summary>
-    public static void Randomize<T>(Workspace<T> work, Side side, IdMap ids) where T : unmanaged, IFloatingPointIeee754<T> =>
-        work.Backend.WriteRows(work.Point.Matrix(side), RandomRows(work, side, ids, 1));
+    public static void Randomize<T>(Workspace<T> work, EncodedCells cells)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        foreach (Side side in Sides.Both)
+            work.Backend.WriteRows(work.Point.Matrix(side), RandomRows(work, side, cells.Ids(side), 1));
+    }
 
     /// <summary>
     /// The model's factors and biases, matched by id. What it lacks starts random, and smaller than in a cold start, so
@@ -27,6 +31,7 @@ internal static class StartingPoint
         ModelSide old = model.Of(side);
         int[] known = [.. ids.Ids.Select(old.Ids.IndexOf)];
         double scale = work.Units.Scale, root = Math.Sqrt(scale);
+        double Bias(int row) => known[row] < 0 ? 0 : (old.Biases?[known[row]] ?? 0) / scale;
         var random = RandomRows(work, side, ids, 0.1);
         work.Backend.WriteRows(work.Point.Matrix(side), (row, values) =>
         {
@@ -36,11 +41,11 @@ internal static class StartingPoint
             for (int k = 0; k < shared; k++)
                 values[k] = T.CreateTruncating(old.Factors[(known[row] * model.Rank) + k] / root);
         });
-        work.Backend.WriteEach(work.Point.Biases(side), row => known[row] < 0 ? 0 : (old.Biases?[known[row]] ?? 0) / scale);
+        work.Backend.WriteEach(work.Point.Biases(side), Bias);
         return known.Count(index => index >= 0);
     }
 
-    /// <summary>Adds a little of the random start to the point, so that components which have died can grow again.</summary>
+    /// <summary>Adds a little of the random start to the point, so that dead components can grow again.</summary>
     public static void Stir<T>(Workspace<T> work, EncodedCells cells) where T : unmanaged, IFloatingPointIeee754<T>
     {
         Factors<T> noise = work.Space.RentZero();
@@ -61,7 +66,8 @@ internal static class StartingPoint
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Uniform<T>(Span<T> values, ulong seed, double size) where T : unmanaged, IFloatingPointIeee754<T>
+    private static void Uniform<T>(Span<T> values, ulong seed, double size)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         for (int k = 0; k < values.Length; k++)
             values[k] = T.CreateTruncating((long)Gaussian.Hash(seed, k) * (size / long.MaxValue));

@@ -26,7 +26,8 @@ internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingP
         (ResidualSize, _gradientPerResidual) = (size, Math.Sqrt(observations * size));
         // σ_r ≤ ‖X‖_F / √r, and the targets are a sample of X.
         double cells = (double)space.TeamRows * space.Layout.Columns;
-        Open(space, data, context.Options.InitialGamma / units.Scale ?? (size * Math.Sqrt(cells / Math.Max(1, space.Rank))));
+        double gamma = size * Math.Sqrt(cells / Math.Max(1, space.Rank));
+        Open(space, data, context.Options.InitialGamma / units.Scale ?? gamma);
         Goals.Check(this);
     }
 
@@ -51,7 +52,7 @@ internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingP
     /// <summary>The size of a typical residual: that of the targets, until the noise has been estimated.</summary>
     public double ResidualSize { get; set; }
 
-    /// <summary>What ‖∇G‖ would be if the residuals had nothing to do with the factors. Tolerances are shares of it.</summary>
+    /// <summary>‖∇G‖ if the residuals had nothing to do with the factors. Tolerances are shares of it.</summary>
     public double GradientScale => ResidualSize * _gradientPerResidual;
 
     /// <summary>A stage that prepares the next: it ends after this many steps, or once the gradient is small.</summary>
@@ -118,7 +119,9 @@ internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingP
     {
         Objective = new(space, data);
         Iterate = new(Objective, Context.Budget);
-        var rule = Context.Plan.IsReference ? new GradientRule<Factors<T>>(Iterate) : new QuasiNewtonRule<Factors<T>>(Iterate);
+        var rule = Context.Plan.IsReference
+            ? new GradientRule<Factors<T>>(Iterate)
+            : new QuasiNewtonRule<Factors<T>>(Iterate);
         Solver = new(Iterate, rule, Log) { Gamma = gamma };
     }
 }

@@ -68,7 +68,8 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
         return new(sums[0], sums[1], sums[2]);
     }
 
-    public void HessianProduct(FactorSpace<T> space, Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product)
+    public void HessianProduct(
+        FactorSpace<T> space, Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product)
     {
         Sum.HessianProduct(point, direction, ridge, product);
         space.SumColumns(product);
@@ -97,7 +98,7 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
         return _curvatures;
     }
 
-    /// <summary>target = [C V; Cᵀ U] of the source over the whole team, for the sparse matrix C of coefficients.</summary>
+    /// <summary>target = [C V; Cᵀ U] of the source over the whole team, where C holds the coefficients.</summary>
     public void Spread(FactorSpace<T> space, Slice<T> coefficients, Factors<T> source, Factors<T> target)
     {
         space.Backend.Fill(target.All, 0);

@@ -66,7 +66,8 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
         Span<double> ridge = stackalloc double[2];
         Space.Dots(pull, [point, direction], ridge);
         Space.Return(pull);
-        return new(data.C1 + extra.C1 + ridge[0], data.C2 + extra.C2 + (ridge[1] / 2), data.C3 + extra.C3, data.C4 + extra.C4);
+        double slope = data.C1 + extra.C1 + ridge[0], bend = data.C2 + extra.C2 + (ridge[1] / 2);
+        return new(slope, bend, data.C3 + extra.C3, data.C4 + extra.C4);
     }
 
     public double BestStep(Factors<T> point, Factors<T> direction)

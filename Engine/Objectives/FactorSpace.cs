@@ -6,7 +6,8 @@ using GpuSaddle.Solver;
 namespace GpuSaddle.Objectives;
 
 /// <summary>Factors of one layout on one back end. Every sum that it returns is over the whole team.</summary>
-internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly List<Factors<T>> _all = [];
     private readonly Stack<Factors<T>> _free = [];
@@ -128,7 +129,7 @@ internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable whe
         }
     }
 
-    /// <summary>The part of a vector that this process counts in sums: its rows, and in the first, the columns.</summary>
+    /// <summary>What this process counts of a vector in sums: its rows, and in the first, the columns.</summary>
     public Slice<T> Counted(Factors<T> vector) => Team.Index == 0 ? vector.All : vector.Part(Side.Rows);
 
     /// <summary>Completes a sweep's result, whose column side holds only this process's entries.</summary>
@@ -147,11 +148,4 @@ internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable whe
     public void Dispose() => _all.ForEach(vector => vector.Dispose());
 
     private bool Counts(Side side) => side == Side.Rows || Team.Index == 0;
-}
-
-internal static class Sides
-{
-    public static ReadOnlySpan<Side> Both => [Side.Rows, Side.Columns];
-
-    public static Side Other(this Side side) => side == Side.Rows ? Side.Columns : Side.Rows;
 }

@@ -93,7 +93,11 @@ internal sealed class GramTerms<T>(FactorSpace<T> space, bool everyCell) where T
         {
             int own = ((2 * p) + (int)side) * _size, other = ((2 * p) + (int)side.Other()) * _size;
             for (int k = 0; k < _size; k++)
-                _matrix[k] = (Balance / 2 * (_grams[own + k] - _grams[other + k])) + (everyCell ? _grams[other + k] : 0);
+            {
+                double partner = _grams[other + k];
+                _matrix[k] = (Balance / 2 * (_grams[own + k] - partner)) + (everyCell ? partner : 0);
+            }
+
             space.Backend.Multiply(target.Matrix(side), source.Matrix(side), _matrix, accumulate: true);
         }
     }

@@ -21,7 +21,8 @@ internal interface IDataTerm<T> : IDisposable where T : unmanaged, IFloatingPoin
     /// <summary>gradient = ∇f + ridge ∘ W. The sums' squared slopes are ‖∇f‖²_F, or a bound on it.</summary>
     PassSums Gradient(FactorSpace<T> space, Factors<T> point, Slice<T> ridge, Factors<T> gradient);
 
-    void HessianProduct(FactorSpace<T> space, Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product);
+    void HessianProduct(
+        FactorSpace<T> space, Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product);
 
     /// <summary>f(W + tD) − f(W), exactly for a quadratic f and from its second-order model otherwise.</summary>
     Quartic Line(FactorSpace<T> space, Factors<T> point, Factors<T> direction);

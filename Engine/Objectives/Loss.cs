@@ -6,7 +6,7 @@ public enum Loss
     /// <summary>Ratings and measurements: half the squared error.</summary>
     Squared,
 
-    /// <summary>Clicks and play counts: every unobserved cell counts as a weak zero, and a negative value is a dislike.</summary>
+    /// <summary>Clicks and play counts: an unobserved cell is a weak zero, and a negative value a dislike.</summary>
     Implicit,
 
     /// <summary>Likes (1) and dislikes (0 or −1). Predictions are probabilities.</summary>

@@ -18,14 +18,17 @@ internal abstract record LossFunction(Loss Kind)
     /// <summary>True when ℓ″ does not depend on the prediction.</summary>
     public virtual bool IsQuadratic => false;
 
-    /// <summary>The registry of losses.</summary>
-    public static LossFunction For(Loss kind, double parameter) => kind switch
+    /// <summary>True when the values are counts, so that a cell listed without one can count as one.</summary>
+    public virtual bool TakesCounts => false;
+
+    /// <summary>The registry of losses. A null parameter takes the loss's default.</summary>
+    public static LossFunction For(Loss kind, double? parameter) => kind switch
     {
         Loss.Squared => new Squared(),
-        Loss.Implicit => new Implicit { Parameter = parameter },
+        Loss.Implicit => new Implicit { Parameter = parameter ?? 2 },
         Loss.Logistic => new Logistic(),
         Loss.Poisson => new Poisson(),
-        Loss.Huber => new Huber { Parameter = parameter },
+        Loss.Huber => new Huber { Parameter = parameter ?? 0 }, // Zero stands for the spread of the values.
         _ => throw new InputException($"There is no loss numbered {(int)kind}."),
     };
 
@@ -70,6 +73,8 @@ internal abstract record LossFunction(Loss Kind)
     {
         public override bool CountsEveryCell => true;
 
+        public override bool TakesCounts => true;
+
         public override bool IsQuadratic => true;
 
         public override (double Target, double Weight) Encode(double value, double weight) =>
@@ -108,6 +113,8 @@ internal abstract record LossFunction(Loss Kind)
 
     private sealed record Poisson() : LossFunction(Loss.Poisson)
     {
+        public override bool TakesCounts => true;
+
         public override string? Refuse(double value) =>
             value >= 0 ? null : "the Poisson loss takes counts, which cannot be negative";
 

@@ -10,7 +10,7 @@ internal sealed class Ridge<T>(FactorSpace<T> space) where T : unmanaged, IFloat
 
     public Factors<T> Values { get; } = space.RentZero();
 
-    /// <summary>The factor by which each row's and column's prior is multiplied, held as biases; null for ones.</summary>
+    /// <summary>What multiplies each row's and column's prior, held as biases; null for ones.</summary>
     public Factors<T>? RowScales { get; private set; }
 
     /// <summary>A lower bound on the factors' ridge.</summary>

@@ -25,11 +25,12 @@ internal sealed class RowPreconditioner<T> : IPreconditioner<T> where T : unmana
 
     private IBackend<T> Backend => _objective.Space.Backend;
 
+    private double MeanWeight => _cells.Cells.TotalWeight / _cells.Cells.TeamEntries;
+
     public void Refresh(Factors<T> point)
     {
-        double meanWeight = _cells.Cells.TotalWeight / _cells.Cells.TeamEntries;
         // The floor keeps a row with fewer entries than components from magnifying round-off.
-        double shift = Math.Max(_objective.Ridge.Least / meanWeight, _objective.Space.Epsilon);
+        double shift = Math.Max(_objective.Ridge.Least / MeanWeight, _objective.Space.Epsilon);
         _cells.Sparse.FactorRowGrams(point, shift, _choleskyFactors.All);
     }
 
@@ -45,14 +46,13 @@ internal sealed class RowPreconditioner<T> : IPreconditioner<T> where T : unmana
     private Factors<T> InverseMeanWeights()
     {
         Factors<T> result = _objective.Space.RentZero(), means = _cells.Margins.Rent();
-        double meanWeight = _cells.Cells.TotalWeight / _cells.Cells.TeamEntries;
         double[] ones = [.. Enumerable.Repeat(1.0, _objective.Space.Rank)];
         foreach (Side side in Sides.Both)
         {
             int[] counts = _cells.Cells.Counts(side);
             T[] own = Backend.ReadRows(_cells.TotalWeights.Biases(side).AsColumn());
             double[] totals = Array.ConvertAll(own, double.CreateTruncating);
-            Backend.WriteEach(means.Biases(side), i => totals[i] > 0 ? counts[i] / totals[i] : 1 / meanWeight);
+            Backend.WriteEach(means.Biases(side), i => totals[i] > 0 ? counts[i] / totals[i] : 1 / MeanWeight);
             Backend.Multiply(result.Matrix(side), means.Biases(side).AsColumn(), ones, accumulate: false);
         }
 

@@ -40,8 +40,9 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
     {
         int[] given = [.. Enumerable.Range(0, cells.Length).Where(cell => !double.IsNaN(cells.Flat()[cell]))];
         int[][] folds = HoldOut(given);
-        int mostRank =
-            context.Options.Rank is null ? Math.Min(MostRank, Math.Min(_rows, _columns)) : context.RankFor(_rows, _columns);
+        int mostRank = context.Options.Rank is null
+            ? Math.Min(MostRank, Math.Min(_rows, _columns))
+            : context.RankFor(_rows, _columns);
         int fits = folds.Length + 1, vectors = fits * (LbfgsHistory.VectorsInSolve() + 3);
         var workload = new Workload(_rows, _columns, given.Length, mostRank, vectors, EntryArrays: fits);
         using IBackend<double> backend =
