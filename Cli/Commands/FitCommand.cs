@@ -108,7 +108,10 @@ internal sealed class FitCommand : ToolCommand
         terminal.Describe(data.Source);
         data = parsed.Has(_absentZero) ? data.WithAbsentAsZero() : data;
         if (parsed.GetValue(_test) is { } path)
+        {
+            reading = reading with { MayLackWeights = true };
             return (data, site.IsFirst ? Reading.Observations(path, reading, terminal) : null);
+        }
         if (parsed.Given(_holdout) is not { } share)
             return (data, null);
         return site.Split(data, share.Number(), options.Seed)

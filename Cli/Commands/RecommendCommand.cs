@@ -73,7 +73,8 @@ internal sealed class RecommendCommand : ToolCommand
         if (unknown.Count > 0)
         {
             string others = unknown.Count > 1 ? $" and {unknown.Count - 1:N0} more" : "";
-            terminal.Warn($"Unknown user {Wording.Quote(unknown[0])}{others}: the fallback is the most popular items, "
+            string cause = parsed.Has(_history) ? "No known item in the history of" : "Unknown user";
+            terminal.Warn($"{cause} {Wording.Quote(unknown[0])}{others}: the fallback is the most popular items, "
                 + "scored by their number of entries.");
         }
         return ExitStatus.Done;

@@ -30,7 +30,10 @@ internal static class Usage
         string? unknown = parsed.CommandResult.Children.OfType<ArgumentResult>()
             .SelectMany(argument => argument.Tokens.Select(token => token.Value))
             .Concat(parsed.UnmatchedTokens).FirstOrDefault(word => word is ['-', _, ..]);
-        string complaint = unknown is null ? parsed.Errors[0].Message : $"{command.Name} has no option {unknown}.";
+        Argument? missing = command.Arguments.FirstOrDefault(each => parsed.GetResult(each)?.Tokens is null or []);
+        string complaint = unknown is not null ? $"{command.Name} has no option {unknown}."
+            : missing is not null ? $"{command.Name} needs {missing.Name}."
+            : parsed.Errors[0].Message;
         return $"{complaint} See 'gpusaddle {command.Name} --help'.";
     }
 }

@@ -8,7 +8,7 @@ internal static class FitWords
         new("Data", $"{Count(report.Entries, "entry", "entries")} in {Count(report.Rows, "row")} "
             + $"and {Count(report.Columns, "column")}"),
         new("Model", $"rank {report.Rank}, " + (report.Lambda is { } lambda ? $"lambda {lambda:G4}" : "learned ridge")),
-        new("Status", $"{Status(report.Status)} after {Count(report.Passes, "pass", "passes")} and "
+        new("Status", $"{Status(report)} after {Count(report.Passes, "pass", "passes")} and "
             + $"{Count(report.HessianProducts, "Hessian product")}, in {report.Elapsed.TotalSeconds:F2} s on "
             + $"{report.Device} ({report.Precision.ToString().ToLowerInvariant()} precision)"),
         new("Steps", $"{report.Steps.Gradient:N0} gradient, {report.Steps.NegativeCurvature:N0} negative-curvature, "
@@ -20,12 +20,13 @@ internal static class FitWords
     public static string Count(long count, string one, string? many = null) =>
         $"{count:N0} {(count == 1 ? one : many ?? one + "s")}";
 
-    private static string Status(FitStatus status) => status switch
+    private static string Status(FitReport report) => report.Status switch
     {
         FitStatus.Converged => "converged",
         FitStatus.PassLimit => "stopped at the pass limit",
         FitStatus.TimeLimit => "stopped at the time limit",
-        FitStatus.Stalled => "stalled short of the tolerance",
+        FitStatus.Stalled when report.Certificate.Kind == CertificateKind.None => "stalled short of the tolerance",
+        FitStatus.Stalled => "stalled",
         _ => "interrupted",
     };
 
@@ -35,8 +36,11 @@ internal static class FitWords
         {
             CertificateKind.Global => "Global: no model of any rank has an objective lower by more than "
                 + $"{100 * certificate.RelativeGap:G2}%.",
-            CertificateKind.SecondOrder => "Second order: the gradient is within tolerance and no direction has "
-                + $"curvature below {certificate.MinCurvature:G3}, so this is no saddle point steeper than that.",
+            CertificateKind.SecondOrder when certificate.MinCurvature > 0 => "Second order: the gradient is within "
+                + $"tolerance, and the objective curves upward in every direction (by {certificate.MinCurvature:G3} "
+                + "or more), so this is not a saddle point.",
+            CertificateKind.SecondOrder => "Second order: the gradient is within tolerance, and no direction curves "
+                + $"downward beyond the tolerance (the curvature is at least {certificate.MinCurvature:G3}).",
             CertificateKind.FirstOrder => "First order: the gradient is within tolerance, but a saddle point is not "
                 + "ruled out.",
             _ => "None: the fit ended before its gradient was within tolerance.",

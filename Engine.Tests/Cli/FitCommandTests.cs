@@ -30,7 +30,8 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
     public void TheJsonHasTheFixedKeysAndTheLibrarysFigures()
     {
         JsonElement json = Fit("--test", Test, "--json", "--rank", "5", "--threads", "2").Succeeded().Json;
-        FitResult fit = MatrixCompletion.Fit(Observations.Read(Ratings), new FitOptions { Rank = 5, Threads = 2 });
+        FitResult fit = MatrixCompletion.Fit(
+            Observations.Read(Ratings), new FitOptions { Rank = 5, Threads = 2, Device = TestDevice.Current });
 
         const string Keys = "device rows columns entries rank gradientNorm passes hessianProducts steps.gradient "
             + "steps.negativeCurvature steps.local steps.gammaHalvings certificate.kind certificate.minCurvature "
@@ -49,10 +50,38 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
     public void ALimitIsAResultAndNotAnError() => Assert.Equal(
         "passLimit", Fit("--max-passes", "3", "--json").Succeeded().Json.GetProperty("status").GetString());
 
+    [Theory]
+    [InlineData("1,2,3,4")]
+    [InlineData("user,item,rating,weight")]
+    public void TheTestFileNeedNotHaveTheWeights(string columns)
+    {
+        string weighted = _folder.Write("weighted.csv", "user,item,rating,weight\na,x,1,2\na,y,2,1\nb,x,4,3\n");
+        string plain = _folder.Write("plain.csv", "user,item,rating\nb,y,5\n");
+        ToolRun Run(string data, string test) => ToolRun.Fit(data, "-o", Output, "--columns", columns, "--test", test);
+
+        Assert.Contains("RMSE", Run(weighted, plain).Succeeded().Output);
+        Assert.Equal(2, Run(weighted, weighted).Succeeded().Messages.Split("weight = weight").Length - 1);
+        Run(plain, weighted).Refused("plain.csv has");
+    }
+
+    [Theory]
+    [InlineData("--exact")]
+    [InlineData("--method", "reference")]
+    public void SpellingOutWhatAMethodImpliesChangesNothing(params string[] method)
+    {
+        double Objective(params string[] more) =>
+            Fit([.. method, "--rank", "2", "--max-passes", "40", "--json", .. more]).Succeeded()
+                .Json.GetProperty("objective").GetDouble();
+
+        Assert.Equal(Objective(), Objective("--lambda", "0", "--no-bias", "--precision", "double"));
+        Fit([.. method, "--lambda", "1"]).Refused("lambda");
+    }
+
     [Fact]
     public void ProgressIsShownOnATerminal()
     {
-        ToolRun run = ToolRun.Of(interactive: true, "fit", Ratings, "-o", Output, "--json").Succeeded();
+        ToolRun run = ToolRun.Of(interactive: true, "fit", Ratings, "-o", Output, "--json", "--device", ToolRun.Device)
+            .Succeeded();
 
         Assert.Contains("objective", run.Messages);
         Assert.Equal(JsonValueKind.Object, run.Json.ValueKind);
@@ -102,7 +131,7 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
     {
         ToolRun.Of("fit", _folder.PathOf("absent.csv"), "-o", Output).Refused("absent.csv");
         ToolRun.Of("fit", _folder.Write("bad.csv", "a,x,1\nb,x,2\nb,y,abc\n"), "-o", Output).Refused("line 3");
-        Fit("--device", "cuda:99").Refused("cuda");
+        ToolRun.Of("fit", Ratings, "-o", Output, "--device", "cuda:99").Refused("cuda");
         Assert.False(File.Exists(Output));
     }
 
@@ -122,7 +151,7 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
     public void TodaysModelMayReplaceItsWarmStart()
     {
         File.Copy(sample.Path, Output);
-        ToolRun.Of("fit", _folder.Write("today.csv", File.ReadAllText(Ratings) + "zoe,Last River,4\n"), "-o", Output,
+        ToolRun.Fit(_folder.Write("today.csv", File.ReadAllText(Ratings) + "zoe,Last River,4\n"), "-o", Output,
             "--warm-start", Output).Succeeded();
 
         Assert.Contains("zoe", Model.Load(Output).Rows.Ids);
@@ -132,6 +161,7 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
     [InlineData("Name a command")]
     [InlineData("'train' is not a command", "train")]
     [InlineData("--output", "fit", "data.csv")]
+    [InlineData("predict needs PAIRS", "predict", "model.npz")]
     public void WrongUsageSaysWhatIsWrong(string words, params string[] arguments) =>
         ToolRun.Of(arguments).Refused(words);
 
@@ -140,7 +170,7 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
     {
         string data = _folder.Write("a&b.csv", File.ReadAllText(Ratings).Replace(" ", "<script>"));
         string report = _folder.PathOf("report.html");
-        ToolRun.Of("fit", data, "-o", Output, "--holdout", "0.1", "--report", report).Succeeded();
+        ToolRun.Fit(data, "-o", Output, "--holdout", "0.1", "--report", report).Succeeded();
 
         string page = File.ReadAllText(report);
         Assert.All(["&lt;script&gt;", "a&amp;b.csv", "RMSE", "Certificate", "negative curvature"],
@@ -159,5 +189,5 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
             .Where(member => Equals(member.GetValue(options), member.GetValue(defaults))).Select(member => member.Name);
     }
 
-    private ToolRun Fit(params string[] options) => ToolRun.Of(["fit", Ratings, "-o", Output, .. options]);
+    private ToolRun Fit(params string[] options) => ToolRun.Fit([Ratings, "-o", Output, .. options]);
 }

@@ -20,7 +20,8 @@ public sealed class ProcessTests : IClassFixture<SampleModel>, IDisposable
     {
         ToolRun In(string locale) => Shell($"""
             export LC_ALL={locale}
-            cat ratings.csv | gpusaddle fit - -o - --lambda 2.5 --rank 3 | gpusaddle recommend - --user alice
+            cat ratings.csv | gpusaddle fit - -o - --lambda 2.5 --rank 3 --device $DEVICE |
+                gpusaddle recommend - --user alice
             """).Succeeded();
         ToolRun finnish = In("fi_FI.UTF-8");
 
@@ -62,7 +63,7 @@ public sealed class ProcessTests : IClassFixture<SampleModel>, IDisposable
         Needs.That(OperatingSystem.IsLinux(), "GNU env is needed to restore the default for Ctrl-C.");
         using Process tool = ToolRun.StartShell(_folder.Root, """
             exec env --default-signal=INT "$DOTNET" "$TOOL" fit noise.csv -o model.npz --json --method reference \
-                --tolerance 1e-12 --max-passes 2000000000
+                --tolerance 1e-12 --max-passes 2000000000 --device $DEVICE
             """);
         // Once the data is read, only the fit can be using the processor.
         Assert.Contains("rows read", tool.StandardError.ReadLine());

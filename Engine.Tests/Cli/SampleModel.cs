@@ -8,7 +8,7 @@ public sealed class SampleModel : IDisposable
     public SampleModel()
     {
         Path = _folder.PathOf("model.npz");
-        ToolRun.Of("fit", ToolRun.Sample("ratings.csv"), "-o", Path, "--rank", "4", "--device", "cpu").Succeeded();
+        ToolRun.Fit(ToolRun.Sample("ratings.csv"), "-o", Path, "--rank", "4").Succeeded();
         Model = Model.Load(Path);
     }
 

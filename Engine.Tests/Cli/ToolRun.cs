@@ -14,6 +14,8 @@ internal sealed record ToolRun(int Status, string Output, string Messages)
 
     public string[] Lines => Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
+    public static string Device => TestDevice.Current.ToString();
+
     public static string Sample(string name) => Path.Combine(Needs.Repository, "samples", name);
 
     /// <summary>Runs the tool in this process.</summary>
@@ -28,6 +30,9 @@ internal sealed record ToolRun(int Status, string Output, string Messages)
         return new(status, Encoding.UTF8.GetString(output.ToArray()), messages.ToString());
     }
 
+    /// <summary>Fits in this process, on the device under test.</summary>
+    public static ToolRun Fit(params string[] arguments) => Of(["fit", .. arguments, "--device", Device]);
+
     /// <summary>Runs a shell script in which "gpusaddle" is the tool, as a process of its own.</summary>
     public static ToolRun InShell(string folder, string script)
     {
@@ -37,6 +42,7 @@ internal sealed record ToolRun(int Status, string Output, string Messages)
     }
 
     /// <summary>In the script, <c>exec "$DOTNET" "$TOOL"</c> makes the tool the process that is returned.</summary>
+    /// <remarks>$DEVICE names the device under test.</remarks>
     public static Process StartShell(string folder, string script) => Process.Start(
         new ProcessStartInfo(Needs.Program("sh"), ["-ec", "gpusaddle() { \"$DOTNET\" \"$TOOL\" \"$@\"; }\n" + script])
         {
@@ -48,6 +54,7 @@ internal sealed record ToolRun(int Status, string Output, string Messages)
             {
                 ["DOTNET"] = Path.GetFullPath("../../../dotnet", RuntimeEnvironment.GetRuntimeDirectory()),
                 ["TOOL"] = typeof(Tool).Assembly.Location,
+                ["DEVICE"] = Device,
             },
         });
 

@@ -111,10 +111,13 @@ public class ObservationsTests
     [InlineData("item\n1\n", "new 1 1")]
     [InlineData("1,5\n2,3.5\n", "new 1 5|new 2 3.5")]
     [InlineData("rating,movieId\n5,1\n", "new 1 5")]
+    [InlineData("Last River\nMatrix, The\n", "new Last River 1|new Matrix, The 1")]
+    [InlineData("Last River\nLost River\n", "new Last River 1|new Lost River 1")]
+    [InlineData("1 5\n2 3\n", "new 1 5|new 2 3")]
     [InlineData("ann,1\nann,2\n", "ann 1 1|ann 2 1")]
     [InlineData("ann,1,5\nbob,2,3\n", "ann 1 5|bob 2 3")]
-    public void A_history_may_leave_out_the_user(string text, string cells) =>
-        Assert.Equal(cells, HistoryReader.Read(InputOf(text), null, id => id is "1" or "2" or "5").Show());
+    public void A_history_may_leave_out_the_user(string text, string cells) => Assert.Equal(cells,
+        HistoryReader.Read(InputOf(text), null, id => id is "1" or "2" or "5" or "Last River" or "Matrix, The").Show());
 
     private static Observation[] Generate()
     {

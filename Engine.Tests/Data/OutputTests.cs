@@ -34,6 +34,24 @@ public class OutputTests
         Assert.Equal("old", File.ReadAllText(Assert.Single(Directory.GetFiles(folder.Root))));
     }
 
+    [Fact]
+    public void A_dead_writers_file_is_cleared_away_and_a_living_writers_is_not()
+    {
+        using var folder = new TempFolder();
+        string path = folder.PathOf("out"), temporary = null;
+        AtomicFile.Write(path, _ =>
+        {
+            AtomicFile.CheckWritable(path);
+            temporary = Assert.Single(Directory.GetFiles(folder.Root));
+        });
+        File.WriteAllText(temporary, "half");
+
+        AtomicFile.CheckWritable(folder.PathOf("other"));
+        Assert.True(File.Exists(temporary));
+        AtomicFile.CheckWritable(path);
+        Assert.Equal([path], Directory.GetFiles(folder.Root));
+    }
+
     [SkippableFact]
     public void A_link_is_written_through_and_is_known_for_its_target()
     {

@@ -29,7 +29,8 @@ public class TextFormTests
     [InlineData("# rating,user,item\n4.5,Zoë,007\n# a remark\n2,Zoë,7\n#another\n-1,bob,7\n")]
     [InlineData("sep=;\nuser;item;rating\nZoë;007;4,5\nZoë;7;2\nbob;7;-1\n")]
     [InlineData("user,item,rating,\nZoë,007,4.5,\nZoë,7,2,\nuser,item,rating,\nbob,7,-1,\n")]
-    [InlineData("user,item,rating,review\nZoë,007,4.5,\"Two\nlines, \"\"so\"\"\"\nZoë,7,2,a|b|c\nbob,7,-1,no, never\n")]
+    [InlineData("user,item,rating,review\nZoë,007,4.5,\"Two\nlines, \"\"so\"\"\"\n"
+        + "Zoë,7,2,a|b|c\nbob,7,-1,no, never\n")]
     [InlineData("Zoë,007,4.5,2020-01-01 10:00:00\nZoë,7,2,2020-01-02 10:00:00\nbob,7,-1,2020-01-03 10:00:00\n")]
     [InlineData("Zoë,007,978300760,4.5\nZoë,7,978302109,2\nbob,7,978301968,-1\n")]
     [InlineData("```csv\nWho,What,Score\n" + Clean + "```\n")]
@@ -155,6 +156,8 @@ public class TextFormTests
     {
         Assert.Contains("4096 bytes", Refusal(() => Read($"a,{new string('x', 4097)},1")));
         Assert.Contains("16 MB", Refusal(() => Read(new string('x', 40 << 20))));
+        Assert.Contains("2,000,000,000 entries", Assert.Throws<InputException>(
+            () => GpuSaddle.Data.Limits.CheckEntries(1L << 31, "The file")).Message);
     }
 
     [SkippableTheory]

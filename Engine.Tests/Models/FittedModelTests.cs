@@ -6,11 +6,42 @@ public class FittedModelTests
     private static readonly FitOptions Tight = new()
     {
         Rank = 3,
-        Device = ComputeDevice.Cpu,
+        Device = TestDevice.Current,
         Precision = Precision.Double,
         Tolerance = 1e-8,
         MaxPasses = 5000,
     };
+
+    [Fact]
+    public void A_model_from_another_device_serves_as_the_CPUs_does_once_saved_and_loaded()
+    {
+        var data = Observations.From(
+            from i in Enumerable.Range(0, 12)
+            from j in Enumerable.Range(0, 8)
+            where (i + j) % 3 > 0
+            let value = 3 + Math.Sin(i) * Math.Cos(j) + Math.Cos(2 * i) * Math.Sin(3 * j)
+            select new Observation($"u{i}", $"i{j}", value));
+        double[] Answers(ComputeDevice device)
+        {
+            using var folder = new TempFolder();
+            MatrixCompletion.Fit(data, Tight with { Rank = 2, Lambda = 0.5, Tolerance = 1e-6, Device = device })
+                .Model.Save(folder.PathOf("model.npz"));
+            var model = Model.Load(folder.PathOf("model.npz"));
+            return
+            [
+                model.Evaluate(data).Errors.Rmse,
+                .. model.Recommend("u0").Concat(model.SimilarItems("i0", 3)).Select(item => item.Score),
+                .. model.FoldInUser([("i0", 5), ("i1", 1)]).Recommend().Select(item => item.Score),
+            ];
+        }
+        ComputeDevice other = TestDevice.Current == ComputeDevice.Cpu
+            ? ComputeDevice.Parse("ilgpu-cpu")
+            : TestDevice.Current;
+
+        double[] expected = Answers(ComputeDevice.Cpu);
+        Assert.Equal(1 + 3 + 3 + 6, expected.Length);
+        Assert.Equal(expected, Answers(other), (a, b) => Math.Abs(a - b) < 1e-3);
+    }
 
     [Theory]
     [InlineData(Loss.Squared, null, RidgeScaling.Constant)]
@@ -52,7 +83,8 @@ public class FittedModelTests
         Observation[] cells = [.. Planted(Loss.Squared)];
         var data = Observations.From([.. cells, new("u0", "glowing", cells.Max(cell => cell.Value))]);
 
-        Model model = MatrixCompletion.Fit(data, new() { Rank = 3, Lambda = lambda, Device = ComputeDevice.Cpu }).Model;
+        Model model =
+            MatrixCompletion.Fit(data, new() { Rank = 3, Lambda = lambda, Device = TestDevice.Current }).Model;
 
         Assert.InRange(
             model.RecommendAll(1, new() { IncludeSeen = true }).Count(list => list[0].Id == "glowing"), 0, 12);
@@ -65,7 +97,7 @@ public class FittedModelTests
         Observation[] cells = [.. Planted(Loss.Squared, share: 1)];
         var newcomers = cells.GroupBy(cell => cell.Row).Take(15).ToArray();
         Model model =
-            MatrixCompletion.Fit(Observations.From(cells.Skip(15 * 40)), new() { Device = ComputeDevice.Cpu }).Model;
+            MatrixCompletion.Fit(Observations.From(cells.Skip(15 * 40)), new() { Device = TestDevice.Current }).Model;
 
         double Liking(Func<IEnumerable<Observation>, Recommendations> recommend) => newcomers.Average(user =>
             recommend(user.Take(5)).Average(item => user.Single(cell => cell.Column == item.Id).Value));

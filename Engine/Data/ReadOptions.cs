@@ -48,6 +48,9 @@ public sealed record ReadOptions
     /// <summary>How many threads read; all cores when null. The result does not depend on it.</summary>
     public int? Threads { get; init; }
 
+    /// <summary>Lets a test file do without the weights that <see cref="Columns"/> names for training.</summary>
+    internal bool MayLackWeights { get; init; }
+
     /// <summary>Keeps one process's share of the rows, which may be empty. Every column id is still numbered.</summary>
     internal RowFilter? KeepRow { get; init; }
 

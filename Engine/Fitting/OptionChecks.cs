@@ -39,7 +39,7 @@ internal static class OptionChecks
         string noiseFree = plan.IsReference ? "The reference method" : "Exact recovery";
         Require(!(plan.IsReference && o.Exact),
             "Exact recovery is a schedule of the fast method. Choose it or the reference method.");
-        Require(!plan.IsNoiseFree || o.Lambda is null,
+        Require(!plan.IsNoiseFree || o.Lambda is null or 0,
             $"{noiseFree} ends without a ridge, so it cannot take a lambda.");
         Require(!plan.IsNoiseFree || o.Biases is not true, $"{noiseFree} has no biases.");
         Require(!plan.IsNoiseFree || o.Precision is not Precision.Single, $"{noiseFree} needs double precision.");

@@ -39,7 +39,8 @@ internal static class AtomicFile
     });
 
     /// <summary>
-    /// Refuses a path that cannot be written or that is one of the inputs. Null and "-" are passed over.
+    /// Refuses a path that cannot be written or that is one of the inputs. Null and "-" are passed over. Clears away
+    /// what a process left behind when it was killed while writing this path.
     /// </summary>
     public static void CheckWritable(string path, params IEnumerable<string?> inputs) => Guard(path, () =>
     {
@@ -52,7 +53,26 @@ internal static class AtomicFile
         if (File.Exists(target) && new FileInfo(target).IsReadOnly)
             throw new UnauthorizedAccessException();
         File.Create(Beside(target), bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
+        RemoveLeftovers(target);
     });
+
+    private static void RemoveLeftovers(string target)
+    {
+        // By default hidden files are passed over, and a folder that cannot be listed is no error.
+        var hiddenToo = new EnumerationOptions { AttributesToSkip = FileAttributes.ReparsePoint };
+        foreach (string file in Directory.GetFiles(Path.GetDirectoryName(target)!, Prefix(target) + "*.tmp", hiddenToo))
+        {
+            try
+            {
+                File.OpenHandle(file, access: FileAccess.Write, share: FileShare.None,
+                    options: FileOptions.DeleteOnClose).Dispose();
+            }
+            catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+            {
+                // A living writer holds its lock, or it is another user's.
+            }
+        }
+    }
 
     private static void Guard(string path, Action action)
     {
@@ -89,7 +109,10 @@ internal static class AtomicFile
     }
 
     private static string Beside(string target) =>
-        Path.Combine(Path.GetDirectoryName(target)!, $".gpusaddle-{Guid.NewGuid():N}.tmp");
+        Path.Combine(Path.GetDirectoryName(target)!, $"{Prefix(target)}{Guid.NewGuid():N}.tmp");
+
+    /// <summary>A hash, because the target's own name may already be as long as a name can be.</summary>
+    private static string Prefix(string target) => $".gpusaddle-{StableHash.Of(Path.GetFileName(target)):x16}-";
 
     /// <summary>The full path, with the links in each of its parts followed.</summary>
     private static string Resolve(string path, int links = 0)

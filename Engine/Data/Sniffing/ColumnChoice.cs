@@ -57,6 +57,11 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
             : choice.Warn($"The weight column of {sheet.Name} is not used. {Settle},WEIGHT to use it.");
     }
 
+    public static string? WithoutAbsentWeight(Sheet sheet, string? option) =>
+        Split(option) is [_, _, _, string weight] names && sheet.IndexOf(weight) < 0
+            ? string.Join(',', names[..^1])
+            : option;
+
     /// <summary>Whether a column holds dates: seconds or finer units from 1989 to 2039, or yyyymmdd.</summary>
     private static bool IsTimes(Sheet sheet, int index)
     {
@@ -111,23 +116,12 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
         return new(used[0], used[1], used.Length > 2 ? used[2] : -1, used.Length > 3 ? used[3] : -1) { Given = true };
     }
 
-    private static int Find(Sheet sheet, string name)
-    {
-        if (int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int position))
-        {
-            int width = sheet.Body.Select(row => row.Fields.Length).Append(sheet.Width).Max();
-            return position >= 1 && position <= width ? position - 1 : throw new InputException(
-                $"--columns asks for column {position}, but {sheet.Name} has columns 1 to {width}.");
-        }
-        string[] header = sheet.Header ?? [];
-        int index = Array.IndexOf(header, name);
-        if (index < 0)
-            index = Array.FindIndex(header, other => ColumnNames.Key(other) == ColumnNames.Key(name));
-        return index >= 0 ? index : throw new InputException(
-            $"{sheet.Name} has no column named {Wording.Quote(name)}. " + (header.Length == 0
-                ? "It has no header, so give positions, counted from 1."
-                : $"It has {string.Join(", ", header.Take(12).Select(Wording.Quote))}."));
-    }
+    private static int Find(Sheet sheet, string name) => sheet.IndexOf(name) is >= 0 and var index ? index
+        : throw new InputException(name.All(char.IsAsciiDigit)
+            ? $"--columns asks for column {name}, but {sheet.Name} has columns 1 to {sheet.MostFields}."
+            : $"{sheet.Name} has no column named {Wording.Quote(name)}. " + (sheet.Header is { } header
+                ? $"It has {string.Join(", ", header.Take(12).Select(Wording.Quote))}."
+                : "It has no header, so give positions, counted from 1."));
 
     /// <summary>Picks the value from the columns that are left, where no name has said which it is.</summary>
     private ColumnChoice WithValue(Sheet sheet, List<int> free, bool idsNamed)

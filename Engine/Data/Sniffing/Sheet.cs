@@ -8,14 +8,15 @@ internal sealed class Sheet : IDisposable
     private readonly TextBlocks _blocks;
     private readonly RecordScanner _cutter;
 
-    private Sheet(Input input, ReadOptions options, TextBlocks blocks, bool isTable)
+    private Sheet(Input input, ReadOptions options, TextBlocks blocks, bool isTable, Func<string, bool>? isId)
     {
         (Name, _blocks) = (input.Name, blocks);
         if (!blocks.Fill(First, null))
             throw new InputException($"There are no rows of data in {Name}.");
         var records = First.Part!.Records;
         string? given = records is not null ? "," : options.Separator is { } text ? Dialect.Parse(text) : null;
-        Separator = Sample.Of(First, given).Separator;
+        // Under tabs, a list of ids such as "Last River" or "Matrix, The" is left whole.
+        Separator = given is null && isId is not null && ListsIds(isId) ? "\t" : Sample.Of(First, given).Separator;
         blocks.Recut(First, _cutter = new(Separator));
         var sample = Sample.Of(First, Separator);
         var rows = sample.Rows;
@@ -50,6 +51,8 @@ internal sealed class Sheet : IDisposable
 
     public int Width { get; }
 
+    public int MostFields => Body.Select(row => row.Fields.Length).Append(Width).Max();
+
     /// <summary>Where the data starts in the first block.</summary>
     public int DataStart { get; }
 
@@ -65,12 +68,12 @@ internal sealed class Sheet : IDisposable
             OtherLines = Titles,
         };
 
-    public static Sheet Open(Input input, ReadOptions options, bool isTable = false)
+    public static Sheet Open(Input input, ReadOptions options, bool isTable = false, Func<string, bool>? isId = null)
     {
         var blocks = new TextBlocks(input.Parts(options.Encoding));
         try
         {
-            return new(input, options, blocks, isTable);
+            return new(input, options, blocks, isTable, isId);
         }
         catch
         {
@@ -91,7 +94,21 @@ internal sealed class Sheet : IDisposable
         ? Wording.Quote(name)[1..^1]
         : (index + 1).ToString(CultureInfo.InvariantCulture);
 
+    /// <summary>The column with this name, or at this position from 1; −1 if there is none.</summary>
+    public int IndexOf(string name)
+    {
+        if (int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int position))
+            return position <= MostFields ? position - 1 : -1;
+        string[] header = Header ?? [];
+        return Array.IndexOf(header, name) is >= 0 and var index ? index
+            : Array.FindIndex(header, other => ColumnNames.Key(other) == ColumnNames.Key(name));
+    }
+
     public void Dispose() => _blocks.Dispose();
+
+    /// <summary>Whether at least half of the first lines are each a known id and nothing else.</summary>
+    private bool ListsIds(Func<string, bool> isId) => Sample.Of(First, "\t") is { Width: 1, Rows: var lines }
+        && 2 * lines.Count(line => isId(line[0])) >= lines.Count;
 
     /// <summary>The number of leading rows that fill one field, even if a spreadsheet has padded them.</summary>
     private static int CountTitles(Sample sample)

@@ -12,7 +12,7 @@ internal static class HistoryReader
     public static Observations Read(Input input, ReadOptions? options = null, Func<string, bool>? isItem = null)
     {
         options ??= new();
-        using var sheet = Sheet.Open(input, options);
+        using var sheet = Sheet.Open(input, options, isId: options.Columns is null ? isItem : null);
         var choice = options.Columns is null ? WithoutUser(sheet, isItem ?? (_ => true)) : null;
         return TripleReader.Read(sheet, choice ?? ColumnChoice.Of(sheet, options.Columns), options);
     }

@@ -13,7 +13,9 @@ internal static class TripleReader
     public static Observations Read(Input input, ReadOptions options)
     {
         using var sheet = Sheet.Open(input, options);
-        return Read(sheet, ColumnChoice.Of(sheet, options.Columns), options);
+        string? columns = options.MayLackWeights ? ColumnChoice.WithoutAbsentWeight(sheet, options.Columns)
+            : options.Columns;
+        return Read(sheet, ColumnChoice.Of(sheet, columns), options);
     }
 
     public static Observations Read(Sheet sheet, ColumnChoice choice, ReadOptions options)
