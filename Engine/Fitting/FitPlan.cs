@@ -1,4 +1,5 @@
 using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
@@ -12,6 +13,9 @@ internal sealed class FitPlan
         Options = options;
         OptionChecks.Run(this);
     }
+
+    /// <summary>The vectors that one workspace holds at once: a solve's, the ridge, and two for its schedule.</summary>
+    public static int Vectors => LbfgsHistory.VectorsInSolve() + 3;
 
     public FitOptions Options { get; }
 

@@ -4,7 +4,6 @@ using GpuSaddle.Devices;
 using GpuSaddle.Fitting;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
-using GpuSaddle.Solver;
 
 namespace GpuSaddle;
 
@@ -62,7 +61,7 @@ public static class MatrixCompletion
         // The largest share decides whether a GPU is worth starting, so that all processes decide alike.
         long entries = (long)context.Team.Max(pattern.Entries);
         var workload = new Workload(
-            pattern.Rows, pattern.Columns, entries, rank, LbfgsHistory.VectorsInSolve() + 3, entryArrays,
+            pattern.Rows, pattern.Columns, entries, rank, FitPlan.Vectors, entryArrays,
             options.Exact ? ((long)pattern.Rows + pattern.Columns) * rank * rank : 0, context.Team.LocalIndex);
         using IBackend<T> backend =
             DeviceSelector.Open<T>(options.Device, workload, context.Plan.Threads, context.Warnings.Add);

@@ -34,7 +34,7 @@ internal static class FactorFit
 
     /// <summary>The size of a problem whose f holds nothing on the device.</summary>
     public static Workload Workload(FitContext context, int rows, int columns) =>
-        new(rows, columns, 0, context.RankFor(rows, columns), LbfgsHistory.VectorsInSolve() + 3, EntryArrays: 0);
+        new(rows, columns, 0, context.RankFor(rows, columns), FitPlan.Vectors, EntryArrays: 0);
 
     public static FactorResult Run<T>(
         FitContext context, Workload size, Func<FactorSpace<T>, PlainTerm<T>> upload, long entries)

@@ -1,7 +1,6 @@
 using GpuSaddle.Data;
 using GpuSaddle.Devices;
 using GpuSaddle.Kernels;
-using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
@@ -43,7 +42,7 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
         int mostRank = context.Options.Rank is null
             ? Math.Min(MostRank, Math.Min(_rows, _columns))
             : context.RankFor(_rows, _columns);
-        int fits = folds.Length + 1, vectors = fits * (LbfgsHistory.VectorsInSolve() + 3);
+        int fits = folds.Length + 1, vectors = fits * FitPlan.Vectors;
         var workload = new Workload(_rows, _columns, given.Length, mostRank, vectors, EntryArrays: fits);
         using IBackend<double> backend =
             DeviceSelector.Open<double>(context.Options.Device, workload, context.Plan.Threads, context.Warnings.Add);
