@@ -80,14 +80,18 @@ public class FittedModelTests
     [InlineData(1.0)]
     public void An_item_with_one_glowing_rating_tops_few_lists(double? lambda)
     {
-        Observation[] cells = [.. Planted(Loss.Squared)];
-        var data = Observations.From([.. cells, new("u0", "glowing", cells.Max(cell => cell.Value))]);
+        using var folder = new TempFolder();
+        string ratings = File.ReadAllText(Path.Combine(Needs.Repository, "samples", "ratings.csv"));
+        var data = Observations.Read(folder.Write("ratings.csv", ratings + "alice,glowing,5\n"));
+        FitOptions options = new() { Rank = 3, Lambda = lambda, Device = TestDevice.Current };
+        static double ShareTopped(Model model) =>
+            model.RecommendAll(1, new() { IncludeSeen = true }).Average(list => list[0].Id == "glowing" ? 1 : 0);
 
-        Model model =
-            MatrixCompletion.Fit(data, new() { Rank = 3, Lambda = lambda, Device = TestDevice.Current }).Model;
+        Model model = MatrixCompletion.Fit(data, options).Model;
+        Model freeBiases = MatrixCompletion.Fit(data, options with { Lambda = 1, BiasLambda = 0 }).Model;
 
-        Assert.InRange(
-            model.RecommendAll(1, new() { IncludeSeen = true }).Count(list => list[0].Id == "glowing"), 0, 12);
+        Assert.InRange(ShareTopped(model), 0, 0.05);
+        Assert.InRange(ShareTopped(freeBiases), 0.4, 1);
         Assert.DoesNotContain("glowing", model.Columns.Ids.SelectMany(item => model.SimilarItems(item, 3).Ids()));
     }
 

@@ -63,7 +63,7 @@ internal sealed class Sheet : IDisposable
     public SourceSummary Summary =>
         new(Name, First.Part!.Format + (_blocks.PartCount > 1 ? $" in {_blocks.PartCount} parts" : ""))
         {
-            Separator = First.Part.Records is null ? Separator : null,
+            Separator = First.Part.Records is null && MostFields > 1 ? Separator : null,
             HasHeader = Header is not null,
             OtherLines = Titles,
         };
