@@ -64,16 +64,16 @@ public sealed class DeviceFitTests(Emulator emulator) : IClassFixture<Emulator>
         Assert.All(steps, step =>
         {
             Assert.InRange(step.After.Launches - step.Before.Launches, 1, 32);
-            Assert.InRange(step.After.Reads - step.Before.Reads, 1, 4);
+            Assert.InRange(step.After.Reads - step.Before.Reads, 1, 3);
             Assert.InRange(step.After.BytesRead - step.Before.BytesRead, 1, 2000);
             Assert.InRange(step.After.BytesWritten - step.Before.BytesWritten, 0, 1000);
             Assert.Equal(step.Before.Allocations, step.After.Allocations);
         });
 
-        // Only an iteration that uploads a new preconditioner takes a fourth read, and those are ever further apart.
+        // Only an iteration that uploads a new preconditioner takes a third read, and those are ever further apart.
         var ordinary = steps.Where(step => step.After.BytesWritten == step.Before.BytesWritten).ToArray();
-        Assert.InRange(steps.Length - ordinary.Length, 0, 2);
-        Assert.All(ordinary, step => Assert.InRange(step.After.Reads - step.Before.Reads, 1, 3));
+        Assert.InRange(steps.Length - ordinary.Length, 1, 2);
+        Assert.All(ordinary, step => Assert.InRange(step.After.Reads - step.Before.Reads, 1, 2));
     }
 
     [Fact]
