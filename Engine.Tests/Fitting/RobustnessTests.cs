@@ -28,6 +28,19 @@ public class RobustnessTests
     }
 
     [Theory]
+    [InlineData(1e-4)]
+    [InlineData(1e4)]
+    public void The_size_of_the_weights_does_not_matter(double weight)
+    {
+        var (train, test) = Ratings.Planted().Split();
+
+        FitResult fit = Observations.From([.. train.Cells.Select(cell => cell with { Weight = weight })]).Fit();
+
+        Assert.Equal(FitStatus.Converged, fit.Report.Status);
+        Assert.Equal(train.Fit().Model.Rmse(test), fit.Model.Rmse(test), 1e-3);
+    }
+
+    [Theory]
     [InlineData(2)]
     [InlineData(9)]
     public void The_same_seed_and_threads_give_the_same_bits(int threads)

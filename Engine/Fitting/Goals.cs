@@ -42,7 +42,7 @@ internal static class Goals
 
         // Hessian products cost next to nothing on a small problem, so the look can be more thorough there.
         bool expectsSaddles = plan.Options.Certify || plan.Options.Initialization == Initialization.Zero;
-        int steps = expectsSaddles ? 40 : (int)Math.Clamp(2e6 / work.Space.Dimension, 4, 40);
+        int steps = expectsSaddles ? 40 : (int)Math.Clamp(1e6 / work.Space.Dimension, 4, 40);
         var screening = new ScreeningOracle<Factors<T>>(Math.Sqrt(tolerance), steps, plan.Seed(2), prover);
 
         // As is usual for second-order methods, ε_H goes as the square root of ε_g.

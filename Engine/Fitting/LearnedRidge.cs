@@ -60,7 +60,7 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         PriorEstimate rows = Estimate(Side.Rows, squares), columns = Estimate(Side.Columns, squares);
         Space.Return(squares, information);
 
-        if (pace == Pace.Patient && isRefinement && Noise < ClearSignal)
+        if (pace == Pace.Patient && isRefinement && Noise < ClearSignal * cells.Cells.MeanWeight)
             Sustain(rows, columns);
         int[] all = [.. Enumerable.Range(0, Space.Rank)];
         bool IsLive(int k) => pace != Pace.Hasten || !rows.IsDead(k) || !columns.IsDead(k);

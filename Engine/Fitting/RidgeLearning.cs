@@ -32,7 +32,9 @@ internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged
             Learn();
         }
 
-        _work.ResidualSize = Math.Max(Math.Sqrt(_learned.Noise), 100 * Math.Sqrt(_work.Space.Epsilon));
+        // Without noise, the gradient can only be brought down to its own round-off.
+        double floor = 100 * Math.Sqrt(_work.Space.Epsilon * fit.Cells.Cells.MeanWeight);
+        _work.ResidualSize = Math.Max(Math.Sqrt(_learned.Noise), floor);
         return _work.Converge();
     }
 
@@ -52,7 +54,7 @@ internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged
         {
             // Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself.
             fit.Stage = default;
-            fit.Fixed.Apply(_work.Units.Scale);
+            fit.Fixed.Apply(_work.Units.Scale * fit.Cells.Cells.MeanWeight);
         }
 
         return fit.Origin.StepsInStage;

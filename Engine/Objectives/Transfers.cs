@@ -1,9 +1,12 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Objectives;
 
-/// <summary>Moves matrices between the host and a device a piece at a time, adding and removing the rows' padding.</summary>
+/// <summary>Moves matrices to and from a device a piece at a time, adding and removing the rows' padding.</summary>
 internal static class Transfers
 {
     private const int Piece = 16_384;
@@ -14,14 +17,12 @@ internal static class Transfers
     public static void WriteRows<T>(this IBackend<T> backend, Block<T> target, RowSource<T> source)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        int rowsAtOnce = RowsAtOnce(target);
-        var buffer = new T[rowsAtOnce * target.Stride];
-        for (int first = 0; first < target.Rows && target.Width > 0; first += rowsAtOnce)
+        var buffer = new T[RowsAtOnce(target) * target.Stride];
+        foreach (var (first, rows, piece) in Pieces(target))
         {
-            int rows = Math.Min(rowsAtOnce, target.Rows - first);
             for (int row = 0; row < rows; row++)
                 source(first + row, buffer.AsSpan(row * target.Stride, target.Width));
-            backend.Write(target.Data.Part((long)first * target.Stride, rows * target.Stride), buffer.AsSpan(0, rows * target.Stride));
+            backend.Write(piece, buffer.AsSpan(0, (int)piece.Length));
         }
     }
 
@@ -34,22 +35,35 @@ internal static class Transfers
     public static T[] ReadRows<T>(this IBackend<T> backend, Block<T> source, double factor = 1)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        int rowsAtOnce = RowsAtOnce(source);
-        T[] buffer = new T[rowsAtOnce * source.Stride], result = new T[checked(source.Rows * source.Width)];
-        for (int first = 0; first < source.Rows && source.Width > 0; first += rowsAtOnce)
+        var buffer = new T[(RowsAtOnce(source) * source.Stride) + Vector<T>.Count];
+        T[] result = HostMemory.LargeArray<T>(checked(source.Rows * source.Width));
+        foreach (var (first, rows, piece) in Pieces(source))
         {
-            int rows = Math.Min(rowsAtOnce, source.Rows - first);
-            backend.Read(source.Data.Part((long)first * source.Stride, rows * source.Stride), buffer.AsSpan(0, rows * source.Stride));
-            for (int row = 0; row < rows; row++)
-            {
-                Span<T> output = result.AsSpan((first + row) * source.Width, source.Width);
-                for (int k = 0; k < output.Length; k++)
-                    output[k] = T.CreateTruncating(factor * double.CreateTruncating(buffer[(row * source.Stride) + k]));
-            }
+            backend.Read(piece, buffer.AsSpan(0, (int)piece.Length));
+            Unpack(buffer, source, T.CreateTruncating(factor), result.AsSpan(first * source.Width, rows * source.Width));
         }
 
         return result;
     }
 
-    private static int RowsAtOnce<T>(Block<T> block) => Math.Max(1, Math.Min(block.Rows, Piece / Math.Max(1, block.Stride)));
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Unpack<T>(T[] buffer, Block<T> shape, T factor, Span<T> target) where T : unmanaged
+    {
+        foreach (ref Vector<T> numbers in MemoryMarshal.Cast<T, Vector<T>>(buffer.AsSpan()))
+            numbers *= factor;
+        for (int from = 0; !target.IsEmpty; from += shape.Stride, target = target[shape.Width..])
+            buffer.AsSpan(from, shape.Width).CopyTo(target);
+    }
+
+    private static IEnumerable<(int First, int Rows, Slice<T> Piece)> Pieces<T>(Block<T> block)
+    {
+        for (int first = 0, rows; block.Width > 0 && first < block.Rows; first += rows)
+        {
+            rows = Math.Min(RowsAtOnce(block), block.Rows - first);
+            yield return (first, rows, block.Data.Part((long)first * block.Stride, rows * block.Stride));
+        }
+    }
+
+    private static int RowsAtOnce<T>(Block<T> block) =>
+        Math.Max(1, Math.Min(block.Rows, Piece / Math.Max(1, block.Stride)));
 }

@@ -10,7 +10,7 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
     // Rows are taken this many at a time, which keeps the copies of them in the first-level cache.
-    private const int Chunk = 64;
+    public const int Chunk = 64;
 
     private T[] _small = [];
 
@@ -40,29 +40,10 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
         }
     }
 
-    public void Precondition(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse)
-    {
-        int order = (int)inverse.Spectrum.Length, stride = Stride(order);
-        fixed (T* basis = Small(((2 * order) + 1) * stride))
-        {
-            T* transposed = basis + (order * stride), spectrum = transposed + (order * stride);
-            T* given = inverse.Basis.Pointer();
-            for (int i = 0; i < order; i++)
-            {
-                spectrum[i] = inverse.Spectrum.Pointer()[i];
-                for (int k = 0; k < order; k++)
-                    basis[(i * stride) + k] = transposed[(k * stride) + i] = given[(i * order) + k];
-            }
-
-            int parts = workers.PartsFor((long)source.Layout.Count(side) * order * stride / 8);
-            workers.Reserve(parts, 2L * Chunk * stride * sizeof(T));
-            workers.Run(parts, new PreconditionJob(workers, target, source, side, inverse, basis));
-        }
-    }
-
     /// <summary>c (+)= a · b, where a[i, k] lies at i · rowStep + k · innerStep, and b and c share a stride.</summary>
     [MethodImpl(Hot)]
-    private static void Gemm(T* c, T* a, T* b, nint rows, nint inner, nint rowStep, nint innerStep, nint stride, bool add)
+    public static void Gemm(
+        T* c, T* a, T* b, nint rows, nint inner, nint rowStep, nint innerStep, nint stride, bool add)
     {
         nint lanes = TOps.Count;
         for (nint i = 0; i < rows; i += 4)
@@ -102,7 +83,8 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
             TOps.Store(target + k, TOps.Multiply(TOps.Broadcast(factor), TOps.Load(source + k)));
     }
 
-    private T[] Small(int length)
+    /// <summary>Zeros for a small operand, good until the next call.</summary>
+    public T[] Small(int length)
     {
         if (_small.Length < length)
             _small = new T[length];
@@ -168,50 +150,6 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
                 {
                     for (int k = 0; k < right.Width; k++)
                         totals[(row * right.Width) + k] += double.CreateTruncating(partial[(row * stride) + k]);
-                }
-            }
-        }
-    }
-
-    private readonly struct PreconditionJob(
-        Workers workers, Factors<T> target, Factors<T> source, Side side, SharedInverse<T> inverse, T* basis) : IJob
-    {
-        [MethodImpl(Hot)]
-        public void Run(int part, int parts)
-        {
-            var (start, end) = Workers.Share(source.Layout.Count(side), part, parts);
-            int order = (int)inverse.Spectrum.Length, wide = Stride(order);
-            int rank = source.Layout.Rank, stride = source.Layout.Stride;
-            T* transposed = basis + (order * wide), spectrum = transposed + (order * wide);
-            T* rotated = workers.Scratch<T>(part), result = rotated + (Chunk * wide);
-            T* from = source.Matrix(side).Data.Pointer(), fromBias = source.Biases(side).Pointer();
-            T* to = target.Matrix(side).Data.Pointer(), toBias = target.Biases(side).Pointer();
-            T* counts = inverse.Counts.Pointer(), shifts = inverse.Shifts.Pointer();
-            for (long i = start; i < end; i += Chunk)
-            {
-                int rows = (int)Math.Min(Chunk, end - i);
-                Gemm(rotated, from + (i * stride), basis, rows, rank, stride, 1, wide, add: false);
-                for (int row = 0; row < rows; row++)
-                {
-                    TVector count = TOps.Broadcast(counts[i + row]), shift = TOps.Broadcast(shifts[i + row]);
-                    for (int k = 0; k < wide; k += TOps.Count)
-                    {
-                        TVector value = TOps.Load(rotated + (row * wide) + k);
-                        if (fromBias != null)
-                            value = TOps.MultiplyAdd(TOps.Broadcast(fromBias[i + row]), TOps.Load(basis + (rank * wide) + k), value);
-                        TOps.Store(rotated + (row * wide) + k,
-                            TOps.DivideOrZero(value, TOps.MultiplyAdd(count, TOps.Load(spectrum + k), shift)));
-                    }
-                }
-
-                Gemm(fromBias == null ? to + (i * stride) : result, rotated, transposed, rows, order, wide, 1, wide, false);
-                for (int row = 0; fromBias != null && row < rows; row++)
-                {
-                    T* solved = result + (row * wide), output = to + ((i + row) * stride);
-                    toBias[i + row] = solved[rank];
-                    Scale(output, solved, T.One, stride);
-                    if (rank < stride)
-                        output[rank] = T.Zero;
                 }
             }
         }

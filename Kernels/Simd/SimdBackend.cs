@@ -76,8 +76,14 @@ internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
     public void Multiply(Block<T> target, Block<T> source, ReadOnlySpan<double> matrix, bool accumulate) =>
         _matrices.Multiply(target, source, matrix, accumulate);
 
-    public void Precondition(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse) =>
-        _matrices.Precondition(target, source, side, inverse);
+    public void Precondition(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse)
+    {
+        Layout layout = source.Layout;
+        int parts = _workers.PartsFor((long)layout.Count(side) * (layout.Rank + 8) * (layout.Stride + 8) / 8);
+        _workers.Reserve(parts, (long)MatrixKernels<T, TVector, TOps>.Chunk * layout.Stride * sizeof(T));
+        fixed (T* room = _matrices.Small(PreconditionJob<T, TVector, TOps>.Room(layout)))
+            _workers.Run(parts, new PreconditionJob<T, TVector, TOps>(_workers, target, source, side, inverse, room));
+    }
 
     public void SolveRows(Factors<T> target, Factors<T> source, Slice<T> choleskyFactors) =>
         RowGrams<T>.Solve(_workers, target, source, choleskyFactors);
