@@ -34,6 +34,8 @@ internal static class WorkbookRecords
             {
                 csv.Text(reader.GetValue(column) switch
                 {
+                    // Blanks round a cell's text cannot be seen in a spreadsheet, so they are never meant.
+                    string text => text.Trim(' '),
                     DateTime time => time.ToString("s", CultureInfo.InvariantCulture),
                     var cell => Convert.ToString(cell, CultureInfo.InvariantCulture),
                 });

@@ -47,13 +47,23 @@ public sealed class ToolFormatTests : IDisposable
         Assert.StartsWith("Row 4 of", Refusal(() => Observations.Read(InputFile.Of(path))));
     }
 
+    [Fact]
+    public void A_workbooks_blanks_are_dropped_and_its_faults_are_told_in_its_own_terms()
+    {
+        Observations Of(params object[][] rows) => Observations.Read(InputFile.Of(Workbook(rows)));
+
+        Assert.Equal("bob 7 2|bob 8 3", Of(["user", "item", "rating"], [" bob ", 7, 2], ["bob", 8, 3]).Show());
+        Assert.Contains("sheet 'A'", Refusal(() => Of(["Notes"], ["The data is on the next sheet"])));
+        Assert.EndsWith("(field 2).", Refusal(() => Of(["user", "item", "rating"], ["bob", 7, 2], ["Total", "", 2])));
+    }
+
     /// <summary>The least that Excel opens: one sheet, with its strings inline.</summary>
     private string Workbook(params object[][] rows)
     {
         const string Schemas = "http://schemas.openxmlformats.org", Main = $"xmlns='{Schemas}/spreadsheetml/2006/main'";
         const string Relations = $"{Schemas}/officeDocument/2006/relationships";
         var cells = rows.Select((row, i) => $"<row r='{i + 1}'>" + string.Concat(row.Select((cell, j) => cell is string
-            ? $"<c r='{(char)('A' + j)}{i + 1}' t='inlineStr'><is><t>{cell}</t></is></c>"
+            ? $"<c r='{(char)('A' + j)}{i + 1}' t='inlineStr'><is><t xml:space='preserve'>{cell}</t></is></c>"
             : FormattableString.Invariant($"<c r='{(char)('A' + j)}{i + 1}'><v>{cell}</v></c>"))) + "</row>");
         (string Name, string Xml)[] parts =
         [

@@ -29,6 +29,7 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
         if (sheet.Width < 2)
         {
             throw new InputException(sheet.Body.Count == 0 ? $"There are no rows of data in {sheet.Name}."
+                : !sheet.IsText ? $"{sheet.Name} ({sheet.Summary.Format}) has one column, where two of ids are needed."
                 : $"{sheet.Name} has one field on a line, where a row id and a column id are needed. "
                 + "If its separator is unusual, give --separator.");
         }

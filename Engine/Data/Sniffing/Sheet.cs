@@ -41,6 +41,9 @@ internal sealed class Sheet : IDisposable
 
     public string Separator { get; }
 
+    /// <summary>False for a workbook or Parquet, whose separator is only ours and means nothing to the user.</summary>
+    public bool IsText => First.Part!.Records is null;
+
     /// <summary>The first block, which is already read.</summary>
     public Block First { get; } = new();
 
@@ -63,7 +66,7 @@ internal sealed class Sheet : IDisposable
     public SourceSummary Summary =>
         new(Name, First.Part!.Format + (_blocks.PartCount > 1 ? $" in {_blocks.PartCount} parts" : ""))
         {
-            Separator = First.Part.Records is null && MostFields > 1 ? Separator : null,
+            Separator = IsText && MostFields > 1 ? Separator : null,
             HasHeader = Header is not null,
             OtherLines = Titles,
         };

@@ -145,8 +145,8 @@ internal sealed class RowReader
             + $"({Dialect.NameOf(_sheet.Separator)}), or give --columns to ignore further fields";
 
     private string IdFault(bool noRow, bool noColumn) => noRow || noColumn
-        ? $"has no {(noRow ? "row" : "column")} id (field {(noRow ? _choice.Row : _choice.Column) + 1}, "
-            + $"separated by {Dialect.NameOf(_sheet.Separator)})"
+        ? $"has no {(noRow ? "row" : "column")} id (field {(noRow ? _choice.Row : _choice.Column) + 1}"
+            + (_sheet.IsText ? $", separated by {Dialect.NameOf(_sheet.Separator)})" : ")")
         : $"has an id longer than the limit of {Limits.IdBytes} bytes";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
