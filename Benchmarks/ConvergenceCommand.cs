@@ -31,7 +31,10 @@ internal static class ConvergenceCommand
             Axes =
             {
                 new LogarithmicAxis { Title = "Passes", Position = AxisPosition.Bottom, AxisTitleDistance = 12 },
-                new LogarithmicAxis { Title = "‖∇G‖", StringFormat = "0E+0", IntervalLength = 20, AxisTitleDistance = 20 },
+                new LogarithmicAxis
+                {
+                    Title = "‖∇G‖", StringFormat = "0E+0", IntervalLength = 20, AxisTitleDistance = 20,
+                },
             },
             Series = { Line("reference", reference, "#D55E00"), Line("fast", fast, "#0072B2") },
             Legends = { new Legend { LegendPadding = 24, LegendLineSpacing = 8 } },

@@ -37,7 +37,7 @@ internal sealed class EncodedCells
         GreatestWeight = team.Max(own.GreatestWeight);
         double spread = Math.Sqrt(centre ? variance : variance + (Mean * Mean));
         if (!(spread < 1e30) || (spread > 0 && spread < 1e-30 && loss.MeasuresError) || !(GreatestWeight < 1e30))
-            throw new InputException("Rescale the data: its spread must be from 1e-30 to 1e30, its weights below 1e30.");
+            throw new InputException("Rescale the data: its spread must be 1e-30 to 1e30, its weights under 1e30.");
 
         Centre = centre && loss.MeasuresError ? Mean : 0;
         Units = new(rescale && loss.MeasuresError && spread > 0 ? spread : 1);
@@ -116,7 +116,8 @@ internal sealed class EncodedCells
     private void Count()
     {
         int[] starts = Pattern.RowStarts;
-        _counts = [[.. starts.Take(Pattern.Rows).Select((start, row) => starts[row + 1] - start)], Pattern.ColumnCounts()];
+        int[] rowCounts = [.. starts.Take(Pattern.Rows).Select((start, row) => starts[row + 1] - start)];
+        _counts = [rowCounts, Pattern.ColumnCounts()];
         _team.Sum<int>(_counts[1]);
     }
 }

@@ -54,7 +54,8 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
                 numbers[k] = T.CreateTruncating(k / Order < Order ? basis[k / Order, k % Order] : spectrum[k % Order]);
             Slice<T> memory = _memory.All.Part((int)side * size, size);
             _space.Backend.Write(memory, numbers);
-            _inverses[(int)side] = new(memory.Part(0, size - Order), memory.Part(size - Order, Order), counts.Biases(side),
+            _inverses[(int)side] = new(
+                memory.Part(0, size - Order), memory.Part(size - Order, Order), counts.Biases(side),
                 scales is null || EveryCell ? Ones(side) : scales.Biases(side));
         }
     }
@@ -73,7 +74,8 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
     private DeviceMemory<T> Allocate(long bases)
     {
         IBackend<T> backend = _space.Backend;
-        int columns = _space.Layout.Columns, longest = Math.Max(_space.Layout.Rows, columns), stride = backend.Stride(1);
+        int columns = _space.Layout.Columns, longest = Math.Max(_space.Layout.Rows, columns);
+        int stride = backend.Stride(1);
         DeviceMemory<T> memory = backend.Allocate(bases + longest + ((long)columns * stride));
         _ones = memory.All.Part(bases, longest);
         _oneForEachColumn = new(memory.All.Part(bases + longest, (long)columns * stride), columns, 1, stride);

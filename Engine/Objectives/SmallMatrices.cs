@@ -47,7 +47,8 @@ internal static class SmallMatrices
     /// From UᵀU and VᵀV, the matrices that turn U and V into the balanced factors of the same product: orthogonal
     /// columns whose squared norms are its singular values, greatest first.
     /// </summary>
-    public static (Matrix<double> Left, Matrix<double> Right, double[] SingularValues) Balance(Matrix<double> a, Matrix<double> b)
+    public static (Matrix<double> Left, Matrix<double> Right, double[] SingularValues) Balance(
+        Matrix<double> a, Matrix<double> b)
     {
         var (left, leftValues) = Eigen(a);
         var (right, rightValues) = Eigen(b);
@@ -56,6 +57,7 @@ internal static class SmallMatrices
         var svd = leftRoot.TransposeThisAndMultiply(rightRoot).Svd();
         double[] values = svd.S.ToArray();
         double InverseRoot(int k) => values[k] > 1e-15 * values[0] ? 1 / Math.Sqrt(values[k]) : 0;
-        return (rightRoot.TransposeAndMultiply(svd.VT).ScaleColumns(InverseRoot), (leftRoot * svd.U).ScaleColumns(InverseRoot), values);
+        return (rightRoot.TransposeAndMultiply(svd.VT).ScaleColumns(InverseRoot),
+            (leftRoot * svd.U).ScaleColumns(InverseRoot), values);
     }
 }

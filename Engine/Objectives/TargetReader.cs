@@ -22,7 +22,7 @@ internal sealed class TargetReader(Observations data, LossFunction loss)
     /// <summary>The first target; or −∞ where there is none.</summary>
     public double First => Read(0) > 0 ? _targets[0] : double.NegativeInfinity;
 
-    /// <summary>Sums are taken about an origin among the targets, so that a large mean does not swallow the variance.</summary>
+    /// <summary>With the origin among the targets, a large mean does not swallow the variance.</summary>
     [MethodImpl(Hot)]
     public Moments Measure(double origin)
     {
@@ -32,7 +32,8 @@ internal sealed class TargetReader(Observations data, LossFunction loss)
         {
             for (int e = 0; e < Piece; e += Vector<double>.Count)
             {
-                Vector<double> target = new(_targets, e), weight = new(_weights, e), distance = target - new Vector<double>(origin);
+                Vector<double> target = new(_targets, e), weight = new(_weights, e);
+                Vector<double> distance = target - new Vector<double>(origin);
                 total += weight;
                 sum += weight * distance;
                 squares += weight * distance * distance;
@@ -44,7 +45,7 @@ internal sealed class TargetReader(Observations data, LossFunction loss)
         return new(Vector.Sum(total), Vector.Sum(sum), Vector.Sum(squares), -Max(-least), Max(greatest), Max(heaviest));
     }
 
-    /// <summary>Hands over (target − centre) · factor and the weights, piece by piece, with where each piece starts.</summary>
+    /// <summary>Hands over each piece's start, its (target − centre) · factor, and its weights.</summary>
     public void Convert<T>(double centre, double factor, Action<int, ReadOnlySpan<T>, ReadOnlySpan<T>> take)
         where T : unmanaged
     {
@@ -76,8 +77,8 @@ internal sealed class TargetReader(Observations data, LossFunction loss)
     [MethodImpl(Hot)]
     private static void Widen(Reals source, int start, Span<double> target)
     {
-        int done = 0;
-        for (; source.Singles is { } singles && done + Vector<float>.Count <= target.Length; done += Vector<float>.Count)
+        int done = 0, lanes = Vector<float>.Count;
+        for (; source.Singles is { } singles && done + lanes <= target.Length; done += lanes)
         {
             Vector.Widen(new Vector<float>(singles, start + done), out Vector<double> low, out Vector<double> high);
             low.CopyTo(target[done..]);
@@ -90,7 +91,7 @@ internal sealed class TargetReader(Observations data, LossFunction loss)
             target[done] = source[start + done];
     }
 
-    /// <summary>Fills the piece, past the data's end with cells of no weight. Returns the number of real ones.</summary>
+    /// <summary>Fills the piece, padding it with cells of no weight. Returns the number of real ones.</summary>
     [MethodImpl(Hot)]
     private int Read(int start)
     {
@@ -116,9 +117,9 @@ internal sealed class TargetReader(Observations data, LossFunction loss)
 
     private InputException Refusal(int entry, string reason)
     {
-        string row = data.Rows[Array.FindIndex(data.Pattern.RowStarts, start => start > entry) - 1];
-        string column = data.Columns[data.Pattern.ColumnIndices[entry]];
+        string row = Wording.Quote(data.Rows[Array.FindIndex(data.Pattern.RowStarts, start => start > entry) - 1]);
+        string column = Wording.Quote(data.Columns[data.Pattern.ColumnIndices[entry]]);
         return new(string.Create(CultureInfo.InvariantCulture,
-            $"Row {Wording.Quote(row)}, column {Wording.Quote(column)} has the value {data.Values[entry]}, but {reason}."));
+            $"Row {row}, column {column} has the value {data.Values[entry]}, but {reason}."));
     }
 }

@@ -40,7 +40,8 @@ internal static class Transfers
         foreach (var (first, rows, piece) in Pieces(source))
         {
             backend.Read(piece, buffer.AsSpan(0, (int)piece.Length));
-            Unpack(buffer, source, T.CreateTruncating(factor), result.AsSpan(first * source.Width, rows * source.Width));
+            Span<T> output = result.AsSpan(first * source.Width, rows * source.Width);
+            Unpack(buffer, source, T.CreateTruncating(factor), output);
         }
 
         return result;

@@ -120,8 +120,8 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
         public void Run(int part, int parts)
         {
             var (start, end) = Workers.Share(target.Rows, part, parts);
-            Gemm(target.Data.Pointer() + (start * target.Stride), source.Data.Pointer() + (start * source.Stride), matrix,
-                (nint)(end - start), source.Width, source.Stride, 1, target.Stride, accumulate);
+            Gemm(target.Data.Pointer() + (start * target.Stride), source.Data.Pointer() + (start * source.Stride),
+                matrix, (nint)(end - start), source.Width, source.Stride, 1, target.Stride, accumulate);
         }
     }
 
@@ -134,7 +134,8 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
             var (start, end) = Workers.Share(left.Rows, part, parts);
             int cells = left.Width * right.Stride, stride = right.Stride;
             double* totals = workers.Scratch<double>(part);
-            T* partial = (T*)(totals + ((cells + 7) & ~7)), weighted = partial + cells, weights = term.Weights.Pointer();
+            T* partial = (T*)(totals + ((cells + 7) & ~7)), weighted = partial + cells;
+            T* weights = term.Weights.Pointer();
             new Span<double>(totals, cells).Clear();
             for (long i = start, chunk = 0; i < end; i += Chunk, chunk++)
             {

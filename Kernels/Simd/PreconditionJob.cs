@@ -24,7 +24,8 @@ internal readonly unsafe struct PreconditionJob<T, TVector, TOps> : IJob
     public PreconditionJob(
         Workers workers, Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse, T* room)
     {
-        (_workers, _rows, _rank, _stride) = (workers, source.Layout.Count(side), source.Layout.Rank, source.Layout.Stride);
+        Layout layout = source.Layout;
+        (_workers, _rows, _rank, _stride) = (workers, layout.Count(side), layout.Rank, layout.Stride);
         _from = source.Matrix(side).Data.Pointer();
         _fromBias = source.Biases(side).Pointer();
         _to = target.Matrix(side).Data.Pointer();
@@ -78,11 +79,12 @@ internal readonly unsafe struct PreconditionJob<T, TVector, TOps> : IJob
     private void Multiply(T* target, T* source, T* matrix, int rows, bool add) =>
         MatrixKernels<T, TVector, TOps>.Gemm(target, source, matrix, rows, _rank, _stride, 1, _stride, add);
 
-    /// <summary>Divides row i's rotated factors by its spectrum. Writes its bias, and the bias's part of the rest.</summary>
+    /// <summary>Divides row i's rotated factors by its spectrum, and writes what the bias contributes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Divide<TBiased>(T* rotated, long i) where TBiased : struct, IFlag
     {
-        TVector count = TOps.Broadcast(_counts[i]), shift = TOps.Broadcast(_shifts[i]), inward = default, outward = default;
+        TVector count = TOps.Broadcast(_counts[i]), shift = TOps.Broadcast(_shifts[i]);
+        TVector inward = default, outward = default;
         T bias = TBiased.IsSet ? _fromBias[i] : T.Zero;
         T* from = _from + (i * _stride), to = _to + (i * _stride);
         for (nint k = 0; k < _stride; k += TOps.Count)

@@ -11,8 +11,8 @@ internal interface IEntryFactors<T>
 
 /// <summary>What one segment reads and adds to.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly unsafe struct Exchange<T>(in FactorPointers<T> source, in FactorPointers<T> target, Segment segment, int* columns)
-    where T : unmanaged
+internal readonly unsafe struct Exchange<T>(
+    in FactorPointers<T> source, in FactorPointers<T> target, Segment segment, int* columns) where T : unmanaged
 {
     public readonly T* U = source.Row(segment.Row);
     public readonly T* V = source.V;
@@ -87,12 +87,14 @@ internal static unsafe class RowKernels<T, TVector, TOps>
     /// must leave them in r.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Scatter<TSource>(ref TSource source, T* r, in Exchange<T> at) where TSource : struct, IEntryFactors<T> =>
+    public static void Scatter<TSource>(ref TSource source, T* r, in Exchange<T> at)
+        where TSource : struct, IEntryFactors<T> =>
         Scatter(r, at, Panel(ref source, at, 0));
 
     /// <summary>Handles up to four vectors of the rows, from number k on, and returns where it stopped.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint Panel<TSource>(ref TSource source, in Exchange<T> at, nint k) where TSource : struct, IEntryFactors<T> =>
+    private static nint Panel<TSource>(ref TSource source, in Exchange<T> at, nint k)
+        where TSource : struct, IEntryFactors<T> =>
         k + (at.Stride - k >= 4 * TOps.Count ? Panel<TSource, Four>(ref source, at, k)
             : at.Stride - k >= 2 * TOps.Count ? Panel<TSource, Two>(ref source, at, k)
             : at.Stride > k ? Panel<TSource, One>(ref source, at, k) : Panel<TSource, None>(ref source, at, k));

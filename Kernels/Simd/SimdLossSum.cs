@@ -52,7 +52,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         sparse.Sweep(new DerivativeKernel(At(point), perEntry.Pointer(), second: true), null, []);
 
     [MethodImpl(Inline)]
-    private static void Dots(T* results, in FactorPointers<T> left, in FactorPointers<T> right, Segment segment, int* columns) =>
+    private static void Dots(
+        T* results, in FactorPointers<T> left, in FactorPointers<T> right, Segment segment, int* columns) =>
         RowKernels<T, TVector, TOps>.Dots(results, left.Row(segment.Row), right.V, columns, segment.Count, left.Stride);
 
     private Scores At(Factors<T> point) =>
@@ -131,8 +132,9 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
             Dots(slopes, scores.Point, scores.Point, segment, columns);
             Dots(changes, direction, scores.Point, segment, columns);
             Dots(lane.Buffer(2), scores.Point, direction, segment, columns);
-            var source = new SegmentChanges<TBiased>(scores.Over(segment, ref lane), slopes,
-                TBiased.IsSet ? direction.RowBiases[segment.Row] : T.Zero, direction.ColumnBiases, lane.Target.ColumnBiases);
+            T rowMove = TBiased.IsSet ? direction.RowBiases[segment.Row] : T.Zero;
+            var source = new SegmentChanges<TBiased>(
+                scores.Over(segment, ref lane), slopes, rowMove, direction.ColumnBiases, lane.Target.ColumnBiases);
             RowKernels<T, TVector, TOps>.Scatter(ref source, changes, new(scores.Point, lane.Target, segment, columns));
             RowKernels<T, TVector, TOps>.Scatter(slopes, new(direction, lane.Target, segment, columns));
             if (TBiased.IsSet)
@@ -140,7 +142,7 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         }
     }
 
-    /// <summary>From u·v, s·v and u·y in three buffers, leaves ℓ′ in the first and ℓ″ (s·v + u·y) in the second.</summary>
+    /// <summary>Given u·v, s·v and u·y in three buffers, leaves ℓ′ and ℓ″ (s·v + u·y) in the first two.</summary>
     [method: MethodImpl(Inline)]
     private struct SegmentChanges<TBiased>(SegmentScores cells, T* buffers, T rowMove, T* columnMoves, T* columnBiases)
         : IEntryFactors<T> where TBiased : struct, IFlag

@@ -47,8 +47,9 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
         }
 
         workers.AddUp(_tiling.Lanes, sums);
+        Slice<T> total = target?.Part(Side.Columns) ?? default;
         for (long start = 0; start < spare; start += extent)
-            backend.Combine(target!.Part(Side.Columns), [target.Part(Side.Columns), _copies.All.Part(start, extent)], [1, 1]);
+            backend.Combine(total, [total, _copies.All.Part(start, extent)], [1, 1]);
     }
 
     public void Dispose() => _copies.Dispose();
@@ -59,8 +60,8 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run(Segment segment, int* columns, ref Lane<T> lane)
         {
-            T* dots = lane.Buffer(0), output = perEntry + segment.Start;
-            RowKernels<T, TVector, TOps>.Dots(dots, left.Row(segment.Row), right.V, columns, segment.Count, left.Stride);
+            T* dots = lane.Buffer(0), output = perEntry + segment.Start, u = left.Row(segment.Row);
+            RowKernels<T, TVector, TOps>.Dots(dots, u, right.V, columns, segment.Count, left.Stride);
             for (int e = 0; e < segment.Count; e++)
                 output[e] = accumulate ? output[e] + dots[e] : dots[e];
         }
@@ -79,7 +80,8 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
                 return;
             }
 
-            var biases = new BiasSpread(factors, source.RowBiases[segment.Row], source.ColumnBiases, lane.Target.ColumnBiases);
+            var biases = new BiasSpread(
+                factors, source.RowBiases[segment.Row], source.ColumnBiases, lane.Target.ColumnBiases);
             RowKernels<T, TVector, TOps>.Scatter(ref biases, factors, exchange);
             lane.Target.RowBiases[segment.Row] += biases.Sum;
         }

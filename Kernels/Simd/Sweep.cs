@@ -51,7 +51,8 @@ internal readonly unsafe struct SweepJob<T, TKernel>(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int part, int parts)
     {
-        var lane = new Lane<T> { Sums = workers.Scratch<double>(part), Target = target is null ? default : new(target) };
+        var lane = new Lane<T> { Sums = workers.Scratch<double>(part) };
+        lane.Target = target is null ? default : new(target);
         new Span<T>(lane.Ones, Segment.MaxCount).Fill(T.One);
         if (round == 0)
             new Span<double>(lane.Sums, Lane<T>.SumCount).Clear();
@@ -59,8 +60,8 @@ internal readonly unsafe struct SweepJob<T, TKernel>(
         {
             Layout layout = target.Layout;
             lane.Target.V = copies + ((tiling.CopyOf(part) - 1) * layout.Extent(Side.Columns));
-            if (layout.HasBiases)
-                lane.Target.ColumnBiases = lane.Target.V + (layout.BiasStart(Side.Columns) - layout.Start(Side.Columns));
+            long biasOffset = layout.BiasStart(Side.Columns) - layout.Start(Side.Columns);
+            lane.Target.ColumnBiases = layout.HasBiases ? lane.Target.V + biasOffset : null;
         }
 
         TKernel local = kernel;

@@ -6,7 +6,7 @@ namespace GpuSaddle.Kernels.Simd;
 /// <summary>Consecutive entries of one row.</summary>
 internal readonly record struct Segment(int Row, int Start, int Count)
 {
-    /// <summary>Few enough that the factors and gradients of their columns fit the first-level cache at rank 32.</summary>
+    /// <summary>So few that their columns' factors and gradients fit the first-level cache at rank 32.</summary>
     public const int MaxCount = 128;
 }
 
