@@ -156,6 +156,16 @@ public class RobustnessTests
         Assert.StartsWith("Row 'b', column 'y' has the value -2", error.Message, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData(1e-300)]
+    [InlineData(1e300)]
+    public void Values_too_small_or_large_to_square_are_refused(double size)
+    {
+        var data = Observations.From([new Observation("a", "x", size), new("b", "y", 2 * size)]);
+
+        Assert.StartsWith("Rescale", Assert.Throws<InputException>(() => data.Fit()).Message, StringComparison.Ordinal);
+    }
+
     private static TheoryData<Loss, int, double?> Cases()
     {
         TheoryData<Loss, int, double?> cases = [];

@@ -36,7 +36,9 @@ internal sealed class EncodedCells
         Range = (-team.Max(-own.Least), team.Max(own.Greatest));
         GreatestWeight = team.Max(own.GreatestWeight);
         double spread = Math.Sqrt(centre ? variance : variance + (Mean * Mean));
-        if (!(spread < 1e30) || (spread > 0 && spread < 1e-30 && loss.MeasuresError) || !(GreatestWeight < 1e30))
+        bool varies = centre ? Range.Max > Range.Min : Range != (0, 0);
+        bool vanishes = varies && Math.Max(spread, Range.Max - Range.Min) < 1e-30;
+        if (!(spread < 1e30) || vanishes || !(GreatestWeight < 1e30))
             throw new InputException("Rescale the data: its spread must be 1e-30 to 1e30, its weights under 1e30.");
 
         Centre = centre && loss.MeasuresError ? Mean : 0;

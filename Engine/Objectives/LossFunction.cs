@@ -116,7 +116,7 @@ internal abstract record LossFunction(Loss Kind)
         public override bool TakesCounts => true;
 
         public override string? Refuse(double value) =>
-            value >= 0 ? null : "the Poisson loss takes counts, which cannot be negative";
+            value is >= 0 and <= 1e15 ? null : "the Poisson loss takes counts, which cannot be negative or above 1e15";
 
         public override double Predict(double score) => Math.Exp(Math.Min(score, 700));
 

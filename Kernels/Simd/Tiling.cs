@@ -7,7 +7,7 @@ namespace GpuSaddle.Kernels.Simd;
 internal readonly record struct Segment(int Row, int Start, int Count)
 {
     /// <summary>So few that their columns' factors and gradients fit the first-level cache at rank 32.</summary>
-    public const int MaxCount = 128;
+    public const int MaxCount = 64;
 }
 
 /// <summary>
