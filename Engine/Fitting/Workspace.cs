@@ -119,9 +119,11 @@ internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingP
     {
         Objective = new(space, data);
         Iterate = new(Objective, Context.Budget);
+        // A learned ridge changes every few steps, so on large data a long memory would cost more than it gives.
+        bool brief = Context.Plan is { LearnsRidge: true, Options.Certify: false } && space.Dimension > 1_000_000;
         var rule = Context.Plan.IsReference
             ? new GradientRule<Factors<T>>(Iterate)
-            : new QuasiNewtonRule<Factors<T>>(Iterate);
+            : new QuasiNewtonRule<Factors<T>>(Iterate, brief ? 3 : LbfgsHistory.DefaultMemory);
         Solver = new(Iterate, rule, Log) { Gamma = gamma };
     }
 }
