@@ -149,11 +149,9 @@ internal sealed class RankGrowth<T>(CompletionFit<T> fit, double lambda) where T
         return SmallMatrices.Square(_work.Space.Gram(side, factors, factors, scales), Rank);
     }
 
-    /// <summary>Keeps the first components, or adds ones that are zero.</summary>
     private void Resize(int rank)
     {
-        Matrix<double> identity = CreateMatrix.DenseIdentity<double>(Rank, rank);
-        _work.Transform(identity, identity);
+        _work.Resize(rank);
         fit.Fixed.Apply(lambda);
     }
 }

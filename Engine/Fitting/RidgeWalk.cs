@@ -2,7 +2,6 @@ using System.Numerics;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 using GpuSaddle.Solver;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Fitting;
 
@@ -99,7 +98,7 @@ internal sealed class RidgeWalk<T>(CompletionFit<T> fit) : IDisposable where T :
     public bool CanGoOn()
     {
         if (_work.Context.Budget.Exhausted(3) is { } reason)
-            Outcome = new(reason, CertificateKind.None, CurvatureEstimate.Certain(double.NegativeInfinity));
+            Outcome = new(reason, CertificateKind.None, CurvatureEstimate.Unknown);
         return !Outcome.IsCutShort;
     }
 
@@ -177,11 +176,9 @@ internal sealed class RidgeWalk<T>(CompletionFit<T> fit) : IDisposable where T :
         Outcome = outcome with { Kind = CertificateKind.None };
     }
 
-    /// <summary>Keeps the leading columns, or adds columns of zeros.</summary>
     private void Resize(int rank)
     {
-        Matrix<double> leading = Matrix<double>.Build.DenseIdentity(Rank, rank);
-        _work.Transform(leading, leading);
+        _work.Resize(rank);
         _peaks = [];
         // A column's own Gram matrix would need the entries of every process.
         if (_work.Context.Team.Size > 1)

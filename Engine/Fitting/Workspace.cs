@@ -106,6 +106,13 @@ internal sealed class Workspace<T> : IDisposable where T : unmanaged, IFloatingP
             Close(old);
     }
 
+    /// <summary>Keeps the leading components, or adds ones that are zero. See <see cref="Transform"/>.</summary>
+    public void Resize(int rank)
+    {
+        Matrix<double> leading = Matrix<double>.Build.DenseIdentity(Space.Rank, rank);
+        Transform(leading, leading);
+    }
+
     public void Dispose() => Close(Objective);
 
     private static void Close(FactorObjective<T> objective)

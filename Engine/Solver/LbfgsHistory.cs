@@ -132,7 +132,7 @@ internal sealed class LbfgsHistory<TVector>(IObjective<TVector> objective, int m
         return Math.Sqrt(_numbers[size]);
     }
 
-    /// <summary>1 / (s_i · y_i). Zero for a pair without positive curvature, which takes it out of the recursion.</summary>
+    /// <summary>1 / (s_i · y_i). Zero takes a pair without positive curvature out of the recursion.</summary>
     private double Curvature(int i) => _sy[i, i] > 0 && _yPy[i, i] > 0 ? 1 / _sy[i, i] : 0;
 
     private int Gather()

@@ -1,6 +1,6 @@
 namespace GpuSaddle.Solver;
 
-/// <summary>The fast method's steps: preconditioned L-BFGS, kept only when it passes the sufficient-decrease test.</summary>
+/// <summary>The fast method's steps: preconditioned L-BFGS, kept only if they lower G enough.</summary>
 internal sealed class QuasiNewtonRule<TVector>(Iterate<TVector> iterate, int memory = LbfgsHistory.DefaultMemory)
     : GradientRule<TVector>(iterate)
 {
