@@ -14,6 +14,18 @@ public class AccuracyTests
         Assert.InRange(fit.Model.Rmse(Observations.Read(Needs.Data($"{name}/test.tsv")).Cells), 0, target);
     }
 
+    /// <summary>Without biases the mean is most of the signal, so the noise looks low.</summary>
+    [SkippableFact]
+    public void Very_sparse_ratings_are_not_overfitted_without_biases()
+    {
+        var (train, test) = Observations.Read(Needs.Data("movietweetings/train.tsv")).Split(0.1);
+        double mean = train.Cells.Average(cell => cell.Value);
+
+        double rmse = train.Fit(Ratings.Options with { Biases = false }).Model.Rmse(test.Cells);
+
+        Assert.InRange(rmse, 0, Math.Sqrt(test.Cells.Average(cell => Math.Pow(cell.Value - mean, 2))));
+    }
+
     [Theory]
     [InlineData(0.5, Initialization.Random)]
     [InlineData(0.5, Initialization.Zero)]

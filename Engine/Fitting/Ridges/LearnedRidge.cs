@@ -18,8 +18,8 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
 {
     private const double LeastNoise = 1e-10;
 
-    // Below this share of noise in the values, the first ridge was far too strong and may have hidden real components.
-    private const double ClearSignal = 0.3;
+    // A component is faint while its squared size is below this share of its own variance.
+    private const double Faint = 0.5;
 
     private Factors<T>? _variances;
 
@@ -60,7 +60,7 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         PriorEstimate rows = Estimate(Side.Rows, squares), columns = Estimate(Side.Columns, squares);
         Space.Return(squares, information);
 
-        if (pace == Pace.Patient && isRefinement && Noise < ClearSignal * cells.Cells.MeanWeight)
+        if (pace == Pace.Patient && isRefinement)
             Sustain(rows, columns);
         int[] all = [.. Enumerable.Range(0, Space.Rank)];
         bool IsLive(int k) => pace != Pace.Hasten || !rows.IsDead(k) || !columns.IsDead(k);
@@ -140,15 +140,18 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
 
     /// <summary>
     /// Scales faint components back up. The next steps then act on them as a power iteration on the residuals, so one
-    /// that rises above the falling noise is found in time.
+    /// that rises above the falling noise is found in time. Only as many are kept up as leave two entries for each
+    /// unknown; more would fit the noise, and the estimate of it would fall without end.
     /// </summary>
     private void Sustain(PriorEstimate rows, PriorEstimate columns)
     {
-        double[] factors = [.. Enumerable.Range(0, Space.Rank)
-            .Select(k => Math.Clamp(Math.Sqrt(0.5 / Math.Max(rows.Strength(k), columns.Strength(k))), 1, 1e3))];
-        var scaling = Matrix<double>.Build.DenseOfDiagonalArray(factors);
-        if (factors.Any(factor => factor > 1))
-            work.Transform(scaling, scaling);
+        double Strength(int k) => Math.Max(rows.Strength(k), columns.Strength(k));
+        int[] faint = [.. Enumerable.Range(0, Space.Rank).Where(k => Strength(k) < Faint).OrderByDescending(Strength)];
+        double supported = cells.Cells.TeamEntries / (2.0 * (Space.TeamRows + Space.Layout.Columns));
+        var scaling = Matrix<double>.Build.DenseIdentity(Space.Rank);
+        foreach (int k in faint.Take((int)supported - (Space.Rank - faint.Length)))
+            scaling[k, k] = Math.Min(Math.Sqrt(Faint / Strength(k)), 1e3);
+        work.Transform(scaling, scaling);
     }
 
     private int[] Keep(int[] components)
