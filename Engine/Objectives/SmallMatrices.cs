@@ -28,17 +28,16 @@ internal static class SmallMatrices
     /// <summary>Q and e with Qᵀ a Q = diag(e) and Qᵀ b Q = I, for a positive definite b.</summary>
     public static (Matrix<double> Basis, double[] Spectrum) DiagonaliseTogether(Matrix<double> a, Matrix<double> b)
     {
-        Matrix<double> whitening;
         if (b.EnumerateIndexed().All(cell => cell.Item1 == cell.Item2 || cell.Item3 == 0))
         {
-            whitening = b.Map(value => value > 0 ? 1 / Math.Sqrt(value) : 0);
-        }
-        else
-        {
-            var (vectors, values) = Eigen(b);
-            whitening = vectors.ScaleColumns(k => 1 / Math.Sqrt(Math.Max(values[k], 1e-14 * values[0])));
+            // The usual case, a ridge alone, needs no matrix products.
+            double[] scales = [.. b.Diagonal().Select(value => 1 / Math.Sqrt(value))];
+            var (basis, diagonal) = Eigen(a.MapIndexed((i, k, value) => scales[i] * value * scales[k]));
+            return (basis.MapIndexed((i, _, value) => scales[i] * value), diagonal);
         }
 
+        var (vectors, values) = Eigen(b);
+        Matrix<double> whitening = vectors.ScaleColumns(k => 1 / Math.Sqrt(Math.Max(values[k], 1e-14 * values[0])));
         var (rotation, spectrum) = Eigen(whitening.TransposeThisAndMultiply(a) * whitening);
         return (whitening * rotation, spectrum);
     }
