@@ -47,19 +47,26 @@ public sealed partial class Observations
     {
         if (!(share > 0 && share < 1))
             throw new InputException("The share to hold out must lie between 0 and 1, such as 0.1.");
-        ulong[] columnHashes = [.. ColumnIds.Select(id => StableHash.Of(id))];
         var held = new System.Collections.BitArray(Count);
-        for (int row = 0; row < Rows.Count; row++)
-        {
-            ulong rowHash = StableHash.Mix(StableHash.Of(Rows[row]) ^ StableHash.Mix((ulong)seed));
-            for (int entry = Pattern.RowStarts[row]; entry < Pattern.RowStarts[row + 1]; entry++)
-            {
-                ulong hash = StableHash.Mix(rowHash ^ columnHashes[Pattern.ColumnIndices[entry]]);
-                held[entry] = hash < share * ulong.MaxValue;
-            }
-        }
+        foreach (var (entry, _, cell) in Hashes(StableHash.Mix((ulong)seed)))
+            held[entry] = cell < share * ulong.MaxValue;
         Observations Part(bool isTest) => Subset(entry => held[entry] == isTest).WithoutUnusedIds(sumOverShares);
         return (Part(isTest: false), Part(isTest: true));
+    }
+
+    /// <summary>
+    /// Each entry with a hash of its row's id and one of both its ids. Checkpoints store a sum built on them, so they
+    /// cannot change.
+    /// </summary>
+    internal IEnumerable<(int Entry, ulong Row, ulong Cell)> Hashes(ulong salt)
+    {
+        ulong[] columnHashes = [.. ColumnIds.Select(id => StableHash.Of(id))];
+        for (int row = 0; row < Rows.Count; row++)
+        {
+            ulong rowHash = StableHash.Mix(StableHash.Of(Rows[row]) ^ salt);
+            for (int entry = Pattern.RowStarts[row]; entry < Pattern.RowStarts[row + 1]; entry++)
+                yield return (entry, rowHash, StableHash.Mix(rowHash ^ columnHashes[Pattern.ColumnIndices[entry]]));
+        }
     }
 
     /// <summary>The same cells with repeats added up, unless the user chose a policy for them.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Data;
 
@@ -21,11 +22,5 @@ internal static class StableHash
     public static ulong Of(string text) => Of(MemoryMarshal.AsBytes(text.AsSpan()));
 
     /// <summary>The SplitMix64 step: each bit of the result depends on every bit of the argument.</summary>
-    public static ulong Mix(ulong x)
-    {
-        x += 0x9E3779B97F4A7C15;
-        x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9;
-        x = (x ^ x >> 27) * 0x94D049BB133111EB;
-        return x ^ x >> 31;
-    }
+    public static ulong Mix(ulong x) => Gaussian.Hash(x, position: 0);
 }

@@ -1,6 +1,5 @@
 using System.Globalization;
 using GpuSaddle.Data;
-using GpuSaddle.Kernels;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
 
@@ -62,18 +61,11 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
     /// <summary>A sum of the entries' hashes, which depends neither on their order nor on who holds them.</summary>
     private static string Fingerprint(Observations data, Team team)
     {
-        ulong[] columns = [.. data.ColumnIds.Select(id => StableHash.Of(id))];
-        SparsePattern pattern = data.Pattern;
         ulong sum = 0;
-        for (int row = 0; row < pattern.Rows; row++)
+        foreach (var (entry, _, cell) in data.Hashes(salt: 0))
         {
-            ulong rowHash = StableHash.Mix(StableHash.Of(data.Rows[row]));
-            for (int e = pattern.RowStarts[row]; e < pattern.RowStarts[row + 1]; e++)
-            {
-                ulong cell = StableHash.Mix(rowHash ^ columns[pattern.ColumnIndices[e]]);
-                ulong value = StableHash.Mix(cell ^ BitConverter.DoubleToUInt64Bits(data.Values[e]));
-                sum += StableHash.Mix(value ^ BitConverter.DoubleToUInt64Bits(data.Weights?[e] ?? 1));
-            }
+            ulong value = StableHash.Mix(cell ^ BitConverter.DoubleToUInt64Bits(data.Values[entry]));
+            sum += StableHash.Mix(value ^ BitConverter.DoubleToUInt64Bits(data.Weights?[entry] ?? 1));
         }
 
         // Halves, because a double adds them exactly.

@@ -77,17 +77,9 @@ internal static class LambdaSearch
         double rows = context.Team.Sum(data.Rows.Count), entries = cells.TeamEntries;
         double rowShare = cells.Loss.CountsEveryCell ? Math.Min(1, MostRankedRows / rows) : 1;
         double cellShare = entries < 100 ? 0 : Math.Min(0.1, MostValidationCells / (rowShare * entries));
-        ulong[] columns = [.. data.ColumnIds.Select(id => StableHash.Of(id))];
         var held = new System.Collections.BitArray(data.Count);
-        for (int row = 0; row < data.Rows.Count; row++)
-        {
-            ulong hash = StableHash.Mix(StableHash.Of(data.Rows[row]) ^ context.Plan.Seed(-3));
-            if (hash > rowShare * ulong.MaxValue)
-                continue;
-            for (int e = data.Pattern.RowStarts[row]; e < data.Pattern.RowStarts[row + 1]; e++)
-                held[e] = StableHash.Mix(hash ^ columns[data.Pattern.ColumnIndices[e]]) < cellShare * ulong.MaxValue;
-        }
-
+        foreach (var (entry, row, cell) in data.Hashes(context.Plan.Seed(-3)))
+            held[entry] = row <= rowShare * ulong.MaxValue && cell < cellShare * ulong.MaxValue;
         return (data.Subset(entry => !held[entry]), data.Subset(entry => held[entry]));
     }
 
