@@ -61,8 +61,7 @@ internal sealed class MpiTeam : Team
         return all;
     }
 
-    /// <summary>In the first process, all the processes' items one after another. In the rest, nothing.</summary>
-    public T[] Gather<T>(ReadOnlySpan<T> own) where T : unmanaged
+    public override T[] Gather<T>(ReadOnlySpan<T> own)
     {
         int[] lengths = Each(own.Length);
         T[] all = Index == 0 ? HostMemory.LargeArray<T>(lengths.Sum()) : [];

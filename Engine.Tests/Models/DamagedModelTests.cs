@@ -74,7 +74,7 @@ public class DamagedModelTests
             parts with { Rows = parts.Rows with { Ids = new IdMap(["a", "b", "c", "a"]) } },
             parts with { Rows = parts.Rows with { Biases = new(new[] { 0, float.NaN, 0, 0 }) } },
             parts with { Rows = parts.Rows with { Counts = [1, -1, 1, 1] } },
-            parts with { Rows = parts.Rows with { Ridge = new([1, -1], 0, 0, null) } },
+            parts with { Rows = parts.Rows with { Prior = new([1, -1], 0, default, null) } },
             parts with { Range = (5, 1) },
         ];
 

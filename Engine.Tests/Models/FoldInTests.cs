@@ -13,7 +13,7 @@ public class FoldInTests
     public void The_result_minimises_the_objective_written_out_in_full(Loss loss, double[] values)
     {
         Model model = MadeUp.Random(4, 12, 3, seed: 2, single: false, biases: loss != Loss.Implicit, loss: loss);
-        var (own, variances) = (model.Parts.Rows.Ridge, model.Parts.Columns.Ridge.Variances);
+        var (own, variances) = (model.Parts.Rows.Prior, model.Parts.Columns.Prior.Variances);
 
         FoldedIn user = model.FoldInUser(values.Select((value, j) => ($"i{j}", value)));
 
@@ -28,7 +28,7 @@ public class FoldInTests
 
         double Objective(double[] x)
         {
-            double sum = 0.5 * own.BiasPrior * x[3] * x[3];
+            double sum = 0.5 * own.BiasPrecision * x[3] * x[3];
             for (int j = 0; j < (loss == Loss.Implicit ? 12 : values.Length); j++)
             {
                 double y = values.ElementAtOrDefault(j), score = model.Offset + x[3] + model.Columns.Biases[j];
@@ -37,7 +37,7 @@ public class FoldInTests
                 {
                     score += x[k] * model.Columns.DoubleFactors[(j * 3) + k];
                     if (j < values.Length)
-                        sum += 0.5 * x[k] * x[k] * ((own.Prior[k] / Math.Sqrt(5)) + (weight * variances[(j * 3) + k]));
+                        sum += 0.5 * x[k] * x[k] * ((own.Precision[k] / Math.Sqrt(5)) + (weight * variances[(j * 3) + k]));
                 }
                 sum += weight * loss switch
                 {
@@ -71,7 +71,7 @@ public class FoldInTests
     public void Extreme_values_without_a_ridge_are_met_with_finite_factors(Loss loss, double value)
     {
         ModelParts parts = MadeUp.Random(2, 6, 3, loss: loss).Parts;
-        var model = new Model(parts with { Rows = parts.Rows with { Ridge = new(new double[3], 0, 0, null) } });
+        var model = new Model(parts with { Rows = parts.Rows with { Prior = new(new double[3], 0, default, null) } });
 
         FoldedIn user = model.FoldInUser([("i0", value), ("i1", value)]);
 

@@ -25,7 +25,7 @@ internal static class MadeUp
         ModelSide RandomSide(string prefix, int count) => new(
             Ids(prefix, count), Numbers(count * rank, -0.5), biases ? Numbers(count, -0.5) : null,
             [.. Enumerable.Range(0, count).Select(_ => random.Next(1, 30))],
-            new([.. Enumerable.Range(0, rank).Select(_ => 0.1 + random.NextDouble())], 2, 0.5,
+            new([.. Enumerable.Range(0, rank).Select(_ => 0.1 + random.NextDouble())], 2, new(0.5),
                 seed % 2 == 0 ? Numbers(count * rank, 0) : null));
 
         Reals Numbers(int count, double least)
@@ -45,7 +45,7 @@ internal static class MadeUp
 
         ModelSide Side(string prefix, double[][] factors, int[]? entries) => new(
             Ids(prefix, factors.Length), new(factors.SelectMany(row => row).ToArray()), null,
-            entries ?? [.. factors.Select(_ => 10)], new(new double[rank], 0, 0, null));
+            entries ?? [.. factors.Select(_ => 10)], new(new double[rank], 0, default, null));
     }
 
     public static Observations Cells(params IEnumerable<(string Row, string Column, double Value)> cells) =>

@@ -179,8 +179,8 @@ public class ModelFileTests
 
         static object[] Side(ModelSide side) =>
         [
-            side.Ids.Ids, side.Counts, side.Ridge.Prior, side.Ridge.BiasPrior, side.Ridge.CountPower,
-            .. new[] { side.Factors, side.Biases, side.Ridge.Variances }.Select(x => (object)x?.Singles ?? x?.Doubles),
+            side.Ids.Ids, side.Counts, side.Prior.Precision, side.Prior.BiasPrecision, side.Prior.Scaling.Power,
+            .. new[] { side.Factors, side.Biases, side.Prior.Variances }.Select(x => (object)x?.Singles ?? x?.Doubles),
         ];
     }
 

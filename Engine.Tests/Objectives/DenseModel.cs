@@ -1,4 +1,5 @@
 using GpuSaddle.Models;
+using GpuSaddle.Priors;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Tests.Objectives;
@@ -23,7 +24,7 @@ internal sealed class DenseModel
         _factors = CreateMatrix.Dense(lines, model.Rank, (a, k) => Table(a).DoubleFactors[Place(a, k)]);
         _ridge = CreateMatrix.Dense(lines, model.Rank, Ridge);
         _biases = CreateVector.Dense(lines, a => Table(a).Bias(Index(a)));
-        _biasRidge = CreateVector.Dense(lines, a => Table(a).Side.Ridge.BiasPrior);
+        _biasRidge = CreateVector.Dense(lines, a => Table(a).Side.Prior.BiasPrecision);
     }
 
     public Matrix<double> Product => _factors.SubMatrix(0, _rows, 0, _model.Rank)
@@ -115,11 +116,11 @@ internal sealed class DenseModel
 
     private double Ridge(int a, int k)
     {
-        SideRidge ridge = Table(a).Side.Ridge;
+        SidePrior ridge = Table(a).Side.Prior;
         Vector<double> weights = a < _rows ? _problem.Weights.Row(a) : _problem.Weights.Column(a - _rows);
         int first = a < _rows ? _rows : 0;
-        var variances = Table(first).Side.Ridge.Variances;
-        return (ridge.Prior[k] * Math.Pow(weights.Count(weight => weight > 0), ridge.CountPower))
+        var variances = Table(first).Side.Prior.Variances;
+        return (ridge.Precision[k] * Math.Pow(weights.Count(weight => weight > 0), ridge.Scaling.Power))
             + weights.Select((weight, j) => weight * (variances?[Place(first + j, k)] ?? 0)).Sum();
     }
 

@@ -55,8 +55,6 @@ internal static class StartingPoint
         work.Space.Return(noise);
     }
 
-    public static ModelSide Of(this ModelParts model, Side side) => side == Side.Rows ? model.Rows : model.Columns;
-
     private static Transfers.RowSource<T> RandomRows<T>(Workspace<T> work, Side side, IdMap ids, double share)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

@@ -1,5 +1,6 @@
 using GpuSaddle.Data;
 using GpuSaddle.Objectives;
+using GpuSaddle.Priors;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Models;
@@ -57,11 +58,11 @@ internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
 
     private double Ridge(int component, int[] seen, (double Target, double Weight)[] observed)
     {
-        SideRidge ridge = own.Side.Ridge;
+        SidePrior ridge = own.Side.Prior;
         if (component == model.Rank)
-            return ridge.BiasPrior;
-        double sum = ridge.Prior[component] * Math.Pow(seen.Length, ridge.CountPower);
-        if (partners.Side.Ridge.Variances is { } variances)
+            return ridge.BiasPrecision;
+        double sum = ridge.Precision[component] * ridge.Scaling.Of(seen.Length);
+        if (partners.Side.Prior.Variances is { } variances)
         {
             for (int entry = 0; entry < seen.Length; entry++)
                 sum += observed[entry].Weight * variances[(seen[entry] * model.Rank) + component];

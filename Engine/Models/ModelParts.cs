@@ -1,6 +1,7 @@
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
+using GpuSaddle.Priors;
 
 namespace GpuSaddle.Models;
 
@@ -21,6 +22,17 @@ internal sealed record ModelParts(
 {
     /// <summary>The noise variance σ² that a learned ridge ended with; null under a fixed ridge.</summary>
     public double? NoiseVariance { get; init; }
+
+    public ModelSide Of(Side side) => side == Side.Rows ? Rows : Columns;
+
+    /// <summary>The model of all the team's rows in its first process, and null in the others.</summary>
+    public ModelParts? Join(Team team)
+    {
+        if (team.Size == 1)
+            return this;
+        ModelParts whole = this with { Rows = Rows.Join(team), Seen = Seen is null ? null : team.Join(Seen) };
+        return team.Index == 0 ? whole : null;
+    }
 }
 
 /// <summary>One side of a model.</summary>
@@ -28,15 +40,10 @@ internal sealed record ModelParts(
 /// <param name="Factors">Ids × rank, row-major, without padding, in the precision of the fit.</param>
 /// <param name="Biases">One for each id, in the same precision; null in a model without biases.</param>
 /// <param name="Counts">How many training entries each id has.</param>
-/// <param name="Ridge">The ridge that held this side in the last stage of training.</param>
-internal sealed record ModelSide(IdMap Ids, Reals Factors, Reals? Biases, int[] Counts, SideRidge Ridge);
-
-/// <summary>
-/// What fold-in needs to rebuild the training ridge. An id with n entries of weights w_j has, on component k, the ridge
-/// Prior[k] · n^CountPower + Σ_j w_j · (the other side's Variances[j, k]), and on its bias the ridge BiasPrior.
-/// </summary>
-/// <param name="Prior">One number for each component; zeros after exact recovery.</param>
-/// <param name="BiasPrior">The ridge on each bias.</param>
-/// <param name="CountPower">0, ½ or 1.</param>
-/// <param name="Variances">Laid out like this side's factors; null under a fixed ridge.</param>
-internal sealed record SideRidge(double[] Prior, double BiasPrior, double CountPower, Reals? Variances);
+/// <param name="Prior">The prior that held this side in the last stage of training.</param>
+internal sealed record ModelSide(IdMap Ids, Reals Factors, Reals? Biases, int[] Counts, SidePrior Prior)
+{
+    /// <summary>The side of all the team's rows, in its first process.</summary>
+    public ModelSide Join(Team team) =>
+        new(team.Join(Ids), team.Join(Factors)!, team.Join(Biases), team.Gather<int>(Counts), Prior.Join(team));
+}

@@ -27,6 +27,9 @@ internal class Team
     /// <summary>The greatest of the team's values.</summary>
     public virtual double Max(double value) => value;
 
+    /// <summary>In the first process, all the processes' items one after another. In the rest, nothing.</summary>
+    public virtual T[] Gather<T>(ReadOnlySpan<T> own) where T : unmanaged => own.ToArray();
+
     /// <summary>Whether every process has the same value.</summary>
     public bool Agrees(double value) => Max(value) == -Max(-value);
 

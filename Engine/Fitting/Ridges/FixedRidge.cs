@@ -2,6 +2,7 @@ using System.Numerics;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
+using GpuSaddle.Priors;
 
 namespace GpuSaddle.Fitting;
 
@@ -43,8 +44,8 @@ internal sealed class FixedRidge<T> : IRidgeSource where T : unmanaged, IFloatin
         _work.Objective.Balance = lambda > 0 ? 0 : 1;
     }
 
-    public SideRidge Describe(Side side) =>
-        new([.. Enumerable.Repeat(Lambda ?? 0, _work.Space.Rank)], _biasPriors[(int)side], _power, null);
+    public SidePrior Describe(Side side) =>
+        new([.. Enumerable.Repeat(Lambda ?? 0, _work.Space.Rank)], _biasPriors[(int)side], new(_power), null);
 
     /// <summary>
     /// The ratio of the noise's variance φ to the biases' variance τ, by the method of moments. With no biases fitted,

@@ -1,5 +1,6 @@
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
+using GpuSaddle.Priors;
 
 namespace GpuSaddle.Fitting;
 
@@ -7,7 +8,7 @@ namespace GpuSaddle.Fitting;
 internal interface IRidgeSource
 {
     /// <summary>One side's ridge as the model keeps it, in the user's units.</summary>
-    SideRidge Describe(Side side);
+    SidePrior Describe(Side side);
 
     /// <summary>The λ that was given or chosen, in the user's units; null for a learned ridge.</summary>
     double? Lambda { get; }

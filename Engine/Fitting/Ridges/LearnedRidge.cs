@@ -3,6 +3,7 @@ using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
+using GpuSaddle.Priors;
 using GpuSaddle.Solver;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -89,8 +90,8 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
                 for (int k = 0; k < values.Length; k++)
                 {
                     values[k] = T.CreateTruncating(known >= 0
-                        ? old.Ridge.Variances![(known * model.Rank) + k] / scale
-                        : Noise * scale / Math.Max(old.Ridge.Prior[k], LeastNoise));
+                        ? old.Prior.Variances![(known * model.Rank) + k] / scale
+                        : Noise * scale / Math.Max(old.Prior.Precision[k], LeastNoise));
                 }
             });
         }
@@ -98,13 +99,13 @@ internal sealed class LearnedRidge<T>(Workspace<T> work, CellTerm<T> cells) : IR
         Spread(_variances, Ridge.Values);
         foreach (Side side in Sides.Both)
         {
-            SideRidge old = model.Of(side).Ridge;
-            AddPrior(side, [.. old.Prior.Select(prior => prior / scale)], old.BiasPrior);
+            SidePrior old = model.Of(side).Prior;
+            AddPrior(side, [.. old.Precision.Select(prior => prior / scale)], old.BiasPrecision);
         }
     }
 
-    public SideRidge Describe(Side side) => new(
-        [.. Ridge[side].Prior.Select(work.Units.Curvature)], Ridge[side].BiasPrior, 0,
+    public SidePrior Describe(Side side) => new(
+        [.. Ridge[side].Prior.Select(work.Units.Curvature)], Ridge[side].BiasPrior, default,
         Reals.Of(Backend.ReadRows(_variances!.Matrix(side), work.Units.Scale)));
 
     /// <summary>Moves the biases' means into μ, which lowers their penalty and changes no prediction.</summary>

@@ -42,7 +42,7 @@ internal sealed class RidgeLearning<T>(CompletionFit<T> fit) where T : unmanaged
     private int Begin()
     {
         if (fit.Start?.Parts is { NoiseVariance: not null } model && model.Rank == _work.Space.Rank
-            && model.Rows.Ridge.Variances is not null && model.Columns.Ridge.Variances is not null
+            && model.Rows.Prior.Variances is not null && model.Columns.Prior.Variances is not null
             && _work.Context.Budget.Exhausted(passes: 2) is null)
         {
             _learned.Restore(model);

@@ -83,7 +83,7 @@ internal static class ModelReader
         return new(
             new IdMap(ids), archive.ReadReals(name + "_factors", double.MinValue, side.Count, rank),
             Optional(name + "_biases", double.MinValue, side.Count), counts,
-            new(prior, side.BiasPrior, side.CountPower, Optional(name + "_variances", 0, side.Count, rank)));
+            new(prior, side.BiasPrior, new(side.CountPower), Optional(name + "_variances", 0, side.Count, rank)));
 
         Reals? Optional(string array, double least, params long[] shape) =>
             archive.Has(array) ? archive.ReadReals(array, least, shape) : null;

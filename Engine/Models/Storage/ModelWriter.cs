@@ -41,9 +41,9 @@ internal static class ModelWriter
         archive.AddReals(name + "_factors", side.Factors, count, rank);
         archive.AddReals(name + "_biases", side.Biases);
         archive.Add<int>(name + "_counts", side.Counts);
-        archive.Add<double>(name + "_prior", side.Ridge.Prior);
-        archive.AddReals(name + "_variances", side.Ridge.Variances, count, rank);
-        return new(count, side.Ridge.BiasPrior, side.Ridge.CountPower);
+        archive.Add<double>(name + "_prior", side.Prior.Precision);
+        archive.AddReals(name + "_variances", side.Prior.Variances, count, rank);
+        return new(count, side.Prior.BiasPrecision, side.Prior.Scaling.Power);
     }
 
     /// <summary>NumPy's own strings would pad every id to the longest, and lose a trailing NUL.</summary>

@@ -1,0 +1,24 @@
+using GpuSaddle.Data;
+using GpuSaddle.Objectives;
+
+namespace GpuSaddle.Priors;
+
+/// <summary>
+/// One side of a prior, as a model keeps it. An id with n entries of weights w_j has, on component k, the precision
+/// Precision[k] · Scaling.Of(n) and the damping Σ_j w_j · (the other side's Variances[j, k]).
+/// </summary>
+/// <param name="Precision">One number for each component; zeros after exact recovery.</param>
+/// <param name="BiasPrecision">The ridge on each bias.</param>
+/// <param name="Scaling">How the precision grows with an id's entries.</param>
+/// <param name="Variances">The posterior variances, laid out like this side's factors; null unless learned.</param>
+internal sealed record SidePrior(double[] Precision, double BiasPrecision, CountScaling Scaling, Reals? Variances)
+{
+    /// <summary>The prior of all the team's rows, in its first process.</summary>
+    public SidePrior Join(Team team) => this with { Variances = team.Join(Variances) };
+}
+
+/// <summary>The factor n^Power by which an id's n entries multiply its precision.</summary>
+internal readonly record struct CountScaling(double Power)
+{
+    public double Of(int count) => Math.Pow(Math.Max(1, count), Power);
+}
