@@ -48,14 +48,25 @@ public sealed class MpiJob : IDisposable
     /// <param name="share">The part of the cells to set aside, such as 0.1.</param>
     /// <param name="seed">Chooses the cells.</param>
     public (Observations Train, Observations? Test) Split(Observations observations, double share, int seed = 0) =>
-        Together(() =>
-        {
-            CheckShare(observations);
-            var (train, test) = observations.Split(share, seed, uses => Team.Sum<int>(uses));
-            if (Team.Sum(test.Count) > Limits.Entries)
-                throw new InputException("The cells set aside are too many for one process. Hold out a smaller share.");
-            return (train, Team.Join(test));
-        });
+        Split(observations, () => observations.Split(share, seed, uses => Team.Sum<int>(uses)));
+
+    /// <summary>
+    /// Sets aside the cells that <see cref="Observations.SplitByTime(double)"/> would in one process. Each process gets
+    /// its share of the rest. The first gets all the test cells, and the others get null.
+    /// </summary>
+    /// <param name="observations">This process's share, read with a <see cref="ReadOptions.TimeColumn"/>.</param>
+    /// <param name="share">The part of the cells to set aside, such as 0.1.</param>
+    public (Observations Train, Observations? Test) SplitByTime(Observations observations, double share) =>
+        Split(observations, () => observations.SplitByTime(share, uses => Team.Sum<int>(uses), Team.Sum));
+
+    /// <summary>Gives this process's cells the weights that one process would give them among all the cells.</summary>
+    /// <param name="observations">This process's share, read with a <see cref="ReadOptions.TimeColumn"/>.</param>
+    /// <param name="halfLife">As for <see cref="Observations.WithHalfLife(TimeSpan)"/>.</param>
+    public Observations WithHalfLife(Observations observations, TimeSpan halfLife) => Together(() =>
+    {
+        CheckShare(observations);
+        return observations.WithHalfLife(halfLife, Team.Sum, Team.Max);
+    });
 
     /// <summary>Fits a model. The first process gets the whole of it, and the others get null.</summary>
     /// <param name="observations">This process's share, from <see cref="Read(string, ReadOptions)"/>.</param>
@@ -108,6 +119,27 @@ public sealed class MpiJob : IDisposable
         });
         return Team.Agrees(share.Source.RowsRead) && HasSameColumns(share) ? share : throw new InputException(
             $"The processes found different data in {input.Name}. Each must read the whole of it.");
+    }
+
+    private (Observations Train, Observations? Test) Split(
+        Observations share, Func<(Observations Train, Observations Test)> split) => Together(() =>
+    {
+        CheckShare(share);
+        var (train, test) = split();
+        if (Team.Sum(test.Count) > Limits.Entries)
+            throw new InputException("The cells set aside are too many for one process. Hold out a smaller share.");
+        return (train, JoinWithTimes(test));
+    });
+
+    private Observations? JoinWithTimes(Observations share)
+    {
+        Observations? whole = Team.Join(share);
+        if (share.Times is not { } own)
+            return whole;
+        int before = Team.Each(share.Count).Take(Index).Sum();
+        Occurrence[] repeated = [.. own.Repeated.Select(old => old with { Entry = before + old.Entry })];
+        var times = own with { Latest = Team.Gather<long>(own.Latest), Repeated = Team.Gather<Occurrence>(repeated) };
+        return whole is null ? null : new(whole) { Times = times };
     }
 
     private bool Owns(ReadOnlySpan<byte> rowId) => StableHash.Of(rowId) % (ulong)Size == (ulong)Index;

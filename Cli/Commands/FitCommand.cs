@@ -6,6 +6,7 @@ using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Inputs;
 using GpuSaddle.Cli.Output;
 using GpuSaddle.Cli.Reports;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
 
@@ -13,7 +14,7 @@ namespace GpuSaddle.Cli.Commands;
 internal sealed class FitCommand : ToolCommand
 {
     private readonly Argument<string> _data;
-    private readonly Option<string> _output, _test, _holdout, _report;
+    private readonly Option<string> _output, _test, _holdout, _holdoutBy, _halfLife, _report;
     private readonly Option<bool> _asTable, _absentZero, _json, _mpi;
     private readonly FitFlags _fitFlags;
     private readonly ReadFlags _readFlags;
@@ -24,6 +25,8 @@ internal sealed class FitCommand : ToolCommand
         _output = this.AddOutputFlag("MODEL", "The model file to write, such as model.npz.", required: true);
         _test = this.AddFlag("--test", "FILE", "Score the model on these observations.");
         _holdout = this.AddFlag("--holdout", "SHARE", "Set this share of DATA aside, such as 0.1, and score on it.");
+        _holdoutBy = this.AddFlag("--holdout-by", "random|time", "Hold out random entries (default), or the latest.");
+        _halfLife = this.AddFlag("--half-life", "DAYS", "Halve an entry's weight for every so many days of its age.");
         _report = this.AddFlag("--report", "FILE.html", "Write a page with plots, metrics and the certificate.");
         _json = AddJsonSwitch();
         _mpi = this.AddSwitch("--mpi", "Share the fit among the processes that mpiexec started.");
@@ -83,6 +86,10 @@ internal sealed class FitCommand : ToolCommand
             parsed.Refuse("cannot be given with --test", _holdout);
         if (parsed.Given(_holdout) is { } share && share.Number() is <= 0 or >= 1)
             throw share.Needs("a share between 0 and 1");
+        if (!parsed.Has(_holdout))
+            parsed.Refuse("goes only with --holdout SHARE", _holdoutBy);
+        if (NeedsTimes(parsed))
+            parsed.Refuse("gives cells that have no time, for --holdout-by time or --half-life", _asTable, _absentZero);
 
         FitOptions options = _fitFlags.Read(parsed);
         options.Validate();
@@ -101,22 +108,39 @@ internal sealed class FitCommand : ToolCommand
         ParseResult parsed, FitSite site, FitOptions options, Terminal terminal)
     {
         ReadOptions reading = _readFlags.Read(parsed) with { Threads = options.Threads };
+        if (NeedsTimes(parsed))
+            reading = reading with { TimeColumn = reading.TimeColumn ?? TimeColumn.Auto };
         string source = parsed.GetRequiredValue(_data);
         Observations data = parsed.Has(_asTable)
             ? Observations.ReadTable(InputFile.Of(source), reading)
             : site.Read(source, reading);
         terminal.Describe(data.Source);
         data = parsed.Has(_absentZero) ? data.WithAbsentAsZero() : data;
-        if (parsed.GetValue(_test) is { } path)
-        {
-            reading = reading with { MayLackWeights = true };
-            return (data, site.IsFirst ? Reading.Observations(path, reading, terminal) : null);
-        }
+        (Observations train, Observations? test) = HoldOut(parsed, site, data, options.Seed);
+        terminal.Warn(test?.Source.Warnings.Except(data.Source.Warnings) ?? []);
+        if (parsed.GetValue(_test) is { } path && site.IsFirst)
+            test = Reading.Observations(path, reading with { IsTestFile = true }, terminal);
+        return (HalfLife(parsed) is { } halfLife ? site.WithHalfLife(train, halfLife) : train, test);
+    }
+
+    private (Observations Train, Observations? Test) HoldOut(
+        ParseResult parsed, FitSite site, Observations data, int seed)
+    {
         if (parsed.Given(_holdout) is not { } share)
             return (data, null);
-        return site.Split(data, share.Number(), options.Seed)
+        if (HoldsOutLatest(parsed))
+            return site.SplitByTime(data, share.Number());
+        return site.Split(data, share.Number(), seed)
             ?? throw new InputException($"{data.Source.Name} has too few entries for --holdout {share.Text}.");
     }
+
+    private bool NeedsTimes(ParseResult parsed) => HalfLife(parsed) is not null || HoldsOutLatest(parsed);
+
+    private bool HoldsOutLatest(ParseResult parsed) => parsed.Given(_holdoutBy)?.Choice<Holdout>() == Holdout.Time;
+
+    private TimeSpan? HalfLife(ParseResult parsed) => parsed.Given(_halfLife) is not { } days ? null
+        : days.Number() * TimeSpan.TicksPerDay is >= 1 and < long.MaxValue ? TimeSpan.FromDays(days.Number())
+        : throw days.Needs("a number of days above zero, such as 30");
 
     private void Tell(ParseResult parsed, Terminal terminal, string dataName, FitOutcome outcome)
     {
@@ -136,6 +160,12 @@ internal sealed class FitCommand : ToolCommand
             terminal.Messages.Write(summary);
         else
             terminal.Print(summary);
+    }
+
+    private enum Holdout
+    {
+        Random,
+        Time,
     }
 
     private sealed record Fitted(string DataName, TimeSpan Loading, FitResult Fit, Observations? Test);

@@ -19,6 +19,7 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
         {
             Choice<DuplicatePolicy>("--duplicates", "For a repeated cell. By default the last wins, and counts add up.",
                 (o, policy) => o with { Duplicates = policy });
+            AddTimes();
         }
         Value("--separator", "TEXT", "What stands between fields: any text, or comma, tab, semicolon, pipe or space.",
             (o, given) => o with { Separator = given.Text });
@@ -34,6 +35,14 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
     public void AddRowLabels() => Either(
         "--row-labels", "A table's first column labels the rows.", "--no-row-labels", "A table's first column is data.",
         (o, labels) => o with { RowLabels = labels });
+
+    private void AddTimes()
+    {
+        Value("--time-column", "NAME|auto", "The column of times, by header name or by position from 1.",
+            (o, given) => o with { TimeColumn = given.Text });
+        Either("--day-first", "01/02/2024 is in February.", "--month-first", "01/02/2024 is in January.",
+            (o, dayFirst) => o with { DayFirst = dayFirst });
+    }
 
     private enum DecimalMark
     {

@@ -15,6 +15,11 @@ internal class FitSite
     public virtual (Observations Train, Observations? Test)? Split(Observations data, double share, int seed) =>
         data.Split(share, seed) is ({ Count: > 0 }, { Count: > 0 }) parts ? parts : null;
 
+    public virtual (Observations Train, Observations? Test) SplitByTime(Observations data, double share) =>
+        data.SplitByTime(share);
+
+    public virtual Observations WithHalfLife(Observations data, TimeSpan halfLife) => data.WithHalfLife(halfLife);
+
     public virtual FitResult? Fit(
         Observations data, FitOptions options, IProgress<Iteration>? progress, CancellationToken interrupted) =>
         MatrixCompletion.Fit(data, options, progress, interrupted);

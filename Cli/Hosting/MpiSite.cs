@@ -36,6 +36,11 @@ internal sealed class MpiSite(MpiJob job) : FitSite
         return job.Team.Sum(train.Count) > 0 && job.Team.Sum(test?.Count ?? 0) > 0 ? (train, test) : null;
     }
 
+    public override (Observations Train, Observations? Test) SplitByTime(Observations data, double share) =>
+        job.SplitByTime(data, share);
+
+    public override Observations WithHalfLife(Observations data, TimeSpan halfLife) => job.WithHalfLife(data, halfLife);
+
     public override FitResult? Fit(
         Observations data, FitOptions options, IProgress<Iteration>? progress, CancellationToken interrupted) =>
         job.Fit(data, options, progress, interrupted);

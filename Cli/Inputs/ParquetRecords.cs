@@ -81,7 +81,13 @@ internal static class ParquetRecords
     private static CellWriter Others<T>(ParquetRowGroupReader group, DataField field) where T : struct
     {
         var cells = Cells<T>(group, field);
-        return (csv, row) => csv.Text(Convert.ToString(cells[row], CultureInfo.InvariantCulture));
+        return (csv, row) => csv.Text(cells[row] switch
+        {
+            DateTime time => TimeText.Format(time),
+            DateTimeOffset time => TimeText.Format(time.UtcDateTime),
+            DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
+            var cell => Convert.ToString(cell, CultureInfo.InvariantCulture),
+        });
     }
 
     private static T?[] Cells<T>(ParquetRowGroupReader group, DataField field) where T : struct

@@ -36,7 +36,7 @@ internal static class WorkbookRecords
                 {
                     // Blanks round a cell's text cannot be seen in a spreadsheet, so they are never meant.
                     string text => text.Trim(' '),
-                    DateTime time => time.ToString("s", CultureInfo.InvariantCulture),
+                    DateTime time => TimeText.Format(time),
                     var cell => Convert.ToString(cell, CultureInfo.InvariantCulture),
                 });
             }

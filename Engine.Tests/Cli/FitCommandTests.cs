@@ -102,7 +102,8 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
     public void EveryReadOptionHasAFlagBesideThoseThatTheCommandsSet() => Assert.Equal(
         [nameof(ReadOptions.RowLabels), nameof(ReadOptions.Threads)],
         Unchanged(command => new ReadFlags(command),
-            "--columns 2,1 --duplicates sum --separator ; --no-header --decimal comma --encoding latin2".Split(' ')));
+            ("--columns 2,1 --duplicates sum --separator ; --no-header --decimal comma --encoding latin2 "
+                + "--time-column 3 --day-first").Split(' ')));
 
     [Theory]
     [InlineData("--rank 0", "rank")]

@@ -25,18 +25,34 @@ public sealed partial class Observations
         ReadOnlySpan<TValue> weights = default, DuplicatePolicy? duplicates = null)
         where TRow : IEquatable<TRow>, IParsable<TRow>
         where TColumn : IEquatable<TColumn>, IParsable<TColumn>
-        where TValue : INumberBase<TValue> =>
-        ArrayReader.Read(rows, columns, values, weights, new ReadOptions { Duplicates = duplicates });
+        where TValue : INumberBase<TValue>
+    {
+        bool weighted = !weights.IsEmpty;
+        if (columns.Length != rows.Length || values.Length != rows.Length || weighted && weights.Length != rows.Length)
+        {
+            throw new InputException($"The arrays differ in length: {rows.Length} rows, {columns.Length} columns, "
+                + $"{values.Length} values{(weighted ? $" and {weights.Length} weights" : "")}.");
+        }
+        using var collector = new CellCollector<TRow, TColumn>(weighted);
+        for (int k = 0; k < rows.Length; k++)
+        {
+            double weight = weighted ? double.CreateTruncating(weights[k]) : 1;
+            collector.Add(rows[k], columns[k], double.CreateTruncating(values[k]), weight, null);
+        }
+        return collector.Build(duplicates);
+    }
 
-    /// <summary>Takes a sequence of cells, with the same checks as a file.</summary>
+    /// <summary>
+    /// Takes a sequence of cells, with the same checks as a file. Either all of them have a time, or none has.
+    /// </summary>
     /// <exception cref="InputException">The data cannot be used.</exception>
     public static Observations From(IEnumerable<Observation> cells, DuplicatePolicy? duplicates = null)
     {
-        Observation[] all = [.. cells];
-        double[] weights = Array.TrueForAll(all, cell => cell.Weight == 1) ? [] : [.. all.Select(cell => cell.Weight)];
-        return From<string, string, double>(
-            [.. all.Select(cell => cell.Row)], [.. all.Select(cell => cell.Column)],
-            [.. all.Select(cell => cell.Value)], weights, duplicates);
+        ArgumentNullException.ThrowIfNull(cells);
+        using var collector = new CellCollector<string, string>();
+        foreach (var cell in cells)
+            collector.Add(cell.Row, cell.Column, cell.Value, cell.Weight, cell.Time);
+        return collector.Build(duplicates);
     }
 
     /// <summary>

@@ -8,7 +8,11 @@ namespace GpuSaddle;
 /// <param name="Column">The column's id (the item).</param>
 /// <param name="Value">The observed value.</param>
 /// <param name="Weight">The cell's weight in the loss.</param>
-public readonly record struct Observation(string Row, string Column, double Value, double Weight = 1);
+public readonly record struct Observation(string Row, string Column, double Value, double Weight = 1)
+{
+    /// <summary>When it was observed, if that is known. A repeated cell has its latest time.</summary>
+    public DateTimeOffset? Time { get; init; }
+}
 
 public sealed partial class Observations
 {
@@ -23,7 +27,12 @@ public sealed partial class Observations
             for (int row = 0; row < Rows.Count; row++)
             {
                 for (int entry = Pattern.RowStarts[row]; entry < Pattern.RowStarts[row + 1]; entry++)
-                    yield return new(Rows[row], Columns[Pattern.ColumnIndices[entry]], Values[entry], WeightOf(entry));
+                {
+                    yield return new(Rows[row], Columns[Pattern.ColumnIndices[entry]], Values[entry], WeightOf(entry))
+                    {
+                        Time = Times is null ? null : new(Times.Latest[entry], TimeSpan.Zero),
+                    };
+                }
             }
         }
     }
@@ -45,8 +54,7 @@ public sealed partial class Observations
     /// <summary>Splits one process's rows. A column stays if any process uses it, which takes a sum over all.</summary>
     internal (Observations Train, Observations Test) Split(double share, int seed, Action<int[]> sumOverShares)
     {
-        if (!(share > 0 && share < 1))
-            throw new InputException("The share to hold out must lie between 0 and 1, such as 0.1.");
+        CheckShare(share);
         var held = new System.Collections.BitArray(Count);
         foreach (var (entry, _, cell) in Hashes(StableHash.Mix((ulong)seed)))
             held[entry] = cell < share * ulong.MaxValue;
@@ -77,7 +85,8 @@ public sealed partial class Observations
         double[] sums = [.. Enumerable.Range(0, Count).Select(entry => Values[entry])];
         foreach (var (entry, sum) in Superseded)
             sums[entry] = Repeats.Finite(sums[entry] + sum, Source.Name);
-        return new(Rows, Columns, Pattern, Reals.Narrowest(sums), Weights) { Source = Source, HasValues = HasValues };
+        var times = Times is null ? null : Times with { Policy = DuplicatePolicy.Sum };
+        return new(this) { Values = Reals.Narrowest(sums), Superseded = [], Times = times };
     }
 
     /// <summary>The chosen entries under the same ids and numbers. Each entry is asked about once, in order.</summary>
@@ -102,7 +111,14 @@ public sealed partial class Observations
             Source = Source,
             HasValues = HasValues,
             Superseded = [.. superseded.Where(repeat => repeat.Entry >= 0)],
+            Times = Times?.Of(new(kept, 0, count)),
         };
+    }
+
+    private static void CheckShare(double share)
+    {
+        if (!(share > 0 && share < 1))
+            throw new InputException("The share to hold out must lie between 0 and 1, such as 0.1.");
     }
 
     private double WeightOf(int entry) => Weights?[entry] ?? 1;
@@ -122,12 +138,7 @@ public sealed partial class Observations
             column = numbers[column];
         var pattern = new SparsePattern(rows.Length, columns.Length, [.. Gather(starts, rows), Count], indices);
         IdMap rowIds = new([.. rows.Select(row => Rows[row])]), columnIds = new([.. columns.Select(j => Columns[j])]);
-        return new(rowIds, columnIds, pattern, Values, Weights)
-        {
-            Source = Source,
-            HasValues = HasValues,
-            Superseded = Superseded,
-        };
+        return new(this) { Rows = rowIds, Columns = columnIds, Pattern = pattern };
     }
 
     private static Reals Gather(Reals source, ReadOnlySpan<int> indices) =>

@@ -15,6 +15,11 @@ public sealed partial class Observations
         Weights = weights;
     }
 
+    /// <summary>A copy, for an initialiser to change.</summary>
+    internal Observations(Observations other)
+        : this(other.Rows, other.Columns, other.Pattern, other.Values, other.Weights) =>
+        (Source, HasValues, Superseded, Times) = (other.Source, other.HasValues, other.Superseded, other.Times);
+
     /// <summary>The number of observed cells.</summary>
     public int Count => Pattern.Entries;
 
@@ -24,17 +29,17 @@ public sealed partial class Observations
     /// <summary>The column ids (items), in order of first appearance.</summary>
     public IReadOnlyList<string> ColumnIds => Columns.Ids;
 
-    internal IdMap Rows { get; }
+    internal IdMap Rows { get; private init; }
 
-    internal IdMap Columns { get; }
+    internal IdMap Columns { get; private init; }
 
-    internal SparsePattern Pattern { get; }
+    internal SparsePattern Pattern { get; private init; }
 
     /// <summary>
     /// One finite number for each entry, in the pattern's order; single only where that loses nothing.
     /// </summary>
-    internal Reals Values { get; }
+    internal Reals Values { get; private init; }
 
     /// <summary>One finite weight, not negative, for each entry; null when all are one.</summary>
-    internal Reals? Weights { get; }
+    internal Reals? Weights { get; private init; }
 }

@@ -27,6 +27,15 @@ public sealed record ReadOptions
     /// </summary>
     public string? Columns { get; init; }
 
+    /// <summary>
+    /// The column that says when each cell was observed: a header name, a position counted from 1, or "auto" to find
+    /// it. When null, no times are read. With times, the last of a cell's repeats is the latest.
+    /// </summary>
+    public string? TimeColumn { get; init; }
+
+    /// <summary>True where 01/02/2024 is the first of February; false where it is the second of January.</summary>
+    public bool? DayFirst { get; init; }
+
     /// <summary>When null the last value wins, except that a fit to implicit feedback adds the values up.</summary>
     public DuplicatePolicy? Duplicates { get; init; }
 
@@ -48,8 +57,8 @@ public sealed record ReadOptions
     /// <summary>How many threads read; all cores when null. The result does not depend on it.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>Lets a test file do without the weights that <see cref="Columns"/> names for training.</summary>
-    internal bool MayLackWeights { get; init; }
+    /// <summary>Lets a test file do without the weights and the times that are named for training.</summary>
+    internal bool IsTestFile { get; init; }
 
     /// <summary>Keeps one process's share of the rows, which may be empty. Every column id is still numbered.</summary>
     internal RowFilter? KeepRow { get; init; }

@@ -22,6 +22,9 @@ public sealed record SourceSummary
     /// <summary>The names or positions of the row, column, value and weight columns, as far as they are used.</summary>
     public IReadOnlyList<string> Columns { get; internal init; } = [];
 
+    /// <summary>The name or position of the column of times, if they were read.</summary>
+    public string? TimeColumn { get; internal init; }
+
     /// <summary>The rows of data, counting those skipped as missing and those that repeat a cell.</summary>
     public long RowsRead { get; internal init; }
 
@@ -43,7 +46,8 @@ public sealed record SourceSummary
         string[] roles = ["row", "column", "value", "weight"];
         string form = Separator is null ? Format
             : $"{Format}, separated by {Dialect.NameOf(Separator)}, {(HasHeader ? "with a header" : "no header")}";
-        string used = string.Join(", ", roles.Zip(Columns, (role, column) => $"{role} = {column}"));
+        string used = string.Join(", ", roles.Zip(Columns, (role, column) => $"{role} = {column}"))
+            + (TimeColumn is null ? "" : $", time = {TimeColumn}");
         string counts = $"{Wording.Count(RowsRead, "row")} read"
             + (Missing > 0 ? $", {Wording.Number(Missing)} skipped as missing" : "")
             + (Duplicates > 0 ? $", {Wording.Count(Duplicates, "duplicate")}" : "")

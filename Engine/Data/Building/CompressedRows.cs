@@ -17,6 +17,7 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
         Columns = HostMemory.LargeArray<int>(store.Count);
         Values = HostMemory.LargeArray<T>(store.Count);
         Weights = store.Weighted ? HostMemory.LargeArray<double>(store.Count) : null;
+        Times = store.Timed ? HostMemory.LargeArray<long>(store.Count) : null;
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads };
         Group(store.Chunks, Math.Clamp(store.Count / (rows + 1), 1, Math.Min(threads, MostScatterThreads)), parallel);
         store.Dispose();
@@ -31,6 +32,8 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
     public T[] Values { get; }
 
     public double[]? Weights { get; }
+
+    public long[]? Times { get; }
 
     public bool HasRepeats { get; private set; }
 
@@ -72,7 +75,9 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
             Columns[at] = columns[i];
             Values[at] = T.CreateTruncating(chunk.ValueAt(i));
             if (Weights is not null)
-                Weights[at] = chunk.Weights[i];
+                Weights[at] = chunk.Weights.IsEmpty ? 1 : chunk.Weights[i];
+            if (Times is not null)
+                Times[at] = chunk.Times[i];
         }
     }
 
@@ -87,6 +92,8 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
             sorter.Reorder(Values.AsSpan(start, length));
             if (Weights is not null)
                 sorter.Reorder(Weights.AsSpan(start, length));
+            if (Times is not null)
+                sorter.Reorder(Times.AsSpan(start, length));
             if (sorter.SawRepeat)
                 HasRepeats = true;
         }

@@ -23,6 +23,9 @@ internal sealed class EntryBatch
 
     public Span<double> Weights => _weights.AsSpan(0, Count);
 
+    /// <summary>The UTC ticks of every entry, or of none.</summary>
+    public List<long> Times { get; } = [];
+
     public static bool IsWeight(double weight) => weight >= 0 && double.IsFinite(weight);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -38,7 +41,11 @@ internal sealed class EntryBatch
         FitsSingles &= (float)value == value;
     }
 
-    public void Clear() => (Count, FitsSingles) = (0, true);
+    public void Clear()
+    {
+        (Count, FitsSingles) = (0, true);
+        Times.Clear();
+    }
 
     private void Grow()
     {

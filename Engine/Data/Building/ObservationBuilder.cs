@@ -35,6 +35,9 @@ internal static class ObservationBuilder
                 Source = WithWarnings(source with { Duplicates = duplicates }, options),
                 HasValues = hasValues,
                 Superseded = repeats.Superseded,
+                Times = compressed.Times is { } times
+                    ? new(times[..values.Length], [.. repeats.Occurrences], options.Duplicates)
+                    : null,
             };
         }
     }

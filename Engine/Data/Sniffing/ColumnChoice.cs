@@ -13,6 +13,8 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
     /// <summary>Whether only ids are wanted, so that what follows them does not matter.</summary>
     public bool IdsOnly { get; private init; }
 
+    public int Time { get; init; } = -1;
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public IEnumerable<int> Used => new[] { Row, Column, Value, Weight }.Where(index => index >= 0);
@@ -22,7 +24,17 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
     /// <summary>
     /// The columns that the option names, or else those that the header and the data leave no doubt about.
     /// </summary>
-    public static ColumnChoice Of(Sheet sheet, string? option, bool idsOnly = false)
+    public static ColumnChoice Of(Sheet sheet, ReadOptions options, bool idsOnly = false)
+    {
+        int time = TimeColumn.Of(sheet, options);
+        string? columns = options.IsTestFile ? WithoutAbsentWeight(sheet, options.Columns) : options.Columns;
+        var choice = Of(sheet, columns, time, idsOnly);
+        return choice.Used.Contains(time)
+            ? throw new InputException($"Column {sheet.NameOf(time)} of {sheet.Name} cannot be the time as well.")
+            : choice with { Time = options.IsTestFile ? -1 : time };
+    }
+
+    private static ColumnChoice Of(Sheet sheet, string? option, int time, bool idsOnly)
     {
         if (option is not null)
             return Parse(sheet, option) is var given && idsOnly ? given with { Value = -1, Weight = -1 } : given;
@@ -36,7 +48,7 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
         int Named(int role) => sheet.Header is null ? -1 : ColumnNames.Find(sheet.Header, role);
         int row = Named(0), column = Named(1), value = Named(2);
         bool bothNamed = row >= 0 && column >= 0;
-        var free = Enumerable.Range(0, sheet.Width).Except([row, column, value]).ToList();
+        var free = Enumerable.Range(0, sheet.Width).Except([row, column, value, time]).ToList();
         int wanted = (row < 0 ? 1 : 0) + (column < 0 ? 1 : 0) + (value < 0 && !idsOnly ? 1 : 0);
         if (sheet.Header is { } names)
         {
@@ -58,7 +70,7 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
             : choice.Warn($"The weight column of {sheet.Name} is not used. {Settle},WEIGHT to use it.");
     }
 
-    public static string? WithoutAbsentWeight(Sheet sheet, string? option) =>
+    private static string? WithoutAbsentWeight(Sheet sheet, string? option) =>
         Split(option) is [_, _, _, string weight] names && sheet.IndexOf(weight) < 0
             ? string.Join(',', names[..^1])
             : option;
@@ -111,24 +123,18 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
     private static ColumnChoice Parse(Sheet sheet, string option)
     {
         string[] names = Split(option);
-        int[] used = names.Contains("") ? [] : [.. names.Select(name => Find(sheet, name))];
+        int[] used = names.Contains("") ? [] : [.. names.Select(name => sheet.Require(name, "--columns"))];
         if (used.Length is < 2 or > 4 || used.Distinct().Count() < used.Length)
             throw new InputException("--columns takes different names or positions: ROW,COLUMN[,VALUE[,WEIGHT]].");
         return new(used[0], used[1], used.Length > 2 ? used[2] : -1, used.Length > 3 ? used[3] : -1) { Given = true };
     }
 
-    private static int Find(Sheet sheet, string name) => sheet.IndexOf(name) is >= 0 and var index ? index
-        : throw new InputException(name.All(char.IsAsciiDigit)
-            ? $"--columns asks for column {name}, but {sheet.Name} has columns 1 to {sheet.MostFields}."
-            : $"{sheet.Name} has no column named {Wording.Quote(name)}. " + (sheet.Header is { } header
-                ? $"It has {string.Join(", ", header.Take(12).Select(Wording.Quote))}."
-                : "It has no header, so give positions, counted from 1."));
-
     /// <summary>Picks the value from the columns that are left, where no name has said which it is.</summary>
     private ColumnChoice WithValue(Sheet sheet, List<int> free, bool idsNamed)
     {
         if (free is not [int next, ..])
-            return sheet.Width == 2 ? this : Warn($"{sheet.Name} has no column of values, so every value is 1.");
+            return sheet.Width == 2 || sheet.Header is null ? this
+                : Warn($"{sheet.Name} has no column of values, so every value is 1.");
         var numeric = free.FindAll(index => IsValues(sheet, index));
         string countLines = $"Give --columns {Row + 1},{Column + 1} to count each line as 1";
         string doubt = $"Column {sheet.NameOf(next)} of {sheet.Name} looks like";

@@ -62,6 +62,10 @@ internal sealed class Sample
         bool named = Rows.Take(3).Any(row => row.Fields.Length == Width && ColumnNames.Known(row.Fields) >= 2);
         double fit = alike + 0.1 * numbers + (numbers > 0 && Width > 2 ? 0.05 : 0) + (named ? 1 : 0);
         // Spaces are part of many ids, and tabs of hardly any.
-        return fit + Separator switch { Dialect.Spaces => -0.02, "\t" when alike == 1 && Width > 2 => 0.2, _ => 0 };
+        return Separator == Dialect.Spaces
+            ? fit - 0.02 - rows.Average(row => row.Fields.Take(2).Any(HoldsSeparator) ? 0.4 : 0)
+            : fit + (Separator == "\t" && alike == 1 && Width > 2 ? 0.2 : 0);
     }
+
+    private static bool HoldsSeparator(string field) => field.AsSpan().ContainsAny(",;|") && NumberText.IsText(field);
 }

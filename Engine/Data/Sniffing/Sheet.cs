@@ -107,6 +107,14 @@ internal sealed class Sheet : IDisposable
             : Array.FindIndex(header, other => ColumnNames.Key(other) == ColumnNames.Key(name));
     }
 
+    /// <summary>The column that an option names, which must be there.</summary>
+    public int Require(string name, string option) => name != "" && IndexOf(name) is >= 0 and var index ? index
+        : throw new InputException(name != "" && name.All(char.IsAsciiDigit)
+            ? $"{option} asks for column {name}, but {Name} has columns 1 to {MostFields}."
+            : $"{Name} has no column named {Wording.Quote(name)}. " + (Header is { } header
+                ? $"It has {string.Join(", ", header.Take(12).Select(Wording.Quote))}."
+                : "It has no header, so give positions, counted from 1."));
+
     public void Dispose() => _blocks.Dispose();
 
     /// <summary>Whether at least half of the first lines are each a known id and nothing else.</summary>

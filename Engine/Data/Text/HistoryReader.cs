@@ -13,8 +13,10 @@ internal static class HistoryReader
     {
         options ??= new();
         using var sheet = Sheet.Open(input, options, isId: options.Columns is null ? isItem : null);
-        var choice = options.Columns is null ? WithoutUser(sheet, isItem ?? (_ => true)) : null;
-        return TripleReader.Read(sheet, choice ?? ColumnChoice.Of(sheet, options.Columns), options);
+        var choice = options is { Columns: null, TimeColumn: null, DayFirst: null }
+            ? WithoutUser(sheet, isItem ?? (_ => true))
+            : null;
+        return TripleReader.Read(sheet, choice ?? ColumnChoice.Of(sheet, options), options);
     }
 
     private static ColumnChoice? WithoutUser(Sheet sheet, Func<string, bool> isItem)

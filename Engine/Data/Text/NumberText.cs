@@ -63,6 +63,8 @@ internal static partial class NumberText
 
     public static bool IsText(string text) => Parse(text, null, out _) == NumberKind.Text;
 
+    public static bool IsMissing(string text) => Parse(text, null, out _) == NumberKind.Missing;
+
     /// <summary>The number, or NaN for anything else.</summary>
     public static double ValueOf(string text) => Parse(text, null, out double x) == NumberKind.Finite ? x : double.NaN;
 

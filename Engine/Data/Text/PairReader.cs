@@ -12,11 +12,12 @@ internal sealed class PairReader : IDisposable
     /// <summary>Opens the input and chooses its columns, so that a file of the wrong form is refused at once.</summary>
     public PairReader(Input input, ReadOptions? options = null)
     {
-        _sheet = Sheet.Open(input, options ?? new());
+        options ??= new();
+        _sheet = Sheet.Open(input, options);
         try
         {
-            _choice = ColumnChoice.Of(_sheet, options?.Columns, idsOnly: true);
-            _reader = new RowReader(_sheet, _choice, decimalComma: null);
+            _choice = ColumnChoice.Of(_sheet, options, idsOnly: true);
+            _reader = new RowReader(_sheet, _choice, options);
         }
         catch
         {

@@ -14,15 +14,20 @@ internal sealed class RowReader
     private readonly ColumnChoice _choice;
     private readonly RecordScanner _record;
     private readonly bool? _decimalComma;
+    private readonly TimeText? _times;
     private readonly int _mostFields, _leastFields;
     private readonly byte[] _firstName;
     private Block _block;
     private bool _valid, _plain;
+    private long _latest;
     private string? _fault;
 
-    public RowReader(Sheet sheet, ColumnChoice choice, bool? decimalComma)
+    public RowReader(Sheet sheet, ColumnChoice choice, ReadOptions options)
     {
-        (_sheet, _choice, _decimalComma, _block) = (sheet, choice, decimalComma, sheet.First);
+        (_sheet, _choice, _block) = (sheet, choice, sheet.First);
+        _decimalComma = options.DecimalComma
+            ?? NumberText.StyleOf(new[] { choice.Value, choice.Weight }.Where(i => i >= 0).SelectMany(sheet.Column));
+        _times = choice.Time < 0 ? null : new(sheet.Column(choice.Time), options.DayFirst);
         _record = new(sheet.Separator);
         _firstName = Encoding.UTF8.GetBytes(sheet.Header?.ElementAtOrDefault(choice.Column) ?? "");
         // A stray separator shifts the fields after it. That is harmless only in free text at the end of a line.
@@ -37,6 +42,9 @@ internal sealed class RowReader
 
     public double Weight { get; private set; }
 
+    /// <summary>The row's time in UTC ticks, if times are read.</summary>
+    public long? Time { get; private set; }
+
     public long RowsRead { get; private set; }
 
     public long Missing { get; private set; }
@@ -45,19 +53,19 @@ internal sealed class RowReader
 
     public bool SawWindows1252 { get; private set; }
 
-    /// <summary>The style of the numbers in the chosen columns, unless the user has given it.</summary>
-    public static bool? DecimalStyle(Sheet sheet, ColumnChoice choice, ReadOptions options) => options.DecimalComma
-        ?? NumberText.StyleOf(new[] { choice.Value, choice.Weight }.Where(i => i >= 0).SelectMany(sheet.Column));
-
     public static SourceSummary Summarise(Sheet sheet, ColumnChoice choice, IReadOnlyCollection<RowReader> readers) =>
         (sheet.Summary with
         {
             Columns = [.. (choice.Row < 0 ? ["none"] : Array.Empty<string>()), .. choice.Used.Select(sheet.NameOf)],
+            TimeColumn = choice.Time < 0 ? null : sheet.NameOf(choice.Time),
             RowsRead = readers.Sum(reader => reader.RowsRead),
             Missing = readers.Sum(reader => reader.Missing),
             OtherLines = sheet.Titles + readers.Sum(reader => reader.OtherLines),
             Warnings = choice.Warnings,
-        }).WarnIf(readers.Any(reader => reader.SawWindows1252), TextEncodings.Warning(sheet.Name));
+        }).WarnIf(readers.Any(reader => reader.SawWindows1252), TextEncodings.Warning(sheet.Name))
+        .WarnIf(new DateTime(readers.Max(reader => reader._latest)).Year == DateTime.UnixEpoch.Year,
+            $"The times in {sheet.Name} all fall in 1970, as numbers are read as seconds since then. If they count "
+            + "something else, their order is right but a half-life is not.");
 
     public void Start(Block block, bool isFirst)
     {
@@ -124,6 +132,12 @@ internal sealed class RowReader
         if (rowBytes is 0 or > Limits.IdBytes || columnBytes is 0 or > Limits.IdBytes)
             return IdFault(rowBytes == 0, columnBytes == 0);
         (Value, Weight) = (1, 1);
+        return ReadValue() ?? (_times is null || double.IsNaN(Value) ? null : ReadTime(_times));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private string? ReadValue()
+    {
         if (_choice.Value < 0)
             return null;
         var kind = NumberText.Parse(_record[_choice.Value], _decimalComma, out double value);
@@ -138,6 +152,13 @@ internal sealed class RowReader
         Weight = weight;
         return kind.IsFault() ? NumberText.Fault(kind, _record.String(_choice.Weight))
             : EntryBatch.IsWeight(weight) ? null : "has a weight that is missing or negative";
+    }
+
+    private string? ReadTime(TimeText times)
+    {
+        Time = times.Parse(_record[_choice.Time]);
+        _latest = Math.Max(_latest, Time ?? 0);
+        return Time is null ? times.Fault(_record.String(_choice.Time)) : null;
     }
 
     private string ShapeFault() => _record.Unclosed ? "opens a quote that is never closed"

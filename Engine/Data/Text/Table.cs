@@ -72,6 +72,8 @@ internal sealed class Table
         options ??= new();
         if (options.Columns is not null || options.Duplicates is not null)
             throw new InputException("A table is read whole, so it takes neither --columns nor --duplicates.");
+        if (options.TimeColumn is not null || options.DayFirst is not null)
+            throw new InputException("The cells of a table have no times, so it takes no time column.");
         using var sheet = Sheet.Open(input, options, isTable: true);
         return new(sheet, options);
     }

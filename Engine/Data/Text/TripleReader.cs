@@ -13,18 +13,15 @@ internal static class TripleReader
     public static Observations Read(Input input, ReadOptions options)
     {
         using var sheet = Sheet.Open(input, options);
-        string? columns = options.MayLackWeights ? ColumnChoice.WithoutAbsentWeight(sheet, options.Columns)
-            : options.Columns;
-        return Read(sheet, ColumnChoice.Of(sheet, columns), options);
+        return Read(sheet, ColumnChoice.Of(sheet, options), options);
     }
 
     public static Observations Read(Sheet sheet, ColumnChoice choice, ReadOptions options)
     {
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.ThreadCount };
         int waveBlocks = Math.Min(options.ThreadCount, MostBlocks / BlocksPerThread) * BlocksPerThread;
-        bool? style = RowReader.DecimalStyle(sheet, choice, options);
         IdTable rows = new(DirectIds), columns = new(DirectIds);
-        using var store = new EntryStore(sheet.Name, weighted: choice.Weight >= 0);
+        using var store = new EntryStore(sheet.Name, weighted: choice.Weight >= 0, timed: choice.Time >= 0);
         List<Parser> parsers = [];
         long lines = 0;
 
@@ -33,7 +30,7 @@ internal static class TripleReader
             if (index == parsers.Count)
             {
                 var block = index == 0 ? sheet.First : new Block();
-                parsers.Add(new(block, new(sheet, choice, style), new(rows), new(columns), options.KeepRow));
+                parsers.Add(new(block, new(sheet, choice, options), new(rows), new(columns), options.KeepRow));
             }
             parsers[index].IsFirst = isFirst;
             return isFirst || sheet.Fill(parsers[index].Block);
@@ -75,8 +72,11 @@ internal static class TripleReader
             for (reader.Start(block, IsFirst); reader.Next(out var row, out var column);)
             {
                 int columnNumber = columns.NumberOf(column);
-                if (keepRow is null || keepRow(row))
-                    _batch.Add(rows.NumberOf(row), columnNumber, reader.Value, reader.Weight);
+                if (keepRow is not null && !keepRow(row))
+                    continue;
+                _batch.Add(rows.NumberOf(row), columnNumber, reader.Value, reader.Weight);
+                if (reader.Time is { } time)
+                    _batch.Times.Add(time);
             }
         }
 

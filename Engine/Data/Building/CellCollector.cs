@@ -1,0 +1,65 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace GpuSaddle.Data;
+
+/// <summary>Makes observations of cells that a program hands over one at a time, with the checks of a file.</summary>
+/// <param name="weighted">Whether to keep the weights even if all are 1.</param>
+internal sealed class CellCollector<TRow, TColumn>(bool weighted = false) : IDisposable
+    where TRow : notnull where TColumn : notnull
+{
+    private const string Name = "the data";
+
+    private readonly Numbering<TRow> _rows = new();
+    private readonly Numbering<TColumn> _columns = new();
+    private readonly EntryWriter _entries = new(Name, weighted, timed: false);
+    private long _count;
+    private bool? _timed;
+
+    public void Add(TRow row, TColumn column, double value, double weight, DateTimeOffset? time)
+    {
+        long index = _count++;
+        if (double.IsNaN(value))
+            return;
+        if (double.IsInfinity(value))
+            throw new InputException($"The value at index {index} is infinite.");
+        if (!EntryBatch.IsWeight(weight))
+            throw new InputException($"The weight at index {index} is not a finite number of zero or more.");
+        if ((_timed ??= time.HasValue) != time.HasValue)
+            throw new InputException($"Only some cells have a time: the one at index {index} is unlike the first.");
+        _entries.Add(_rows.NumberOf(row, index), _columns.NumberOf(column, index), value, weight, time?.UtcTicks);
+    }
+
+    public Observations Build(DuplicatePolicy? duplicates)
+    {
+        var store = _entries.Finish();
+        var source = new SourceSummary(Name, "arrays") { RowsRead = _count, Missing = _count - store.Count };
+        var options = new ReadOptions { Duplicates = duplicates };
+        return ObservationBuilder.Build(store, _rows.ToMap(), _columns.ToMap(), source, options, hasValues: true);
+    }
+
+    public void Dispose() => _entries.Dispose();
+
+    private sealed class Numbering<TId> where TId : notnull
+    {
+        private readonly Dictionary<TId, int> _numbers = [];
+        private readonly List<string> _ids = [];
+
+        public int NumberOf(TId id, long index)
+        {
+            if (id is null)
+                throw new InputException($"The id at index {index} is null.");
+            ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(_numbers, id, out bool known);
+            if (known)
+                return number;
+            string text = Convert.ToString(id, CultureInfo.InvariantCulture) ?? "";
+            if (text.Length == 0 || Encoding.UTF8.GetByteCount(text) > Limits.IdBytes)
+                throw new InputException($"The id at index {index} is empty or longer than {Limits.IdBytes} bytes.");
+            _ids.Add(text);
+            return number = _ids.Count - 1;
+        }
+
+        public IdMap ToMap() => new([.. _ids]);
+    }
+}
