@@ -67,6 +67,10 @@ public class FeatureTableTests
     }
 
     [Fact]
+    public void Case_width_and_a_full_stop_do_not_part_a_label() => Assert.Equal(["caf\u00E9", "tea"],
+        Table("item,drink\n1,Caf\u00E9\n2,CAF\u00C9\n3,\uFF54ea\n4,Tea.\n").Blocks[0].Vocabulary);
+
+    [Fact]
     public void Each_kind_is_told_from_its_values()
     {
         string[] names = ["Ann Lee", "Bo Chan", "Cy Young", "Di Ross", "Ed Wood"];

@@ -42,16 +42,17 @@ internal sealed record BlockEncoder(
             return new(name, column.Name, kind, separator, [], [], knots);
         }
         var seen = new Dictionary<string, (int Ids, int LastId)>(StringComparer.Ordinal);
-        for (int id = 0; id < column.Ids; id++)
+        var bySpan = seen.GetAlternateLookup<ReadOnlySpan<char>>();
+        int id = 0;
+        Action<ReadOnlySpan<char>> tally = term =>
+        {
+            ref var count = ref CollectionsMarshal.GetValueRefOrAddDefault(bySpan, term, out bool known);
+            count = (known && count.LastId == id ? count.Ids : count.Ids + 1, id);
+        };
+        for (; id < column.Ids; id++)
         {
             foreach (int value in column[id])
-            {
-                foreach (string term in Data.Terms.Of(column.Values[value], kind, separator))
-                {
-                    ref var count = ref CollectionsMarshal.GetValueRefOrAddDefault(seen, term, out bool known);
-                    count = (known && count.LastId == id ? count.Ids : count.Ids + 1, id);
-                }
-            }
+                TermText.Cut(column.Values[value], kind, separator, tally);
         }
         string[] terms = [.. seen.Keys.Where(term => seen[term].Ids >= LeastIds).Order(StringComparer.Ordinal)];
         float Weight(string term) => (float)(1 + Math.Log((1.0 + column.Filled) / (1 + seen[term].Ids)));
@@ -66,12 +67,14 @@ internal sealed record BlockEncoder(
         Func<int, double, double> weigh =
             IsScale(Kind) ? (_, sum) => sum : (term, count) => (1 + Math.Log(count)) * Weights[term];
         (long Count, string? First) unknown = default;
+        var features = _features.Value.GetAlternateLookup<ReadOnlySpan<char>>();
+        Action<ReadOnlySpan<char>> addTerm = AddTerm;
         for (int id = 0; id < column.Ids; id++)
         {
             foreach (int value in column[id])
             {
                 if (!IsScale(Kind))
-                    AddTerms(column.Values[value]);
+                    TermText.Cut(column.Values[value], Kind, Separator, addTerm);
                 else if (double.IsNaN(numbers[value]))
                     Skip(column.Values[value]);
                 else
@@ -85,17 +88,14 @@ internal sealed record BlockEncoder(
             FirstUnknown = unknown.First,
         };
 
-        void Skip(string text) => unknown = (unknown.Count + 1, unknown.First ?? text);
+        void Skip(ReadOnlySpan<char> text) => unknown = (unknown.Count + 1, unknown.First ?? text.ToString());
 
-        void AddTerms(string text)
+        void AddTerm(ReadOnlySpan<char> term)
         {
-            foreach (string term in Data.Terms.Of(text, Kind, Separator))
-            {
-                if (_features.Value.TryGetValue(term, out int feature))
-                    rows.Add(feature, 1);
-                else
-                    Skip(term);
-            }
+            if (features.TryGetValue(term, out int feature))
+                rows.Add(feature, 1);
+            else
+                Skip(term);
         }
 
         void AddNumber(double x)

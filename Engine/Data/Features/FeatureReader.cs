@@ -90,6 +90,8 @@ internal sealed class FeatureReader
             .WarnIf(_withoutId > 0, $"Skipped {Wording.Count(_withoutId, "row")} of {_sheet.Name} with no id.")
             .WarnIf(repeats > 0 && repeats < FewRepeats * _rows,
                 $"Merged {Wording.Count(repeats, "row")} of {_sheet.Name} with an earlier row of the same id.")
+            .WarnIf(ColumnNames.Key(table.Ids.Ids[^1]) is "total" or "totals" or "grandtotal",
+                $"The last row of {_sheet.Name} looks like totals, but is read like any other. Remove it if so.")
             .WarnIf(_sawWindows1252, TextEncodings.Warning(_sheet.Name));
         return table with { Form = $"{source}; id = {_sheet.NameOf(_idField)}", Warnings = source.Warnings };
     }

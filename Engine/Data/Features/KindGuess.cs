@@ -4,7 +4,7 @@ namespace GpuSaddle.Data;
 /// <param name="Kind">The kind.</param>
 /// <param name="Holds">For an unused column, the end of "passed over, since it holds".</param>
 /// <param name="Separator">What parts the labels of a list.</param>
-internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Separator = Terms.Bar)
+internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Separator = TermText.Bar)
 {
     /// <summary>The distinct values that are looked at, spread evenly over the column.</summary>
     private const int MostLookedAt = 20_000;
@@ -53,8 +53,8 @@ internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Se
     {
         if (cells.Recurrence < Recurring && cells.Share(IsUrl) >= Most)
             return Unused("URLs");
-        if (cells.Share(Terms.IsPrintedList) >= Most || cells.Share(value => value.Contains(Terms.Bar)) >= Several
-            && cells.Mean(value => Terms.CountWords(value) / (value.Count(Terms.Bar) + 1.0)) <= LabelWords)
+        if (cells.Share(TermText.IsPrintedList) >= Most || cells.Share(value => value.Contains(TermText.Bar)) >= Several
+            && cells.Mean(value => TermText.CountWords(value) / (value.Count(TermText.Bar) + 1.0)) <= LabelWords)
         {
             return new(FeatureKind.List);
         }
@@ -63,7 +63,7 @@ internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Se
             if (cells.Share(value => value.Contains(separator)) >= Several && AreLabels(cells, separator))
                 return new(FeatureKind.List, Separator: separator);
         }
-        double words = cells.Mean(value => Terms.CountWords(value));
+        double words = cells.Mean(value => TermText.CountWords(value));
         if (words <= LabelWords && cells.AreSeveral)
             return new(FeatureKind.List);
         if (words > LabelWords || words >= TextWords && cells.Recurrence < Recurring)
@@ -75,17 +75,19 @@ internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Se
     /// <summary>The pieces of a list are short, and recur. Those of "Matrix, The" or of a sentence do not.</summary>
     private static bool AreLabels(Cells cells, char separator)
     {
-        var labels = cells.Sample.SelectMany(cell => Terms.Labels(cell.Value, separator))
-            .CountBy(label => label).ToList();
-        return labels.Count > 0 && labels.Average(label => Terms.CountWords(label.Key)) <= LabelWords
-            && 2 * labels.Count(label => label.Value == 1) < labels.Sum(label => label.Value);
+        List<string> pieces = [];
+        foreach (var (value, _) in cells.Sample)
+            TermText.Cut(value, FeatureKind.List, separator, piece => pieces.Add(piece.ToString()));
+        var labels = pieces.CountBy(piece => piece).ToList();
+        return labels.Count > 0 && labels.Average(label => TermText.CountWords(label.Key)) <= LabelWords
+            && 2 * labels.Count(label => label.Value == 1) < pieces.Count;
     }
 
     /// <summary>Whether the numbers are as large as the seconds since 1970 have been since 1989.</summary>
     private static bool AreClockTimes(Cells cells) => cells.Share(value => NumberText.ValueOf(value) >= 6e8) >= Most;
 
     private static bool IsListOfNumbers(string value) => !Quantities.IsNumber(value)
-        && value.Split(Terms.Bar, ';', ',') is { Length: > 1 } pieces && pieces.All(NumberText.IsNumber);
+        && value.Split(TermText.Bar, ';', ',') is { Length: > 1 } pieces && pieces.All(NumberText.IsNumber);
 
     private static bool HasLeadingZero(string value) => value is ['0', >= '0' and <= '9', ..];
 
@@ -101,7 +103,9 @@ internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Se
             int step = (counts.Length - 1) / MostLookedAt + 1;
             Count = counts.Sum();
             AreSeveral = Count > (1 + Several) * column.Filled;
-            Recurrence = (double)counts.Where(ids => ids >= BlockEncoder.LeastIds).Sum() / Count;
+            var labels = column.Values.Zip(counts)
+                .AggregateBy(cell => TermText.Plain(cell.First), 0, (ids, cell) => ids + cell.Second);
+            Recurrence = (double)labels.Sum(label => label.Value >= BlockEncoder.LeastIds ? label.Value : 0) / Count;
             Sample = [.. column.Values.Zip(counts).Where((_, at) => at % step == 0)];
         }
 

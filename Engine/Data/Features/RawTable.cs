@@ -21,6 +21,9 @@ internal sealed class RawTableBuilder(string name)
 {
     private const int BytesPerCell = 24, BytesPerCharacter = 3;
 
+    /// <summary>No mark of a gap is longer, so most text need not be tried as a number.</summary>
+    private const int LongestGap = 8;
+
     private readonly IdTable _ids = new();
     private readonly List<(string Name, bool HoldsCodes, IdTable Values, List<(int, int)> Cells)> _columns = [];
     private long _cells, _characters;
@@ -40,7 +43,7 @@ internal sealed class RawTableBuilder(string name)
         int number = value.IsEmpty ? -1 : values.Find(value);
         if (number < 0)
         {
-            if (NumberText.Parse(value, null, out _) == NumberKind.Missing)
+            if (value.Length <= LongestGap && NumberText.Parse(value, null, out _) == NumberKind.Missing)
                 return;
             (number, _characters) = (values.Add(value), _characters + value.Length);
             HostMemory.Require(_cells * BytesPerCell + _characters * BytesPerCharacter, name);
