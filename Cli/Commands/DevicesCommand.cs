@@ -31,10 +31,12 @@ internal sealed class DevicesCommand : ToolCommand
     }
 
     private static string Describe(DeviceInfo device) =>
-        $"{device.Description}, {Wording.Bytes(device.Memory)}, "
-        + (device.SupportsDouble ? "single and double precision" : "single precision only")
+        device.Description + (device.Memory > 0 ? Capacity(device) : "")
         + device.PassedSelfCheck switch { true => "; passed its check", false => "; FAILED its check", null => "" }
         + (device.Problem is null ? "" : $". Not usable: {device.Problem}");
+
+    private static string Capacity(DeviceInfo device) => $", {Wording.Bytes(device.Memory)}, "
+        + (device.SupportsDouble ? "single and double precision" : "single precision only");
 
     private static void Write(Utf8JsonWriter json, IEnumerable<DeviceInfo> devices)
     {

@@ -2,6 +2,7 @@ using GpuSaddle.Devices;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu;
 using GpuSaddle.Kernels.Ilgpu.Code;
+using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Tests.Kernels;
 using ILGPU.Runtime;
 
@@ -52,6 +53,29 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
         Assert.Empty(_warnings);
     }
 
+    [Fact]
+    public void An_integrated_GPU_is_used_only_when_asked_for_and_there_is_no_discrete_one()
+    {
+        var integrated = new Candidate(Gpu("opencl:0").Info, () => _device) { IsGpu = true, IsIntegrated = true };
+        Assert.Equal("cpu", Choose("auto", Large, integrated));
+        Assert.Equal("opencl:0", Choose("opencl", Large, integrated));
+        Assert.Equal("opencl:1", Choose("auto", Large, integrated, Gpu("opencl:1")));
+        Assert.Equal("opencl:1", Choose("opencl", Large, integrated, Gpu("opencl:1")));
+    }
+
+    [Fact]
+    public void Top_lists_go_to_a_named_device_unless_they_are_too_long()
+    {
+        var items = new ScoredItems(3, 1, (item, vector) => vector[0] = item, _ => 0.5);
+        IDeviceCatalogue Open(ComputeDevice device, int count) =>
+            DeviceSelector.OpenCatalogue<float>(device, items, queries: 1, count, Assert.Fail);
+        using IDeviceCatalogue catalogue = Open(ComputeDevice.From(emulator.Accelerator), 2);
+        Assert.Equal([(4.5, 2), (2.5, 1)], catalogue.Search([new((double[])[2])], 2)[0]);
+        Assert.Null(Open(ComputeDevice.From(emulator.Accelerator), IDeviceCatalogue.LongestList + 1));
+        Assert.Null(Open(ComputeDevice.Cpu, 2));
+        Assert.Null(Open(ComputeDevice.Auto, 2));
+    }
+
     [Theory]
     [InlineData("cuda", "no cuda driver")]
     [InlineData("opencl:1", "it has opencl:0")]
@@ -60,7 +84,30 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
 
     [Fact]
     public void A_device_that_computes_wrongly_is_not_used() =>
-        AssertRefused(Gpu("cuda:0", new Skipping(emulator.Accelerator)), "self-check: its gradient differs");
+        AssertRefused(Skips<GatherKernel<float>>(), "self-check: its gradient differs");
+
+    [Fact]
+    public void The_self_check_covers_the_default_losses_and_top_lists()
+    {
+        AssertRefused(Skips<SweepKernel<float, SquaredLoss<float>>>(), "its squared loss differs");
+        AssertRefused(Skips<SweepKernel<float, ImplicitLoss<float>>>(), "its implicit loss differs");
+        AssertRefused(Skips<ScatterKernel<float>>(), "its top-N lists are wrong");
+    }
+
+    [Fact]
+    public void A_device_that_the_work_would_only_just_fill_is_not_used()
+    {
+        long exact = (4 * Large.Numbers(32)) + Footprint.Bytes(25_000, Large.Entries, 32, 4, _device.Lanes);
+        AssertRefused(new(Gpu("cuda:0").Info with { Memory = exact + (exact / 10) }, () => _device), "is free");
+        var roomy = new Candidate(Gpu("cuda:0").Info with { Memory = 2 * exact }, () => _device);
+        Assert.Equal("cuda:0", Choose("auto", Large, roomy));
+    }
+
+    [Theory]
+    [InlineData(48, 256, true, 98_304)]
+    [InlineData(128, 1536, false, 196_608)]
+    public void A_GPU_gets_as_many_lanes_as_it_holds(int units, int reported, bool isAmd, int lanes) =>
+        Assert.Equal(lanes, IlgpuDevice.GpuLanes(units, reported, isAmd));
 
     [Fact]
     public void A_driver_that_throws_is_not_used()
@@ -122,6 +169,8 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
         return new(info, () => device ?? _device) { IsGpu = true };
     }
 
+    private Candidate Skips<TKernel>() => Gpu("cuda:0", new Skipping(emulator.Accelerator, typeof(TKernel)));
+
     private string Choose(string name, Workload work, params Candidate[] gpus)
     {
         using IBackend<float> backend =
@@ -140,9 +189,9 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
     }
 
     /// <summary>A device that loses the last thread of one kernel.</summary>
-    private sealed class Skipping(Accelerator accelerator) : IlgpuDevice(accelerator)
+    private sealed class Skipping(Accelerator accelerator, Type faulty) : IlgpuDevice(accelerator)
     {
         protected override void Execute<TKernel>(in TKernel kernel, long items) =>
-            base.Execute(kernel, kernel is GatherKernel<float> ? items - 1 : items);
+            base.Execute(kernel, typeof(TKernel) == faulty ? items - 1 : items);
     }
 }

@@ -38,6 +38,19 @@ public class IlgpuOperationTests
         }
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(10)]
+    [InlineData(1024)]
+    public void Top_lists_equal_those_of_the_CPU_to_the_bit(int count)
+    {
+        using var emulator = new Emulator();
+        var device = new IlgpuDevice(emulator.Accelerator);
+        TopChecks.AgainstCpu<float>(device, items: 2001, rank: 32, queries: 21, count);
+        TopChecks.AgainstCpu<double>(device, items: 500, rank: 7, queries: 6, count);
+        Assert.Equal((2, 0), (device.Traffic.Reads, device.Traffic.BytesHeld));
+    }
+
     [Fact]
     public void A_sum_in_single_precision_keeps_terms_far_below_its_last_bit()
     {

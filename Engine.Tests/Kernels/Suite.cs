@@ -37,5 +37,7 @@ internal static class Suite
     {
         Run(() => new IlgpuBackend<float>(device, "test"), shapes, lengths);
         Run(() => new IlgpuBackend<double>(device, "test"), shapes, lengths);
+        TopChecks.Run<float>(device, items: 203);
+        TopChecks.Run<double>(device, items: 61);
     }
 }

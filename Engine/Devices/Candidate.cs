@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu;
+using GpuSaddle.Kernels.Scoring;
 using ILGPU.Runtime.Cuda;
 
 namespace GpuSaddle.Devices;
@@ -13,6 +14,9 @@ namespace GpuSaddle.Devices;
 /// </summary>
 internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
 {
+    /// <summary>Bytes kept free for the kernels' code and the driver, beside a tenth of the work's own.</summary>
+    private const long Headroom = 64 << 20;
+
     private readonly Lazy<IlgpuDevice> _device = new(start);
     private readonly ConcurrentDictionary<Type, Lazy<string?>> _faults = [];
 
@@ -21,11 +25,22 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
     /// <summary>False for the emulator, and for OpenCL drivers that run on the CPU.</summary>
     public bool IsGpu { get; init; }
 
+    /// <summary>Whether it is an OpenCL GPU with no memory of its own.</summary>
+    public bool IsIntegrated { get; init; }
+
     /// <summary>OpenCL drivers limit a single buffer, often to a quarter of the memory.</summary>
     public long LargestBuffer { get; init; } = long.MaxValue;
 
-    public IBackend<T> Open<T>() where T : unmanaged, IFloatingPointIeee754<T> =>
-        new IlgpuBackend<T>(_device.Value, info.Name);
+    /// <summary>How it has failed in this process, as a sentence; null when it has not.</summary>
+    public string? EarlierFailure => Failure is { } failure ? $"It failed earlier: {failure.Reason}." : null;
+
+    private Failure? Failure => _device.IsValueCreated ? _device.Value.Failure : null;
+
+    public IBackend<T> Open<T>(int threads) where T : unmanaged, IFloatingPointIeee754<T> =>
+        new IlgpuBackend<T>(_device.Value, info.Name, threads);
+
+    public IDeviceCatalogue OpenCatalogue<T>(ScoredItems items) where T : unmanaged, IFloatingPointIeee754<T> =>
+        new IlgpuCatalogue<T>(_device.Value, info.Name, items);
 
     /// <summary>Why the work cannot run here, as a sentence; null when it can.</summary>
     public string? Refuse<T>(Workload work) where T : unmanaged, IFloatingPointIeee754<T>
@@ -35,7 +50,7 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
         if (typeof(T) == typeof(double) && !info.SupportsDouble)
             return "It has no double precision, which this fit needs.";
         string? fault = info.Kind == DeviceKinds.Emulator ? null : Fault<T>();
-        return fault ?? Shortage(work, Unsafe.SizeOf<T>());
+        return fault ?? (_device.Value.Failure is { IsFatal: true } ? EarlierFailure : Shortage<T>(work));
     }
 
     /// <summary>The description, with the self-check's result in each precision that the device has.</summary>
@@ -48,19 +63,28 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
     }
 
     private string? Fault<T>() where T : unmanaged, IFloatingPointIeee754<T> =>
-        _faults.GetOrAdd(typeof(T), _ => new(() => SelfCheck.Fault(Open<T>))).Value;
+        _faults.GetOrAdd(typeof(T), _ => new(() => SelfCheck.Fault(() => Open<T>(threads: 1), OpenCatalogue<T>))).Value;
 
-    private string? Shortage(Workload work, int size)
+    private string? Shortage<T>(Workload work) where T : unmanaged, IFloatingPointIeee754<T>
     {
         IlgpuDevice device = _device.Value;
+        int size = Unsafe.SizeOf<T>(), stride = work.Rank;
         long lines = (long)work.Rows + work.Columns;
         long needed =
-            (work.Numbers(work.Rank) * size) + Footprint.Bytes(lines, work.Entries, work.Rank, size, device.Lanes);
-        long free =
-            device.Accelerator is CudaAccelerator cuda ? cuda.GetFreeMemory() : info.Memory - device.Traffic.BytesHeld;
+            (work.Numbers(stride) * size) + Footprint.Bytes(lines, work.Entries, work.Rank, size, device.Lanes);
+        needed += (needed / 10) + Headroom;
+        long free;
+        try
+        {
+            free = (device.Accelerator as CudaAccelerator)?.GetFreeMemory() ?? info.Memory - device.Traffic.BytesHeld;
+        }
+        catch (CudaException error)
+        {
+            return $"Its driver failed: {IlgpuDevice.Reason(error)}.";
+        }
         if (needed > free)
             return $"The fit needs about {Wording.Bytes(needed)} of its memory, and {Wording.Bytes(free)} is free.";
-        long largest = size * Math.Max(Math.Max(work.Entries, work.ExtraNumbers), lines * (work.Rank + 1L));
+        long largest = size * Math.Max(Math.Max(work.Entries, work.ExtraNumbers), lines * (stride + 1L));
         return largest > LargestBuffer
             ? $"The fit needs a buffer of {Wording.Bytes(largest)}, and it allows {Wording.Bytes(LargestBuffer)}."
             : null;

@@ -18,6 +18,9 @@ public sealed record ComputeDevice
 
     internal string Kind { get; }
 
+    /// <summary>Whether the choice is left to us, so that a fit may move to the CPU if its GPU fails.</summary>
+    internal bool IsAuto => Kind == Auto.Kind;
+
     internal int? Number { get; }
 
     internal LentAccelerator? Lent { get; }
@@ -57,4 +60,7 @@ public sealed record ComputeDevice
 
     /// <summary>The name that <see cref="Parse"/> reads.</summary>
     public override string ToString() => Number is null ? Kind : $"{Kind}:{Number}";
+
+    /// <summary><see cref="Auto"/> as if this were the only GPU, and every problem were worth it.</summary>
+    internal static ComputeDevice AutoWith(Accelerator accelerator) => new(Auto.Kind, lent: new(accelerator));
 }

@@ -18,8 +18,9 @@ namespace GpuSaddle.Devices;
 /// </summary>
 internal static class DeviceCatalog
 {
-    private static readonly Lazy<Candidate[]> Cuda = new(() =>
-        Find(AcceleratorType.Cuda, builder => builder.Cuda((CudaDevice _) => true)));
+    private static readonly Lazy<Candidate[]> Cuda = new(() => Drivers.CudaProblem() is { } problem
+        ? [BrokenCuda(problem)]
+        : Find(AcceleratorType.Cuda, builder => builder.Cuda((CudaDevice _) => true)));
 
     private static readonly Lazy<Candidate[]> OpenCL = new(() =>
         Find(AcceleratorType.OpenCL, builder => builder.OpenCL(_ => true)));
@@ -59,6 +60,14 @@ internal static class DeviceCatalog
         return [cpu, .. kinds.SelectMany(OfKind).Select(candidate => check ? candidate.Check() : candidate.Info)];
     }
 
+    /// <summary>Stands for whatever GPUs lie behind a driver that will not start.</summary>
+    private static Candidate BrokenCuda(string problem) => new(
+        new() { Name = DeviceKinds.Cuda, Kind = DeviceKinds.Cuda, Description = "NVIDIA's driver", Problem = problem },
+        () => throw new InvalidOperationException(problem))
+    {
+        IsGpu = true,
+    };
+
     private static Candidate[] Find(AcceleratorType type, Action<Context.Builder> add)
     {
         Context context = Drivers.CreateContext(add);
@@ -84,8 +93,15 @@ internal static class DeviceCatalog
         {
             IsGpu = device is CudaDevice
                 || (device is CLDevice cl && cl.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU)),
+            IsIntegrated = device is CLDevice sharing && SharesHostMemory(sharing),
             LargestBuffer = device is CLDevice limited ? LargestBuffer(limited) : long.MaxValue,
         };
+    }
+
+    private static bool SharesHostMemory(CLDevice device)
+    {
+        const CLDeviceInfoType HostUnifiedMemory = (CLDeviceInfoType)0x1035;
+        return device.GetDeviceInfo(HostUnifiedMemory, out int shares) == CLError.CL_SUCCESS && shares != 0;
     }
 
     /// <summary>The driver's limit, or ILGPU's: its OpenCL code holds a view's offset in 32 bits.</summary>

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
+using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Kernels.Simd;
 
 namespace GpuSaddle.Devices;
@@ -16,22 +17,51 @@ internal static class DeviceSelector
     /// </summary>
     private const long WorthAGpu = 200_000_000;
 
+    /// <summary>Queries × items × rank below which the same holds for top-N lists.</summary>
+    private const double WorthScoringOnAGpu = 1e12;
+
     /// <summary>
     /// Opens the device. <paramref name="find"/> stands in for the machine's devices of a kind, in tests.
     /// </summary>
     /// <exception cref="InputException">The device is absent or unusable, or the work does not fit in it.</exception>
     public static IBackend<T> Open<T>(
         ComputeDevice device, Workload work, int threads, Action<string> warn,
-        Func<string, IReadOnlyList<Candidate>>? find = null) where T : unmanaged, IFloatingPointIeee754<T>
+        Func<string, IReadOnlyList<Candidate>>? find = null) where T : unmanaged, IFloatingPointIeee754<T> =>
+        Choose<T>(device, work, work.Entries * work.Rank >= WorthAGpu, warn, find)?.Open<T>(threads)
+            ?? OpenCpu<T>(work, threads);
+
+    /// <summary>
+    /// Puts items on the device, to find the best <paramref name="count"/> for about so many queries. Null when that is
+    /// left to the CPU: by choice, or because the lists are longer than <see cref="IDeviceCatalogue.LongestList"/>.
+    /// </summary>
+    /// <exception cref="InputException">The device is absent or unusable, or the items do not fit in it.</exception>
+    public static IDeviceCatalogue? OpenCatalogue<T>(
+        ComputeDevice device, ScoredItems items, long queries, int count, Action<string> warn)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
-        if (device == ComputeDevice.Cpu)
-            return OpenCpu<T>(work, threads);
-        if (device == ComputeDevice.Auto)
-            return OpenGpu<T>(work, warn, find ?? DeviceCatalog.Gpus) ?? OpenCpu<T>(work, threads);
+        if (count > IDeviceCatalogue.LongestList)
+            return null;
+        var work = new Workload(0, items.Count, 0, items.Rank, Vectors: 1, EntryArrays: 0, items.WorkingNumbers);
+        bool isLarge = (double)queries * items.Count * items.Rank >= WorthScoringOnAGpu;
+        return Choose<T>(device, work, isLarge, warn, find: null)?.OpenCatalogue<T>(items);
+    }
+
+    /// <summary>Null for the CPU.</summary>
+    private static Candidate? Choose<T>(
+        ComputeDevice device, Workload work, bool isLarge, Action<string> warn,
+        Func<string, IReadOnlyList<Candidate>>? find) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (device == ComputeDevice.Cpu || (device == ComputeDevice.Auto && !isLarge))
+            return null;
+        if (device.IsAuto)
+        {
+            return FirstUsable<T>(
+                device.Lent is { } lent ? [lent.Find()] : Gpus(find ?? DeviceCatalog.Gpus, work.LocalRank), work, warn);
+        }
         Candidate named = device.Lent?.Find() ?? Named(device, work, (find ?? DeviceCatalog.OfKind)(device.Kind));
         return named.Refuse<T>(work) is { } reason
             ? throw new InputException($"The device {named.Info.Name} cannot be used. {reason}")
-            : named.Open<T>();
+            : named;
     }
 
     private static IBackend<T> OpenCpu<T>(Workload work, int threads) where T : unmanaged, IFloatingPointIeee754<T>
@@ -50,17 +80,18 @@ internal static class DeviceSelector
         }
     }
 
-    private static IBackend<T>? OpenGpu<T>(
-        Workload work, Action<string> warn, Func<string, IReadOnlyList<Candidate>> find)
+    /// <summary>An integrated GPU is left out: it shares the CPU's memory, whose speed limits a fit.</summary>
+    private static IEnumerable<Candidate> Gpus(Func<string, IReadOnlyList<Candidate>> find, int localRank) =>
+        ((string[])[DeviceKinds.Cuda, DeviceKinds.OpenCL])
+            .SelectMany(kind => InTurn([.. find(kind).Where(gpu => !gpu.IsIntegrated)], localRank));
+
+    private static Candidate? FirstUsable<T>(IEnumerable<Candidate> gpus, Workload work, Action<string> warn)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        if (work.Entries * work.Rank < WorthAGpu)
-            return null;
-        string[] kinds = [DeviceKinds.Cuda, DeviceKinds.OpenCL];
-        foreach (Candidate gpu in kinds.SelectMany(kind => InTurn(find(kind), work.LocalRank)))
+        foreach (Candidate gpu in gpus)
         {
-            if (gpu.Refuse<T>(work) is not { } reason)
-                return gpu.Open<T>();
+            if ((gpu.Refuse<T>(work) ?? gpu.EarlierFailure) is not { } reason)
+                return gpu;
             warn($"The device {gpu.Info.Name} was passed over. {reason}");
         }
         return null;
@@ -75,10 +106,12 @@ internal static class DeviceSelector
                 : $"it has {string.Join(", ", present.Select(candidate => candidate.Info.Name))}";
             throw new InputException($"This machine has no device {device}: {found}. The device cpu works everywhere.");
         }
-        return device.Number is { } number
-            ? present[number]
-            : InTurn([.. present.Where(candidate => candidate is { IsGpu: true, Info.Problem: null })], work.LocalRank)
-                .Concat(present.OrderBy(candidate => candidate.Info.Problem is not null)).First();
+        if (device.Number is { } number)
+            return present[number];
+        IEnumerable<Candidate> best = present
+            .GroupBy(candidate => (candidate.Info.Problem is not null, !candidate.IsGpu, candidate.IsIntegrated))
+            .MinBy(alike => alike.Key)!;
+        return InTurn([.. best], work.LocalRank).First();
     }
 
     /// <summary>Processes that share a machine each start from a different GPU.</summary>

@@ -11,7 +11,21 @@ internal static class Drivers
     private static readonly string[] Cuda = ["nvcuda", "libcuda.so.1", "/usr/lib/wsl/lib/libcuda.so.1"];
     private static readonly string[] GpuFiles = ["/dev/dri", "/dev/kfd", "/dev/dxg", "/dev/nvidiactl", "/dev/mali0"];
 
-    public static bool HasCuda() => Cuda.Any(name => NativeLibrary.TryLoad(name, out _));
+    public static bool HasCuda() => LoadCuda() != 0;
+
+    /// <summary>
+    /// Why NVIDIA's driver will not start, which ILGPU does not tell; null if it starts, or only finds no GPU.
+    /// </summary>
+    public static unsafe string? CudaProblem()
+    {
+        const int NoDevice = 100;
+        nint driver = LoadCuda(), text = 0;
+        int error = ((delegate* unmanaged<int, int>)NativeLibrary.GetExport(driver, "cuInit"))(0);
+        if (error is 0 or NoDevice)
+            return null;
+        _ = ((delegate* unmanaged<int, nint*, int>)NativeLibrary.GetExport(driver, "cuGetErrorString"))(error, &text);
+        return $"Its driver did not start: {Marshal.PtrToStringUTF8(text) ?? "no reason given"} (CUDA error {error}).";
+    }
 
     /// <summary>Linux reaches a GPU through a device file. Apple's OpenCL is too old for ILGPU.</summary>
     public static bool MayHaveGpu() => OperatingSystem.IsWindows() || GpuFiles.Any(Path.Exists);
@@ -25,6 +39,10 @@ internal static class Drivers
             loader.ResolvingUnmanagedDll += Versioned;
         return Context.Create(builder => add(builder.EnableAlgorithms()));
     }
+
+    private static nint LoadCuda() => Cuda
+        .Select(name => NativeLibrary.TryLoad(name, typeof(Drivers).Assembly, null, out nint library) ? library : 0)
+        .FirstOrDefault(library => library != 0);
 
     /// <summary>
     /// ILGPU asks for libcuda.so and libOpenCL.so, which containers and machines without the development packages have

@@ -1,5 +1,7 @@
 using System.Numerics;
 using GpuSaddle.Kernels;
+using GpuSaddle.Kernels.Ilgpu;
+using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Kernels.Simd;
 
 namespace GpuSaddle.Devices;
@@ -11,7 +13,8 @@ internal static class SelfCheck
     private const int Rank = 33, Rows = 270, Columns = 290;
 
     /// <summary>What went wrong, as a sentence; null when nothing did.</summary>
-    public static string? Fault<T>(Func<IBackend<T>> open) where T : unmanaged, IFloatingPointIeee754<T>
+    public static string? Fault<T>(Func<IBackend<T>> open, Func<ScoredItems, IDeviceCatalogue> openCatalogue)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         using IBackend<T> host = SimdBackend.Create<T>(threads: 1);
         try
@@ -23,14 +26,30 @@ internal static class SelfCheck
                 if (!expected.Zip(actual, (a, b) => Math.Abs(a - b) <= allowed).All(close => close))
                     return $"It failed its self-check: its {name} differs from the CPU's.";
             }
-            return null;
+            return RanksRightly(openCatalogue) ? null : "It failed its self-check: its top-N lists are wrong.";
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // Drivers and ILGPU's compiler fail with exceptions of many types.
-            string cause = error.GetBaseException().Message.Split('\n')[0].Trim().TrimEnd('.');
-            return $"It failed its self-check: {cause}.";
+            return $"It failed its self-check: {IlgpuDevice.Reason(error)}.";
         }
+    }
+
+    /// <summary>The numbers are small integers, so every score is exact and many are tied.</summary>
+    private static bool RanksRightly(Func<ScoredItems, IDeviceCatalogue> open)
+    {
+        const int Count = 7;
+        static double[] Vector(int index) =>
+            [.. Enumerable.Range(0, 5).Select(k => (Gaussian.Hash((ulong)index, k) % 7) - 3.0)];
+        static double Score(int query, int item) => (item % 3) + (item == query + 1 ? 99 : 0)
+            + Vector(Columns + query).Zip(Vector(item), (a, b) => a * b).Sum();
+
+        using IDeviceCatalogue catalogue = open(new(Columns, 5, (item, to) => Vector(item).CopyTo(to), j => j % 3));
+        int[] odd = [.. Enumerable.Range(0, Columns / 2).Select(half => (2 * half) + 1)];
+        ScoreQuery[] queries = [.. Enumerable.Range(0, 6).Select(query =>
+            new ScoreQuery(Vector(Columns + query), odd, (int[])[query + 1], (double[])[99]))];
+        return catalogue.Search(queries, Count).Index().All(list => list.Item.Select(best => best.Index).SequenceEqual(
+            Enumerable.Range(0, Columns).Except(odd).OrderByDescending(item => Score(list.Index, item)).Take(Count)));
     }
 
     private static IEnumerable<(string Name, double[] Numbers)> Exercise<T>(IBackend<T> backend)
@@ -52,6 +71,12 @@ internal static class SelfCheck
         yield return ("Hessian product", Read(result));
         Quartic line = loss.Line(point, direction);
         yield return ("line search", [line.C1, line.C2, line.C3, line.C4]);
+
+        // Each loss has a kernel of its own, and these two are the defaults for ratings and for clicks.
+        cells.Bind(default(SquaredLoss<T>), perEntry, default).Gradient(point, default, result);
+        yield return ("squared loss", Read(result));
+        cells.Bind(default(ImplicitLoss<T>), perEntry, weights).Gradient(point, default, result);
+        yield return ("implicit loss", Read(result));
 
         cells.Sample(point, direction, perEntry, accumulate: true);
         backend.Product(perEntry, perEntry, weights);

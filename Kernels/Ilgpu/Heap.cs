@@ -1,3 +1,4 @@
+using System.Numerics;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using ILGPU;
 using ILGPU.Runtime;
@@ -5,22 +6,28 @@ using ILGPU.Runtime;
 namespace GpuSaddle.Kernels.Ilgpu;
 
 /// <summary>Everything that one back end has allocated on a device, so that none of it outlives the back end.</summary>
-internal sealed class Heap(IlgpuDevice device) : IDisposable
+internal sealed class Heap(Channel channel) : IDisposable
 {
     private readonly HashSet<MemoryBuffer> _live = [];
     private MemoryBuffer1D<long, Stride1D.Dense>? _nothing;
 
-    public IlgpuDevice Device => device;
+    public Channel Channel => channel;
+
+    public IlgpuDevice Device => channel.Device;
 
     public DeviceMemory<T> Allocate<T>(long length) where T : unmanaged =>
         new Allocation<T>(this, Take<T>(length), length);
 
     /// <summary>An empty view still needs a buffer behind it to be a kernel's argument.</summary>
     public ArrayView<T> Empty<T>() where T : unmanaged =>
-        (_nothing ??= Take<long>(1)).View.BaseView.Cast<T>().SubView(0, 0);
+        (_nothing ??= Take<long>(Quad.Length)).View.BaseView.Cast<T>().SubView(0, 0);
 
     public ArrayView<T> View<T>(Slice<T> slice) where T : unmanaged =>
         slice.IsEmpty ? Empty<T>() : ((Allocation<T>)slice.Memory!).View.SubView(slice.Offset, slice.Length);
+
+    /// <summary>The same numbers in fours. They start on a multiple of four.</summary>
+    public ArrayView<Quad<T>> Quads<T>(ArrayView<T> numbers) where T : unmanaged, IFloatingPointIeee754<T> =>
+        numbers.Length == 0 ? Empty<Quad<T>>() : numbers.Cast<Quad<T>>();
 
     public MatrixView<T> View<T>(Block<T> block) where T : unmanaged => new(View(block.Data), Lines.Of(block));
 
@@ -37,13 +44,13 @@ internal sealed class Heap(IlgpuDevice device) : IDisposable
     public void Dispose()
     {
         foreach (MemoryBuffer buffer in _live)
-            device.Free(buffer);
+            Device.Free(buffer);
         _live.Clear();
     }
 
     private MemoryBuffer1D<T, Stride1D.Dense> Take<T>(long length) where T : unmanaged
     {
-        var buffer = device.Allocate<T>(length);
+        var buffer = channel.Allocate<T>(length);
         _live.Add(buffer);
         return buffer;
     }
@@ -82,6 +89,13 @@ internal sealed class Scratch<T>(Heap heap) : IDisposable where T : unmanaged
             _held = heap.Allocate<T>(length).All;
         }
         return heap.View(_held.Part(0, length));
+    }
+
+    public ArrayView<T> Put(ReadOnlySpan<T> numbers)
+    {
+        ArrayView<T> view = Take(numbers.Length);
+        heap.Channel.Write(view, numbers);
+        return view;
     }
 
     public void Dispose()

@@ -7,15 +7,18 @@ namespace GpuSaddle.Kernels.Ilgpu;
 /// <summary>The back end for CUDA, OpenCL and ILGPU's emulator. Many of them may share one device.</summary>
 internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly IlgpuDevice _device;
+    private readonly Channel _channel;
     private readonly Heap _heap;
     private readonly Reducer<T> _reducer;
     private readonly Scratch<T> _work;
+    private readonly int _threads;
     private T[] _matrix = [];
 
-    public IlgpuBackend(IlgpuDevice device, string name)
+    /// <summary>The host's <paramref name="threads"/> index patterns.</summary>
+    public IlgpuBackend(IlgpuDevice device, string name, int threads = 1)
     {
-        (_device, Name, _heap) = (device, name, new(device));
+        (_channel, Name, _threads) = (new(device, name), name, threads);
+        _heap = new(_channel);
         (_reducer, _work) = (new(_heap), new(_heap));
     }
 
@@ -25,40 +28,40 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
 
     public DeviceMemory<T> Allocate(long length) => _heap.Allocate<T>(length);
 
-    public void Write(Slice<T> target, ReadOnlySpan<T> source) => _device.Write(_heap.View(target), source);
+    public void Write(Slice<T> target, ReadOnlySpan<T> source) => _channel.Write(_heap.View(target), source);
 
-    public void Read(Slice<T> source, Span<T> target) => _device.Read(_heap.View(source), target);
+    public void Read(Slice<T> source, Span<T> target) => _channel.Read(_heap.View(source), target);
 
     public ISparse<T> Upload(SparsePattern pattern) => new IlgpuSparse<T>(pattern, _heap, _reducer, _work);
 
     public void Fill(Slice<T> target, double value) =>
-        _device.Launch(new CombineKernel<T>(_heap.View(target), Pack([], []), T.CreateChecked(value)), target.Length);
+        _channel.Launch(new CombineKernel<T>(_heap.View(target), Pack([], []), T.CreateChecked(value)), target.Length);
 
     public void Randomize(Block<T> target, ulong seed)
     {
         (ArrayView<T> data, Lines lines) = _heap.View(target);
         if (typeof(T) == typeof(float))
-            _device.Launch(new RandomSinglesKernel((ArrayView<float>)(object)data, lines, seed), lines.Size);
+            _channel.Launch(new RandomSinglesKernel((ArrayView<float>)(object)data, lines, seed), lines.Size);
         else
-            _device.Launch(new RandomDoublesKernel((ArrayView<double>)(object)data, lines, seed), lines.Size);
+            _channel.Launch(new RandomDoublesKernel((ArrayView<double>)(object)data, lines, seed), lines.Size);
     }
 
     public void Combine(Slice<T> target, ReadOnlySpan<Slice<T>> sources, ReadOnlySpan<double> coefficients) =>
-        _device.Launch(new CombineKernel<T>(_heap.View(target), Pack(sources, coefficients), T.Zero), target.Length);
+        _channel.Launch(new CombineKernel<T>(_heap.View(target), Pack(sources, coefficients), T.Zero), target.Length);
 
     public void Dots(Slice<T> x, ReadOnlySpan<Slice<T>> others, Span<double> results)
     {
         if (others.IsEmpty)
             return;
         Tally<T> tally = _reducer.BeginShared(x.Length, others.Length);
-        _device.Launch(new DotsKernel<T>(_heap.View(x), Pack(others, []), tally), tally.Lanes * tally.Slots);
+        _channel.Launch(new DotsKernel<T>(_heap.View(x), Pack(others, []), tally), tally.Lanes * tally.Slots);
         _reducer.End(tally, results);
     }
 
     public void Product(Slice<T> target, Slice<T> a, Slice<T> b) =>
-        _device.Launch(new ProductKernel<T>(_heap.View(target), _heap.View(a), _heap.View(b)), target.Length);
+        _channel.Launch(new ProductKernel<T>(_heap.View(target), _heap.View(a), _heap.View(b)), target.Length);
 
-    public void Reciprocal(Slice<T> target, Slice<T> source, double scale, bool squareRoot) => _device.Launch(
+    public void Reciprocal(Slice<T> target, Slice<T> source, double scale, bool squareRoot) => _channel.Launch(
         new ReciprocalKernel<T>(_heap.View(target), _heap.View(source), squareRoot ? 2 : 1, T.CreateChecked(scale)),
         target.Length);
 
@@ -73,7 +76,7 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         foreach ((Block<T> left, Block<T> right, Slice<T> weights) in terms)
         {
             long elements = (long)left.Width * right.Width;
-            _device.Launch(
+            _channel.Launch(
                 new GramKernel<T>(_heap.View(left), _heap.View(right), _heap.View(weights), tally, slot),
                 tally.Lanes * elements);
             slot += elements;
@@ -87,10 +90,9 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
             _matrix = new T[matrix.Length];
         for (int i = 0; i < matrix.Length; i++)
             _matrix[i] = T.CreateChecked(matrix[i]);
-        ArrayView<T> uploaded = _work.Take(matrix.Length);
-        _device.Write<T>(uploaded, _matrix.AsSpan(0, matrix.Length));
+        ArrayView<T> uploaded = _work.Put(_matrix.AsSpan(0, matrix.Length));
         MatrixView<T> output = _heap.View(target);
-        _device.Launch(
+        _channel.Launch(
             new MultiplyKernel<T>(output, _heap.View(source), new(uploaded, target.Width, 1), accumulate ? 1 : 0),
             output.Lines.Size);
     }
@@ -101,12 +103,12 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         (long order, long size) = (input.Lines.Width, input.Lines.Size);
         ArrayView<T> basis = _heap.View(inverse.Basis);
         var divided = new MatrixView<T>(_work.Take(size), Lines.Plain(input.Lines.Count, order, order));
-        _device.Launch(
+        _channel.Launch(
             new DivideInBasisKernel<T>(
                 divided.Data, input, new(basis, order, 1),
                 _heap.View(inverse.Spectrum), _heap.View(inverse.Counts), _heap.View(inverse.Shifts)),
             size);
-        _device.Launch(new MultiplyKernel<T>(_heap.View(target, side), divided, new(basis, 1, order), 0), size);
+        _channel.Launch(new MultiplyKernel<T>(_heap.View(target, side), divided, new(basis, 1, order), 0), size);
     }
 
     public void SolveRows(Factors<T> target, Factors<T> source, Slice<T> choleskyFactors)
@@ -114,7 +116,7 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         foreach (Side side in (ReadOnlySpan<Side>)[Side.Rows, Side.Columns])
         {
             Triangles<T> factors = _heap.Triangles(choleskyFactors, source.Layout, side);
-            _device.Launch(
+            _channel.Launch(
                 new SolveKernel<T>(_heap.View(target, side), _heap.View(source.All), factors), factors.Count);
         }
     }

@@ -2,12 +2,17 @@ using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using ILGPU;
 using ILGPU.Runtime;
+using ILGPU.Runtime.OpenCL;
 
 namespace GpuSaddle.Kernels.Ilgpu;
 
 /// <summary>What a device has been asked to do so far, and the bytes that it now holds and has held at most.</summary>
 internal record struct Traffic(
-    long Launches, long Reads, long BytesRead, long BytesWritten, long Allocations, long BytesHeld, long MostBytesHeld);
+    long Launches, long Reads, long Writes, long BytesRead, long BytesWritten, long Allocations, long BytesHeld,
+    long MostBytesHeld);
+
+/// <summary>Why a device failed. Only a refused allocation leaves it able to go on.</summary>
+internal sealed record Failure(string Reason, bool IsFatal);
 
 /// <summary>
 /// An accelerator and the kernels compiled for it, shared by every fit on it. ILGPU's objects are not thread-safe, so
@@ -30,7 +35,12 @@ internal class IlgpuDevice(Accelerator accelerator)
     /// <summary>The threads that share a sum: enough to fill the device, and a whole number of warps.</summary>
     public int Lanes { get; init; } = accelerator.AcceleratorType == AcceleratorType.CPU
         ? accelerator.MaxNumThreads
-        : Math.Clamp(accelerator.MaxNumThreads / 1024, 16, 256) * 1024;
+        : GpuLanes(
+            accelerator.NumMultiprocessors, accelerator.MaxNumThreadsPerMultiprocessor,
+            accelerator is CLAccelerator { Vendor: CLDeviceVendor.AMD });
+
+    /// <summary>The worst that has happened to the device in this process; null if nothing has.</summary>
+    public Failure? Failure { get; private set; }
 
     public IEnumerable<Type> Compiled => _kernels.Keys;
 
@@ -44,6 +54,28 @@ internal class IlgpuDevice(Accelerator accelerator)
     }
 
     public static IlgpuDevice For(Accelerator accelerator) => Shared.GetValue(accelerator, key => new(key));
+
+    /// <summary>
+    /// OpenCL tells only the largest group, which AMD gives as 256 threads, where one of its units holds 2,048.
+    /// </summary>
+    public static int GpuLanes(int units, int threadsPerUnit, bool isAmd) =>
+        Math.Clamp(units * (isAmd ? 2048 : threadsPerUnit) / 1024, 16, 256) * 1024;
+
+    /// <summary>The first line of an error's cause, without a full stop.</summary>
+    public static string Reason(Exception error) => error.GetBaseException() switch
+    {
+        CLException { Error: not CLError.CL_SUCCESS } openCL => openCL.Error.ToString(),
+        var cause => cause.Message.Split('\n')[0].Trim().TrimEnd('.'),
+    };
+
+    /// <summary>Makes this the device that <see cref="For"/> gives for its accelerator.</summary>
+    public void Share() => Shared.AddOrUpdate(accelerator, this);
+
+    public void Record(Failure failure)
+    {
+        lock (_lock)
+            Failure = Failure is { IsFatal: true } ? Failure : failure;
+    }
 
     public void Launch<TKernel>(in TKernel kernel, long items) where TKernel : struct, IKernel
     {
@@ -61,6 +93,7 @@ internal class IlgpuDevice(Accelerator accelerator)
     {
         lock (_lock)
         {
+            Admit(length, length * Unsafe.SizeOf<T>());
             var buffer = accelerator.Allocate1D<T>(Math.Max(length, 1));
             try
             {
@@ -69,7 +102,7 @@ internal class IlgpuDevice(Accelerator accelerator)
             catch
             {
                 // OpenCL drivers find that memory is short only when a buffer is first touched.
-                buffer.Dispose();
+                Release(buffer);
                 throw;
             }
             _traffic.Allocations++;
@@ -84,7 +117,7 @@ internal class IlgpuDevice(Accelerator accelerator)
         lock (_lock)
         {
             _traffic.BytesHeld -= buffer.LengthInBytes;
-            buffer.Dispose();
+            Release(buffer);
         }
     }
 
@@ -94,6 +127,7 @@ internal class IlgpuDevice(Accelerator accelerator)
             return;
         lock (_lock)
         {
+            _traffic.Writes++;
             _traffic.BytesWritten += (long)source.Length * Unsafe.SizeOf<T>();
             target.SubView(0, source.Length).CopyFromCPU(accelerator.DefaultStream, source);
         }
@@ -111,11 +145,23 @@ internal class IlgpuDevice(Accelerator accelerator)
         }
     }
 
+    /// <summary>
+    /// Refuses what an OpenCL driver might grant: more memory than there is, or a buffer too long for ILGPU's offsets.
+    /// </summary>
+    protected virtual void Admit(long length, long bytes)
+    {
+        if (accelerator is CLAccelerator
+            && (length > int.MaxValue || _traffic.BytesHeld + bytes > accelerator.MemorySize))
+        {
+            throw new InsufficientMemoryException("out of memory");
+        }
+    }
+
     /// <summary>Runs a kernel, compiling it on its first use. Tests run its OpenCL source instead.</summary>
     protected virtual void Execute<TKernel>(in TKernel kernel, long items) where TKernel : struct, IKernel
     {
         if (!_kernels.TryGetValue(typeof(TKernel), out Delegate? launcher))
-            _kernels[typeof(TKernel)] = launcher = accelerator.LoadKernel<TKernel, long>(KernelEntry.Run);
+            _kernels[typeof(TKernel)] = launcher = CompilerLog.Compile(typeof(TKernel), Load<TKernel>);
 
         // The emulator pays for each group, so it gets one for each multiprocessor, and its threads loop.
         int size = Math.Min(128, accelerator.MaxNumThreadsPerGroup);
@@ -123,5 +169,21 @@ internal class IlgpuDevice(Accelerator accelerator)
         var grid = new KernelConfig((int)Math.Min(most, (items + size - 1) / size), size);
         ((Action<AcceleratorStream, KernelConfig, TKernel, long>)launcher)(
             accelerator.DefaultStream, grid, kernel, items);
+    }
+
+    private Action<AcceleratorStream, KernelConfig, TKernel, long> Load<TKernel>() where TKernel : struct, IKernel =>
+        accelerator.LoadKernel<TKernel, long>(KernelEntry.Run);
+
+    /// <summary>After a kernel has failed, CUDA refuses even to free memory.</summary>
+    private void Release(MemoryBuffer buffer)
+    {
+        try
+        {
+            buffer.Dispose();
+        }
+        catch (AcceleratorException error)
+        {
+            Record(new(Reason(error), IsFatal: true));
+        }
     }
 }

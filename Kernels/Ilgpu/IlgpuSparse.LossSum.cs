@@ -40,7 +40,7 @@ internal sealed partial class IlgpuSparse<T>
         {
             Tally<T> tally = cells.BeginPass(point.Layout);
             EntryLoss<T, TLoss> entries = Entries(sweep, _heap.View(perEntry), _heap.Empty<T>());
-            _heap.Device.Launch(new SweepKernel<T, TLoss>(Along(point, direction), tally, entries), tally.Lanes);
+            _heap.Channel.Launch(new SweepKernel<T, TLoss>(Along(point, direction), tally, entries), tally.Lanes);
             return tally;
         }
 
@@ -60,13 +60,13 @@ internal sealed partial class IlgpuSparse<T>
             if (_heap.Device.UsesWarps)
             {
                 ArrayView<T> partials = cells.Partials(layout, Side.Rows);
-                _heap.Device.Launch(
+                _heap.Channel.Launch(
                     new WarpSweepKernel<T, TLoss>(partials, _index.Of(Side.Rows).Starts, ray, tally, entries),
                     tally.Lanes);
             }
             else
             {
-                _heap.Device.Launch(new SweepKernel<T, TLoss>(ray, tally, entries), tally.Lanes);
+                _heap.Channel.Launch(new SweepKernel<T, TLoss>(ray, tally, entries), tally.Lanes);
                 cells.Gather(layout, Side.Rows, first, second, BiasPartner.One);
             }
             cells.Join(result, Side.Rows, pull, tally, accumulate: false);

@@ -24,7 +24,7 @@ internal sealed partial class IlgpuSparse<T>(SparsePattern pattern, Heap heap, R
     public ILossSum<T> Bind<TLoss>(TLoss loss, Slice<T> targets, Slice<T> weights) where TLoss : unmanaged, ILoss<T> =>
         new LossSum<TLoss>(this, loss, targets, weights);
 
-    public void Sample(Factors<T> left, Factors<T> right, Slice<T> perEntry, bool accumulate) => _heap.Device.Launch(
+    public void Sample(Factors<T> left, Factors<T> right, Slice<T> perEntry, bool accumulate) => _heap.Channel.Launch(
         new SampleKernel<T>(
             _heap.View(perEntry), _index.RowOf, _index.ColumnOf,
             _heap.View(left, Side.Rows), _heap.View(right, Side.Columns), accumulate ? 1 : 0),
@@ -46,10 +46,10 @@ internal sealed partial class IlgpuSparse<T>(SparsePattern pattern, Heap heap, R
         foreach (Side side in (ReadOnlySpan<Side>)[Side.Rows, Side.Columns])
         {
             Triangles<T> grams = _heap.Triangles(choleskyFactors, point.Layout, side);
-            _heap.Device.Launch(
+            _heap.Channel.Launch(
                 new RowGramKernel<T>(grams, _index.Of(side), _heap.View(point, Other(side)), T.CreateChecked(shift)),
                 grams.Data.Length);
-            _heap.Device.Launch(new CholeskyKernel<T>(grams, T.BitIncrement(T.One) - T.One), grams.Count);
+            _heap.Channel.Launch(new CholeskyKernel<T>(grams, T.BitIncrement(T.One) - T.One), grams.Count);
         }
     }
 
@@ -74,13 +74,13 @@ internal sealed partial class IlgpuSparse<T>(SparsePattern pattern, Heap heap, R
         work.Take(_index.Of(side).Count * Lines.Of(layout, side).Width);
 
     private void Gather(Layout layout, Side side, Weighted<T> first, Weighted<T> second, BiasPartner bias) =>
-        _heap.Device.Launch(
+        _heap.Channel.Launch(
             new GatherKernel<T>(
                 Partials(layout, side), _index.Of(side), Lines.Of(layout, Other(side)), first, second, bias),
             _index.Of(side).Count * Math.Max(layout.Rank, 1));
 
     private void Join(Factors<T> target, Side side, Weighted<T> ridge, Tally<T> tally, bool accumulate) =>
-        _heap.Device.Launch(
+        _heap.Channel.Launch(
             new JoinKernel<T>(
                 _heap.View(target, side), Partials(target.Layout, side), _index.Of(side).FirstOfLine, ridge,
                 tally, PenaltySlot + (int)side, accumulate ? 1 : 0),

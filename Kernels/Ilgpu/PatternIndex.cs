@@ -60,7 +60,7 @@ internal sealed class PatternIndex : IDisposable
     {
         _memory.Add(_heap.Allocate<int>(numbers.Length));
         ArrayView<int> view = _heap.View(_memory[^1].All);
-        _heap.Device.Write(view, numbers);
+        _heap.Channel.Write(view, numbers);
         return view;
     }
 }

@@ -28,12 +28,12 @@ internal sealed class Reducer<T>(Heap heap) : IDisposable where T : unmanaged, I
         for (bool wide = true; tally.Lanes > 1; wide = !wide)
         {
             Tally<T> fewer = Begin(wide ? _narrow : _wide, (tally.Lanes + FanIn - 1) / FanIn, tally.Slots);
-            heap.Device.Launch(new FoldKernel<T>(tally, fewer), fewer.Lanes * fewer.Slots);
+            heap.Channel.Launch(new FoldKernel<T>(tally, fewer), fewer.Lanes * fewer.Slots);
             tally = fewer;
         }
         if (_parts.Length < tally.Parts.Length)
             _parts = new T[tally.Parts.Length];
-        heap.Device.Read(tally.Parts, _parts);
+        heap.Channel.Read(tally.Parts, _parts);
         for (int slot = 0; slot < tally.Slots; slot++)
             sums[slot] = double.CreateChecked(_parts[2 * slot]) + double.CreateChecked(_parts[(2 * slot) + 1]);
     }

@@ -1,0 +1,22 @@
+using System.Numerics;
+
+namespace GpuSaddle.Kernels.Ilgpu.Code;
+
+/// <summary>Four neighbouring numbers, which a thread loads or stores as one vector.</summary>
+internal readonly record struct Quad<T>(T X, T Y, T Z, T W) where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>This + times · other.</summary>
+    public Quad<T> Plus(T times, Quad<T> other) =>
+        new(X + (times * other.X), Y + (times * other.Y), Z + (times * other.Z), W + (times * other.W));
+
+    public T Dot(Quad<T> other) => (X * other.X) + (Y * other.Y) + (Z * other.Z) + (W * other.W);
+}
+
+/// <summary>Sizes in quads.</summary>
+internal static class Quad
+{
+    public const int Length = 4;
+
+    /// <summary>How many quads hold this many numbers.</summary>
+    public static int Count(int numbers) => (numbers + Length - 1) / Length;
+}

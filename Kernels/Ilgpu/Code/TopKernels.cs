@@ -1,0 +1,145 @@
+using System.Numerics;
+using ILGPU;
+
+namespace GpuSaddle.Kernels.Ilgpu.Code;
+
+/// <summary>
+/// A batch's scores: a quad of items for each query in turn, so that threads on neighbouring queries touch neighbouring
+/// memory. The quads of items are cut into blocks of <paramref name="BlockLength"/>.
+/// </summary>
+internal readonly record struct ScoreTable<T>(ArrayView<Quad<T>> Data, long Queries, long Quads, long BlockLength)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public long Blocks => (Quads + BlockLength - 1) / BlockLength;
+
+    public long End(long block) => Math.Min((block + 1) * BlockLength, Quads);
+
+    public ref Quad<T> At(long quad, long query) => ref Data[(quad * Queries) + query];
+}
+
+/// <summary>
+/// scores = offset + query · item. Both kinds of vector lie component by component. An item of the launch is four items
+/// and four queries, a quarter of the batch apart, whose sixteen sums stay in registers.
+/// </summary>
+internal readonly struct ScoreKernel<T>(
+    ScoreTable<T> scores, ArrayView<Quad<T>> offsets, ArrayView<Quad<T>> items, ArrayView<Quad<T>> queries, long rank)
+    : IKernel where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public void Run(long item)
+    {
+        long groups = scores.Queries / Quad.Length, quad = item / groups, group = item % groups;
+        Quad<T> a = offsets[quad], b = a, c = a, d = a;
+        for (long k = 0; k < rank; k++)
+        {
+            Quad<T> factors = items[(quad * rank) + k], four = queries[(k * groups) + group];
+            a = a.Plus(four.X, factors);
+            b = b.Plus(four.Y, factors);
+            c = c.Plus(four.Z, factors);
+            d = d.Plus(four.W, factors);
+        }
+        scores.At(quad, group) = a;
+        scores.At(quad, group + groups) = b;
+        scores.At(quad, group + (2 * groups)) = c;
+        scores.At(quad, group + (3 * groups)) = d;
+    }
+}
+
+/// <summary>target[place] += amount, for places that all differ.</summary>
+internal readonly struct ScatterKernel<T>(ArrayView<T> target, ArrayView<int> places, ArrayView<T> amounts) : IKernel
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public void Run(long item) => target[places[item]] += amounts[item];
+}
+
+/// <summary>The greatest score in each block. An item is a block and a query.</summary>
+internal readonly struct BlockMaximumKernel<T>(ArrayView<T> maxima, ScoreTable<T> scores, T least) : IKernel
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public void Run(long item)
+    {
+        long block = item / scores.Queries, query = item % scores.Queries;
+        T best = least;
+        for (long quad = block * scores.BlockLength, end = scores.End(block); quad < end; quad++)
+        {
+            Quad<T> four = scores.At(quad, query);
+            best = Greater(Greater(Greater(Greater(best, four.X), four.Y), four.Z), four.W);
+        }
+        maxima[item] = best;
+    }
+
+    private static T Greater(T best, T score) => T.IsNaN(score) ? best : T.Max(best, score);
+}
+
+/// <summary>For each query a binary heap, with its worst candidate at the root and index −1 in unused places.</summary>
+internal readonly record struct Heaps<T>(ArrayView<T> Scores, ArrayView<int> Indices, long Queries)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public void Clear(long query, T least)
+    {
+        for (long at = query; at < Scores.Length; at += Queries)
+        {
+            Scores[at] = least;
+            Indices[at] = -1;
+        }
+    }
+
+    public void Offer(long query, T score, int index)
+    {
+        if (T.IsNaN(score) || !IsWorse(query, score, index))
+            return;
+        long at = query;
+        for (long child = query + Queries; child < Scores.Length; child = (2 * at) - query + Queries)
+        {
+            if (child + Queries < Scores.Length && IsWorse(child + Queries, Scores[child], Indices[child]))
+                child += Queries;
+            if (!IsWorse(child, score, index))
+                break;
+            Scores[at] = Scores[child];
+            Indices[at] = Indices[child];
+            at = child;
+        }
+        Scores[at] = score;
+        Indices[at] = index;
+    }
+
+    private bool IsWorse(long at, T score, int index)
+    {
+        T held = Scores[at];
+        return held < score || (held == score && Indices[at] > index);
+    }
+}
+
+/// <summary>
+/// The N best items lie in the N blocks with the best maxima, so a thread finds those, and reads only them. An item is
+/// a query.
+/// </summary>
+internal readonly struct SelectKernel<T>(
+    Heaps<T> items, Heaps<T> blocks, ArrayView<T> maxima, ScoreTable<T> scores, T least) : IKernel
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public void Run(long item)
+    {
+        blocks.Clear(item, least);
+        items.Clear(item, least);
+        for (int block = 0, count = (int)scores.Blocks; block < count; block++)
+            blocks.Offer(item, maxima[(block * scores.Queries) + item], block);
+        for (long at = item; at < blocks.Indices.Length; at += scores.Queries)
+        {
+            if (blocks.Indices[at] >= 0)
+                Search(item, blocks.Indices[at]);
+        }
+    }
+
+    private void Search(long query, long block)
+    {
+        for (long quad = block * scores.BlockLength, end = scores.End(block); quad < end; quad++)
+        {
+            Quad<T> four = scores.At(quad, query);
+            int first = (int)quad * Quad.Length;
+            items.Offer(query, four.X, first);
+            items.Offer(query, four.Y, first + 1);
+            items.Offer(query, four.Z, first + 2);
+            items.Offer(query, four.W, first + 3);
+        }
+    }
+}
