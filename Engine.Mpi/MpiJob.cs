@@ -79,14 +79,15 @@ public sealed class MpiJob : IDisposable
         CancellationToken cancellationToken = default) => Together(() =>
     {
         options ??= new();
-        var plan = new FitPlan(options with { Threads = options.Threads ?? Team.Threads });
+        options = options with { Threads = options.Threads ?? Team.Threads };
+        options.Validate();
         CheckShare(observations);
         if (options.KeepSeenItems)
             CheckRoomForSeenItems((long)Team.Sum(observations.Count));
         if (!Team.Agrees(options.Resume && File.Exists(options.Checkpoint) ? 1 : 0))
             throw new InputException($"Only some processes find {options.Checkpoint}. Put it where all can read it.");
 
-        var context = new FitContext(plan, Team, progress, cancellationToken) { Gather = Team.Join };
+        var context = new FitContext(options, Team, progress, cancellationToken);
         FitResult own = MatrixCompletion.FitShare(observations, context);
         return Team.Join(own.Model) is { } whole
             ? new FitResult(whole, own.Report with { Elapsed = context.Budget.Elapsed })

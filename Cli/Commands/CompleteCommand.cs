@@ -4,7 +4,7 @@ using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Inputs;
 using GpuSaddle.Cli.Output;
 using GpuSaddle.Data;
-using GpuSaddle.Fitting;
+
 using static System.FormattableString;
 
 namespace GpuSaddle.Cli.Commands;
@@ -35,7 +35,7 @@ internal sealed class CompleteCommand : ToolCommand
 
     public override ExitStatus Run(ParseResult parsed, Terminal terminal)
     {
-        FitPlan plan = TableCompletion.Plan(_fitFlags.Read(parsed));
+        FitOptions plan = TableCompletion.Plan(_fitFlags.Read(parsed));
         string input = parsed.GetRequiredValue(_table), output = parsed.GetValue(_output) ?? Paths.Standard;
         Paths.Check([input], output);
         var table = Table.Read(InputFile.Of(input), _readFlags.Read(parsed));

@@ -37,7 +37,8 @@ public class FoldInTests
                 {
                     score += x[k] * model.Columns.DoubleFactors[(j * 3) + k];
                     if (j < values.Length)
-                        sum += 0.5 * x[k] * x[k] * ((own.Precision[k] / Math.Sqrt(5)) + (weight * variances[(j * 3) + k]));
+                        sum += 0.5 * x[k] * x[k]
+                            * ((own.Precision[k] / Math.Sqrt(5)) + (weight * variances[(j * 3) + k]));
                 }
                 sum += weight * loss switch
                 {

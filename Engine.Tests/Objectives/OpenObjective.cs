@@ -1,6 +1,7 @@
 using GpuSaddle.Devices;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
+using GpuSaddle.Priors;
 using GpuSaddle.Solver;
 
 namespace GpuSaddle.Tests.Objectives;
@@ -23,9 +24,13 @@ internal sealed class OpenObjective : IDisposable
         _backend = DeviceSelector.Open<double>(TestDevice.Current, size, 1, _ => { });
         var term = new CellTerm<double>(_backend, Team.Solo, Cells);
         var space = new FactorSpace<double>(_backend, Team.Solo, problem.Rows, problem.Columns, Rank, biases);
-        Objective = new(space, term) { Balance = balance };
+        var prior = new Prior<double>(space, Cells.Units);
+        Objective = new(space, term, prior) { Balance = balance };
         foreach (Side side in Sides.Both)
-            Objective.Ridge.Set(side, new([ridge, 2 * ridge, 3 * ridge], ridge), term.TotalWeights);
+        {
+            prior.ScaleBy(side, new(Power: 1), Cells.Counts(side));
+            prior.Set(side, [ridge, 2 * ridge, 3 * ridge], ridge);
+        }
     }
 
     public EncodedCells Cells { get; }

@@ -5,41 +5,54 @@ using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>Writes a fit's checkpoint from time to time, and reads it back for the same data and options.</summary>
-internal sealed class Checkpoints(string path, FitContext context, Observations data)
-{
-    private const string StateArray = "checkpoint_state";
-    private const string DataArray = "checkpoint_data";
-    private const string OptionsArray = "checkpoint_options";
+/// <summary>Where a fit stands, whatever its device.</summary>
+/// <param name="Model">This process's share of the point and the prior.</param>
+/// <param name="Progress">The schedule's own part.</param>
+internal sealed record Checkpoint(ModelParts Model, Progress Progress);
 
-    private readonly string _data = Fingerprint(data, context.Team);
-    private readonly string _options = Describe(context.Plan);
+/// <summary>Writes a fit's checkpoint, if it has one, and reads it back for the same data and options.</summary>
+internal sealed class Checkpoints(FitContext context, Observations data)
+{
+    private const string KeysArray = "checkpoint_keys", ValuesArray = "checkpoint_values";
+    private const string DataArray = "checkpoint_data", OptionsArray = "checkpoint_options";
+    private const string Format1Array = "checkpoint_state";
+
+    private readonly string? _path = context.Options.Checkpoint;
+    private readonly string _data = context.Options.Checkpoint is null ? "" : Fingerprint(data, context.Team);
+    private readonly string _options = Describe(context.Options);
     private readonly TimeSpan _interval = context.Options.CheckpointInterval ?? TimeSpan.FromSeconds(30);
     private TimeSpan _written;
 
-    public bool IsDue => context.Team.Max(context.Budget.Elapsed - _written >= _interval ? 1 : 0) > 0;
-
-    /// <summary>Checks that the file can be written, and returns the state to resume from, if any.</summary>
-    public Standing? Open()
+    /// <summary>Checks that the file can be written, and returns what to resume from, if anything.</summary>
+    public Checkpoint? Open()
     {
-        if (context.Team.Index == 0)
-            AtomicFile.CheckWritable(path);
+        if (_path is not null && context.Team.Index == 0)
+            AtomicFile.CheckWritable(_path);
         if (!context.Options.Resume)
             return null;
-        if (File.Exists(path))
-            return ModelReader.Read(Input.Of(path), Read);
-        context.Warnings.Add($"There is no checkpoint {path} to resume from, so the fit started afresh.");
+        if (File.Exists(_path))
+            return ModelReader.Read(Input.Of(_path), Read);
+        context.Warnings.Add($"There is no checkpoint {_path} to resume from, so the fit started afresh.");
         return null;
     }
 
-    public void Write(Standing standing)
+    public void WriteIfDue(Func<Checkpoint> now)
     {
-        var (share, lambda, (updates, isLast, loss), steps) = standing;
-        if (share is not null && context.Gather(new(share.Parts with { Seen = null })) is { } model)
+        if (_path is not null && context.Team.Max(context.Budget.Elapsed - _written >= _interval ? 1 : 0) > 0)
+            Write(now);
+    }
+
+    public void Write(Func<Checkpoint> now)
+    {
+        if (_path is null)
+            return;
+        var (share, progress) = now();
+        if (share.Join(context.Team) is { } model)
         {
-            AtomicFile.Write(path, stream => ModelWriter.Write(stream, model, archive =>
+            AtomicFile.Write(_path, stream => ModelWriter.Write(stream, new(model), archive =>
             {
-                archive.Add<double>(StateArray, [updates, isLast ? 1 : 0, loss, steps, lambda ?? -1]);
+                archive.AddText(KeysArray, string.Join(' ', progress.Keys));
+                archive.Add<double>(ValuesArray, [.. progress.Values]);
                 archive.AddText(DataArray, _data);
                 archive.AddText(OptionsArray, _options);
             }));
@@ -49,14 +62,10 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
     }
 
     /// <summary>The options that shape the objective. Devices, threads, tolerances and limits may change.</summary>
-    private static string Describe(FitPlan plan)
-    {
-        FitOptions o = plan.Options;
-        return string.Create(CultureInfo.InvariantCulture,
-            $"rank={o.Rank} auto-rank={o.AutoRank} lambda={o.Lambda} ridge-scaling={o.RidgeScaling} "
-            + $"bias-lambda={o.BiasLambda} exact={o.Exact} biases={plan.Biases} method={o.Method} loss={o.Loss} "
-            + $"huber-delta={o.HuberDelta} confidence={o.Confidence} seed={o.Seed}");
-    }
+    private static string Describe(FitOptions o) => string.Create(CultureInfo.InvariantCulture,
+        $"rank={o.Rank} auto-rank={o.AutoRank} lambda={o.Lambda} ridge-scaling={o.RidgeScaling} "
+        + $"bias-lambda={o.BiasLambda} exact={o.Exact} biases={o.HasBiases} method={o.Method} loss={o.Loss} "
+        + $"huber-delta={o.HuberDelta} confidence={o.Confidence} seed={o.Seed}");
 
     /// <summary>A sum of the entries' hashes, which depends neither on their order nor on who holds them.</summary>
     private static string Fingerprint(Observations data, Team team)
@@ -74,10 +83,10 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
         return (((ulong)halves[0] << 32) + (ulong)halves[1]).ToString("x16", CultureInfo.InvariantCulture);
     }
 
-    private Standing Read(Model model, ArchiveReader archive)
+    private Checkpoint Read(Model model, ArchiveReader archive)
     {
-        if (!archive.Has(StateArray))
-            throw new InputException($"{path} is a model, not a checkpoint. To start from it, use a warm start.");
+        if (!archive.Has(DataArray))
+            throw new InputException($"{_path} is a model, not a checkpoint. To start from it, use a warm start.");
         if (archive.ReadText(DataArray) != _data)
             throw MadeOtherwise("from other data. Remove it, or use it as a warm start");
         string[] differences = [.. archive.ReadText(OptionsArray).Split(' ').Except(_options.Split(' '))];
@@ -87,9 +96,41 @@ internal sealed class Checkpoints(string path, FitContext context, Observations 
             throw MadeOtherwise($"with other options ({string.Join(", ", was)}). Use those, or remove it");
         }
 
-        Reals state = archive.ReadReals(StateArray, least: double.MinValue, 5);
-        return new(model, state[4] < 0 ? null : state[4], new((int)state[0], state[1] > 0, state[2]), (int)state[3]);
+        return new(model.Parts, archive.Has(KeysArray) ? ReadProgress(archive) : ReadFormat1(archive));
     }
 
-    private InputException MadeOtherwise(string how) => new($"The checkpoint {path} was made {how}.");
+    private static Progress ReadProgress(ArchiveReader archive)
+    {
+        string[] keys = archive.ReadText(KeysArray).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        Reals values = archive.ReadReals(ValuesArray, least: double.MinValue, keys.Length);
+        Progress progress = [];
+        foreach (var (index, key) in keys.Index())
+            progress[key] = values[index];
+        return progress;
+    }
+
+    /// <summary>Release 1.0 kept five numbers, whose meanings depended on whether the prior was learned.</summary>
+    private Progress ReadFormat1(ArchiveReader archive)
+    {
+        Reals state = archive.ReadReals(Format1Array, least: double.MinValue, 5);
+        var (count, isLast, loss, steps, lambda) = (state[0], state[1], state[2], state[3], state[4]);
+        if (context.Options.LearnsPrior)
+        {
+            Progress learned = new() { ["updates"] = count, ["settled"] = isLast, ["steps"] = steps };
+            if (loss != 0)
+                learned["lastLoss"] = loss;
+            return learned;
+        }
+
+        // The count is of the λs that were tried from the best one on, of which this one was the last.
+        return count + isLast == 0 ? [] : new()
+        {
+            ["nextLambda"] = lambda / 2,
+            ["bestLambda"] = Math.ScaleB(lambda, Math.Max(0, (int)count - 1)),
+            ["bestLoss"] = loss,
+            ["strikes"] = isLast > 0 ? int.MaxValue : count - 1,
+        };
+    }
+
+    private InputException MadeOtherwise(string how) => new($"The checkpoint {_path} was made {how}.");
 }

@@ -1,3 +1,6 @@
+using System.Numerics;
+using GpuSaddle.Devices;
+using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 using GpuSaddle.Solver;
 
@@ -5,26 +8,21 @@ namespace GpuSaddle.Fitting;
 
 /// <summary>What all the stages of one fit share, whatever its precision and rank.</summary>
 internal sealed class FitContext(
-    FitPlan plan, Team team, IProgress<Iteration>? progress, CancellationToken cancellation)
+    FitOptions options, Team team, IProgress<Iteration>? progress, CancellationToken cancellation)
 {
-    // Under a learned ridge the rank only falls, so an automatic one starts high.
+    // Under a learned prior the rank only falls, so an automatic one starts high.
     private const int GenerousRank = 128;
 
     private IterationLog? _log;
 
-    public FitPlan Plan => plan;
-
-    public FitOptions Options => plan.Options;
+    public FitOptions Options { get; } = Checked(options);
 
     public Team Team => team;
 
-    public Budget Budget { get; } = new(plan.MaxPasses, plan.Options.TimeLimit, cancellation)
+    public Budget Budget { get; } = new(options.PassLimit, options.TimeLimit, cancellation)
     {
         Agree = verdict => team.Max((int?)verdict ?? -1) is >= 0 and var worst ? (FitStatus)worst : null,
     };
-
-    /// <summary>Joins the processes' shares of a model. The first gets the whole, and the others get null.</summary>
-    public Func<Model, Model?> Gather { get; init; } = model => model;
 
     public List<string> Warnings { get; } = [];
 
@@ -34,8 +32,13 @@ internal sealed class FitContext(
     /// <summary>The rank asked for, lowered with a note if the matrix cannot have it.</summary>
     public int RankFor(long rows, int columns)
     {
-        int wanted = Options.Rank ?? (Options.WarmStart is { Rank: > 0 } start ? start.Rank
-            : Options.AutoRank && plan.LearnsRidge ? GenerousRank : FitPlan.DefaultRank);
+        int wanted = Options switch
+        {
+            { Rank: { } given } => given,
+            { WarmStart.Rank: > 0 and var old } => old,
+            { AutoRank: true, LearnsPrior: true } => GenerousRank,
+            _ => FitPlan.DefaultRank,
+        };
         int most = (int)Math.Min(rows, columns);
         if (Options.WarmStart?.Rank > wanted)
             Warnings.Add($"Only the first {wanted} of the warm start's {Options.WarmStart.Rank} components were used.");
@@ -43,5 +46,27 @@ internal sealed class FitContext(
         if (wanted > most && !Options.AutoRank)
             Warnings.Add($"The rank was lowered from {wanted} to {most}, {reason}.");
         return Math.Min(wanted, most);
+    }
+
+    public IBackend<T> OpenDevice<T>(Workload workload) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int threads = Options.Threads ?? Environment.ProcessorCount;
+        IBackend<T> backend = DeviceSelector.Open<T>(Options.Device, workload, threads, Warnings.Add);
+        try
+        {
+            team.RequireOneKind(backend);
+            return backend;
+        }
+        catch
+        {
+            backend.Dispose();
+            throw;
+        }
+    }
+
+    private static FitOptions Checked(FitOptions options)
+    {
+        options.Validate();
+        return options;
     }
 }

@@ -10,30 +10,52 @@ namespace GpuSaddle.Fitting;
 /// <summary>The point that a fit starts from.</summary>
 internal static class StartingPoint
 {
-    /// <summary>
-    /// Small random factors. Each row's depend only on its id and the seed, so the start does not change with the
-    /// order of the data or the number of processes.
-    /// </summary>
-    public static void Randomize<T>(Workspace<T> work, EncodedCells cells)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        foreach (Side side in Sides.Both)
-            work.Backend.WriteRows(work.Point.Matrix(side), RandomRows(work, side, cells.Ids(side), 1));
-    }
+    // A cold start's scores are this share of the targets; what a warm start lacks is smaller again, to spoil nothing.
+    private const double ColdShare = 0.3, SmallShare = 0.1;
 
     /// <summary>
-    /// The model's factors and biases, matched by id. What it lacks starts random, and smaller than in a cold start, so
-    /// as not to spoil the rest. Returns the number of ids matched.
+    /// The model to start from, or small random factors. Each row's depend only on its id and the seed, so the start
+    /// does not change with the order of the data or the number of processes.
     /// </summary>
-    public static int Load<T>(Workspace<T> work, Side side, IdMap ids, ModelParts model)
+    public static void Set<T>(CompletionState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (state.Start is not { } start)
+        {
+            if (state.Options.Initialization == Initialization.Random)
+                Randomize(state, state.Point, share: 1);
+            return;
+        }
+
+        if (state.Space.Team.Sum(Load(state, Side.Rows, start)) + Load(state, Side.Columns, start) == 0)
+            throw new InputException("The model to start from shares no row or column id with the data.");
+        // A learned μ belongs to the biases around it. Otherwise μ is the data's, and the biases take up the change.
+        if (state.Options is { LearnsPrior: true, HasBiases: true } && start.Rows.Biases is not null)
+            state.Term.Offset = start.Offset;
+    }
+
+    /// <summary>Where each id of one side stands in the model to start from, or −1.</summary>
+    public static int[] Places<T>(CompletionState<T> state, Side side) where T : unmanaged, IFloatingPointIeee754<T> =>
+        [.. state.Cells.Ids(side).Ids.Select(state.Start!.Of(side).Ids.IndexOf)];
+
+    /// <summary>Adds a little of the random start to the point, so that dead components can grow again.</summary>
+    public static void Perturb<T>(CompletionState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Factors<T> noise = state.Space.RentZero();
+        Randomize(state, noise, SmallShare);
+        state.Space.Combine(state.Point, [state.Point, noise], [1, 1]);
+        state.Space.Return(noise);
+    }
+
+    /// <summary>The model's factors and biases, matched by id. Returns the number of ids matched.</summary>
+    private static int Load<T>(CompletionState<T> state, Side side, ModelParts model)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ModelSide old = model.Of(side);
-        int[] known = [.. ids.Ids.Select(old.Ids.IndexOf)];
-        double scale = work.Units.Scale, root = Math.Sqrt(scale);
+        int[] known = Places(state, side);
+        double scale = state.Units.Scale, root = Math.Sqrt(scale);
         double Bias(int row) => known[row] < 0 ? 0 : (old.Biases?[known[row]] ?? 0) / scale;
-        var random = RandomRows(work, side, ids, 0.1);
-        work.Backend.WriteRows(work.Point.Matrix(side), (row, values) =>
+        var random = RandomRows(state, side, SmallShare);
+        state.Backend.WriteRows(state.Point.Matrix(side), (row, values) =>
         {
             int shared = known[row] < 0 ? 0 : Math.Min(model.Rank, values.Length);
             if (shared < values.Length)
@@ -41,25 +63,23 @@ internal static class StartingPoint
             for (int k = 0; k < shared; k++)
                 values[k] = T.CreateTruncating(old.Factors[(known[row] * model.Rank) + k] / root);
         });
-        work.Backend.WriteEach(work.Point.Biases(side), Bias);
+        state.Backend.WriteEach(state.Point.Biases(side), Bias);
         return known.Count(index => index >= 0);
     }
 
-    /// <summary>Adds a little of the random start to the point, so that dead components can grow again.</summary>
-    public static void Stir<T>(Workspace<T> work, EncodedCells cells) where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        Factors<T> noise = work.Space.RentZero();
-        foreach (Side side in Sides.Both)
-            work.Backend.WriteRows(noise.Matrix(side), RandomRows(work, side, cells.Ids(side), 0.1));
-        work.Space.Combine(work.Point, [work.Point, noise], [1, 1]);
-        work.Space.Return(noise);
-    }
-
-    private static Transfers.RowSource<T> RandomRows<T>(Workspace<T> work, Side side, IdMap ids, double share)
+    private static void Randomize<T>(CompletionState<T> state, Factors<T> target, double share)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        double size = share * 0.3 * Math.Sqrt(3 * work.Objective.Data.TargetSize / Math.Max(1, work.Space.Rank));
-        ulong seed = work.Context.Plan.Seed(-1 - (int)side);
+        foreach (Side side in Sides.Both)
+            state.Backend.WriteRows(target.Matrix(side), RandomRows(state, side, share));
+    }
+
+    private static Transfers.RowSource<T> RandomRows<T>(CompletionState<T> state, Side side, double share)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        IdMap ids = state.Cells.Ids(side);
+        double size = share * ColdShare * Math.Sqrt(3 * state.Term.TargetSize / Math.Max(1, state.Rank));
+        ulong seed = state.Options.SeedOf(side == Side.Rows ? RandomStream.RowStart : RandomStream.ColumnStart);
         return (row, values) => Uniform(values, seed ^ StableHash.Of(ids[row]), size);
     }
 

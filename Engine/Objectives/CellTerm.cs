@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using GpuSaddle.Kernels;
 
@@ -7,35 +8,35 @@ namespace GpuSaddle.Objectives;
 internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly DeviceMemory<T> _targets;
-    private readonly DeviceMemory<T> _weights;
     private readonly Factors<T> _curvatures;
+    private DeviceMemory<T> _weights;
     private DeviceMemory<T>? _perEntry;
     private bool _hasCurvatures;
 
     public CellTerm(IBackend<T> backend, Team team, EncodedCells cells)
     {
-        Cells = cells;
         SparsePattern pattern = cells.Pattern;
         Margins = new(backend, team, pattern.Rows, pattern.Columns, rank: 0, biases: true);
         Sparse = backend.Upload(pattern);
         _targets = backend.Allocate(pattern.Entries);
-        _weights = backend.Allocate(cells.IsWeighted ? pattern.Entries : 0);
-        cells.WriteTo(backend, Targets, Weights);
-        Sum = cells.Loss.Bind(Sparse, Targets, Weights);
-        Sum.Offset = cells.StartingOffset;
-        Ones = Margins.Rent();
+        (Ones, TotalWeights, _curvatures) = (Margins.Rent(), Margins.Rent(), Margins.Rent());
         foreach (Side side in Sides.Both)
             backend.Fill(Ones.Biases(side), 1);
-        TotalWeights = Margins.Rent();
-        Spread(Margins, Weights, Ones, TotalWeights);
-        _curvatures = Margins.Rent();
+        Load(cells);
     }
 
-    public EncodedCells Cells { get; }
+    public EncodedCells Cells { get; private set; }
 
     public ISparse<T> Sparse { get; }
 
-    public ILossSum<T> Sum { get; }
+    public ILossSum<T> Sum { get; private set; }
+
+    /// <summary>μ in the user's units.</summary>
+    public double Offset
+    {
+        get => Cells.Centre + (Cells.Units.Scale * Sum.Offset);
+        set => Sum.Offset = (value - Cells.Centre) / Cells.Units.Scale;
+    }
 
     /// <summary>Vectors of one number for each row and column, held as biases at rank zero.</summary>
     public FactorSpace<T> Margins { get; }
@@ -58,6 +59,20 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
     public double TargetSize => Cells.TargetSize;
 
     public bool CountsEveryCell => Cells.Loss.CountsEveryCell;
+
+    /// <summary>Writes the targets and weights of cells that have this term's pattern, centre and units.</summary>
+    [MemberNotNull(nameof(Cells), nameof(Sum), nameof(_weights))]
+    public void Load(EncodedCells cells)
+    {
+        double offset = Sum?.Offset ?? cells.StartingOffset;
+        (Cells, _hasCurvatures) = (cells, false);
+        _weights?.Dispose();
+        _weights = Margins.Backend.Allocate(cells.IsWeighted ? Targets.Length : 0);
+        cells.WriteTo(Margins.Backend, Targets, Weights);
+        Sum = cells.Loss.Bind(Sparse, Targets, Weights);
+        Sum.Offset = offset;
+        Spread(Margins, Weights, Ones, TotalWeights);
+    }
 
     public PassSums Gradient(FactorSpace<T> space, Factors<T> point, Slice<T> ridge, Factors<T> gradient)
     {

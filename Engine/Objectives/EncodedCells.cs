@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Numerics;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
@@ -13,6 +14,7 @@ internal sealed class EncodedCells
 {
     private readonly Team _team;
     private int[][] _counts = [];
+    private BitArray? _hidden;
 
     /// <param name="data">This process's observations.</param>
     /// <param name="loss">The loss; a Huber loss with δ = 0 takes the values' standard deviation.</param>
@@ -22,7 +24,6 @@ internal sealed class EncodedCells
     public EncodedCells(Observations data, LossFunction loss, Team team, bool centre, bool rescale)
     {
         (Data, UserLoss, _team) = (data, loss, team);
-        IsWeighted = data.Weights is not null || loss.CountsEveryCell;
         var reader = new TargetReader(data, loss);
         double origin = team.Max(reader.First);
         Moments own = reader.Measure(origin);
@@ -49,10 +50,10 @@ internal sealed class EncodedCells
         if (loss is { Kind: GpuSaddle.Loss.Huber, Parameter: 0 })
             UserLoss = loss with { Parameter = variance > 0 ? Math.Sqrt(variance) : 1 };
         Loss = UserLoss with { Parameter = UserLoss.Parameter / Units.Scale };
-        Count();
+        Count(Pattern);
     }
 
-    public Observations Data { get; private set; }
+    public Observations Data { get; }
 
     public SparsePattern Pattern => Data.Pattern;
 
@@ -82,7 +83,7 @@ internal sealed class EncodedCells
     /// <summary>The size of a typical residual, before anything is known of the noise.</summary>
     public double ResidualSize { get; }
 
-    public bool IsWeighted { get; }
+    public bool IsWeighted => Data.Weights is not null || Loss.CountsEveryCell || _hidden is not null;
 
     public double TotalWeight { get; }
 
@@ -97,29 +98,31 @@ internal sealed class EncodedCells
 
     public IdMap Ids(Side side) => side == Side.Rows ? Data.Rows : Data.Columns;
 
-    /// <summary>Most of these cells, under the same ids, centre and units, and with the whole's totals.</summary>
-    public EncodedCells Restrict(Observations subset)
+    /// <summary>The same cells, centre, units and totals, but with some cells fitted as if unobserved.</summary>
+    /// <param name="hidden">Those cells.</param>
+    /// <param name="rest">The pattern of the others.</param>
+    public EncodedCells Hiding(BitArray hidden, SparsePattern rest)
     {
         var part = (EncodedCells)MemberwiseClone();
-        part.Data = subset;
-        part.Count();
+        part._hidden = hidden;
+        part.Count(rest);
         return part;
     }
 
     public void WriteTo<T>(IBackend<T> backend, Slice<T> targets, Slice<T> weights)
         where T : unmanaged, IFloatingPointIeee754<T> =>
-        new TargetReader(Data, UserLoss).Convert<T>(Centre, 1 / Units.Scale, (start, someTargets, someWeights) =>
+        new TargetReader(Data, UserLoss, _hidden).Convert<T>(Centre, 1 / Units.Scale, (start, values, shares) =>
         {
-            backend.Write(targets.Part(start, someTargets.Length), someTargets);
+            backend.Write(targets.Part(start, values.Length), values);
             if (IsWeighted)
-                backend.Write(weights.Part(start, someWeights.Length), someWeights);
+                backend.Write(weights.Part(start, shares.Length), shares);
         });
 
-    private void Count()
+    private void Count(SparsePattern pattern)
     {
-        int[] starts = Pattern.RowStarts;
-        int[] rowCounts = [.. starts.Take(Pattern.Rows).Select((start, row) => starts[row + 1] - start)];
-        _counts = [rowCounts, Pattern.ColumnCounts()];
+        int[] starts = pattern.RowStarts;
+        int[] rowCounts = [.. starts.Take(pattern.Rows).Select((start, row) => starts[row + 1] - start)];
+        _counts = [rowCounts, pattern.ColumnCounts()];
         _team.Sum<int>(_counts[1]);
     }
 }

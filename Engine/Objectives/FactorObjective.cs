@@ -9,9 +9,9 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
 {
     private readonly GramTerms<T> _gramTerms;
 
-    public FactorObjective(FactorSpace<T> space, IDataTerm<T> data)
+    public FactorObjective(FactorSpace<T> space, IDataTerm<T> data, IPenalty<T> penalty)
     {
-        (Space, Data, Ridge) = (space, data, new(space));
+        (Space, Data, Penalty) = (space, data, penalty);
         _gramTerms = new(space, data.CountsEveryCell);
         Preconditioner = new SharedPreconditioner<T>(this);
     }
@@ -20,7 +20,7 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
 
     public IDataTerm<T> Data { get; }
 
-    public Ridge<T> Ridge { get; }
+    public IPenalty<T> Penalty { get; }
 
     /// <summary>κ: 1 in the paper, and 0 under a ridge, which already fixes the scale between U and V.</summary>
     public double Balance { get => _gramTerms.Balance; set => _gramTerms.Balance = value; }
@@ -33,7 +33,7 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
 
     public ObjectiveValue Evaluate(Factors<T> point, Factors<T> gradient)
     {
-        var (loss, penalty, squaredSlopes) = Data.Gradient(Space, point, Space.Counted(Ridge.Values), gradient);
+        var (loss, penalty, squaredSlopes) = Data.Gradient(Space, point, Space.Counted(Penalty.Ridge), gradient);
         double extra = _gramTerms.AddGradient(point, gradient);
         double slopes = Math.Sqrt(squaredSlopes), imbalance = Balance * _gramTerms.Imbalance / 2;
         // A user's f does not tell ‖∇f‖_F, and sums with less care than the kernels do.
@@ -46,14 +46,14 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
             slopes += Math.Sqrt(2 * extra);
 
         // For a convex f, λ_min ≥ min Λ − ‖∇f‖₂ − (κ/2)‖ŴᵀW‖₂, and the Frobenius norms bound the spectral ones.
-        double floor = Ridge.Least - slopes - imbalance;
+        double floor = Penalty.Least - slopes - imbalance;
         return new(loss + penalty + extra, loss, roundOff, (2 * slopes) + imbalance,
             Space.Layout.HasBiases ? Math.Min(0, floor) : floor);
     }
 
     public void HessianProduct(Factors<T> point, Factors<T> direction, Factors<T> product)
     {
-        Data.HessianProduct(Space, point, direction, Space.Counted(Ridge.Values), product);
+        Data.HessianProduct(Space, point, direction, Space.Counted(Penalty.Ridge), product);
         _gramTerms.AddHessianProduct(point, direction, product);
     }
 
@@ -62,7 +62,7 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
     {
         Quartic data = Data.Line(Space, point, direction), extra = _gramTerms.Line(point, direction);
         Factors<T> pull = Space.Rent();
-        Space.Backend.Product(pull.All, Ridge.Values.All, direction.All);
+        Space.Backend.Product(pull.All, Penalty.Ridge.All, direction.All);
         Span<double> ridge = stackalloc double[2];
         Space.Dots(pull, [point, direction], ridge);
         Space.Return(pull);

@@ -92,7 +92,29 @@ internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable
     {
         Span<double> result = stackalloc double[1];
         Backend.Dots(x, [y], result);
-        return Team.Sum(Counts(side) ? result[0] : 0);
+        return Sum(side, result[0]);
+    }
+
+    /// <summary>The sum over one whole side, given this process's sum over what it holds of that side.</summary>
+    public double Sum(Side side, double own) => Team.Sum(Counts(side) ? own : 0);
+
+    /// <summary>Each side of the target is the source's times a row-major matrix. Biases are copied.</summary>
+    public void Transform(Factors<T> target, Factors<T> source, Func<Side, double[]> matrix)
+    {
+        foreach (Side side in Sides.Both)
+        {
+            Backend.Multiply(target.Matrix(side), source.Matrix(side), matrix(side), accumulate: false);
+            if (source.Layout.HasBiases)
+                Backend.Combine(target.Biases(side), [source.Biases(side)], [1]);
+        }
+    }
+
+    /// <summary>The same into a vector that is rented for it.</summary>
+    public Factors<T> Transformed(Factors<T> source, Func<Side, double[]> matrix)
+    {
+        Factors<T> target = RentZero();
+        Transform(target, source, matrix);
+        return target;
     }
 
     /// <summary>Each term's product, one after another, where term k belongs to sides[k].</summary>

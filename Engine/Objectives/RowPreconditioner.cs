@@ -30,7 +30,7 @@ internal sealed class RowPreconditioner<T> : IPreconditioner<T> where T : unmana
     public void Refresh(Factors<T> point)
     {
         // The floor keeps a row with fewer entries than components from magnifying round-off.
-        double shift = Math.Max(_objective.Ridge.Least / MeanWeight, _objective.Space.Epsilon);
+        double shift = Math.Max(_objective.Penalty.Least / MeanWeight, _objective.Space.Epsilon);
         _cells.Sparse.FactorRowGrams(point, shift, _choleskyFactors.All);
     }
 

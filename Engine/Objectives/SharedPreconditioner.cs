@@ -22,8 +22,6 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
 {
     private readonly FactorSpace<T> _space = objective.Space;
     private readonly SharedInverse<T>[] _inverses = new SharedInverse<T>[2];
-    private readonly double[] _meanScales = [1, 1];
-    private Factors<T>? _scalesMeasured;
     private DeviceMemory<T>? _memory;
     private Slice<T> _ones;
     private Block<T> _oneForEachColumn;
@@ -41,7 +39,6 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
         int size = Order * (Order + 1);
         _memory ??= Allocate(2L * size);
         Factors<T> counts = objective.Data.Curvatures(_space, point);
-        Factors<T>? scales = MeasureScales();
         var (moments, total) = Measure(point, counts);
         foreach (Side side in Sides.Both)
         {
@@ -56,13 +53,15 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
             _space.Backend.Write(memory, numbers);
             _inverses[(int)side] = new(
                 memory.Part(0, size - Order), memory.Part(size - Order, Order), counts.Biases(side),
-                scales is null || EveryCell ? Ones(side) : scales.Biases(side));
+                EveryCell ? Ones(side) : objective.Penalty.Scales.Biases(side));
         }
     }
 
     public void Apply(Factors<T> vector, Factors<T> result)
     {
-        foreach (Side side in Order > 0 ? Sides.Both : [])
+        if (Order == 0)
+            return;
+        foreach (Side side in Sides.Both)
             _space.Backend.Precondition(result, vector, side, _inverses[(int)side]);
     }
 
@@ -82,14 +81,6 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
         backend.Fill(_ones, 1);
         backend.Multiply(_oneForEachColumn, Ones(Side.Columns).AsColumn(), [1], accumulate: false);
         return memory;
-    }
-
-    private Factors<T>? MeasureScales()
-    {
-        Factors<T>? scales = objective.Ridge.RowScales;
-        foreach (Side side in scales is not null && scales != _scalesMeasured ? Sides.Both : [])
-            _meanScales[(int)side] = _space.Dot(side, scales!.Biases(side), Ones(side)) / _space.Count(side);
-        return _scalesMeasured = scales;
     }
 
     /// <summary>In one read: Σ n v vᵀ, Σ n v and, for implicit feedback, Σ v vᵀ, on each side; and Σ n.</summary>
@@ -114,7 +105,7 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
     /// <summary>A.</summary>
     private Matrix<double> PerEntry(Side side, ArraySegment<double> moments, double total)
     {
-        double[]? added = objective.Ridge[side].PerEntry;
+        double[]? added = objective.Penalty[side].Damping;
         double share = total > 0 ? 1 / total : 0;
         return Matrix<double>.Build.Dense(Order, Order, (i, k) => Math.Min(i, k) == Rank
             ? 1
@@ -124,8 +115,8 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
     /// <summary>B, given the size of a typical diagonal element of n A.</summary>
     private Matrix<double> PerRow(Side side, ArraySegment<double> moments, double typical)
     {
-        RidgeOutline ridge = objective.Ridge[side];
-        double meanScale = _meanScales[(int)side];
+        RidgeOutline ridge = objective.Penalty[side];
+        double meanScale = ridge.MeanScale;
         var matrix = Matrix<double>.Build.Dense(
             Order, Order, (i, k) => EveryCell ? moments[((Rank + 1 + i) * Rank) + k] : 0);
 
@@ -134,7 +125,7 @@ internal sealed class SharedPreconditioner<T>(FactorObjective<T> objective) : IP
         for (int k = 0; k < Order; k++)
         {
             matrix[k, k] += (damping > 0 ? damping : 1e-8)
-                + (k == Rank ? ridge.BiasPrior / meanScale : ridge.Prior[k] * (EveryCell ? meanScale : 1));
+                + (k == Rank ? ridge.BiasPrecision / meanScale : ridge.Precision[k] * (EveryCell ? meanScale : 1));
         }
 
         return matrix;

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Globalization;
 using System.Numerics;
 using System.Runtime.CompilerServices;
@@ -11,7 +12,7 @@ internal readonly record struct Moments(
     double Weight, double Sum, double Squares, double Least, double Greatest, double GreatestWeight);
 
 /// <summary>Turns observations into a loss's targets and weights, a piece at a time.</summary>
-internal sealed class TargetReader(Observations data, LossFunction loss)
+internal sealed class TargetReader(Observations data, LossFunction loss, BitArray? hidden = null)
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
     private const int Piece = 2048;
@@ -108,6 +109,12 @@ internal sealed class TargetReader(Observations data, LossFunction loss)
             if (loss.Refuse(_targets[e]) is { } reason)
                 throw Refusal(start + e, reason);
             (_targets[e], _weights[e]) = loss.Encode(_targets[e], _weights[e]);
+        }
+
+        for (int e = 0; hidden is not null && e < count; e++)
+        {
+            if (hidden[start + e])
+                (_targets[e], _weights[e]) = loss.CountsEveryCell ? (0, 1) : (_targets[e], 0);
         }
 
         _targets.AsSpan(count).Fill(_targets[0]);

@@ -1,7 +1,7 @@
 namespace GpuSaddle;
 
 /// <summary>How to fit. The defaults need no tuning; every option is checked before any work starts.</summary>
-public sealed record FitOptions
+public sealed partial record FitOptions
 {
     /// <summary>
     /// The most components to use. Null means 32, or the <see cref="WarmStart"/>'s rank; with <see cref="AutoRank"/> it
@@ -96,8 +96,4 @@ public sealed record FitOptions
 
     /// <summary>Whether the model keeps each row's training columns, to leave them out of recommendations.</summary>
     public bool KeepSeenItems { get; init; } = true;
-
-    /// <summary>Checks the options, as a fit does, without needing any data.</summary>
-    /// <exception cref="InputException">An option is out of range, or two cannot go together.</exception>
-    public void Validate() => _ = new Fitting.FitPlan(this);
 }

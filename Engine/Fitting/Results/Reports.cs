@@ -6,28 +6,29 @@ namespace GpuSaddle.Fitting;
 internal static class Reports
 {
     /// <summary>The report of a fit whose last solve ended in this outcome.</summary>
-    public static FitReport Of<T>(Workspace<T> work, Outcome outcome, Certificate certificate, long entries)
+    public static FitReport Of<T>(FitState<T> state, Outcome outcome, Certificate certificate)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        FitContext context = work.Context;
-        Iteration last = work.Log.History[^1];
+        FitContext context = state.Context;
+        Iteration last = state.Log.History[^1];
         return new()
         {
             Status = outcome.Status ?? FitStatus.PassLimit,
-            Device = work.Backend.Name,
+            Device = state.Backend.Name,
             Precision = typeof(T) == typeof(float) ? Precision.Single : Precision.Double,
-            Rows = (int)work.Space.TeamRows,
-            Columns = work.Space.Layout.Columns,
-            Entries = entries,
-            Rank = work.Space.Rank,
+            Rows = (int)state.Space.TeamRows,
+            Columns = state.Space.Layout.Columns,
+            Entries = state.Plan.Entries,
+            Rank = state.Rank,
+            Lambda = state.Prior.Lambda,
             Objective = last.Objective,
             GradientNorm = last.GradientNorm,
             Passes = context.Budget.Passes,
             HessianProducts = context.Budget.HessianProducts,
-            Steps = work.Log.Steps,
-            Certificate = certificate with { Advice = certificate.Advice ?? Advice.For(work, outcome, certificate) },
+            Steps = state.Log.Steps,
+            Certificate = certificate with { Advice = certificate.Advice ?? Advice.For(state, outcome, certificate) },
             Elapsed = context.Budget.Elapsed,
-            History = work.Log.History,
+            History = state.Log.History,
             Warnings = context.Warnings,
         };
     }

@@ -1,0 +1,168 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Numerics;
+using GpuSaddle.Data;
+using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
+using GpuSaddle.Priors;
+using GpuSaddle.Solver;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>
+/// A fit in progress on one device: the point, the prior, the objective and the solver. A schedule changes the prior or
+/// the rank between solves.
+/// </summary>
+internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private Func<FactorObjective<T>, IPreconditioner<T>> _precondition =
+        objective => new SharedPreconditioner<T>(objective);
+
+    /// <param name="context">The fit.</param>
+    /// <param name="space">The shape to start with, which the state now owns.</param>
+    /// <param name="data">f.</param>
+    /// <param name="units">The user's units.</param>
+    /// <param name="entries">How many observations f holds.</param>
+    public FitState(FitContext context, FactorSpace<T> space, IDataTerm<T> data, Units units, long entries)
+    {
+        (Context, Plan, Units, Log) = (context, new(context.Options, entries), units, context.StartLog(units));
+        Prior = new(space, units);
+        (ResidualSize, Weight) = (data.TargetSize > 0 ? data.TargetSize : 1, entries);
+        // σ_r ≤ ‖X‖_F / √r, and the targets are a sample of X.
+        double cells = (double)space.TeamRows * space.Layout.Columns;
+        double gamma = ResidualSize * Math.Sqrt(cells / Math.Max(1, space.Rank));
+        Open(space, data, Options.InitialGamma / units.Scale ?? gamma, balance: 0);
+    }
+
+    public FitContext Context { get; }
+
+    public FitPlan Plan { get; }
+
+    public FitOptions Options => Plan.Options;
+
+    public Budget Budget => Context.Budget;
+
+    public List<string> Warnings => Context.Warnings;
+
+    public Units Units { get; }
+
+    public IterationLog Log { get; }
+
+    public Prior<T> Prior { get; }
+
+    public FactorObjective<T> Objective { get; private set; }
+
+    public Iterate<Factors<T>> Iterate { get; private set; }
+
+    public StrictSaddleSolver<Factors<T>> Solver { get; private set; }
+
+    public FactorSpace<T> Space => Objective.Space;
+
+    public IBackend<T> Backend => Space.Backend;
+
+    public Factors<T> Point => Iterate.Point;
+
+    public int Rank => Space.Rank;
+
+    /// <summary>The rank is never grown past this.</summary>
+    public int MostRank
+    {
+        get
+        {
+            long rows = Space.TeamRows, columns = Space.Layout.Columns;
+            long most = Math.Min(Math.Min(rows, columns), Array.MaxLength / Math.Max(rows, columns));
+            return (int)Math.Min(most, Options.Rank ?? Limits.Rank);
+        }
+    }
+
+    /// <summary>The size of a typical residual: that of the targets, until the noise has been estimated.</summary>
+    public double ResidualSize { get; set; }
+
+    /// <summary>How many observations f holds, each counted by its weight.</summary>
+    public double Weight { get; set; }
+
+    /// <summary>‖∇G‖ if the residuals had nothing to do with the factors. Tolerances are shares of it.</summary>
+    public double GradientScale =>
+        ResidualSize * Math.Sqrt(Weight * (Objective.Data.TargetSize is > 0 and var size ? size : 1));
+
+    /// <summary>A stage that prepares the next: it ends after this many steps, or once the gradient is small.</summary>
+    public Outcome Descend(int steps, double tolerance) => Solver.Solve(new(tolerance * GradientScale, 0, null, steps));
+
+    /// <summary>Gives every component the precision λ, in the user's units; or at zero, the balance term.</summary>
+    public void FixPrior(double lambda, double balance = 1)
+    {
+        Prior.Fix(lambda);
+        Objective.Balance = lambda > 0 ? 0 : balance;
+    }
+
+    /// <summary>Uses this kind of preconditioner from now on, at every rank.</summary>
+    public void Precondition(Func<FactorObjective<T>, IPreconditioner<T>> create)
+    {
+        Objective.Preconditioner.Dispose();
+        Objective.Preconditioner = (_precondition = create)(Objective);
+    }
+
+    /// <summary>
+    /// The one way to change the basis or the rank. The prior and the preconditioner follow. At another rank, every
+    /// vector of the old space is gone.
+    /// </summary>
+    public void Rebase(BasisChange change)
+    {
+        FactorObjective<T> old = Objective;
+        Factors<T> source = Space.Rent();
+        Space.Scale(source, Point, 1);
+        if (change.Rank != Rank)
+        {
+            Iterate.Dispose();
+            Space.Trim();
+            old.Preconditioner.Dispose();
+            Open(Space.With(change.Rank, Space.Layout.HasBiases), old.Data, Solver.Gamma, old.Balance);
+        }
+
+        Space.Transform(Point, source, change.Of);
+        old.Space.Return(source);
+        Prior.Rebase(Space, change);
+        if (old != Objective)
+            old.Space.Dispose();
+    }
+
+    /// <summary>Keeps the leading components, or appends ones that are zero.</summary>
+    public void Resize(int rank) =>
+        Rebase(BasisChange.Select(Rank, [.. Enumerable.Range(0, Math.Min(Rank, rank))], rank));
+
+    /// <summary>
+    /// Turns U and V into orthogonal columns of equal norms, greatest first, which leaves UVᵀ as it is. Returns its
+    /// singular values.
+    /// </summary>
+    /// <param name="weights">A weight for each row and column in those norms, held as biases; null for ones.</param>
+    public double[] Rebalance(Factors<T>? weights = null)
+    {
+        if (Rank == 0)
+            return [];
+        var (left, right, values) = SmallMatrices.Balance(Gram(Side.Rows), Gram(Side.Columns));
+        Rebase(BasisChange.Transform(left, right));
+        return values;
+
+        Matrix<double> Gram(Side side) => SmallMatrices.Square(
+            Space.Gram(side, Point.Matrix(side), Point.Matrix(side), weights?.Biases(side) ?? default), Rank);
+    }
+
+    public void Dispose()
+    {
+        Objective.Preconditioner.Dispose();
+        Prior.Dispose();
+        Space.Dispose();
+    }
+
+    [MemberNotNull(nameof(Objective), nameof(Iterate), nameof(Solver))]
+    private void Open(FactorSpace<T> space, IDataTerm<T> data, double gamma, double balance)
+    {
+        Objective = new(space, data, Prior) { Balance = balance };
+        Objective.Preconditioner = _precondition(Objective);
+        Iterate = new(Objective, Budget);
+        var rule = Options.IsReference
+            ? new GradientRule<Factors<T>>(Iterate)
+            : new QuasiNewtonRule<Factors<T>>(Iterate, Plan.Memory(space.Dimension));
+        Solver = new(Iterate, rule, Log) { Gamma = gamma };
+    }
+}

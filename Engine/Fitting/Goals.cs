@@ -1,0 +1,101 @@
+using System.Numerics;
+using GpuSaddle.Certificates;
+using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>Turns the options into the tolerances and the oracle of a fit's last stage.</summary>
+internal static class Goals
+{
+    // What one Lanczos proof may cost, in entries times rank: when it was asked for, and when it was not.
+    private const double CertifyingWork = 6e9, SpareWork = 2e7;
+
+    // Fewer steps than these prove nothing of use.
+    private const int FewestCertifyingSteps = 500, FewestSpareSteps = 100;
+    private const int MostCertifyingSteps = 20_000, MostSpareSteps = 1000;
+
+    // A look for saddles takes this many Hessian products over the dimension, as they cost little on small problems.
+    private const double ScreeningWork = 1e6;
+    private const int FewestScreeningSteps = 4, MostScreeningSteps = 40;
+
+    /// <summary>Refuses, before any work, an oracle that the last stage could not use.</summary>
+    public static void Check<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (state.Options.Oracle == Oracle.Dense)
+            DenseOracle<T>.Require(state.Space, state.Options.AutoRank ? state.MostRank : state.Rank);
+    }
+
+    /// <summary>
+    /// The last stage, which ends only when the oracle has been asked. Where a duality gap will be measured, the
+    /// costlier proof waits until that has failed.
+    /// </summary>
+    public static Outcome Converge<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
+        state.Solver.Solve(Of(state, certifying: state.Options.Certify && !state.HasGap()));
+
+    /// <summary>True when the ridge is fixed, and above zero on every unknown.</summary>
+    public static bool HasGap<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
+        state is { Options: { LearnsPrior: false, IsNoiseFree: false }, Objective.Data: CellTerm<T>, Prior.Least: > 0 }
+        && (!state.Space.Layout.HasBiases
+            || (state.Prior[Side.Rows].BiasPrecision > 0 && state.Prior[Side.Columns].BiasPrecision > 0));
+
+    /// <summary>The duality gap at the point that was last evaluated; null if there is none to be had.</summary>
+    public static Gap? MeasureGap<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (!state.HasGap())
+            return null;
+        FitOptions options = state.Options;
+        return new DualityGap<T>(state.Objective, state.Iterate, dense: options.Oracle == Oracle.Dense)
+            .Measure(state.Plan.GapTolerance, options.SeedOf(RandomStream.Proof), options.FailureProbability);
+    }
+
+    public static Goal<Factors<T>> Of<T>(FitState<T> state, bool certifying)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        FitOptions options = state.Options;
+        double tolerance = state.Plan.Tolerance;
+        ICurvatureOracle<Factors<T>>? prover = Prover(state, certifying);
+        if (prover is not null && options.LearnsPrior)
+            prover = new CappedRidgeOracle<T>(state.Objective, prover);
+        if (options.IsReference)
+            return new(tolerance, tolerance, prover);
+
+        bool expectsSaddles = options.Certify || options.Initialization == Initialization.Zero;
+        int steps = expectsSaddles
+            ? MostScreeningSteps
+            : (int)Math.Clamp(ScreeningWork / state.Space.Dimension, FewestScreeningSteps, MostScreeningSteps);
+        ulong seed = options.SeedOf(RandomStream.Estimate);
+        var screening = new ScreeningOracle<Factors<T>>(Math.Sqrt(tolerance), steps, seed, prover);
+
+        // As is usual for second-order methods, ε_H goes as the square root of ε_g.
+        return new(tolerance * state.GradientScale, Math.Sqrt(tolerance) * CurvatureScale(state), screening);
+    }
+
+    /// <summary>What a relative tolerance on curvature is relative to: the ridge, unless that is tiny.</summary>
+    public static double CurvatureScale<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
+        Math.Max(state.Prior.Least, 1e-3 * state.Solver.Gamma);
+
+    private static ICurvatureOracle<Factors<T>>? Prover<T>(FitState<T> state, bool certifying)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        FitOptions options = state.Options;
+        if (options.Oracle == Oracle.Dense)
+            return new DenseOracle<T>(state.Space);
+
+        // Other data terms may touch every cell.
+        double entries = state.Objective.Data is CellTerm<T> cells
+            ? cells.Cells.TeamEntries
+            : (double)state.Space.TeamRows * state.Space.Layout.Columns;
+        double cost = (entries * Math.Max(8, state.Rank)) + (4.0 * state.Space.Dimension);
+        double steps = (options.IsReference, certifying) switch
+        {
+            (true, _) => int.MaxValue,
+            (_, true) => Math.Clamp(CertifyingWork / cost, FewestCertifyingSteps, MostCertifyingSteps),
+            _ => Math.Min(SpareWork / cost, MostSpareSteps),
+        };
+        return steps >= FewestSpareSteps
+            ? new LanczosOracle<Factors<T>>(options.FailureProbability, options.SeedOf(RandomStream.Proof), (int)steps)
+            : null;
+    }
+}

@@ -1,0 +1,37 @@
+using GpuSaddle.Fitting;
+using GpuSaddle.Objectives;
+
+namespace GpuSaddle;
+
+// What the options imply, and the defaults that do not depend on the data.
+public sealed partial record FitOptions
+{
+    internal bool IsReference => Method == Method.Reference;
+
+    /// <summary>True when the fit ends on the paper's own objective: no biases and no ridge.</summary>
+    internal bool IsNoiseFree => IsReference || Exact;
+
+    /// <summary>True when the prior is learned within the fit, which takes the squared loss.</summary>
+    internal bool LearnsPrior => Lambda is null && Loss == Loss.Squared && !IsNoiseFree;
+
+    /// <summary>True when λ is chosen on a validation slice.</summary>
+    internal bool ValidatesPrior => Lambda is null && !LearnsPrior && !IsNoiseFree;
+
+    /// <summary>True when the rank is only a limit, so that the fit may end with fewer components.</summary>
+    internal bool ChoosesRank => Rank is null || AutoRank;
+
+    internal bool HasBiases => Biases ?? !(IsNoiseFree || LossFunction.CountsEveryCell);
+
+    internal bool IsSingle => Precision is { } given ? given == GpuSaddle.Precision.Single : !(IsNoiseFree || Certify);
+
+    internal int PassLimit => MaxPasses ?? this switch
+    {
+        { IsReference: true } => 2_000_000,
+        { Exact: true } or { Certify: true } => 50_000,
+        _ => 5_000,
+    };
+
+    internal LossFunction LossFunction => LossFunction.For(Loss, Confidence ?? HuberDelta);
+
+    internal ulong SeedOf(RandomStream stream, int draw = 0) => Kernels.Gaussian.Hash((ulong)Seed, (int)stream + draw);
+}

@@ -1,0 +1,86 @@
+using System.Globalization;
+using System.Numerics;
+using GpuSaddle.Data;
+using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>Noise-free recovery: a <see cref="RidgeWalk{T}"/>, then the paper's objective and stopping test.</summary>
+internal sealed class ExactRecovery<T>(CompletionState<T> state) : ISchedule
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    // After a walk that fits the samples the paper's test holds at once, and after one that does not, it never will.
+    private const int LastSteps = 10;
+
+    private readonly Sampling _sampling = new(state.Cells.Data, state.Space.Team);
+
+    private FitOptions Options => state.Options;
+
+    private List<string> Warnings => state.Warnings;
+
+    private int AllowedRank => Options.Rank ?? (Options.AutoRank ? Limits.Rank : FitPlan.DefaultRank);
+
+    private int MostRank => Math.Min(AllowedRank, Options.ChoosesRank ? _sampling.TestableRank : _sampling.FullRank);
+
+    public Outcome Run()
+    {
+        using var walk = new RidgeWalk<T>(state);
+        // Every component starts at zero, the first too: a random one would only die under the first ridge.
+        if (state.Start is null)
+            state.Backend.Fill(state.Point.All, 0);
+        walk.Run(Math.Clamp(state.Start?.Rank ?? 1, 1, Math.Min(MostRank, state.Rank)), MostRank);
+
+        // If no rank fits exactly, the last components hold only noise, and the missing cells are better without them.
+        int reached = state.Rank;
+        bool overshot = !walk.Fits && Options.ChoosesRank && walk.CanGoOn();
+        int best = overshot ? walk.LeastLosses.MinBy(Penalised).Key : reached;
+        if (best < reached)
+        {
+            state.Rebalance();
+            walk.Run(best, best);
+        }
+
+        Outcome outcome = walk.CanGoOn() ? Finish(walk, reached) : walk.Outcome;
+        Warnings.AddRange(_sampling.Warnings(state.Rank));
+        return outcome;
+    }
+
+    /// <summary>
+    /// Generalised cross-validation, with its exponent doubled because a component that is free to choose its direction
+    /// takes up about twice the noise that its degrees of freedom would.
+    /// </summary>
+    private double Penalised(KeyValuePair<int, double> lossAtRank) =>
+        lossAtRank.Value / Math.Pow(1 - ((double)_sampling.DegreesOfFreedom(lossAtRank.Key) / _sampling.Samples), 4);
+
+    private Outcome Finish(RidgeWalk<T> walk, int reached)
+    {
+        double[] values = state.Rebalance();
+        // The check needs the memory of the walk's preconditioner, and the last steps can do without it.
+        state.Precondition(objective => new SharedPreconditioner<T>(objective));
+        if (values[^1] > 0 && new Spikes<T>(state).CountUndetermined(values) is > 0 and var lines)
+        {
+            Warnings.Add($"The samples of {Wording.Number(lines)} of the rows and columns all miss one of the model's "
+                + "components, so their missing cells are not determined. A lower rank or more samples may help.");
+        }
+
+        // B = 2‖∇f‖_F + ½‖ŴᵀW‖_F, where rebalancing leaves round-off in the second term; and ‖∇G‖ ≤ B ‖W‖₂.
+        double top = values[0];
+        double bound = (2 * Math.Sqrt(state.Term.Lipschitz) * walk.Tolerance) + (1e3 * state.Space.Epsilon * top);
+        state.FixPrior(0);
+        Outcome outcome = state.Solver.Solve(new(bound * Math.Sqrt(2 * top), bound, null, LastSteps));
+        if (outcome.IsCutShort || (walk.Fits && state.Iterate.At.PaperBound <= bound))
+            return outcome;
+        double residual = walk.RelativeResidual;
+        Warnings.Add(string.Create(CultureInfo.InvariantCulture,
+            $"Exact recovery failed: the model of rank {state.Rank} leaves a relative residual of "
+            + $"{residual:0.0e+0} on the samples. {LikelyCause(residual, reached)}"));
+        return outcome with { Status = FitStatus.Stalled };
+    }
+
+    private string LikelyCause(double residual, int reached) =>
+        residual < 1e-14 ? "That is round-off, so raise the tolerance."
+        : (reached == AllowedRank ? $"The rank may be above {reached}, or the" : "The")
+            + " samples may be too few, or the values rounded or noisy. For rounded values raise the tolerance above "
+            + "that residual; for noisy ones leave out exact recovery.";
+}

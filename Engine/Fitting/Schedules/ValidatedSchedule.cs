@@ -1,0 +1,98 @@
+using System.Numerics;
+using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>
+/// Chooses λ on a validation slice, and then fits all the cells. It halves λ from where every component would vanish,
+/// each solve starting from the last, until the slice is twice predicted worse.
+/// </summary>
+internal sealed class ValidatedSchedule<T>(CompletionState<T> state, Progress saved) : ISchedule
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private const int StepsPerLambda = 12, Patience = 2, MostHalvings = 24, ThresholdSteps = 12;
+
+    private readonly LambdaPath _path = new(shrink: 0.5, Patience)
+    {
+        Lambda = saved.Find("nextLambda") ?? 0,
+        Best = saved.Find("bestLambda") is { } best ? (best, saved.GetValueOrDefault("bestLoss")) : null,
+        Strikes = (int)saved.GetValueOrDefault("strikes"),
+    };
+
+    public Progress Progress => _path.Best is not var (lambda, loss) ? [] : new()
+    {
+        ["nextLambda"] = _path.Lambda,
+        ["bestLambda"] = lambda,
+        ["bestLoss"] = loss,
+        ["strikes"] = _path.Strikes,
+    };
+
+    public Outcome Run()
+    {
+        if (!_path.IsDone)
+            Search();
+        return new FixedSchedule<T>(state, _path.Best?.Lambda ?? _path.Lambda).Run();
+    }
+
+    private void Search()
+    {
+        EncodedCells all = state.Cells;
+        var validation = new Validation(state.Context, all);
+        state.Observe(validation.Hide(all));
+        state.FixPrior(0, state.Options.RidgeScaling);
+        if (_path.Best is null)
+            _path.Lambda = Threshold() / 2;
+        if (validation.IsEmpty)
+            state.Warnings.Add("There are too few entries to choose lambda by validation, so it was set cautiously.");
+        else
+            Walk(validation);
+        state.Observe(all);
+    }
+
+    /// <summary>Leaves the point of the best λ.</summary>
+    private void Walk(Validation validation)
+    {
+        Factors<T> best = state.Space.Rent();
+        state.Space.Scale(best, state.Point, 1);
+        state.Budget.Reserved = StepsPerLambda;
+        for (int halvings = 0; !_path.IsDone && halvings < MostHalvings && TrySolve(); halvings++)
+        {
+            if (_path.Record(validation.Loss(state.ToModel(validation.Training.Pattern))))
+                state.Space.Scale(best, state.Point, 1);
+        }
+
+        if (_path.IsDone || state.Budget.Exhausted() is null)
+            _path.Strikes = Patience;
+        else
+            state.Warnings.Add("The fit was stopped before it had finished choosing lambda.");
+        state.Budget.Reserved = 0;
+        if (_path.Best is not null)
+            state.Space.Scale(state.Point, best, 1);
+        state.Space.Return(best);
+    }
+
+    private bool TrySolve()
+    {
+        if (state.Budget.Exhausted() is not null)
+            return false;
+        state.FixPrior(_path.Lambda);
+        StartingPoint.Perturb(state);
+        return !state.Descend(StepsPerLambda, state.Plan.Tolerance).IsCutShort;
+    }
+
+    /// <summary>
+    /// The spectral norm of the scaled residual at W = 0: under any larger λ, zero factors are best. It is rounded to a
+    /// power of √2, so that the path does not depend on how the rows are ordered or shared out.
+    /// </summary>
+    private double Threshold()
+    {
+        Factors<T> zero = state.Space.RentZero();
+        using var residual = new ResidualOperator<T>(state.Objective, zero, lambda: 1, state.Budget);
+        using Lanczos<Factors<T>> lanczos = residual.Lanczos(state.Options.SeedOf(RandomStream.Estimate));
+        double norm = residual.Norm(lanczos, ThresholdSteps);
+        state.Space.Return(zero);
+        return state.Units.Curvature(double.IsNormal(norm) ? Math.Pow(2, Math.Round(2 * Math.Log2(norm)) / 2) : 1);
+    }
+}

@@ -1,0 +1,48 @@
+using System.Collections;
+using GpuSaddle.Data;
+using GpuSaddle.Models;
+using GpuSaddle.Objectives;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>
+/// A slice of a fit's cells by which it judges its own settings. They stay on the device, where the fit hides them by
+/// their weights.
+/// </summary>
+internal sealed class Validation
+{
+    private const double Share = 0.1;
+    private const int FewestEntries = 100;
+
+    // Enough to tell neighbouring settings apart; and ranking a row costs a score for every column.
+    private const double MostCells = 200_000, MostRankedRows = 5_000;
+
+    private readonly Team _team;
+    private readonly BitArray _held;
+
+    public Validation(FitContext context, EncodedCells cells)
+    {
+        _team = context.Team;
+        Observations data = cells.Data;
+        double rows = _team.Sum(data.Rows.Count), entries = cells.TeamEntries;
+        double rowShare = cells.Loss.CountsEveryCell ? Math.Min(1, MostRankedRows / rows) : 1;
+        double cellShare = entries < FewestEntries ? 0 : Math.Min(Share, MostCells / (rowShare * entries));
+        _held = HoldOut.Choose(data, context.Options.SeedOf(RandomStream.Validation), cellShare, rowShare);
+        (Training, Held) = (data.Subset(entry => !_held[entry]), data.Subset(entry => _held[entry]));
+        IsEmpty = _team.Sum(Held.Count) == 0;
+    }
+
+    /// <summary>This process's other cells, under the fit's own numbering.</summary>
+    public Observations Training { get; }
+
+    /// <summary>This process's cells of the slice, likewise.</summary>
+    public Observations Held { get; }
+
+    public bool IsEmpty { get; }
+
+    /// <summary>The cells as the fit sees them while it validates.</summary>
+    public EncodedCells Hide(EncodedCells cells) => cells.Hiding(_held, Training.Pattern);
+
+    /// <summary>The loss on the slice, over the whole team, of a model of the other cells. Less is better.</summary>
+    public double Loss(ModelParts share) => _team.Sum(new Evaluator(new(share), Held).ValidationLoss());
+}
