@@ -5,14 +5,14 @@ using GpuSaddle.Cli.Output;
 
 namespace GpuSaddle.Cli.Commands;
 
-/// <summary>Writes each side's ids, biases and factors as a table.</summary>
+/// <summary>Writes each side's ids, biases and factors as a table, and any neighbours as a third.</summary>
 internal sealed class ExportCommand : ToolCommand
 {
     private readonly Argument<string> _model;
     private readonly Option<string> _folder, _format;
     private readonly Option<bool> _unguarded;
 
-    public ExportCommand() : base("export", "Write the ids, biases and factors as two tables, rows and columns.")
+    public ExportCommand() : base("export", "Write the ids, biases and factors as tables, and any item neighbours.")
     {
         _model = AddModelArgument();
         _folder = this.AddOutputFlag("FOLDER", "Where the tables go. It is created if need be.", required: true);
@@ -35,14 +35,16 @@ internal sealed class ExportCommand : ToolCommand
             parsed.Refuse("applies only to CSV", _unguarded);
         string folder = parsed.GetRequiredValue(_folder), extension = Given.Choices<Format>()[(int)format];
         if (folder == Paths.Standard)
-            throw new InputException("export writes two files, so -o needs a folder, not standard output.");
+            throw new InputException("export writes several files, so -o needs a folder, not standard output.");
 
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
+        terminal.Warn(model.StatusWarning);
         string rows = Path.Combine(folder, $"rows.{extension}"), columns = Path.Combine(folder, $"columns.{extension}");
+        string? neighbours = model.Blend > 0 ? Path.Combine(folder, $"neighbours.{extension}") : null;
         Paths.CreateFolder(folder);
-        Paths.Check([parsed.GetValue(_model)], rows, columns);
+        Paths.Check([parsed.GetValue(_model)], rows, columns, neighbours);
 
-        // The two files belong together, so Ctrl-C waits for both.
+        // The files belong together, so Ctrl-C waits for them all.
         CancellationToken interrupted = terminal.Interrupts.Defer();
         if (format == Format.Csv)
         {
@@ -50,10 +52,16 @@ internal sealed class ExportCommand : ToolCommand
         }
         else
         {
-            terminal.WriteTo(rows, stream => FactorParquet.Write(stream, model.Rows));
-            terminal.WriteTo(columns, stream => FactorParquet.Write(stream, model.Columns));
+            terminal.WriteTo(rows, stream => ModelParquet.Write(stream, model.Rows));
+            terminal.WriteTo(columns, stream => ModelParquet.Write(stream, model.Columns));
+            if (neighbours is not null)
+                terminal.WriteTo(neighbours, stream => ModelParquet.WriteNeighbours(stream, model));
         }
-        terminal.Note($"Wrote {rows} and {columns}. A score is {model.Offset} + both biases + the dot product.");
+        terminal.Note(neighbours is null
+            ? $"Wrote {rows} and {columns}. A score is {model.Offset} + both biases + the dot product."
+            : $"Wrote {rows}, {columns} and {neighbours}. The factors are not the whole model: a score is "
+                + $"{1 - model.Blend:G12} times the dot product + the item's weights as a neighbour of the user's own "
+                + "items. Fit with --neighbours 0 for a model of factors alone.");
         return interrupted.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
     }
 }

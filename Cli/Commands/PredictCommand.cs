@@ -29,6 +29,7 @@ internal sealed class PredictCommand : ToolCommand
     {
         Paths.Check([parsed.GetValue(_model), parsed.GetValue(_pairs)], _csv.Path(parsed));
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
+        terminal.Warn(model.StatusWarning);
         using var pairs = new PairReader(InputFile.Of(parsed.GetRequiredValue(_pairs)), _readFlags.Read(parsed));
         var unknown = new UnknownIds(model);
         bool clip = !parsed.Has(_noClip);

@@ -59,6 +59,7 @@ internal sealed class RecommendCommand : ToolCommand
 
         RecommendOptions options = _flags.Read(parsed);
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
+        terminal.Warn(model.StatusWarning);
         terminal.Warn(Strangers(model, options.Allow, _allow), Strangers(model, options.Deny, _deny));
         if (!model.HasSeenItems && !options.IncludeSeen && !parsed.Has(_history))
             terminal.Warn("The model was fitted with --no-seen, so its lists may hold seen items.");

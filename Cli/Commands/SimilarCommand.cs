@@ -33,6 +33,7 @@ internal sealed class SimilarCommand : ToolCommand
         Paths.Check([parsed.GetValue(_model)], _csv.Path(parsed));
 
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
+        terminal.Warn(model.StatusWarning);
         IReadOnlyList<ScoredId> neighbours = ofItem ? model.SimilarItems(id, top) : model.SimilarUsers(id, top);
         _csv.Write(parsed, terminal, [ofItem ? "column" : "row", "rank", "neighbour", "score"], [neighbours],
             (csv, list) => CsvFlags.WriteRanking(csv, id, list));

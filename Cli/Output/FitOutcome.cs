@@ -10,7 +10,7 @@ internal sealed record FitOutcome(FitResult Fit, TimeSpan Loading, Evaluation? T
 {
     public IEnumerable<string> Warnings => Fit.Report.Warnings.Concat(Test?.Warnings ?? []);
 
-    public IEnumerable<Fact> Facts => FitWords.Facts(Fit.Report).Concat(Test?.Facts() ?? []);
+    public IEnumerable<Fact> Facts => FitWords.Facts(Fit.Report).Concat(Test?.Facts(Fit.Model.Loss) ?? []);
 
     public void WriteJson(Utf8JsonWriter json) => json.Object(null, () =>
     {

@@ -22,8 +22,20 @@ public sealed record Evaluation
     /// <summary>The model's errors over every test entry, those with unknown ids included.</summary>
     public ErrorMetrics Errors { get; internal init; } = new();
 
-    /// <summary>The errors of always predicting the training mean.</summary>
+    /// <summary>The mean training value; null for a model file of release 1.0, which does not hold it.</summary>
+    public double? TrainingMean { get; internal init; }
+
+    /// <summary>
+    /// The errors of always predicting <see cref="TrainingMean"/>. Where that is null, they are those of the model's
+    /// prediction for two unknown ids.
+    /// </summary>
     public ErrorMetrics BaselineErrors { get; internal init; } = new();
+
+    /// <summary>
+    /// For ratings, the errors of the mean plus a bias for each row and column, fitted without factors. Null under
+    /// other losses, and for a model file of release 1.0.
+    /// </summary>
+    public ErrorMetrics? BiasesOnlyErrors { get; internal init; }
 
     /// <summary>The model's top lists; null when they were not asked for or no relevant pair has known ids.</summary>
     public RankingMetrics? Ranking { get; internal init; }
@@ -91,4 +103,7 @@ public sealed record RankingMetrics
 
     /// <summary>The share of all relevant pairs that appear in their user's list.</summary>
     public double Share { get; internal init; }
+
+    /// <summary>Whether the users are only a sample of those with a relevant item.</summary>
+    internal bool IsSample { get; init; }
 }

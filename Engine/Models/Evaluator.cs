@@ -1,4 +1,5 @@
 using GpuSaddle.Data;
+using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Models;
@@ -10,6 +11,9 @@ internal sealed class Evaluator(Model model, Observations test)
     private readonly int[] _rows = [.. test.RowIds.Select(model.Rows.Find)];
     private readonly int[] _columns = [.. test.ColumnIds.Select(model.Columns.Find)];
 
+    /// <summary>Where more users have a relevant item, this many are ranked, drawn by their ids.</summary>
+    public int MostRankedUsers { get; init; } = int.MaxValue;
+
     public Evaluation Evaluate(int top, double? relevantFrom, bool clip, CancellationToken token)
     {
         if (top < 0)
@@ -20,20 +24,27 @@ internal sealed class Evaluator(Model model, Observations test)
         RankingMetrics? ranking = top == 0 ? null : Ranking(top, relevantFrom, byPopularity: false, token);
         string?[] warnings =
         [
+            model.StatusWarning,
             unknown.Warning,
             trainedOn == 0 ? null : $"{trainedOn} of the {test.Count} test pairs were also in training. They flatter "
                 + "the errors, and cannot appear in a top list.",
             ranking is null || model.HasSeenItems ? null : "The model does not hold its seen items, so they crowd the "
                 + "top lists.",
         ];
+        Baseline? baseline = model.Parts.Baseline;
+        double constant = baseline is null ? model.Parts.MeanScore : _loss.ScoreOf(baseline.Mean);
         return new()
         {
             Entries = test.Count,
             Unknown = (int)unknown.Either,
             UnknownRows = (int)unknown.Rows,
             UnknownColumns = (int)unknown.Columns,
-            Errors = Errors(Score, clip),
-            BaselineErrors = Errors(_ => model.Parts.MeanScore, clip),
+            Errors = Errors(Scores(), clip),
+            TrainingMean = baseline?.Mean,
+            BaselineErrors = Errors(_ => constant, clip),
+            BiasesOnlyErrors = baseline is { HasBiases: true }
+                ? Errors(cell => baseline.WithBiases(_rows[cell.Row], _columns[cell.Column]), clip)
+                : null,
             Ranking = ranking,
             BaselineRanking = ranking is null ? null : Ranking(top, relevantFrom, byPopularity: true, token),
             Warnings = [.. warnings.OfType<string>()],
@@ -46,9 +57,30 @@ internal sealed class Evaluator(Model model, Observations test)
     /// </summary>
     public double ValidationLoss(CancellationToken token = default) => _loss.CountsEveryCell
         ? Ranking(10, null, byPopularity: false, token) is { } ranking ? -ranking.Ndcg * ranking.Users : 0
-        : Entry.All(test).Sum(cell => _loss.At(Score(cell), Target(cell), cell.Weight).Value);
+        : Entry.All(test).Sum(cell =>
+            _loss.At(model.Score(_rows[cell.Row], _columns[cell.Column]), Target(cell), cell.Weight).Value);
 
-    private double Score(Entry cell) => model.Score(_rows[cell.Row], _columns[cell.Column]);
+    /// <summary>The model's scores, entry by entry. A row's history is gone through once, not for each entry.</summary>
+    private Func<Entry, double> Scores()
+    {
+        if (model.Parts.Blend is null)
+            return cell => model.Score(_rows[cell.Row], _columns[cell.Column]);
+        var additions = new SparseSum(model.Columns.Count);
+        (int Row, Query Query) last = (-1, default);
+        return cell =>
+        {
+            var (row, column) = (_rows[cell.Row], _columns[cell.Column]);
+            if (row < 0 || column < 0)
+                return model.Score(row, column);
+            if (row != last.Row)
+            {
+                last = (row, model.QueryOf(test.Rows[cell.Row], row));
+                additions.Clear();
+                last.Query.Addition!.AddTo(additions);
+            }
+            return last.Query.FactorScore(model.Columns, column) + additions[column];
+        };
+    }
 
     private double Target(Entry cell) => _loss.Encode(cell.Value, 1).Target;
 
@@ -102,13 +134,16 @@ internal sealed class Evaluator(Model model, Observations test)
     private RankingMetrics? Ranking(int top, double? relevantFrom, bool byPopularity, CancellationToken token)
     {
         int[] users = [.. Enumerable.Range(0, _rows.Length).Where(row => _rows[row] >= 0 && Relevant(row).Any())];
+        bool isSample = users.Length > MostRankedUsers;
+        if (isSample)
+            users = [.. users.OrderBy(row => StableHash.Of(test.Rows[row])).Take(MostRankedUsers)];
         IEnumerable<Query> queries = users.Select(row => byPopularity
             ? new Query(test.Rows[row], null, 0, model.SeenBy(_rows[row]))
             : model.QueryOf(test.Rows[row], _rows[row]));
         var sums = new RankingSums(top);
         foreach (var (list, row) in model.Columns.Ranker.Rank(queries, top, _loss, null, token).Zip(users))
             sums.Add(list.Ranked.Select(entry => entry.Index), [.. Relevant(row)]);
-        return sums.Means();
+        return sums.Means() is { } means ? means with { IsSample = isSample } : null;
 
         IEnumerable<int> Relevant(int row) => Entry.InRow(test, row)
             .Where(cell => cell.Weight > 0 && (relevantFrom is { } least ? cell.Value >= least : IsLiked(cell.Value)))

@@ -26,7 +26,7 @@ public sealed class FactorTable
         _biases = new(() => [.. Enumerable.Range(0, Count).Select(Bias)]);
         _gram = new(() => Spectrum.Gram(this));
         Ranker = new Ranker(this);
-        Neighbours = new Neighbours(this);
+        Similarity = new Similarity(this);
     }
 
     /// <summary>The number of ids.</summary>
@@ -59,7 +59,7 @@ public sealed class FactorTable
 
     internal Ranker Ranker { get; }
 
-    internal Neighbours Neighbours { get; }
+    internal Similarity Similarity { get; }
 
     /// <summary>FᵀF, for the factor matrix F.</summary>
     internal Matrix<double> Gram => _gram.Value;

@@ -1,4 +1,5 @@
 using GpuSaddle.Data;
+using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;
 using GpuSaddle.Priors;
 using MathNet.Numerics.LinearAlgebra;
@@ -35,13 +36,14 @@ internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
         }
 
         int[] seen = [.. known.Keys];
+        var clicks = new WeightedList(seen, known.Values.Select(at => Clicks.Weight(at.Value, at.Weight)).ToArray());
         if (seen.Length == 0)
-            return new(model, partners, id, null, 0, seen) { UnknownCount = unknown };
+            return new(model, partners, id, null, 0, clicks) { UnknownCount = unknown };
         double[] solution = _unknowns == 0
             ? []
             : Problem(seen, [.. known.Values.Select(entry => _loss.Encode(entry.Value, entry.Weight))]).Minimise();
         double bias = own.HasBiases ? solution[^1] : 0;
-        return new(model, partners, id, solution[..model.Rank], bias, seen) { UnknownCount = unknown };
+        return new(model, partners, id, solution[..model.Rank], bias, clicks) { UnknownCount = unknown };
     }
 
     private RowProblem Problem(int[] seen, (double Target, double Weight)[] observed)

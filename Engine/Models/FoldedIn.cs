@@ -1,4 +1,5 @@
 using GpuSaddle.Models;
+using GpuSaddle.Neighbours;
 
 namespace GpuSaddle;
 
@@ -11,18 +12,20 @@ public sealed class FoldedIn
     private readonly Model _model;
     private readonly FactorTable _partners;
     private readonly Query _query;
+    private readonly double[] _factors;
 
-    internal FoldedIn(Model model, FactorTable partners, string id, double[]? factors, double bias, int[] seen)
+    internal FoldedIn(
+        Model model, FactorTable partners, string id, double[]? factors, double bias, WeightedList history)
     {
-        (_model, _partners, Bias) = (model, partners, bias);
-        _query = new Query(id, factors, model.Offset + bias, seen);
+        (_model, _partners, _factors, Bias) = (model, partners, factors ?? new double[model.Rank], bias);
+        _query = factors is null ? model.QueryOf(id, row: -1) : model.QueryOf(id, partners, factors, bias, history);
     }
 
     /// <summary>The id that it was given.</summary>
     public string Id => _query.Id;
 
     /// <summary>Its factors, one for each component of the model.</summary>
-    public ReadOnlySpan<double> Factors => _query.Factors ?? new double[_model.Rank];
+    public ReadOnlySpan<double> Factors => _factors;
 
     /// <summary>Its bias; zero in a model without biases.</summary>
     public double Bias { get; }
@@ -41,7 +44,7 @@ public sealed class FoldedIn
         int partner = _partners.Find(id);
         bool known = _query.Factors is not null;
         double score = known && partner >= 0
-            ? _query.Offset + _partners.Bias(partner) + _partners.Dot(partner, _query.Factors)
+            ? _query.Score(_partners, partner)
             : _model.Parts.MeanScore + Bias + (partner >= 0 ? _partners.Bias(partner) : 0);
         return new(_model.ValueOf(score, clip), _partners == _model.Columns
             ? Prediction.KnownOf(known, partner >= 0)

@@ -31,7 +31,10 @@ public sealed partial class Model
         apart?.WriteTo(stream);
     }
 
-    /// <summary>Writes rows.csv and columns.csv, each with the columns id, bias, factor1, factor2 and so on.</summary>
+    /// <summary>
+    /// Writes rows.csv and columns.csv, each with the columns id, bias, factor1, factor2 and so on. Under a
+    /// <see cref="Blend"/> it also writes neighbours.csv: what a click on a column adds to each neighbour's score.
+    /// </summary>
     /// <param name="folder">Where the files go. It is created if need be.</param>
     /// <param name="guardFormulas">Whether an id that a spreadsheet would run as a formula is marked as text.</param>
     /// <exception cref="InputException">The files cannot be written.</exception>
@@ -48,5 +51,10 @@ public sealed partial class Model
         AtomicFile.Write(Path.Combine(folder, "rows.csv"), stream => FactorCsv.Write(stream, Rows, guardFormulas));
         AtomicFile.Write(
             Path.Combine(folder, "columns.csv"), stream => FactorCsv.Write(stream, Columns, guardFormulas));
+        if (Parts.Blend is not null)
+        {
+            AtomicFile.Write(
+                Path.Combine(folder, "neighbours.csv"), stream => NeighbourCsv.Write(stream, this, guardFormulas));
+        }
     }
 }

@@ -1,5 +1,3 @@
-using GpuSaddle.Models;
-
 namespace GpuSaddle;
 
 public sealed partial class Model
@@ -35,31 +33,23 @@ public sealed partial class Model
 
     /// <summary>
     /// The items most like a given one, by the cosine of their factors. The cosine of a neighbour with n &lt; 10
-    /// training entries is multiplied by n / 10.
+    /// training entries is multiplied by n / 10. Under a <see cref="Blend"/>, that share of the score is the item's
+    /// weight in the table of neighbours, over the greatest weight there.
     /// </summary>
     /// <exception cref="InputException">The model was not trained on the item.</exception>
     public IReadOnlyList<ScoredId> SimilarItems(string column, int count = 10) =>
-        Columns.Neighbours.Of(column, count, "item");
+        Columns.Similarity.Of(column, count, "item", Parts.Blend);
 
     /// <inheritdoc cref="SimilarItems(string, int)"/>
     public IReadOnlyList<ScoredId> SimilarItems(long column, int count = 10) => SimilarItems(Text(column), count);
 
     /// <summary>
-    /// The users most like a given one, scored as <see cref="SimilarItems(string, int)"/> scores items.
+    /// The users most like a given one, by their factors as in <see cref="SimilarItems(string, int)"/>.
     /// </summary>
     /// <exception cref="InputException">The model was not trained on the user.</exception>
-    public IReadOnlyList<ScoredId> SimilarUsers(string row, int count = 10) => Rows.Neighbours.Of(row, count, "user");
+    public IReadOnlyList<ScoredId> SimilarUsers(string row, int count = 10) =>
+        Rows.Similarity.Of(row, count, "user", blend: null);
 
     /// <inheritdoc cref="SimilarUsers(string, int)"/>
     public IReadOnlyList<ScoredId> SimilarUsers(long row, int count = 10) => SimilarUsers(Text(row), count);
-
-    /// <summary>The query for a row by its index, where −1 is an unknown id.</summary>
-    internal Query QueryOf(string id, int row) =>
-        row < 0 ? new(id, null, 0, default) : new(id, Rows.Vector(row), Offset + Rows.Bias(row), SeenBy(row));
-
-    /// <summary>A row's training columns in ascending order; none when the model does not hold them.</summary>
-    internal ReadOnlyMemory<int> SeenBy(int row) =>
-        Parts.Seen is { } cells
-            ? cells.ColumnIndices.AsMemory(cells.RowStarts[row]..cells.RowStarts[row + 1])
-            : default;
 }

@@ -6,7 +6,8 @@ namespace GpuSaddle;
 /// <summary>A fitted model. It is immutable, holds no device memory, and many threads can query it at once.</summary>
 /// <remarks>
 /// The score of a cell is <see cref="Offset"/> + the row's bias + the column's bias + the dot product of their factors.
-/// A prediction is the score itself, or its logistic function or exponential under those two losses.
+/// A model of clicks may <see cref="Blend"/> that with what the neighbours of the row's own items give. A prediction is
+/// the score itself, or its logistic function or exponential under those two losses.
 /// </remarks>
 public sealed partial class Model
 {
@@ -18,6 +19,8 @@ public sealed partial class Model
         Rows = new FactorTable(parts.Rows, parts.Rank);
         Columns = new FactorTable(parts.Columns, parts.Rank);
         _singularValues = new(() => Spectrum.SingularValues(Rows, Columns));
+        if (parts.Seen is { } seen)
+            _histories = new(seen.RowStarts[..(seen.Rows + 1)], seen.ColumnIndices, parts.Blend?.SeenWeights);
     }
 
     /// <summary>The number of components.</summary>
@@ -41,7 +44,19 @@ public sealed partial class Model
     /// <summary>Whether the model remembers its training cells. Without them it cannot leave seen items out.</summary>
     public bool HasSeenItems => Parts.Seen is not null;
 
+    /// <summary>Why the model's fit ended; null for a file that does not say, such as one of release 1.0.</summary>
+    public FitStatus? Status => Parts.Status;
+
     internal ModelParts Parts { get; }
+
+    /// <summary>What to tell whoever uses a model whose fit did not run to its end; otherwise null.</summary>
+    internal string? StatusWarning => Status switch
+    {
+        FitStatus.Cancelled => Unfinished("was interrupted", "let it finish"),
+        FitStatus.PassLimit => Unfinished("stopped at the pass limit", "allow more passes"),
+        FitStatus.TimeLimit => Unfinished("stopped at the time limit", "allow more time"),
+        _ => null,
+    };
 
     /// <summary>Predicts a cell. An id that was not in training gets the mean plus whichever bias is known.</summary>
     /// <param name="row">The user.</param>
@@ -71,14 +86,22 @@ public sealed partial class Model
         new Evaluator(this, AsInTraining(test)).Evaluate(top, relevantFrom, clip, cancellationToken);
 
     /// <summary>The score of a cell by its indices, where −1 is an unknown id.</summary>
-    internal double Score(int row, int column) => row >= 0 && column >= 0
-        ? Offset + Rows.Bias(row) + Columns.Bias(column) + Rows.Dot(row, Columns, column)
-        : Parts.MeanScore + (row >= 0 ? Rows.Bias(row) : 0) + (column >= 0 ? Columns.Bias(column) : 0);
+    internal double Score(int row, int column)
+    {
+        if (row < 0 || column < 0)
+            return Parts.MeanScore + (row >= 0 ? Rows.Bias(row) : 0) + (column >= 0 ? Columns.Bias(column) : 0);
+        return Parts.Blend is null
+            ? Offset + Rows.Bias(row) + Columns.Bias(column) + Rows.Dot(row, Columns, column)
+            : QueryOf(Rows.Ids[row], row).Score(Columns, column);
+    }
 
     /// <summary>The prediction that users see for a score.</summary>
     internal double ValueOf(double score, bool clip) => clip && Parts.Range is var (min, max)
         ? Math.Clamp(Parts.Loss.Predict(score), min, max)
         : Parts.Loss.Predict(score);
+
+    private static string Unfinished(string cause, string remedy) =>
+        $"The model's fit {cause}, so its answers may be poor. Fit it again and {remedy}.";
 
     private static string Text(long id) => id.ToString(CultureInfo.InvariantCulture);
 }

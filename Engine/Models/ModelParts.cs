@@ -6,7 +6,8 @@ using GpuSaddle.Priors;
 namespace GpuSaddle.Models;
 
 /// <summary>
-/// All that a model holds, in the units of the user's values. The score of a cell is Offset + b_i + c_j + u_i · v_j.
+/// All that a model holds, in the units of the user's values. The score of a cell is Offset + b_i + c_j + u_i · v_j,
+/// unless there is a <see cref="Blend"/>.
 /// </summary>
 /// <param name="Rank">The width of both factor matrices; it may be zero.</param>
 /// <param name="Rows">The users' side.</param>
@@ -23,6 +24,18 @@ internal sealed record ModelParts(
     /// <summary>The noise variance σ² that a learned ridge ended with; null under a fixed ridge.</summary>
     public double? NoiseVariance { get; init; }
 
+    /// <summary>The item neighbours of a model of clicks; null when the factors are the whole model.</summary>
+    public Blend? Blend { get; init; }
+
+    /// <summary>What the model is judged against; null in a file of release 1.0.</summary>
+    public Baseline? Baseline { get; init; }
+
+    /// <summary>Why the fit ended; null in a file of release 1.0.</summary>
+    public FitStatus? Status { get; init; }
+
+    /// <summary>The header's names for the columns that the fit read, the row's first; null without a header.</summary>
+    public IReadOnlyList<string>? ColumnNames { get; init; }
+
     public ModelSide Of(Side side) => side == Side.Rows ? Rows : Columns;
 
     /// <summary>The model of all the team's rows in its first process, and null in the others.</summary>
@@ -30,7 +43,13 @@ internal sealed record ModelParts(
     {
         if (team.Size == 1)
             return this;
-        ModelParts whole = this with { Rows = Rows.Join(team), Seen = Seen is null ? null : team.Join(Seen) };
+        ModelParts whole = this with
+        {
+            Rows = Rows.Join(team),
+            Seen = Seen is null ? null : team.Join(Seen),
+            Blend = Blend?.SeenWeights is { } own ? Blend with { SeenWeights = team.Gather<float>(own) } : Blend,
+            Baseline = Baseline?.Join(team),
+        };
         return team.Index == 0 ? whole : null;
     }
 }

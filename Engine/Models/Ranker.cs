@@ -1,14 +1,10 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels.Scoring;
+using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Models;
-
-/// <summary>Someone to rank candidates for.</summary>
-/// <param name="Id">The id that the result carries.</param>
-/// <param name="Factors">Null for an unknown id, which gets the popular candidates.</param>
-/// <param name="Offset">μ plus the id's own bias.</param>
-/// <param name="Seen">The candidates that it has met, in ascending order.</param>
-internal readonly record struct Query(string Id, double[]? Factors, double Offset, ReadOnlyMemory<int> Seen);
 
 /// <summary>Ranks the ids of one side for queries from the other.</summary>
 internal sealed class Ranker
@@ -23,6 +19,7 @@ internal sealed class Ranker
     private readonly FactorTable _candidates;
     private readonly Lazy<Catalogue> _catalogue;
     private readonly Lazy<int[]> _byPopularity;
+    private readonly ConcurrentBag<SparseSum> _spareSums = [];
 
     public Ranker(FactorTable candidates)
     {
@@ -31,10 +28,6 @@ internal sealed class Ranker
         _byPopularity = new(() => [.. Enumerable.Range(0, candidates.Count).Where(candidates.IsTrained)
             .OrderByDescending(index => candidates.Side.Counts[index])]);
     }
-
-    /// <summary>Orders by score, greatest first, and then by index.</summary>
-    public static int BestFirst((double Score, int Index) left, (double Score, int Index) right) =>
-        left.Score != right.Score ? right.Score.CompareTo(left.Score) : left.Index - right.Index;
 
     public Recommendations Rank(Query query, int count, LossFunction loss, RecommendOptions? options)
     {
@@ -64,6 +57,10 @@ internal sealed class Ranker
             return results;
         });
     }
+
+    /// <summary>Orders by score, greatest first, and then by index.</summary>
+    private static int BestFirst((double Score, int Index) left, (double Score, int Index) right) =>
+        left.Score != right.Score ? right.Score.CompareTo(left.Score) : left.Index - right.Index;
 
     private Catalogue Restrict(Catalogue catalogue, Func<int, bool> isEligible) =>
         catalogue.WithOffsets(index => isEligible(index) ? _candidates.Bias(index) : double.NegativeInfinity);
@@ -98,26 +95,59 @@ internal sealed class Ranker
             Query query = queries[index];
             results[index] = query.Factors is null
                 ? new(query.Id, isFallback: true, _candidates, Popular(query, request))
-                : new(query.Id, isFallback: false, _candidates, Order(query, shortlists[next++], request.Loss));
+                : new(query.Id, isFallback: false, _candidates, Order(query, shortlists[next++], request));
         }
     }
 
     /// <summary>Scores the few that were kept again, in double precision, so that they equal the predictions.</summary>
-    private (double Score, int Index)[] Order(Query query, Shortlist shortlist, LossFunction loss)
+    private (double Score, int Index)[] Order(Query query, Shortlist byFactors, Request request)
     {
-        (double Score, int Index)[] ranked = [.. shortlist.Kept];
+        (double Score, int Index)[] ranked = [.. byFactors.Kept];
         foreach (ref var entry in ranked.AsSpan())
-            entry.Score = query.Offset + _candidates.Bias(entry.Index) + _candidates.Dot(entry.Index, query.Factors);
+            entry.Score = query.FactorScore(_candidates, entry.Index);
+        if (query.Addition is not null)
+            ranked = WithAddition(query, ranked, request);
         ranked.AsSpan().Sort(BestFirst);
         foreach (ref var entry in ranked.AsSpan())
-            entry.Score = loss.Predict(entry.Score);
+            entry.Score = request.Loss.Predict(entry.Score);
         return ranked;
     }
+
+    /// <summary>
+    /// No addition is negative, so the best candidates either lead by their factors or have an addition. The factors
+    /// give the rest no more than the last of the leaders, which rules most of them out unscored.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double Score, int Index)[] WithAddition(Query query, (double Score, int Index)[] leaders, Request request)
+    {
+        SparseSum additions = _spareSums.TryTake(out SparseSum? spare) ? spare : new(_candidates.Count);
+        query.Addition!.AddTo(additions);
+        foreach (int index in request.Skips(query).Span)
+            additions.Take(index);
+        var best = new Shortlist(request.Count, excluded: default);
+        double ceiling = double.PositiveInfinity;
+        foreach (var (score, index) in leaders)
+        {
+            best.OfferAny(index, score + additions.Take(index));
+            ceiling = Math.Min(ceiling, score);
+        }
+        foreach (int index in additions.Touched)
+        {
+            double addition = additions[index];
+            if (ceiling + addition >= best.Threshold && addition > 0 && IsEligible(index, request))
+                best.OfferAny(index, query.FactorScore(_candidates, index) + addition);
+        }
+        additions.Clear();
+        _spareSums.Add(additions);
+        return [.. best.Kept];
+    }
+
+    private bool IsEligible(int index, Request request) => request.Eligible?[index] ?? _candidates.IsTrained(index);
 
     private (double Score, int Index)[] Popular(Query query, Request request) =>
     [
         .. _byPopularity.Value
-            .Where(index => request.Eligible?[index] != false && request.Skips(query).Span.BinarySearch(index) < 0)
+            .Where(index => IsEligible(index, request) && request.Skips(query).Span.BinarySearch(index) < 0)
             .Take(request.Count).Select(index => ((double)_candidates.Counts[index], index)),
     ];
 

@@ -1,9 +1,6 @@
 namespace GpuSaddle.Kernels.Scoring;
 
-/// <summary>
-/// The best candidates so far for one query. They must be offered in ascending order, which makes the lower index win
-/// a tie.
-/// </summary>
+/// <summary>The best candidates so far for one query. The lower index wins a tie.</summary>
 /// <param name="capacity">How many to keep; at least one.</param>
 /// <param name="excluded">Candidates that are never kept, in ascending order.</param>
 internal sealed class Shortlist(int capacity, ReadOnlyMemory<int> excluded)
@@ -13,20 +10,25 @@ internal sealed class Shortlist(int capacity, ReadOnlyMemory<int> excluded)
     private int _count;
     private int _passed;
 
-    /// <summary>The score that a candidate must exceed to be kept.</summary>
+    /// <summary>The score that a candidate must reach to be kept.</summary>
     public double Threshold { get; private set; } = double.NegativeInfinity;
 
     /// <summary>The candidates kept, in no order.</summary>
     public Span<(double Score, int Index)> Kept => _heap.AsSpan(0, _count);
 
-    /// <summary>Offers a candidate whose score exceeds <see cref="Threshold"/>.</summary>
+    /// <summary>Offers a candidate unless it is excluded. These must come in ascending order.</summary>
     public void Offer(int index, double score)
     {
-        if (IsExcluded(index))
-            return;
+        if (!IsExcluded(index))
+            OfferAny(index, score);
+    }
+
+    /// <summary>Offers a candidate that is known not to be excluded, in any order.</summary>
+    public void OfferAny(int index, double score)
+    {
         if (_count < _heap.Length)
             SiftUp(_count++, (score, index));
-        else
+        else if (IsWorse(_heap[0], (score, index)))
             SiftDown((score, index));
         if (_count == _heap.Length)
             Threshold = _heap[0].Score;

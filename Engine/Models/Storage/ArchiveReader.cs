@@ -53,6 +53,14 @@ internal sealed class ArchiveReader
         return items;
     }
 
+    /// <summary>Like <see cref="ReadReals"/>, for a vector that is always in single precision.</summary>
+    public float[] ReadSingles(string name, double least, int length)
+    {
+        float[]? items = ReadReals(name, least, length).Singles;
+        Require(items is not null, $"the array {name} has the wrong shape or type");
+        return items;
+    }
+
     public string ReadText(string name) => Encoding.UTF8.GetString(Read<byte>(name));
 
     /// <summary>

@@ -14,7 +14,20 @@ internal sealed record Manifest(
 {
     public const string FileName = "manifest.json";
     public const string FormatName = "gpusaddle-model";
-    public const int CurrentVersion = 1;
+    public const int CurrentVersion = 2;
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Status { get; init; }
+
+    /// <summary>The mean training target.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Mean { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string[]? ColumnNames { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public BlendManifest? Blend { get; init; }
 
     /// <exception cref="JsonException">The text is not a manifest.</exception>
     public static Manifest Parse(string json, string fileName)

@@ -45,27 +45,41 @@ internal static class ModelReader
     private static ModelParts ReadParts(ArchiveReader archive)
     {
         Manifest manifest = archive.Manifest;
-        Loss[] named = [.. Enum.GetValues<Loss>().Where(loss => ModelWriter.NameOf(loss) == manifest.Loss)];
-        archive.Require(named.Length == 1, $"it names an unknown loss, {Wording.Quote(manifest.Loss)}");
+        Loss? loss = Named<Loss>(manifest.Loss);
+        archive.Require(loss is not null, $"it names an unknown loss, {Wording.Quote(manifest.Loss)}");
         archive.Require(manifest.Rank is >= 0 and <= Limits.Rank, "its rank is out of range");
         archive.Require(manifest.Range is null || (manifest.Range is [var a, var b] && a <= b), "its range is empty");
         double[] sizes =
         [
             manifest.LossParameter, manifest.NoiseVariance ?? 0, manifest.Rows.BiasPrior, manifest.Columns.BiasPrior,
-            Math.Abs(manifest.Offset), Math.Abs(manifest.MeanScore), .. (manifest.Range ?? []).Select(Math.Abs),
+            Math.Abs(manifest.Offset), Math.Abs(manifest.MeanScore), Math.Abs(manifest.Mean ?? 0),
+            .. (manifest.Range ?? []).Select(Math.Abs),
         ];
         archive.Require(sizes.All(x => double.IsFinite(x) && x >= 0), "its manifest holds a number out of range");
+        archive.Require(manifest.ColumnNames?.Contains(null) != true, "a column's name is missing");
 
         ModelSide rows = ReadSide(archive, "row", manifest.Rows);
         ModelSide columns = ReadSide(archive, "column", manifest.Columns);
+        SparsePattern? seen = archive.Has("seen_indptr") ? ReadSeen(archive, rows.Ids.Count, columns.Ids.Count) : null;
         return new(
-            manifest.Rank, rows, columns, LossFunction.For(named[0], manifest.LossParameter), manifest.Offset,
-            manifest.MeanScore, manifest.Range is [var min, var max] ? (min, max) : null,
-            archive.Has("seen_indptr") ? ReadSeen(archive, rows.Ids.Count, columns.Ids.Count) : null)
+            manifest.Rank, rows, columns, LossFunction.For(loss.Value, manifest.LossParameter), manifest.Offset,
+            manifest.MeanScore, manifest.Range is [var min, var max] ? (min, max) : null, seen)
         {
             NoiseVariance = manifest.NoiseVariance,
+            Blend = manifest.Blend is { } blend ? BlendStorage.Read(archive, blend, seen) : null,
+            Baseline = manifest.Mean is { } mean ? ReadBaseline(archive, mean) : null,
+            Status = Named<FitStatus>(manifest.Status),
+            ColumnNames = manifest.ColumnNames,
         };
     }
+
+    private static T? Named<T>(string? name) where T : struct, Enum =>
+        Enum.GetValues<T>().Where(choice => ModelWriter.NameOf(choice) == name).Cast<T?>().FirstOrDefault();
+
+    private static Baseline ReadBaseline(ArchiveReader archive, double mean) => archive.Has("row_baseline")
+        ? new(mean, archive.ReadSingles("row_baseline", double.MinValue, archive.Manifest.Rows.Count),
+            archive.ReadSingles("column_baseline", double.MinValue, archive.Manifest.Columns.Count))
+        : new(mean);
 
     private static ModelSide ReadSide(ArchiveReader archive, string name, SideManifest side)
     {

@@ -24,15 +24,30 @@ internal static class ModelWriter
             archive.Add<int>("seen_indptr", seen.RowStarts.AsSpan(0, seen.Rows + 1));
             archive.Add<int>("seen_indices", seen.ColumnIndices.AsSpan(0, seen.Entries));
         }
+        if (parts.Baseline is { HasBiases: true } baseline)
+        {
+            archive.Add<float>("row_baseline", baseline.RowBiases);
+            archive.Add<float>("column_baseline", baseline.ColumnBiases);
+        }
+        BlendManifest? blend = parts.Blend is null ? null : BlendStorage.Write(archive, parts.Blend);
         addExtras?.Invoke(archive);
         var manifest = new Manifest(
-            Manifest.FormatName, Manifest.CurrentVersion, parts.Rank, NameOf(parts.Loss.Kind), parts.Loss.Parameter,
-            parts.Offset, parts.MeanScore, parts.Range is var (min, max) ? [min, max] : null, parts.NoiseVariance,
-            rows, columns, archive.Checksums);
+            Manifest.FormatName, NeedsVersion2(parts) ? 2 : 1, parts.Rank, NameOf(parts.Loss.Kind),
+            parts.Loss.Parameter, parts.Offset, parts.MeanScore, parts.Range is var (min, max) ? [min, max] : null,
+            parts.NoiseVariance, rows, columns, archive.Checksums)
+        {
+            Status = parts.Status is { } status ? NameOf(status) : null,
+            Mean = parts.Baseline?.Mean,
+            ColumnNames = parts.ColumnNames?.ToArray(),
+            Blend = blend,
+        };
         npz.WriteText(Manifest.FileName, manifest.ToJson());
     }
 
-    public static string NameOf(Loss loss) => JsonNamingPolicy.CamelCase.ConvertName(loss.ToString());
+    public static string NameOf(Enum choice) => JsonNamingPolicy.CamelCase.ConvertName(choice.ToString());
+
+    /// <summary>Whether release 1.0, which passes over what it does not know, would give other answers.</summary>
+    private static bool NeedsVersion2(ModelParts parts) => parts.Blend is not null;
 
     private static SideManifest WriteSide(ArchiveWriter archive, string name, ModelSide side, int rank)
     {

@@ -1,0 +1,62 @@
+namespace GpuSaddle.Neighbours;
+
+/// <summary>
+/// The users' scores for an item that is not in a table. It becomes a neighbour of each item whose list it would enter.
+/// </summary>
+internal sealed class NewItemScores : ISparseScores
+{
+    private readonly WeightedLists _histories;
+    private readonly int _items;
+    private readonly Dictionary<int, float> _sources = [];
+
+    /// <param name="walk">The walk that made the table.</param>
+    /// <param name="table">Each item's neighbours, best first.</param>
+    /// <param name="histories">The users' clicks, without the new item.</param>
+    /// <param name="itemTotals">The sum of each item's clicks.</param>
+    /// <param name="users">The new item's clicks.</param>
+    /// <param name="scale">Multiplies every score.</param>
+    public NewItemScores(
+        Walk walk, WeightedLists table, WeightedLists histories, double[] itemTotals, WeightedList users, double scale)
+    {
+        (_histories, _items) = (histories, table.Count);
+        var visits = new SparseSum(_items);
+        double total = 0;
+        for (int place = 0; place < users.Count; place++)
+        {
+            var (user, weight) = users[place];
+            double step = weight * Walk.Discount(histories.Total(user) + weight, walk.UserPower);
+            visits.Add(histories[user], (float)step);
+            total += weight;
+        }
+        double discount = Walk.Discount(total, walk.TargetPower);
+        foreach (int item in visits.Touched)
+        {
+            double weight = Walk.Discount(itemTotals[item], walk.SourcePower) * discount * visits[item];
+            WeightedList rivals = table[item];
+            if (rivals.Count < walk.Neighbours || weight > rivals[rivals.Count - 1].Weight)
+                _sources[item] = (float)(scale * weight);
+        }
+    }
+
+    public double Of(int candidate) => Score(_histories[candidate], _sources.GetValueOrDefault);
+
+    public void AddTo(SparseSum sum)
+    {
+        var dense = new float[_items];
+        foreach (var (item, weight) in _sources)
+            dense[item] = weight;
+        for (int user = 0; user < _histories.Count; user++)
+        {
+            if (Score(_histories[user], item => dense[item]) is > 0 and double score)
+                sum.Add(user, score);
+        }
+    }
+
+    private static double Score(WeightedList history, Func<int, float> weightOf)
+    {
+        double score = 0;
+        for (int place = 0; place < history.Count; place++)
+            score += (double)history[place].Weight * weightOf(history[place].Index);
+        return score;
+    }
+}
