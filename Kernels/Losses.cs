@@ -15,19 +15,15 @@ internal interface ILoss<T> where T : unmanaged, IFloatingPointIeee754<T>
 /// <summary>A weighted loss and its first two derivatives in the prediction.</summary>
 internal readonly record struct LossTerms<T>(T Value, T Slope, T Curvature) where T : unmanaged;
 
-/// <summary>eˣ for the losses.</summary>
-internal static class Exponential
+/// <summary>The functions that losses need. In double precision, a GPU runs polynomials in their place.</summary>
+internal static class Elementary
 {
-    /// <summary>
-    /// On CUDA, ILGPU's exponential in double precision loops |x| / ln 2 times, so a wild trial step would stall the
-    /// GPU. Beyond ±1024 the result is already infinite or zero.
-    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Of<T>(T x) where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        T four = T.One + T.One + T.One + T.One, limit = four * four * four * four * four;
-        return T.Exp(T.Max(-limit, T.Min(limit, x)));
-    }
+    public static T Exp<T>(T x) where T : unmanaged, IFloatingPointIeee754<T> => T.Exp(x);
+
+    /// <summary>ln(1 + x), for x from 0 to 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T LogOfOnePlus<T>(T x) where T : unmanaged, IFloatingPointIeee754<T> => T.Log(T.One + x);
 }
 
 /// <summary>½ w (x − y)².</summary>
@@ -60,10 +56,10 @@ internal readonly struct LogisticLoss<T> : ILoss<T> where T : unmanaged, IFloati
     public LossTerms<T> At(T prediction, T target, T weight)
     {
         // Only e^−|x| is taken, which cannot overflow.
-        T small = Exponential.Of(-T.Abs(prediction));
+        T small = Elementary.Exp(-T.Abs(prediction));
         T large = T.One / (T.One + small);
         T probability = prediction < T.Zero ? small * large : large;
-        T value = T.Max(prediction, T.Zero) + T.Log(T.One + small) - (target * prediction);
+        T value = T.Max(prediction, T.Zero) + Elementary.LogOfOnePlus(small) - (target * prediction);
         return new(weight * value, weight * (probability - target), weight * small * large * large);
     }
 }
@@ -74,7 +70,7 @@ internal readonly struct PoissonLoss<T> : ILoss<T> where T : unmanaged, IFloatin
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public LossTerms<T> At(T prediction, T target, T weight)
     {
-        T rate = Exponential.Of(prediction);
+        T rate = Elementary.Exp(prediction);
         return new(weight * (rate - (target * prediction)), weight * (rate - target), weight * rate);
     }
 }

@@ -52,6 +52,35 @@ public class IlgpuOperationTests
     }
 
     [Fact]
+    public void Row_Gram_matrices_that_are_cut_into_short_launches_match_the_reference()
+    {
+        using var emulator = new Emulator();
+        var device = new IlgpuDevice(emulator.Accelerator) { StepsPerLaunch = 7 * 4096 };
+        using var backend = new IlgpuBackend<double>(device, "test");
+        var shape = new Shape(3, 40, 20);
+        new SparseChecks<double>(new(backend, ""), shape).RowSolves();
+        Assert.InRange(device.Traffic.Launches, 4 * shape.Cells.Length / 7, 100);
+    }
+
+    [Fact]
+    public void Many_Gram_matrices_take_one_read()
+    {
+        using var emulator = new Emulator();
+        var device = new IlgpuDevice(emulator.Accelerator) { Lanes = 1024 };
+        using var backend = new IlgpuBackend<float>(device, "test");
+        var bench = new Bench<float>(backend, "");
+        (Block<float> right, double[] host) = bench.Matrix(90, 1);
+        Held<float>[] vectors = [.. Enumerable.Range(0, 40).Select(_ => bench.Vector(90))];
+        double[] sums = new double[vectors.Length];
+        backend.Grams([.. vectors.Select(v => new GramTerm<float>(v.Slice.AsColumn(), right, vectors[0].Slice))], sums);
+        Assert.Equal(1, device.Traffic.Reads);
+        bench.Same(
+            "Grams",
+            [.. vectors.Select(v => DenseChecks.Sum(90, i => v.Host[i] * vectors[0].Host[i] * host[i * right.Stride]))],
+            sums);
+    }
+
+    [Fact]
     public void A_sum_in_single_precision_keeps_terms_far_below_its_last_bit()
     {
         using var emulator = new Emulator();

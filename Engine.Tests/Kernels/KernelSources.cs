@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using System.Reflection;
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
+using GpuSaddle.Kernels.Ilgpu;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using ILGPU;
 using ILGPU.Backends;
@@ -22,6 +24,9 @@ internal static class KernelSources
 {
     private static readonly ConcurrentDictionary<Type, CLCompiledKernel> OpenCLKernels = [];
     private static readonly Context Context = Context.Create(builder => builder.DefaultCPU().EnableAlgorithms());
+
+    // A device's first use tells ILGPU which functions to replace.
+    static KernelSources() => RuntimeHelpers.RunClassConstructor(typeof(IlgpuDevice).TypeHandle);
 
     /// <summary>Each kernel struct in each precision and with each loss. Any other type parameter throws.</summary>
     public static Type[] All { get; } =

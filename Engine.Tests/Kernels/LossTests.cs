@@ -1,4 +1,5 @@
 using GpuSaddle.Kernels;
+using GpuSaddle.Kernels.Ilgpu.Code;
 
 namespace GpuSaddle.Tests.Kernels;
 
@@ -18,4 +19,16 @@ public class LossTests
             Assert.Equal((above.Slope - below.Slope) / (2 * Step), at.Curvature, 1e-7);
         }
     });
+
+    [Fact]
+    public void The_polynomials_for_GPUs_match_the_standard_library()
+    {
+        for (double x = -708; x < 709.7; x += 0.0137)
+            Assert.Equal(1, DoubleMath.Exp(x) / Math.Exp(x), 5e-16);
+        for (double x = 0; x <= 1; x += 1.0 / 4096)
+            Assert.Equal(Math.Log(1 + x), DoubleMath.LogOfOnePlus(x), 6e-16 * x);
+        double[] edges = [double.NaN, double.NegativeInfinity, -1e300, -746, -740, 0, 709.8, double.PositiveInfinity];
+        Assert.Equal(edges.Select(Math.Exp), edges.Select(DoubleMath.Exp));
+        Assert.Equal(1e-30, DoubleMath.LogOfOnePlus(1e-30));
+    }
 }

@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu;
+using GpuSaddle.Kernels.Ilgpu.Code;
 using GpuSaddle.Kernels.Scoring;
 using ILGPU.Runtime.Cuda;
 
@@ -68,7 +69,7 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
     private string? Shortage<T>(Workload work) where T : unmanaged, IFloatingPointIeee754<T>
     {
         IlgpuDevice device = _device.Value;
-        int size = Unsafe.SizeOf<T>(), stride = work.Rank;
+        int size = Unsafe.SizeOf<T>(), stride = Quad.Padded(work.Rank);
         long lines = (long)work.Rows + work.Columns;
         long needed =
             (work.Numbers(stride) * size) + Footprint.Bytes(lines, work.Entries, work.Rank, size, device.Lanes);

@@ -34,6 +34,20 @@ internal sealed class Heap(Channel channel) : IDisposable
     public MatrixView<T> View<T>(Factors<T> factors, Side side) where T : unmanaged =>
         new(View(factors.All), Lines.Of(factors.Layout, side));
 
+    /// <summary>A side with the back end's stride, whose start is a multiple of four.</summary>
+    public FactorView<T> Quads<T>(MatrixView<T> side) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Lines lines = side.Lines;
+        ArrayView<T> Part(long start, long length) => length == 0 ? Empty<T>() : side.Data.SubView(start, length);
+        return new(
+            Quads(Part(lines.Start, lines.Count * lines.Stride)),
+            Part(lines.BiasStart, lines.HasBiases ? lines.Count : 0), lines.Stride / Quad.Length);
+    }
+
+    /// <summary>Empty when there are no factors.</summary>
+    public FactorView<T> Quads<T>(Factors<T>? factors, Side side) where T : unmanaged, IFloatingPointIeee754<T> =>
+        Quads(factors is null ? View(default(Block<T>)) : View(factors, side));
+
     /// <summary>One side's share of the Cholesky factors: the rows' come first.</summary>
     public Triangles<T> Triangles<T>(Slice<T> factors, Layout layout, Side side) where T : unmanaged
     {

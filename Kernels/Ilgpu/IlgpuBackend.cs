@@ -24,7 +24,7 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
 
     public string Name { get; }
 
-    public int Stride(int rank) => rank;
+    public int Stride(int rank) => Quad.Padded(rank);
 
     public DeviceMemory<T> Allocate(long length) => _heap.Allocate<T>(length);
 
@@ -32,10 +32,11 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
 
     public void Read(Slice<T> source, Span<T> target) => _channel.Read(_heap.View(source), target);
 
-    public ISparse<T> Upload(SparsePattern pattern) => new IlgpuSparse<T>(pattern, _heap, _reducer, _work);
+    public ISparse<T> Upload(SparsePattern pattern) =>
+        new IlgpuSparse<T>(new(pattern, _heap, _threads), _heap, _reducer, _work);
 
     public void Fill(Slice<T> target, double value) =>
-        _channel.Launch(new CombineKernel<T>(_heap.View(target), Pack([], []), T.CreateChecked(value)), target.Length);
+        _channel.Launch(new FillKernel<T>(_heap.View(target), T.CreateChecked(value)), target.Length);
 
     public void Randomize(Block<T> target, ulong seed)
     {
@@ -47,13 +48,13 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
     }
 
     public void Combine(Slice<T> target, ReadOnlySpan<Slice<T>> sources, ReadOnlySpan<double> coefficients) =>
-        _channel.Launch(new CombineKernel<T>(_heap.View(target), Pack(sources, coefficients), T.Zero), target.Length);
+        _channel.Launch(new CombineKernel<T>(_heap.View(target), Pack(sources, coefficients)), target.Length);
 
     public void Dots(Slice<T> x, ReadOnlySpan<Slice<T>> others, Span<double> results)
     {
         if (others.IsEmpty)
             return;
-        Tally<T> tally = _reducer.BeginShared(x.Length, others.Length);
+        Tally<T> tally = _reducer.BeginShared(x.Length, others.Length, others.Length, Adjacent.Lanes);
         _channel.Launch(new DotsKernel<T>(_heap.View(x), Pack(others, []), tally), tally.Lanes * tally.Slots);
         _reducer.End(tally, results);
     }
@@ -67,12 +68,15 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
 
     public void Grams(ReadOnlySpan<GramTerm<T>> terms, Span<double> results)
     {
-        long slots = 0, rows = 0, slot = 0;
-        foreach (GramTerm<T> term in terms)
-            (slots, rows) = (slots + ((long)term.Left.Width * term.Right.Width), Math.Max(rows, term.Left.Rows));
+        long slots = 0, largest = 0, rows = 0, slot = 0;
+        foreach ((Block<T> left, Block<T> right, _) in terms)
+        {
+            long elements = (long)left.Width * right.Width;
+            (slots, largest, rows) = (slots + elements, Math.Max(largest, elements), Math.Max(rows, left.Rows));
+        }
         if (slots == 0)
             return;
-        Tally<T> tally = _reducer.BeginShared(rows, slots);
+        Tally<T> tally = _reducer.BeginShared(rows, slots, largest, Adjacent.Slots);
         foreach ((Block<T> left, Block<T> right, Slice<T> weights) in terms)
         {
             long elements = (long)left.Width * right.Width;
@@ -93,22 +97,28 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         ArrayView<T> uploaded = _work.Put(_matrix.AsSpan(0, matrix.Length));
         MatrixView<T> output = _heap.View(target);
         _channel.Launch(
-            new MultiplyKernel<T>(output, _heap.View(source), new(uploaded, target.Width, 1), accumulate ? 1 : 0),
-            output.Lines.Size);
+            new MultiplyKernel<T>(output, _heap.View(source), uploaded, accumulate ? 1 : 0), output.Lines.Size);
     }
 
     public void Precondition(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse)
     {
-        MatrixView<T> input = _heap.View(source, side);
-        (long order, long size) = (input.Lines.Width, input.Lines.Size);
-        ArrayView<T> basis = _heap.View(inverse.Basis);
-        var divided = new MatrixView<T>(_work.Take(size), Lines.Plain(input.Lines.Count, order, order));
+        Lines lines = Lines.Of(source.Layout, side);
+        if (lines.Size == 0)
+            return;
+        FactorView<T> input = _heap.Quads(source, side);
+        long width = input.Width, order = width * Quad.Length, matrix = order * width, quads = lines.Count * width;
+        ArrayView<T> work = _work.Take(((2 * matrix) + width + quads) * Quad.Length);
+        ArrayView<Quad<T>> Part(long start, long length) => _heap.Quads(work).SubView(start, length);
+        var divided = new FactorView<T>(Part((2 * matrix) + width, quads), _heap.Empty<T>(), width);
+        var eigenvalues =
+            new Eigenvalues<T>(Part(2 * matrix, width), _heap.View(inverse.Counts), _heap.View(inverse.Shifts));
         _channel.Launch(
-            new DivideInBasisKernel<T>(
-                divided.Data, input, new(basis, order, 1),
-                _heap.View(inverse.Spectrum), _heap.View(inverse.Counts), _heap.View(inverse.Shifts)),
-            size);
-        _channel.Launch(new MultiplyKernel<T>(_heap.View(target, side), divided, new(basis, 1, order), 0), size);
+            new PadBasisKernel<T>(work, _heap.View(inverse.Basis), _heap.View(inverse.Spectrum), lines, order),
+            ((2 * order) + 1) * order);
+        _channel.Launch(new ChangeBasisKernel<T>(divided, input, Part(0, matrix), eigenvalues), quads);
+        Eigenvalues<T> none = eigenvalues with { Counts = _heap.Empty<T>() };
+        _channel.Launch(
+            new ChangeBasisKernel<T>(_heap.Quads(target, side), divided, Part(matrix, matrix), none), quads);
     }
 
     public void SolveRows(Factors<T> target, Factors<T> source, Slice<T> choleskyFactors)
@@ -116,8 +126,9 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         foreach (Side side in (ReadOnlySpan<Side>)[Side.Rows, Side.Columns])
         {
             Triangles<T> factors = _heap.Triangles(choleskyFactors, source.Layout, side);
+            ArrayView<T> work = _work.Take(factors.Count * factors.Rank);
             _channel.Launch(
-                new SolveKernel<T>(_heap.View(target, side), _heap.View(source.All), factors), factors.Count);
+                new SolveKernel<T>(_heap.View(target, side), _heap.View(source.All), factors, work), factors.Count);
         }
     }
 

@@ -27,9 +27,11 @@ internal class IlgpuDevice(Accelerator accelerator)
     private readonly Dictionary<Type, Delegate> _kernels = [];
     private Traffic _traffic;
 
+    static IlgpuDevice() => DoubleMath.Substitute();
+
     public Accelerator Accelerator => accelerator;
 
-    /// <summary>Whether the gradient and the Hessian product take their fused form.</summary>
+    /// <summary>Whether sweeps over a loss take their fused form.</summary>
     public bool UsesWarps { get; init; } = accelerator.AcceleratorType == AcceleratorType.Cuda;
 
     /// <summary>The threads that share a sum: enough to fill the device, and a whole number of warps.</summary>
@@ -38,6 +40,12 @@ internal class IlgpuDevice(Accelerator accelerator)
         : GpuLanes(
             accelerator.NumMultiprocessors, accelerator.MaxNumThreadsPerMultiprocessor,
             accelerator is CLAccelerator { Vendor: CLDeviceVendor.AMD });
+
+    /// <summary>
+    /// Work that grows with the square of the rank is cut into launches of about this many multiplications, because
+    /// Windows resets a card whose launch lasts two seconds.
+    /// </summary>
+    public long StepsPerLaunch { get; init; } = 1 << 30;
 
     /// <summary>The worst that has happened to the device in this process; null if nothing has.</summary>
     public Failure? Failure { get; private set; }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using ILGPU;
 
@@ -16,6 +17,8 @@ internal sealed partial class IlgpuSparse<T>
         private readonly double[] _sums = new double[Slots];
 
         public double Offset { get; set; }
+
+        private int WarpSize => _heap.Device.Accelerator.WarpSize;
 
         public PassSums Gradient(Factors<T> point, Slice<T> ridge, Factors<T> gradient)
         {
@@ -36,13 +39,8 @@ internal sealed partial class IlgpuSparse<T>
 
         public void Curvatures(Factors<T> point, Slice<T> perEntry) => Visit(Sweep.Curvatures, point, null, perEntry);
 
-        private Tally<T> Visit(Sweep sweep, Factors<T> point, Factors<T>? direction, Slice<T> perEntry)
-        {
-            Tally<T> tally = cells.BeginPass(point.Layout);
-            EntryLoss<T, TLoss> entries = Entries(sweep, _heap.View(perEntry), _heap.Empty<T>());
-            _heap.Channel.Launch(new SweepKernel<T, TLoss>(Along(point, direction), tally, entries), tally.Lanes);
-            return tally;
-        }
+        private Tally<T> Visit(Sweep sweep, Factors<T> point, Factors<T>? direction, Slice<T> perEntry) =>
+            Run(Entries(sweep, _heap.View(perEntry), _heap.Empty<T>()), point, direction, fused: null);
 
         /// <summary>
         /// The gradient [R V; Rᵀ U], or with a direction [S; Y] the product [T V + R Y; Tᵀ U + Rᵀ S].
@@ -50,34 +48,40 @@ internal sealed partial class IlgpuSparse<T>
         private Tally<T> Differentiate(Factors<T> point, Factors<T>? direction, Slice<T> ridge, Factors<T> result)
         {
             Layout layout = point.Layout;
-            Ray<T> ray = Along(point, direction);
-            Tally<T> tally = cells.BeginPass(layout);
-            var first = new Weighted<T>(cells._first.Take(_index.Entries), ray.Point);
-            var second = new Weighted<T>(cells._second.Take(direction is null ? 0 : _index.Entries), ray.Direction);
-            var pull = new Weighted<T>(_heap.View(ridge), _heap.View((direction ?? point).All));
-            EntryLoss<T, TLoss> entries =
-                Entries(direction is null ? Sweep.Slopes : Sweep.Hessian, first.Coefficients, second.Coefficients);
+            ArrayView<T> first = cells._first.Take(_index.Entries);
+            ArrayView<T> second = cells._second.Take(direction is null ? 0 : _index.Entries);
+            var pull = new Pull<T>(_heap.View(ridge), _heap.View((direction ?? point).All));
+            bool fuses = _heap.Device.UsesWarps && layout.Stride <= Quad.Length * WarpSize;
+            Partials? fused = fuses ? cells.TakePartials(layout, Side.Rows, ways: 1) : null;
+            Tally<T> tally =
+                Run(Entries(direction is null ? Sweep.Slopes : Sweep.Hessian, first, second), point, direction, fused);
+            cells.Join(result, Side.Rows, fused ?? Gather(Side.Rows), pull, tally, accumulate: false);
+            cells.Join(result, Side.Columns, Gather(Side.Columns), pull, tally, accumulate: false);
+            return tally;
+
+            Partials Gather(Side side) => cells.Gather(
+                layout, side, cells.Term(first, point, side), cells.Term(second, direction, side), BiasPartner.One);
+        }
+
+        private Tally<T> Run(EntryLoss<T, TLoss> entries, Factors<T> point, Factors<T>? direction, Partials? fused)
+        {
+            Segments rows = _index.Of(Side.Rows);
+            var ray = new Ray<T>(rows.Sorted, rows.Partners, Moving(Side.Rows), Moving(Side.Columns));
+            Tally<T> tally = cells.BeginPass(point.Layout, _heap.Device.UsesWarps ? WarpSize : cells.SweepWays);
             if (_heap.Device.UsesWarps)
             {
-                ArrayView<T> partials = cells.Partials(layout, Side.Rows);
-                _heap.Channel.Launch(
-                    new WarpSweepKernel<T, TLoss>(partials, _index.Of(Side.Rows).Starts, ray, tally, entries),
-                    tally.Lanes);
+                long team = Math.Clamp(BitOperations.RoundUpToPowerOf2((uint)ray.Rows.Point.Span), 1L, WarpSize);
+                FactorView<T> partials = _heap.Quads(fused?.Sums ?? _heap.View(default(Block<T>)));
+                _heap.Channel.Launch(new WarpSweepKernel<T, TLoss>(partials, ray, tally, team, entries), tally.Lanes);
             }
             else
             {
-                _heap.Channel.Launch(new SweepKernel<T, TLoss>(ray, tally, entries), tally.Lanes);
-                cells.Gather(layout, Side.Rows, first, second, BiasPartner.One);
+                _heap.Channel.Launch(new SweepKernel<T, TLoss>(ray, tally, cells.SweepWays, entries), tally.Lanes);
             }
-            cells.Join(result, Side.Rows, pull, tally, accumulate: false);
-            cells.Gather(layout, Side.Columns, first, second, BiasPartner.One);
-            cells.Join(result, Side.Columns, pull, tally, accumulate: false);
             return tally;
-        }
 
-        private Ray<T> Along(Factors<T> point, Factors<T>? direction) => new(
-            _index.RowOf, _index.ColumnOf, _heap.View(point.All), _heap.View(direction?.All ?? default),
-            Lines.Of(point.Layout, Side.Rows), Lines.Of(point.Layout, Side.Columns));
+            MovingSide<T> Moving(Side side) => new(_heap.Quads(point, side), _heap.Quads(direction, side));
+        }
 
         private EntryLoss<T, TLoss> Entries(Sweep sweep, ArrayView<T> first, ArrayView<T> second) =>
             new(_heap.View(targets), _heap.View(weights), first, second, sweep, T.CreateChecked(Offset), loss);

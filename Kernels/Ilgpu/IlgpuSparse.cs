@@ -8,48 +8,67 @@ namespace GpuSaddle.Kernels.Ilgpu;
 /// Sweeps over a pattern. A product with the sparse matrix takes two launches a side: segments gather their entries,
 /// and then each line joins its segments in order. No two threads write one number, so no atomics are needed.
 /// </summary>
-internal sealed partial class IlgpuSparse<T>(SparsePattern pattern, Heap heap, Reducer<T> reducer, Scratch<T> work)
+internal sealed partial class IlgpuSparse<T>(PatternIndex index, Heap heap, Reducer<T> reducer, Scratch<T> work)
     : ISparse<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>A pass's tally holds the sums over the entries, and then the penalty of each side.</summary>
     private const int PenaltySlot = EntrySums<T>.Slots, Slots = PenaltySlot + 2;
 
-    private readonly PatternIndex _index = new(pattern, heap);
+    private readonly PatternIndex _index = index;
     private readonly Scratch<T> _first = new(heap), _second = new(heap);
     private readonly Heap _heap = heap;
     private readonly Reducer<T> _reducer = reducer;
 
-    private Weighted<T> Nothing => new(_heap.Empty<T>(), _heap.Empty<T>());
+    /// <summary>The ways along a row's segment, for kernels in which a thread takes whole entries.</summary>
+    private int SweepWays => _index.Ways(Side.Rows, share: 2, most: Footprint.Warp);
 
     public ILossSum<T> Bind<TLoss>(TLoss loss, Slice<T> targets, Slice<T> weights) where TLoss : unmanaged, ILoss<T> =>
         new LossSum<TLoss>(this, loss, targets, weights);
 
     public void Sample(Factors<T> left, Factors<T> right, Slice<T> perEntry, bool accumulate) => _heap.Channel.Launch(
         new SampleKernel<T>(
-            _heap.View(perEntry), _index.RowOf, _index.ColumnOf,
-            _heap.View(left, Side.Rows), _heap.View(right, Side.Columns), accumulate ? 1 : 0),
-        _index.Entries);
+            _heap.View(perEntry), _index.Of(Side.Rows), _heap.Quads(left, Side.Rows), _heap.Quads(right, Side.Columns),
+            SweepWays, accumulate ? 1 : 0),
+        _index.Of(Side.Rows).Count * SweepWays);
 
     public void Spread(Slice<T> coefficients, Factors<T> source, Factors<T> target)
     {
-        Tally<T> tally = BeginPass(source.Layout);
-        var term = new Weighted<T>(_heap.View(coefficients), _heap.View(source.All));
+        Tally<T> tally = BeginPass(source.Layout, threadsPerSegment: 0);
+        ArrayView<T> none = _heap.Empty<T>();
         foreach (Side side in (ReadOnlySpan<Side>)[Side.Rows, Side.Columns])
         {
-            Gather(source.Layout, side, term, Nothing, BiasPartner.PartnersBias);
-            Join(target, side, Nothing, tally, accumulate: true);
+            Partials partials = Gather(
+                source.Layout, side, Term(_heap.View(coefficients), source, side), Term(none, null, side),
+                source.Layout.HasBiases ? BiasPartner.PartnersBias : BiasPartner.One);
+            Join(target, side, partials, new(none, none), tally, accumulate: true);
         }
     }
 
     public void FactorRowGrams(Factors<T> point, double shift, Slice<T> choleskyFactors)
     {
+        long rank = point.Layout.Rank, steps = _heap.Device.StepsPerLaunch;
+        if (rank == 0)
+            return;
+        // One thread may have to walk a whole window, so at a low rank that is what limits its length.
+        long window = Math.Max(1, steps / Math.Max(rank * rank, 4096)), lines = 1 + (6 * steps / (rank * rank * rank));
         foreach (Side side in (ReadOnlySpan<Side>)[Side.Rows, Side.Columns])
         {
             Triangles<T> grams = _heap.Triangles(choleskyFactors, point.Layout, side);
-            _heap.Channel.Launch(
-                new RowGramKernel<T>(grams, _index.Of(side), _heap.View(point, Other(side)), T.CreateChecked(shift)),
-                grams.Data.Length);
-            _heap.Channel.Launch(new CholeskyKernel<T>(grams, T.BitIncrement(T.One) - T.One), grams.Count);
+            MatrixView<T> partners = _heap.View(point, Other(side));
+            _heap.Channel.Launch(new FillKernel<T>(grams.Data, T.Zero), grams.Data.Length);
+            for (long start = 0; start < _index.Entries; start += window)
+            {
+                int end = (int)Math.Min(start + window, _index.Entries), first = _index.LineAt(side, (int)start);
+                _heap.Channel.Launch(
+                    new RowGramKernel<T>(grams, _index.Of(side), partners, new(start, end, first)),
+                    (_index.LineAt(side, end - 1) + 1 - first) * rank * rank);
+            }
+            for (long first = 0; first < grams.Count; first += lines)
+            {
+                _heap.Channel.Launch(
+                    new CholeskyKernel<T>(grams, first, T.CreateChecked(shift), T.BitIncrement(T.One) - T.One),
+                    Math.Min(lines, grams.Count - first));
+            }
         }
     }
 
@@ -63,26 +82,41 @@ internal sealed partial class IlgpuSparse<T>(SparsePattern pattern, Heap heap, R
     private static Side Other(Side side) => side == Side.Rows ? Side.Columns : Side.Rows;
 
     /// <summary>A tally of whole warps, with no more of them than the problem can use.</summary>
-    private Tally<T> BeginPass(Layout layout)
+    private Tally<T> BeginPass(Layout layout, int threadsPerSegment)
     {
-        int warp = _heap.Device.UsesWarps ? _heap.Device.Accelerator.WarpSize : 1;
-        long most = Math.Max(Math.Max(_index.Entries, layout.Length), _index.Of(Side.Rows).Count * warp);
-        return _reducer.Begin(Math.Min(_heap.Device.Lanes, ((most / warp) + 1) * warp), Slots);
+        long most = Math.Max(layout.Length / Quad.Length, _index.Of(Side.Rows).Count * threadsPerSegment);
+        return _reducer.Begin(Math.Min(_heap.Device.Lanes, ((most / Footprint.Warp) + 1) * Footprint.Warp), Slots);
     }
 
-    private ArrayView<T> Partials(Layout layout, Side side) =>
-        work.Take(_index.Of(side).Count * Lines.Of(layout, side).Width);
+    /// <summary>Coefficients for the lines of one side, and their partners' factors.</summary>
+    private Weighted<T> Term(ArrayView<T> coefficients, Factors<T>? factors, Side side) =>
+        new(coefficients, _heap.Quads(factors, Other(side)));
 
-    private void Gather(Layout layout, Side side, Weighted<T> first, Weighted<T> second, BiasPartner bias) =>
+    private Partials TakePartials(Layout layout, Side side, int ways)
+    {
+        long count = _index.Of(side).Count * ways, factors = count * layout.Stride;
+        Lines lines = Lines.Of(layout, side) with { Count = count, Start = 0, BiasStart = factors };
+        return new(new(work.Take(factors + count), lines), ways);
+    }
+
+    private Partials Gather(Layout layout, Side side, Weighted<T> first, Weighted<T> second, BiasPartner bias)
+    {
+        int quads = Math.Max(layout.Stride / Quad.Length, 1);
+        int ways = _index.Ways(side, Footprint.EntriesPerWay, most: Footprint.Warp / quads);
+        Partials partials = TakePartials(layout, side, ways);
         _heap.Channel.Launch(
-            new GatherKernel<T>(
-                Partials(layout, side), _index.Of(side), Lines.Of(layout, Other(side)), first, second, bias),
-            _index.Of(side).Count * Math.Max(layout.Rank, 1));
+            new GatherKernel<T>(_heap.Quads(partials.Sums), _index.Of(side), first, second, ways, bias),
+            partials.Sums.Lines.Count * quads);
+        return partials;
+    }
 
-    private void Join(Factors<T> target, Side side, Weighted<T> ridge, Tally<T> tally, bool accumulate) =>
+    private void Join(Factors<T> target, Side side, Partials partials, Pull<T> pull, Tally<T> tally, bool accumulate) =>
         _heap.Channel.Launch(
             new JoinKernel<T>(
-                _heap.View(target, side), Partials(target.Layout, side), _index.Of(side).FirstOfLine, ridge,
+                _heap.View(target, side), partials.Sums, _index.Of(side).FirstOfLine, partials.Ways, pull,
                 tally, PenaltySlot + (int)side, accumulate ? 1 : 0),
             tally.Lanes);
+
+    /// <summary>A sum for each way along each segment of one side.</summary>
+    private readonly record struct Partials(MatrixView<T> Sums, int Ways);
 }

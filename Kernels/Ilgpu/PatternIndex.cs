@@ -1,3 +1,4 @@
+using System.Numerics;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using ILGPU;
 
@@ -7,60 +8,80 @@ namespace GpuSaddle.Kernels.Ilgpu;
 internal sealed class PatternIndex : IDisposable
 {
     private readonly Heap _heap;
-    private readonly List<DeviceMemory<int>> _memory = [];
-    private readonly Segments _rows, _columns;
+    private readonly List<IDisposable> _memory = [];
+    private readonly Segments[] _sides;
+    private readonly int[][] _starts;
 
-    public PatternIndex(SparsePattern pattern, Heap heap)
+    public PatternIndex(SparsePattern pattern, Heap heap, int threads)
     {
-        _heap = heap;
-        ReadOnlySpan<int> columnOf = pattern.ColumnIndices.AsSpan(0, pattern.Entries);
-        int[] rowOf = new int[pattern.Entries], columnStarts = new int[pattern.Columns + 1];
-        for (int row = 0; row < pattern.Rows; row++)
-            rowOf.AsSpan(pattern.RowStarts[row]..pattern.RowStarts[row + 1]).Fill(row);
-        RowOf = Upload(rowOf);
-        _rows = Cut(pattern.RowStarts.AsSpan(0, pattern.Rows + 1), Upload(columnOf), heap.Empty<int>());
-
-        foreach (int column in columnOf)
-            columnStarts[column + 1]++;
-        for (int column = 0; column < pattern.Columns; column++)
-            columnStarts[column + 1] += columnStarts[column];
-        int[] next = [.. columnStarts], transposed = new int[pattern.Entries];
-        for (int entry = 0; entry < columnOf.Length; entry++)
-            transposed[next[columnOf[entry]]++] = entry;
-        ArrayView<int> entries = Upload(transposed);
-        foreach (ref int entry in transposed.AsSpan())
-            entry = rowOf[entry];
-        _columns = Cut(columnStarts, Upload(transposed), entries);
+        (_heap, Entries) = (heap, pattern.Entries);
+        var transpose = new Transpose(pattern, threads);
+        ArrayView<int> rows = Allocate<int>(Entries), entries = Allocate<int>(Entries);
+        transpose.InBands((start, someRows, someEntries) =>
+        {
+            heap.Channel.Write(rows.SubView(start, someRows.Length), someRows);
+            heap.Channel.Write(entries.SubView(start, someEntries.Length), someEntries);
+        });
+        _starts = [pattern.RowStarts, transpose.ColumnStarts];
+        ArrayView<int> columns = Upload<int>(pattern.ColumnIndices.AsSpan(0, Entries)), none = heap.Empty<int>();
+        _sides = [Cut(_starts[0].AsSpan(0, pattern.Rows + 1), columns, none), Cut(_starts[1], rows, entries)];
     }
 
-    public ArrayView<int> RowOf { get; }
+    public int Entries { get; }
 
-    public ArrayView<int> ColumnOf => _rows.Partners;
+    public Segments Of(Side side) => _sides[(int)side];
 
-    public long Entries => RowOf.Length;
+    /// <summary>The line that holds a position.</summary>
+    public int LineAt(Side side, int position) =>
+        Transpose.LineAt(_starts[(int)side].AsSpan(0, Of(side).LineStarts.IntLength), position);
 
-    public Segments Of(Side side) => side == Side.Rows ? _rows : _columns;
+    /// <summary>
+    /// How many threads should take turns along a segment: a power of two, up to <paramref name="most"/>, that leaves
+    /// each at least <paramref name="share"/> entries on average.
+    /// </summary>
+    public int Ways(Side side, int share, long most) =>
+        1 << BitOperations.Log2((ulong)Math.Min(most, Entries / Math.Max(1, Of(side).Count * share)));
 
     public void Dispose() => _memory.ForEach(memory => memory.Dispose());
 
     private Segments Cut(ReadOnlySpan<int> lineStarts, ArrayView<int> partners, ArrayView<int> entries)
     {
-        int[] firstOfLine = new int[lineStarts.Length];
-        List<int> starts = [];
+        // A counting sort, by how far short of a full segment each one falls.
+        int[] firstOfLine = new int[lineStarts.Length], next = new int[Segment.Longest + 1];
         for (int line = 0; line + 1 < lineStarts.Length; line++)
         {
-            for (long start = lineStarts[line]; start < lineStarts[line + 1]; start += Segments.Length)
-                starts.Add((int)start);
-            firstOfLine[line + 1] = starts.Count;
+            (int full, int rest) = Math.DivRem(lineStarts[line + 1] - lineStarts[line], Segment.Longest);
+            firstOfLine[line + 1] = firstOfLine[line] + full + Math.Sign(rest);
+            next[1] += full;
+            if (rest > 0)
+                next[Segment.Longest - rest + 1]++;
         }
-        return new(Upload(firstOfLine), Upload([.. starts, lineStarts[^1]]), partners, entries);
+        for (int shortfall = 1; shortfall < next.Length; shortfall++)
+            next[shortfall] += next[shortfall - 1];
+        var sorted = new Segment[firstOfLine[^1]];
+        for (int line = 0; line + 1 < lineStarts.Length; line++)
+        {
+            for (int slot = firstOfLine[line], start = lineStarts[line]; slot < firstOfLine[line + 1]; slot++)
+            {
+                int length = Math.Min(Segment.Longest, lineStarts[line + 1] - start);
+                sorted[next[Segment.Longest - length]++] = new(start, start + length, line, slot);
+                start += length;
+            }
+        }
+        return new(Upload<Segment>(sorted), Upload<int>(firstOfLine), Upload(lineStarts), partners, entries);
     }
 
-    private ArrayView<int> Upload(ReadOnlySpan<int> numbers)
+    private ArrayView<TItem> Allocate<TItem>(int length) where TItem : unmanaged
     {
-        _memory.Add(_heap.Allocate<int>(numbers.Length));
-        ArrayView<int> view = _heap.View(_memory[^1].All);
-        _heap.Channel.Write(view, numbers);
+        DeviceMemory<TItem> memory = _heap.Allocate<TItem>(length);
+        _memory.Add(memory);
+        return _heap.View(memory.All);
+    }
+
+    private ArrayView<TItem> Upload<TItem>(ReadOnlySpan<TItem> items) where TItem : unmanaged
+    {
+        ArrayView<TItem> view = Allocate<TItem>(items.Length);
+        _heap.Channel.Write(view, items);
         return view;
     }
 }

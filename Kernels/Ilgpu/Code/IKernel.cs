@@ -6,7 +6,8 @@ namespace GpuSaddle.Kernels.Ilgpu.Code;
 /// A kernel and its arguments. Its fields are views, numbers and structs of those; one that is not a multiple of eight
 /// bytes long goes last. (ILGPU's host code passes a view's offset as a long, which its OpenCL code declares as an int:
 /// the two agree only where the view starts on eight bytes.) No kernel uses shared memory, barriers or atomics, none of
-/// which ILGPU makes safe on OpenCL.
+/// which ILGPU makes safe on OpenCL. None converts <c>test ? 1 : 0</c> to a real number, for which ILGPU's PTX gives
+/// the bits of the integer.
 /// </summary>
 internal interface IKernel
 {

@@ -14,9 +14,7 @@ internal readonly record struct Lines(long Count, long Rank, long Width, long St
         layout.Count(side), layout.Rank, layout.Rank + (layout.HasBiases ? 1 : 0),
         layout.Start(side), layout.Stride, layout.BiasStart(side));
 
-    public static Lines Of<T>(Block<T> block) => Plain(block.Rows, block.Width, block.Stride);
-
-    public static Lines Plain(long count, long width, long stride) => new(count, width, width, 0, stride, 0);
+    public static Lines Of<T>(Block<T> block) => new(block.Rows, block.Width, block.Width, 0, block.Stride, 0);
 
     public long Row(long line) => Start + (line * Stride);
 

@@ -6,45 +6,21 @@ namespace GpuSaddle.Kernels.Ilgpu.Code;
 /// <summary>A matrix in device memory.</summary>
 internal readonly record struct MatrixView<T>(ArrayView<T> Data, Lines Lines) where T : unmanaged;
 
-/// <summary>A small matrix whose element (j, k) is at j · RowStep + k · ColumnStep, so it can be transposed.</summary>
-internal readonly record struct SmallMatrix<T>(ArrayView<T> Data, long RowStep, long ColumnStep)
-    where T : unmanaged, IFloatingPointIeee754<T>
-{
-    /// <summary>Element k of (one row of the source) · (this matrix).</summary>
-    public T Apply(MatrixView<T> source, long line, long k)
-    {
-        long row = source.Lines.Row(line), at = k * ColumnStep;
-        T sum = T.Zero;
-        for (long j = 0; j < source.Lines.Rank; j++, at += RowStep)
-            sum += source.Data[row + j] * Data[at];
-        return source.Lines.HasBiases ? sum + (source.Data[source.Lines.Bias(line)] * Data[at]) : sum;
-    }
-}
-
-/// <summary>target = source · matrix, or += when <paramref name="accumulate"/> is 1. An item is an element.</summary>
+/// <summary>
+/// target = source · matrix, or += when <paramref name="accumulate"/> is 1. The matrix is row-major. An item is an
+/// element.
+/// </summary>
 internal readonly struct MultiplyKernel<T>(
-    MatrixView<T> target, MatrixView<T> source, SmallMatrix<T> matrix, long accumulate) : IKernel
+    MatrixView<T> target, MatrixView<T> source, ArrayView<T> matrix, long accumulate) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)
     {
-        long line = item / target.Lines.Width, k = item % target.Lines.Width, at = target.Lines.At(line, k);
-        T product = matrix.Apply(source, line, k);
+        long width = target.Lines.Width, line = item / width, k = item % width, at = target.Lines.Row(line) + k;
+        T product = T.Zero;
+        for (long j = 0, row = source.Lines.Row(line); j < source.Lines.Width; j++)
+            product += source.Data[row + j] * matrix[(j * width) + k];
         target.Data[at] = accumulate == 1 ? target.Data[at] + product : product;
-    }
-}
-
-/// <summary>The first half of a <see cref="SharedInverse{T}"/>: each row in the basis, over its eigenvalues.</summary>
-internal readonly struct DivideInBasisKernel<T>(
-    ArrayView<T> target, MatrixView<T> source, SmallMatrix<T> basis,
-    ArrayView<T> spectrum, ArrayView<T> counts, ArrayView<T> shifts) : IKernel
-    where T : unmanaged, IFloatingPointIeee754<T>
-{
-    public void Run(long item)
-    {
-        long line = item / source.Lines.Width, k = item % source.Lines.Width;
-        T eigenvalue = (counts[line] * spectrum[k]) + shifts[line];
-        target[item] = Sign.IsPositive(eigenvalue) ? basis.Apply(source, line, k) / eigenvalue : T.Zero;
     }
 }
 

@@ -19,4 +19,7 @@ internal static class Quad
 
     /// <summary>How many quads hold this many numbers.</summary>
     public static int Count(int numbers) => (numbers + Length - 1) / Length;
+
+    /// <summary>This many numbers, and the zeros that fill their last quad.</summary>
+    public static int Padded(int numbers) => Count(numbers) * Length;
 }

@@ -3,22 +3,29 @@ using ILGPU;
 
 namespace GpuSaddle.Kernels.Ilgpu.Code;
 
+/// <summary>A run of one line's positions. <paramref name="Slot"/> numbers it in the order of the lines.</summary>
+internal readonly record struct Segment(int Start, int End, int Line, int Slot)
+{
+    /// <summary>The most entries in a segment.</summary>
+    public const int Longest = 256;
+}
+
 /// <summary>One side's lines (its rows, or its columns), with their entries cut into runs of bounded length.</summary>
-/// <param name="FirstOfLine">Each line's first segment, and then the number of segments.</param>
-/// <param name="Starts">Each segment's first position, and then the number of entries.</param>
+/// <param name="Sorted">The segments, longest first, so that neighbouring threads have equal work.</param>
+/// <param name="FirstOfLine">Each line's first slot, and then the number of segments.</param>
+/// <param name="LineStarts">Each line's first position, and then the number of entries.</param>
 /// <param name="Partners">For each position, its line on the other side.</param>
 /// <param name="Entries">For each position, its entry; empty for the rows, where the two are the same.</param>
 internal readonly record struct Segments(
-    ArrayView<int> FirstOfLine, ArrayView<int> Starts, ArrayView<int> Partners, ArrayView<int> Entries)
+    ArrayView<Segment> Sorted, ArrayView<int> FirstOfLine, ArrayView<int> LineStarts, ArrayView<int> Partners,
+    ArrayView<int> Entries)
 {
-    /// <summary>The most entries in a segment.</summary>
-    public const int Length = 256;
-
-    public long Count => Starts.Length - 1;
+    public long Count => Sorted.Length;
 }
 
 /// <summary>A coefficient for each entry (ones when empty), and the factors whose rows they multiply.</summary>
-internal readonly record struct Weighted<T>(ArrayView<T> Coefficients, ArrayView<T> Factors) where T : unmanaged;
+internal readonly record struct Weighted<T>(ArrayView<T> Coefficients, FactorView<T> Factors)
+    where T : unmanaged, IFloatingPointIeee754<T>;
 
 /// <summary>What a line's bias receives from an entry, times the first coefficient.</summary>
 internal enum BiasPartner : long
@@ -28,44 +35,46 @@ internal enum BiasPartner : long
 }
 
 /// <summary>
-/// Each segment's Σ coefficient · (partner's row), over one or two weighted terms. An item is a segment and a
-/// component, so neighbouring threads read neighbouring numbers. Component zero also carries the bias, which keeps a
-/// segment of rank 32 on one warp.
+/// Σ coefficient · (partner's row), over one or two weighted terms, for each of the <paramref name="ways"/> that take
+/// turns along a segment. An item is a segment, a way and a quad, so neighbouring threads read neighbouring numbers.
 /// </summary>
 internal readonly struct GatherKernel<T>(
-    ArrayView<T> partials, Segments segments, Lines partners, Weighted<T> first, Weighted<T> second, BiasPartner bias)
+    FactorView<T> partials, Segments segments, Weighted<T> first, Weighted<T> second, long ways, BiasPartner bias)
     : IKernel where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)
     {
-        long threads = partners.Rank > 0 ? partners.Rank : 1, segment = item / threads, k = item % threads;
-        T sum = T.Zero, biasSum = T.Zero;
-        for (int at = segments.Starts[segment], end = segments.Starts[segment + 1]; at < end; at++)
+        long quads = Math.Max(partials.Span, 1), quad = item % quads, way = item / quads % ways;
+        Segment segment = segments.Sorted[item / quads / ways];
+        Quad<T> sum = default;
+        T biasSum = T.Zero;
+        for (long at = segment.Start + way; at < segment.End; at += ways)
         {
-            int entry = segments.Entries.Length > 0 ? segments.Entries[at] : at, partner = segments.Partners[at];
-            T coefficient = first.Coefficients.Length > 0 ? first.Coefficients[entry] : T.One;
-            if (partners.Rank > 0)
+            long partner = segments.Partners[at];
+            T coefficient = T.One;
+            if (first.Coefficients.Length > 0)
             {
-                sum += coefficient * first.Factors[partners.Row(partner) + k];
-                if (second.Factors.Length > 0)
-                    sum += second.Coefficients[entry] * second.Factors[partners.Row(partner) + k];
+                long entry = segments.Entries.Length > 0 ? segments.Entries[at] : at;
+                coefficient = first.Coefficients[entry];
+                if (second.Factors.Span > 0)
+                    sum = sum.Plus(second.Coefficients[entry], second.Factors.At(partner, quad));
             }
-            if (partners.HasBiases)
-                biasSum += bias == BiasPartner.One ? coefficient : coefficient * first.Factors[partners.Bias(partner)];
+            sum = sum.Plus(coefficient, first.Factors.OrZero(partner, quad));
+            biasSum += bias == BiasPartner.One ? coefficient : coefficient * first.Factors.Biases[partner];
         }
-        if (partners.Rank > 0)
-            partials[(segment * partners.Width) + k] = sum;
-        if (partners.HasBiases && k == 0)
-            partials[(segment * partners.Width) + partners.Rank] = biasSum;
+        partials.Store((segment.Slot * ways) + way, quad, sum, biasSum);
     }
 }
 
+/// <summary>A ridge laid out like a point, which it may stop short of, and the point that it pulls on.</summary>
+internal readonly record struct Pull<T>(ArrayView<T> Ridge, ArrayView<T> Source) where T : unmanaged;
+
 /// <summary>
-/// target = (each line's segments, added in order) + ridge ∘ source, with Σ ridge ∘ source² in a slot of the tally.
-/// It adds to the target when <paramref name="accumulate"/> is 1. An item is a lane.
+/// target = (each line's partial sums, added in order) + ridge ∘ source, with Σ ridge ∘ source² in a slot of the
+/// tally. It adds to the target when <paramref name="accumulate"/> is 1. An item is a lane.
 /// </summary>
 internal readonly struct JoinKernel<T>(
-    MatrixView<T> target, ArrayView<T> partials, ArrayView<int> firstOfLine, Weighted<T> ridge,
+    MatrixView<T> target, MatrixView<T> partials, ArrayView<int> firstOfLine, long ways, Pull<T> pull,
     Tally<T> tally, long slot, long accumulate) : IKernel where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)
@@ -78,13 +87,13 @@ internal readonly struct JoinKernel<T>(
             Sum<T> sum = default;
             if (accumulate == 1)
                 sum.High = target.Data[at];
-            for (long segment = firstOfLine[line], end = firstOfLine[line + 1]; segment < end; segment++)
-                sum.Add(partials[(segment * width) + k]);
-            if (at < ridge.Coefficients.Length)
+            for (long part = firstOfLine[line] * ways, end = firstOfLine[line + 1] * ways; part < end; part++)
+                sum.Add(partials.Data[partials.Lines.At(part, k)]);
+            if (at < pull.Ridge.Length)
             {
-                T pull = ridge.Coefficients[at] * ridge.Factors[at];
-                sum.Add(pull);
-                penalty.Add(pull * ridge.Factors[at]);
+                T source = pull.Source[at], force = pull.Ridge[at] * source;
+                sum.Add(force);
+                penalty.Add(force * source);
             }
             target.Data[at] = sum.High + sum.Low;
         }

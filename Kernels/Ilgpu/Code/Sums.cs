@@ -21,37 +21,42 @@ internal struct Sum<T> where T : unmanaged, IFloatingPointIeee754<T>
     }
 }
 
-/// <summary>
-/// Partial sums: a high and a low part for each of <paramref name="Slots"/> sums in each of <paramref name="Lanes"/>
-/// lanes. Lane l adds up terms l, l + Lanes and so on, so that neighbouring threads read neighbouring numbers.
-/// </summary>
-internal readonly record struct Tally<T>(ArrayView<T> Parts, long Lanes, long Slots)
-    where T : unmanaged, IFloatingPointIeee754<T>
+/// <summary>Which of a tally's sums lie side by side: those that neighbouring threads store.</summary>
+internal enum Adjacent : long
 {
-    public long Position(long lane, long slot) => 2 * ((lane * Slots) + slot);
-
-    public void Store(long lane, long slot, Sum<T> sum)
-    {
-        long at = Position(lane, slot);
-        Parts[at] = sum.High;
-        Parts[at + 1] = sum.Low;
-    }
+    Lanes,
+    Slots,
 }
 
-/// <summary>Adds a tally's lanes into fewer lanes. An item is a lane and a slot of the target.</summary>
+/// <summary>
+/// Partial sums: <paramref name="Slots"/> of them in each of <paramref name="Lanes"/> lanes. Lane l adds up terms l,
+/// l + Lanes and so on, so that neighbouring threads read neighbouring numbers.
+/// </summary>
+internal readonly record struct Tally<T>(ArrayView<Sum<T>> Parts, long Lanes, long Slots, Adjacent Adjacent)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public long LaneStep => Adjacent == Adjacent.Lanes ? 1 : Slots;
+
+    public long SlotStep => Adjacent == Adjacent.Lanes ? Lanes : 1;
+
+    public void Store(long lane, long slot, Sum<T> sum) => Parts[(lane * LaneStep) + (slot * SlotStep)] = sum;
+}
+
+/// <summary>Adds a tally's lanes into fewer lanes. An item is a sum of the target.</summary>
 internal readonly struct FoldKernel<T>(Tally<T> source, Tally<T> target) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)
     {
-        long lane = item / target.Slots, slot = item % target.Slots;
+        long lane = item / target.LaneStep % target.Lanes, slot = item / target.SlotStep % target.Slots;
+        long first = slot * source.SlotStep, step = source.LaneStep;
         Sum<T> sum = default;
         for (long from = lane; from < source.Lanes; from += target.Lanes)
         {
-            long at = source.Position(from, slot);
-            sum.Add(source.Parts[at]);
-            sum.Low += source.Parts[at + 1];
+            Sum<T> part = source.Parts[first + (from * step)];
+            sum.Add(part.High);
+            sum.Low += part.Low;
         }
-        target.Store(lane, slot, sum);
+        target.Parts[item] = sum;
     }
 }

@@ -28,11 +28,17 @@ internal readonly record struct Bundle<T>(Terms<T> A, Terms<T> B, Terms<T> C, Te
         k < 8 ? (k < 4 ? A.Vector(k) : B.Vector(k - 4)) : (k < 12 ? C.Vector(k - 8) : D.Vector(k - 12));
 }
 
-/// <summary>target = constant + Σ coefficient · vector.</summary>
-internal readonly struct CombineKernel<T>(ArrayView<T> target, Bundle<T> sources, T constant) : IKernel
+/// <summary>target = value.</summary>
+internal readonly struct FillKernel<T>(ArrayView<T> target, T value) : IKernel where T : unmanaged
+{
+    public void Run(long item) => target[item] = value;
+}
+
+/// <summary>target = Σ coefficient · vector.</summary>
+internal readonly struct CombineKernel<T>(ArrayView<T> target, Bundle<T> sources) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public void Run(long item) => target[item] = constant + sources.At(item);
+    public void Run(long item) => target[item] = sources.At(item);
 }
 
 /// <summary>Slot k = x · vector k. An item is a slot and a lane.</summary>

@@ -4,88 +4,81 @@ using ILGPU;
 namespace GpuSaddle.Kernels.Ilgpu.Code;
 
 /// <summary>
-/// The fused form of <see cref="SweepKernel{T, TLoss}"/> and the rows' <see cref="GatherKernel{T}"/>, for the gradient
-/// and the Hessian product. A warp takes a segment of a row, in batches of one entry for each lane. The lanes share
-/// each dot product, so every read of the factors is coalesced; each lane then evaluates the loss once, for its own
-/// entry; and the batch's rows of V are gathered while they are still in cache. Every shuffle is in a loop whose
-/// bounds are the same across the warp. An item is a lane of the tally.
+/// The fused form of <see cref="SweepKernel{T, TLoss}"/> and the rows' <see cref="GatherKernel{T}"/>. A warp takes a
+/// segment, and splits into teams of <paramref name="teamSize"/> lanes, a power of two, that take an entry each. A lane
+/// holds one quad of U's row throughout, and loads the same quad of V's row once, for both the dot product and the
+/// gather. Every shuffle is in a loop whose bounds are the same across the warp. An item is a lane of the tally.
 /// </summary>
+/// <param name="partials">Each segment's sum; empty for none. It takes lines of at most a quad for each lane.</param>
+/// <param name="ray">The cells and the point.</param>
+/// <param name="tally">The sums over the entries.</param>
+/// <param name="teamSize">The lanes for one entry.</param>
+/// <param name="loss">What to take from each entry.</param>
 internal readonly struct WarpSweepKernel<T, TLoss>(
-    ArrayView<T> partials, ArrayView<int> starts, Ray<T> ray, Tally<T> tally, EntryLoss<T, TLoss> loss) : IWarpKernel
+    FactorView<T> partials, Ray<T> ray, Tally<T> tally, long teamSize, EntryLoss<T, TLoss> loss) : IWarpKernel
     where T : unmanaged, IFloatingPointIeee754<T> where TLoss : unmanaged, ILoss<T>
 {
+    private int Team => (int)teamSize;
+
     public void Run(long item)
     {
-        int size = Warp.WarpSize, lane = Warp.LaneIdx;
         EntrySums<T> sums = default;
-        for (long segment = item / size; segment < starts.Length - 1; segment += tally.Lanes / size)
-        {
-            long start = starts[segment], end = starts[segment + 1], row = ray.RowOf[start];
-            long output = segment * ray.Rows.Width;
-            for (long k = lane; k < ray.Rows.Rank; k += size)
-                partials[output + k] = T.Zero;
-            T bias = T.Zero;
-            for (long batch = start; batch < end; batch += size)
-            {
-                int count = end - batch < size ? (int)(end - batch) : size;
-                int column = lane < count ? ray.ColumnOf[batch + lane] : 0;
-                CellPath<T> path = Predict(row, column, count);
-                T first = T.Zero, second = T.Zero;
-                if (lane < count)
-                {
-                    ray.AddBiases(row, column, ref path);
-                    loss.Visit(batch + lane, path, ref sums);
-                    first = loss.First[batch + lane];
-                    second = ray.Direction.Length > 0 ? loss.Second[batch + lane] : T.Zero;
-                }
-                bias += first;
-                Gather(output, column, count, first, second);
-            }
-            bias = Total(bias);
-            if (ray.Rows.HasBiases && lane == 0)
-                partials[output + ray.Rows.Rank] = bias;
-        }
-        sums.Store(tally, item);
+        for (long at = item / Warp.WarpSize; at < ray.Segments.Length; at += tally.Lanes / Warp.WarpSize)
+            Walk(ray.Segments[at], ref sums);
+        // The lanes of a team have all added up the same numbers.
+        (Warp.LaneIdx % Team == 0 ? sums : default).Store(tally, item);
     }
 
-    /// <summary>The sum over the warp, with the same bits in every lane.</summary>
-    private static T Total(T value)
+    /// <summary>The sum over lanes that differ only in the bits from one power of two up to another.</summary>
+    private static T Total(T value, int from, int to)
     {
-        for (int mask = Warp.WarpSize / 2; mask > 0; mask /= 2)
+        for (int mask = from; mask < to; mask += mask)
             value += Warp.ShuffleXor(value, mask);
         return value;
     }
 
-    /// <summary>Leaves in lane j the products for the batch's entry j.</summary>
-    private CellPath<T> Predict(long row, int column, int count)
+    private void Walk(Segment segment, ref EntrySums<T> sums)
     {
-        CellPath<T> own = default;
-        for (int j = 0; j < count; j++)
+        int quad = Warp.LaneIdx % Team, turn = Warp.LaneIdx / Team, teams = Warp.WarpSize / Team;
+        MovingQuad<T> left = ray.Rows.At(segment.Line, quad);
+        Quad<T> sum = default;
+        T bias = T.Zero;
+        for (int step = segment.Start; step < segment.End; step += teams)
         {
-            CellPath<T> share = ray.Products(row, Warp.Shuffle(column, j), Warp.LaneIdx, Warp.WarpSize);
-            T value = Total(share.Value), linear = ray.Direction.Length > 0 ? Total(share.Linear) : T.Zero;
-            own.Value = j == Warp.LaneIdx ? value : own.Value;
-            own.Linear = j == Warp.LaneIdx ? linear : own.Linear;
+            // A team past the end repeats the last entry, so that the warp does not diverge before it shuffles.
+            int entry = Math.Min(step + turn, segment.End - 1), column = ray.ColumnOf[entry];
+            MovingQuad<T> right = ray.Columns.At(column, quad);
+            CellPath<T> path = default;
+            ray.Add(left, right, ref path);
+            ray.AddProducts(segment.Line, column, quad + Team, Team, ref path);
+            path = OverTeam(path);
+            if (step + turn >= segment.End)
+                continue;
+            ray.AddBiases(segment.Line, column, ref path);
+            Coefficients<T> taken = loss.Visit(entry, path, ref sums);
+            if (quad == 0)
+                loss.Store(entry, taken);
+            bias += taken.First;
+            sum = sum.Plus(taken.First, right.Point);
+            if (loss.Sweep == Sweep.Hessian)
+                sum = sum.Plus(taken.Second, right.Direction);
         }
-        return own;
+        if (partials.Width == 0)
+            return;
+        (sum, bias) = (new(OverWarp(sum.X), OverWarp(sum.Y), OverWarp(sum.Z), OverWarp(sum.W)), OverWarp(bias));
+        if (turn == 0)
+            partials.Store(segment.Slot, quad, sum, bias);
     }
 
-    private void Gather(long output, int column, int count, T first, T second)
+    private CellPath<T> OverTeam(CellPath<T> path)
     {
-        for (long k = Warp.LaneIdx; k - Warp.LaneIdx < ray.Rows.Rank; k += Warp.WarpSize)
-        {
-            // Lanes past the rank repeat the last component, so that the warp does not diverge between shuffles.
-            long component = k < ray.Rows.Rank ? k : ray.Rows.Rank - 1;
-            T sum = T.Zero;
-            for (int j = 0; j < count; j++)
-            {
-                long at = ray.Columns.Row(Warp.Shuffle(column, j)) + component;
-                sum += Warp.Shuffle(first, j) * ray.Point[at];
-                if (ray.Direction.Length > 0)
-                    sum += Warp.Shuffle(second, j) * ray.Direction[at];
-            }
-            if (k < ray.Rows.Rank)
-                partials[output + k] += sum;
-        }
+        path.Value = Total(path.Value, 1, Team);
+        if (ray.IsMoving)
+            path.Linear = Total(path.Linear, 1, Team);
+        if (loss.Sweep == Sweep.Line)
+            path.Quadratic = Total(path.Quadratic, 1, Team);
+        return path;
     }
+
+    private T OverWarp(T value) => Total(value, Team, Warp.WarpSize);
 }

@@ -1,0 +1,28 @@
+using System.Numerics;
+using ILGPU;
+
+namespace GpuSaddle.Kernels.Ilgpu.Code;
+
+/// <summary>One side's factors, <paramref name="Span"/> quads to a line, and its biases, which may be empty.</summary>
+internal readonly record struct FactorView<T>(ArrayView<Quad<T>> Quads, ArrayView<T> Biases, long Span)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public bool HasBiases => Biases.Length > 0;
+
+    /// <summary>The quads in a line, with one more for its bias.</summary>
+    public long Width => HasBiases ? Span + 1 : Span;
+
+    public ref Quad<T> At(long line, long quad) => ref Quads[(line * Span) + quad];
+
+    /// <summary>Zeros past the end of the line.</summary>
+    public Quad<T> OrZero(long line, long quad) => quad < Span ? At(line, quad) : default;
+
+    /// <summary>Stores a thread's quad of a line, if the line has that one. The first thread stores the bias.</summary>
+    public void Store(long line, long quad, Quad<T> factors, T bias)
+    {
+        if (quad < Span)
+            At(line, quad) = factors;
+        if (HasBiases && quad == 0)
+            Biases[line] = bias;
+    }
+}
