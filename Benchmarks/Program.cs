@@ -12,6 +12,7 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     RecommendCommand.Command(),
     RecoveryCommand.Command(),
     DeviceCommand.Command(),
+    DeviceCountsCommand.Command(),
     ConvergenceCommand.Command(),
     MpiCommand.Command(),
 };

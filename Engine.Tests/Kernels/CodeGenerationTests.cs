@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using GpuSaddle.Kernels.Ilgpu.Code;
+using GpuSaddle.Tests.Cli;
 
 namespace GpuSaddle.Tests.Kernels;
 
@@ -54,18 +55,38 @@ public class CodeGenerationTests
         string[] files = [.. KernelSources.Portable.Select((kernel, i) =>
             folder.Write($"{i}.cl", KernelSources.OpenCL(kernel).Source))];
         string[] options = ["-cl-std=CL2.0", "-target", target, "-nogpulib", "-O0", "-w", "-S", "-emit-llvm"];
-        using var process = Process.Start(new ProcessStartInfo(clang, [.. options, .. files])
-        {
-            WorkingDirectory = folder.Root,
-            RedirectStandardError = true,
-        });
-        string errors = process.StandardError.ReadToEnd();
-        process.WaitForExit();
-        Assert.True(process.ExitCode == 0, errors);
+        Compile(clang, folder, [.. options, .. files]);
 
         // Built-in functions are overloaded, so their names are mangled.
         Assert.All(files, file =>
             Assert.DoesNotMatch(
                 @"(?m)^declare [^@]*@(?!_Z|llvm\.)", File.ReadAllText(Path.ChangeExtension(file, "ll"))));
+    }
+
+    /// <summary>The target is a Skylake GPU, which has doubles.</summary>
+    [SkippableFact]
+    public void Intels_GPU_compiler_builds_the_OpenCL()
+    {
+        string ocloc = Needs.Program("ocloc");
+        using var folder = new TempFolder();
+        // The compiler is slow to start, so the kernels go in one file, each with names of its own.
+        folder.Write("all.cl", string.Concat(KernelSources.Portable.Select((kernel, i) =>
+            Regex.Replace(KernelSources.OpenCL(kernel).Source, @"\b(type_\w+|Kernel_Run)\b", $"$1_{i}"))));
+        Compile(ocloc, folder, ["-file", "all.cl", "-device", "skl", "-options", "-cl-std=CL3.0 -w"]);
+        string binary = File.ReadAllText(Directory.GetFiles(folder.Root, "*.bin").Single());
+        Assert.Equal(
+            KernelSources.Portable.Length, Regex.Matches(binary, @"Kernel_Run_\d+\0").DistinctBy(m => m.Value).Count());
+    }
+
+    private static void Compile(string compiler, TempFolder folder, string[] arguments)
+    {
+        using var process = Process.Start(new ProcessStartInfo(compiler, arguments)
+        {
+            WorkingDirectory = folder.Root,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        });
+        ToolRun run = ToolRun.Finish(process);
+        Assert.True(run.Status == 0, run.Output + run.Messages);
     }
 }

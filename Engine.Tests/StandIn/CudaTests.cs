@@ -1,0 +1,36 @@
+using GpuSaddle.Kernels.Ilgpu;
+using GpuSaddle.Tests.Devices;
+using GpuSaddle.Tests.Kernels;
+
+namespace GpuSaddle.Tests.StandIn;
+
+/// <summary>Our PTX and ILGPU's own CUDA host code, on the stand-in driver.</summary>
+[Collection(nameof(Sandbox))]
+public class CudaTests
+{
+    [SkippableFact]
+    public void Every_kernel_matches_the_reference() => Sandbox.Run(static driver =>
+    {
+        Counts before = driver.Counts;
+        var warps = new IlgpuDevice(Card.Sound);
+        var portable = new IlgpuDevice(Card.Sound) { UsesWarps = false };
+        // At rank 129 a row has more quads than a warp has lanes.
+        Suite.Run(warps, [.. Shape.Small, .. Shape.Long, .. Shape.Wide, new(3, 3, 129)], [0, 1, 1001]);
+        Suite.Run(portable, Shape.Small[..1], []);
+        Assert.Empty(KernelSources.All.Except(warps.Compiled).Except(portable.Compiled));
+        Assert.Equal(0, driver.Counts.Since(before).BytesHeld);
+    });
+
+    [SkippableFact]
+    public void Top_lists_equal_those_of_the_CPU() => Sandbox.Run(static _ =>
+        TopChecks.AgainstCpu<float>(IlgpuDevice.For(Card.Sound), items: 2001, rank: 32, queries: 70, count: 10));
+
+    [SkippableFact]
+    public void The_card_is_found_passes_its_self_check_and_fits_as_the_CPU_does() => Sandbox.Run(static _ =>
+    {
+        DeviceFitTests.AssertSameAsCpu(new() { Rank = 2 }, 2e-2, ComputeDevice.Parse("cuda:0"));
+        DeviceFitTests.AssertSameAsCpu(
+            new() { Rank = 2, Lambda = 1, Loss = Loss.Logistic, Precision = Precision.Double, Tolerance = 1e-7 }, 1e-4,
+            ComputeDevice.Parse("cuda"));
+    });
+}
