@@ -11,9 +11,10 @@ internal static class Reading
 {
     public static Model Model(string path) => ModelReader.Read(InputFile.Of(path));
 
+    /// <summary>Cells to score a model on.</summary>
     public static Observations Observations(string path, ReadOptions options, Terminal terminal)
     {
-        var observations = GpuSaddle.Observations.Read(InputFile.Of(path), options);
+        var observations = GpuSaddle.Observations.Read(InputFile.Of(path), options with { IsForScoring = true });
         terminal.Describe(observations.Source);
         return observations;
     }

@@ -19,8 +19,18 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
         {
             Choice<DuplicatePolicy>("--duplicates", "For a repeated cell. By default the last wins, and counts add up.",
                 (o, policy) => o with { Duplicates = policy });
+            Value("--values", "WORD=NUMBER,...", "What words stand for, such as view=1,buy=5 or like=1,dislike=0.",
+                (o, given) => o with { Values = ValuesOf(given) });
             AddTimes();
         }
+        if (columns?.Contains("VALUE") != false)
+        {
+            Value("--missing", "VALUE,...", "Values that mean that there is none, such as 0, -1 or 99.",
+                (o, given) => o with { Missing = given.Text.Split(',') });
+        }
+        Value("--sheet", "NAME", "The sheet of a workbook to read.", (o, given) => o with { Sheet = given.Text });
+        Either("--quotes", "A quoted field may hold even whole rows.", "--no-quotes", "A quote is ordinary text.",
+            (o, quotes) => o with { Quotes = quotes });
         Value("--separator", "TEXT", "What stands between fields: any text, or comma, tab, semicolon, pipe or space.",
             (o, given) => o with { Separator = given.Text });
         Either("--header", "The first row names the columns.", "--no-header", "The first row is data.",
@@ -48,6 +58,20 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
     {
         Point,
         Comma,
+    }
+
+    private static Dictionary<string, double> ValuesOf(Given given)
+    {
+        var values = new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase);
+        foreach (string pair in given.Text.Split(','))
+        {
+            if (pair.Split('=', StringSplitOptions.TrimEntries) is not [string word, string number]
+                || !values.TryAdd(word, (given with { Text = number }).Number()))
+            {
+                throw given.Needs("different words, each with its number, such as view=1,buy=5");
+            }
+        }
+        return values;
     }
 
     private static Encoding EncodingOf(Given given)

@@ -8,34 +8,35 @@ using Parquet.Schema;
 
 namespace GpuSaddle.Cli.Inputs;
 
-/// <summary>Reads Parquet a row group at a time. Lists and structures count as empty columns.</summary>
-internal static class ParquetRecords
+/// <summary>Reads the wanted columns of Parquet, a row group at a time. Lists and structures become JSON.</summary>
+internal sealed class ParquetRecords(Stream stream, string name, Selection selection)
 {
     private const string Format = "Parquet", Kind = "Parquet file";
     private const int BytesPerCell = 16;
 
     private delegate void CellWriter(CsvWriter csv, int row);
 
-    public static Records Read(Stream stream, string name) =>
-        new(Format, Header: true, csv => Write(csv, stream, name));
+    public static Records Read(Stream stream, string name, Selection selection) =>
+        new(Format, Header: true, new ParquetRecords(stream, name, selection).Write);
 
-    private static IEnumerable<bool> Write(CsvWriter csv, Stream stream, string name)
+    private IEnumerable<bool> Write(CsvWriter csv)
     {
         var reader = InputFile.Parsing(name, Kind, () => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
         try
         {
-            var fields = InputFile.Parsing(name, Kind, () => reader.Schema.Fields);
-            csv.Row([.. fields.Select(field => field.Name)]);
+            var own = InputFile.Parsing(name, Kind, () => Columns(reader));
+            string[] names = [.. own.Select(column => column.Field.Name)], header = selection.Offer(names);
+            Column?[] ordered = names.SequenceEqual(header) ? [.. own]
+                : [.. header.Select(wanted => Array.Find(own, column => column.Field.Name == wanted))];
+            csv.Row(header);
             for (int index = 0; index < reader.RowGroupCount; index++)
             {
                 using var group = InputFile.Parsing(name, Kind, () => reader.OpenRowGroupReader(index));
-                Limits.CheckEntries(group.RowCount, name);
-                HostMemory.Require(group.RowCount * fields.Count * BytesPerCell, $"Reading a row group of {name}");
-                var columns = InputFile.Parsing(name, Kind, () => fields.Select(f => ReadColumn(group, f)).ToArray());
+                var columns = ReadGroup(group, ordered);
                 for (int row = 0; row < group.RowCount; row++)
                 {
-                    foreach (var column in columns)
-                        column(csv, row);
+                    for (int column = 0; column < columns.Length; column++)
+                        (selection.Wants(column) ? columns[column] : Empty)(csv, row);
                     csv.EndRow();
                     yield return true;
                 }
@@ -47,10 +48,59 @@ internal static class ParquetRecords
         }
     }
 
-    private static CellWriter ReadColumn(ParquetRowGroupReader group, Field field)
+    private static Column[] Columns(ParquetReader reader)
     {
-        if (field is not DataField { IsArray: false } data)
-            return (csv, _) => csv.Text("");
+        var nodes = ParquetNode.Columns(reader.Metadata!);
+        var times = Array.ConvertAll(nodes, node => ParquetTimes.TakeOver(node.Element));
+        var leaves = reader.Schema.GetDataFields().ToLookup(leaf => leaf.Path.FirstPart);
+        var fields = reader.Schema.Fields;
+        return [.. fields.Select((field, i) => new Column(field, nodes[i], leaves[field.Name], times[i]))];
+    }
+
+    private CellWriter[] ReadGroup(ParquetRowGroupReader group, Column?[] columns)
+    {
+        Column?[] wanted = [.. columns.Select((column, index) => selection.Wants(index) ? column : null)];
+        Limits.CheckEntries(group.RowCount, name);
+        HostMemory.Require(group.RowCount * wanted.OfType<Column>().Count() * BytesPerCell, $"Reading {name}");
+        return Array.ConvertAll(wanted, column => column is null ? Empty : Decoding(column.Field, group, () =>
+            column.Field is DataField { IsArray: false } data ? ReadColumn(group, data, column.Time)
+            : selection.IsSettled ? Nested(group, column) : Empty));
+    }
+
+    private CellWriter Decoding(Field field, ParquetRowGroupReader group, Func<CellWriter> decode)
+    {
+        try
+        {
+            return decode();
+        }
+        catch (Exception e) when (e is not (InputException or OperationCanceledException))
+        {
+            var stored = group.RowGroup.Columns.Select(column => column.MetaData)
+                .FirstOrDefault(column => column?.PathInSchema.FirstOrDefault() == field.Name);
+            throw new InputException($"Cannot decode the column {Wording.Quote(field.Name)} of {name}, stored as "
+                + $"{stored?.Type} in {string.Join(" and ", stored?.Encodings ?? [])}: it is damaged, or that encoding "
+                + "is not supported. Save it as another type" + (selection.IsSettled ? "." : ", or give --columns."),
+                e);
+        }
+    }
+
+    private static void Empty(CsvWriter csv, int row) => csv.Text("");
+
+    private static CellWriter Nested(ParquetRowGroupReader group, Column column)
+    {
+        column.Node.Load(group, column.Leaves);
+        string[] cells = [.. Enumerable.Range(0, (int)group.RowCount).Select(_ => column.Node.NextRow())];
+        return (csv, row) => csv.Text(cells[row]);
+    }
+
+    private static CellWriter ReadColumn(ParquetRowGroupReader group, DataField data, Func<long, string>? write)
+    {
+        if (write is not null)
+        {
+            long?[] counts = data.ClrType == typeof(long) ? Cells<long>(group, data)
+                : Array.ConvertAll(Cells<int>(group, data), count => (long?)count);
+            return (csv, row) => csv.Text(counts[row] is { } count ? write(count) : "");
+        }
         if (data.ClrType == typeof(byte[]) || data.ClrType == typeof(ReadOnlyMemory<byte>))
         {
             // Hive and Impala write strings as plain bytes.
@@ -84,8 +134,7 @@ internal static class ParquetRecords
         return (csv, row) => csv.Text(cells[row] switch
         {
             DateTime time => TimeText.Format(time),
-            DateTimeOffset time => TimeText.Format(time.UtcDateTime),
-            DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
+            TimeOnly time => time.ToString("HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture),
             var cell => Convert.ToString(cell, CultureInfo.InvariantCulture),
         });
     }
@@ -104,4 +153,7 @@ internal static class ParquetRecords
     }
 
     private static void Wait(ValueTask task) => task.AsTask().GetAwaiter().GetResult();
+
+    private sealed record Column(
+        Field Field, ParquetNode Node, IEnumerable<DataField> Leaves, Func<long, string>? Time);
 }

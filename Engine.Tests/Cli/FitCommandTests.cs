@@ -103,7 +103,7 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
         [nameof(ReadOptions.RowLabels), nameof(ReadOptions.Threads)],
         Unchanged(command => new ReadFlags(command),
             ("--columns 2,1 --duplicates sum --separator ; --no-header --decimal comma --encoding latin2 "
-                + "--time-column 3 --day-first").Split(' ')));
+                + "--time-column 3 --day-first --missing 0 --values a=1 --no-quotes --sheet A").Split(' ')));
 
     [Theory]
     [InlineData("--rank 0", "rank")]

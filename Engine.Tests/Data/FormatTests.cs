@@ -8,6 +8,7 @@ public class FormatTests
     [Theory]
     [InlineData("coordinate real general\n% remark\n2 3 2\n1 2 4.5\n2 3 -1e0\n", "1 2 4.5|2 3 -1")]
     [InlineData("coordinate integer symmetric\n2 2 2\n1 1 7\n2 1 3\n", "1 1 7|1 2 3|2 1 3")]
+    [InlineData("coordinate unsigned-integer general\n2 2 3\n1 1 7\n2 1 3\n1 1 2\n", "1 1 9|2 1 3")]
     [InlineData("coordinate pattern general\n2 2 1\n2 1\n", "2 1 1")]
     [InlineData("array real general\n2 2\n1\n2\n3\n4\n", "1 1 1|1 2 3|2 1 2|2 2 4")]
     [InlineData("array real symmetric\n2 2\n1\n2\n3\n", "1 1 1|1 2 2|2 1 2|2 2 3")]
@@ -31,6 +32,7 @@ public class FormatTests
             SparseFile("csr", "indptr", [0, 1, 3], "indices", [1, 0, 2], [4.5, 2, 3]),
             SparseFile("csc", "indptr", [0, 1, 2, 3], "indices", [1, 0, 1], [2, 4.5, 3]),
             SparseFile("coo", "row", [0, 1, 1], "col", [1, 0, 2], [4.5, 2, 3]),
+            SparseFile("coo", "row", [0, 1, 1, 0], "col", [1, 0, 2, 1], [4, 2, 3, 0.5]),
         ];
         Assert.All(files, file => Assert.Equal(["0 1 4.5", "1 0 2", "1 2 3"], Read(file).Show().Split('|').Order()));
         Assert.Contains("do not describe",

@@ -24,6 +24,23 @@ public class TableTests
             Encoding.UTF8.GetString(Written(stream => table.Write(stream, (i, j) => 10 * i + j + 0.5))));
     }
 
+    [Theory]
+    [InlineData("PassengerId,a,b,Sex\n1,1,?,\n2,3,4,m\n")]
+    [InlineData("a,b,__index_level_0__\n1,?,0\n3,4,7\n")]
+    [InlineData("a,shop_id,b,notes\n1,,?,\n3,17,4,\n")]
+    [InlineData(",1,?,\n,3,4,\n")]
+    [InlineData("a,b,ticket\n1,?,113803\n3,4,A/5 21\n5,6,\n7,8,PC 175\n9,1,STON 31\n")]
+    public void What_is_not_a_column_of_numbers_comes_back_as_it_was(string text)
+    {
+        var table = Table.Read(InputOf(text));
+        Assert.Equal(2, table.Columns);
+        Assert.Equal(text.Replace('?', '9'), Encoding.UTF8.GetString(Written(to => table.Write(to, (_, _) => 9))));
+    }
+
+    [Fact]
+    public void A_column_is_judged_by_all_its_rows() => Assert.Equal(["a"],
+        Table.Read(InputOf("a,b\n" + string.Concat(Enumerable.Repeat("1,\n", 400)) + "2,late\n")).ColumnLabels);
+
     [Fact]
     public void Empty_rows_and_columns_keep_their_places()
     {

@@ -1,6 +1,6 @@
-using System.IO.Compression;
 using System.Text;
 using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Data;
 using Parquet.Serialization;
 using static GpuSaddle.Tests.Data.Reading;
 
@@ -57,33 +57,26 @@ public sealed class ToolFormatTests : IDisposable
         Assert.EndsWith("(field 2).", Refusal(() => Of(["user", "item", "rating"], ["bob", 7, 2], ["Total", "", 2])));
     }
 
-    /// <summary>The least that Excel opens: one sheet, with its strings inline.</summary>
-    private string Workbook(params object[][] rows)
+    [Fact]
+    public void A_later_sheet_is_named_and_can_be_chosen()
     {
-        const string Schemas = "http://schemas.openxmlformats.org", Main = $"xmlns='{Schemas}/spreadsheetml/2006/main'";
-        const string Relations = $"{Schemas}/officeDocument/2006/relationships";
-        var cells = rows.Select((row, i) => $"<row r='{i + 1}'>" + string.Concat(row.Select((cell, j) => cell is string
-            ? $"<c r='{(char)('A' + j)}{i + 1}' t='inlineStr'><is><t xml:space='preserve'>{cell}</t></is></c>"
-            : FormattableString.Invariant($"<c r='{(char)('A' + j)}{i + 1}'><v>{cell}</v></c>"))) + "</row>");
-        (string Name, string Xml)[] parts =
-        [
-            ("[Content_Types].xml", $"<Types xmlns='{Schemas}/package/2006/content-types'/>"),
-            ("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Relations}'>"
-                + "<sheets><sheet name='A' sheetId='1' r:id='s'/></sheets></workbook>"),
-            ("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'>"
-                + $"<Relationship Id='s' Type='{Relations}/worksheet' Target='worksheets/sheet1.xml'/>"
-                + "</Relationships>"),
-            ("xl/worksheets/sheet1.xml",
-                $"<worksheet {Main}><sheetData>{string.Concat(cells)}</sheetData></worksheet>"),
-        ];
-        using var zip = new ZipArchive(File.Create(_folder.PathOf("book.xlsx")), ZipArchiveMode.Create);
-        foreach (var (name, xml) in parts)
-        {
-            using var entry = zip.CreateEntry(name).Open();
-            entry.Write(Encoding.UTF8.GetBytes(xml));
-        }
-        return _folder.PathOf("book.xlsx");
+        string path = _folder.PathOf("book.xlsx");
+        Workbooks.Write(path, [["Read me"]], [["user", "item", "rating"], ["bob", 7, 2]], [["bob", 8, 3]]);
+        Assert.Contains("'A', 'B', 'C' in", Refusal(() => Observations.Read(InputFile.Of(path))));
+        Assert.Contains("--sheet", Refusal(() => Table.Read(InputFile.Of(path))));
+        Assert.Equal("bob 7 2", Observations.Read(InputFile.Of(path), new() { Sheet = "b" }).Show());
+        Assert.Contains("no sheet named 'D'", Refusal(() => Table.Read(InputFile.Of(path), new() { Sheet = "D" })));
     }
+
+    [Fact]
+    public void A_workbooks_margins_stay_empty_and_its_dashes_are_gaps()
+    {
+        var table = Table.Read(InputFile.Of(Workbook([], ["", "a", "b", " "], ["", 1, "-"], ["", 3, 4], ["", "", ""])));
+        Assert.Equal(",,,\n,a,b,\n,1,9,\n,3,4,\n",
+            Encoding.UTF8.GetString(Written(to => table.Write(to, (_, _) => 9))));
+    }
+
+    private string Workbook(params object[][] rows) => Workbooks.Write(_folder.PathOf("book.xlsx"), rows);
 
     public sealed class Rating
     {

@@ -6,6 +6,12 @@ internal static class Limits
     /// <summary>Bytes in one line of text, or in one record whose quoted fields span lines.</summary>
     public const int LineBytes = 16 << 20;
 
+    /// <summary>Objects and arrays inside each other, on a line of JSON.</summary>
+    public const int JsonDepth = 64;
+
+    /// <summary>Different keys in the first lines of JSON.</summary>
+    public const int JsonKeys = 10_000;
+
     /// <summary>UTF-8 bytes in one id.</summary>
     public const int IdBytes = 4096;
 

@@ -36,8 +36,28 @@ public sealed record ReadOptions
     /// <summary>True where 01/02/2024 is the first of February; false where it is the second of January.</summary>
     public bool? DayFirst { get; init; }
 
-    /// <summary>When null the last value wins, except that a fit to implicit feedback adds the values up.</summary>
+    /// <summary>
+    /// When null the last value wins, except that the values add up in a sparse matrix and in implicit feedback.
+    /// </summary>
     public DuplicatePolicy? Duplicates { get; init; }
+
+    /// <summary>Further values that mean that there is none, such as "0", "-1", "99" or "unknown".</summary>
+    public IReadOnlyList<string>? Missing { get; init; }
+
+    /// <summary>
+    /// The number that each word stands for, such as 1 for "view" and 5 for "buy", in any case. Unless
+    /// <see cref="Columns"/> names it, the value is the column that holds these words.
+    /// </summary>
+    public IReadOnlyDictionary<string, double>? Values { get; init; }
+
+    /// <summary>
+    /// False where a double quote is an ordinary character, and true where even a field that holds whole rows is meant.
+    /// When null, quotes enclose fields, except for a stray one that would swallow rows.
+    /// </summary>
+    public bool? Quotes { get; init; }
+
+    /// <summary>The name of the sheet to read from a workbook; the first that is not empty when null.</summary>
+    public string? Sheet { get; init; }
 
     /// <summary>The text between fields, or comma, tab, semicolon, pipe or space. A space stands for any run.</summary>
     public string? Separator { get; init; }
@@ -59,6 +79,15 @@ public sealed record ReadOptions
 
     /// <summary>Lets a test file do without the weights and the times that are named for training.</summary>
     internal bool IsTestFile { get; init; }
+
+    /// <summary>Marks cells that are only scored or folded in, among which no id need repeat.</summary>
+    internal bool IsForScoring { get; init; }
+
+    /// <summary>
+    /// The <see cref="SourceSummary.ColumnNames"/> of a model's training data. They are used where
+    /// <see cref="Columns"/> is null and the header has them.
+    /// </summary>
+    internal IReadOnlyList<string>? RememberedColumns { get; init; }
 
     /// <summary>Keeps one process's share of the rows, which may be empty. Every column id is still numbered.</summary>
     internal RowFilter? KeepRow { get; init; }

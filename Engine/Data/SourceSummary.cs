@@ -25,11 +25,14 @@ public sealed record SourceSummary
     /// <summary>The name or position of the column of times, if they were read.</summary>
     public string? TimeColumn { get; internal init; }
 
-    /// <summary>The rows of data, counting those skipped as missing and those that repeat a cell.</summary>
+    /// <summary>The rows of data, counting those that were skipped and those that repeat a cell.</summary>
     public long RowsRead { get; internal init; }
 
     /// <summary>The rows that were skipped because their value was missing.</summary>
     public long Missing { get; internal init; }
+
+    /// <summary>The rows that were skipped because their row id or column id was empty.</summary>
+    public long MissingIds { get; internal init; }
 
     /// <summary>The rows that repeat an earlier cell.</summary>
     public long Duplicates { get; internal init; }
@@ -39,6 +42,9 @@ public sealed record SourceSummary
 
     /// <summary>What the user should know: rows skipped, repeats merged, and guesses worth a look.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>The header's names for the row, the column and any value; null unless it has them all.</summary>
+    internal IReadOnlyList<string>? ColumnNames { get; init; }
 
     /// <inheritdoc/>
     public override string ToString()
@@ -50,6 +56,7 @@ public sealed record SourceSummary
             + (TimeColumn is null ? "" : $", time = {TimeColumn}");
         string counts = $"{Wording.Count(RowsRead, "row")} read"
             + (Missing > 0 ? $", {Wording.Number(Missing)} skipped as missing" : "")
+            + (MissingIds > 0 ? $", {Wording.Number(MissingIds)} skipped for an empty id" : "")
             + (Duplicates > 0 ? $", {Wording.Count(Duplicates, "duplicate")}" : "")
             + (OtherLines > 0 ? $", {Wording.Count(OtherLines, "title or comment line")} skipped" : "");
         return used.Length == 0 ? $"{Name}: {form}; {counts}" : $"{Name}: {form}; {used}; {counts}";

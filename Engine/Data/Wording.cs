@@ -14,11 +14,14 @@ internal static class Wording
         ? FormattableString.Invariant($"{bytes / 1e6:0.#} MB")
         : FormattableString.Invariant($"{bytes / 1e9:0.#} GB");
 
-    /// <summary>Text from a file, in quotes, cut short and without characters that a terminal would obey.</summary>
-    public static string Quote(string text)
+    /// <summary>Text from a file, in quotes.</summary>
+    public static string Quote(string text) => $"'{Plain(text)}'";
+
+    /// <summary>Text from a file, cut short and without characters that a terminal would obey.</summary>
+    public static string Plain(string text)
     {
         const int Longest = 40;
         string shown = string.Concat(text.Take(Longest).Select(c => char.IsControl(c) ? ' ' : c));
-        return text.Length > Longest ? $"'{shown}...'" : $"'{shown}'";
+        return text.Length > Longest ? $"{shown}..." : shown;
     }
 }

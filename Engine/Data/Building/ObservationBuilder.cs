@@ -14,10 +14,10 @@ internal static class ObservationBuilder
     {
         if (options.Duplicates is { } policy && !Enum.IsDefined(policy))
             throw new InputException("The policy for duplicates must be last, mean, sum or error.");
-        if (source.RowsRead == source.Missing)
+        if (source.RowsRead == source.Missing + source.MissingIds)
         {
-            throw new InputException(source.Missing == 0
-                ? $"There are no rows of data in {source.Name}."
+            throw new InputException(source.RowsRead == 0 ? $"There are no rows of data in {source.Name}."
+                : source.MissingIds > 0 ? $"Every row of {source.Name} lacks an id or its value."
                 : $"Every value in {source.Name} is missing.");
         }
         return store.FitsSingles ? Compress<float>() : Compress<double>();

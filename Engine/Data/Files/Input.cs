@@ -12,16 +12,27 @@ internal sealed record Records(string Format, bool? Header, Func<CsvWriter, IEnu
 {
     /// <summary>Whether the format lists cells, and so cannot be taken for a table.</summary>
     public bool IsSparse { get; init; }
+
+    /// <summary>A sentence on the other sheets that the user could have meant, if there are any.</summary>
+    public string? OtherSheets { get; init; }
+
+    public bool IsWorkbook { get; init; }
 }
 
 /// <summary>Reads a binary format from a stream that can seek, given its name for messages.</summary>
-internal delegate Records RecordSource(Stream stream, string name);
+internal delegate Records RecordSource(Stream stream, string name, Selection selection);
 
 /// <summary>One open file, as UTF-8 or Windows-1252 bytes; <paramref name="Records"/> if it was not text.</summary>
 internal sealed record Part(string Name, string Format, Stream Text, Records? Records)
 {
     /// <summary>Whether a copy of the text needs a byte-order mark to be opened as the original was.</summary>
     public bool HasByteOrderMark { get; init; }
+
+    /// <summary>As <see cref="ReadOptions.Quotes"/>.</summary>
+    public bool? Quotes { get; init; } = true;
+
+    /// <summary>The key=value folders that the file lies in, with the values in UTF-8.</summary>
+    public IReadOnlyList<(string Key, byte[] Value)> Partition { get; init; } = [];
 
     /// <summary>The start of a message about one line, counted from 1.</summary>
     public string Place(long line) => Records is null
@@ -40,7 +51,7 @@ internal sealed record Input(string Name, Func<Stream> Open)
 
     public RecordSource Workbook { get; init; } = OnlyInTool("an Excel workbook");
 
-    private bool IsFolder { get; init; }
+    public bool IsFolder { get; private init; }
 
     public static Input Of(string path)
     {
@@ -58,79 +69,67 @@ internal sealed record Input(string Name, Func<Stream> Open)
     public static Input Of(Stream stream, string name = "the stream") => new(name, () => new LentStream(stream));
 
     /// <summary>Opens the files in turn, and closes each when the next is asked for.</summary>
-    public IEnumerable<Part> Parts(Encoding? encoding)
+    public IEnumerable<Part> Parts(Selection selection)
     {
-        foreach (var (name, open) in IsFolder ? FileErrors.Reading(Name, () => PartFiles(Name)).Select(Of) : [this])
+        PartFile[] files = IsFolder ? FileErrors.Reading(Name, () => Folder.Files(Name)) : [new(Name, [])];
+        foreach (var (name, partition) in files)
         {
-            using var file = open();
-            var part = FileErrors.Reading(name, () => Unpack(name, "", file, encoding, MostLayers));
+            using var file = (IsFolder ? Of(name) : this).Open();
+            var encoding = selection.Options.Encoding;
+            var part = FileErrors.Reading(name, () => Unpack(name, "", file, selection, encoding, MostLayers));
             using (part.Text)
-                yield return part;
+                yield return part with { Partition = partition };
         }
     }
 
-    private static string[] PartFiles(string folder)
-    {
-        static bool IsData(string path) =>
-            Path.GetFileName(path)[0] is not ('_' or '.') && Path.GetExtension(path) != ".crc";
-        if (Directory.EnumerateDirectories(folder).FirstOrDefault(IsData) is { } inner)
-            throw new InputException($"{folder} holds the folder {inner}. Give a file, or a folder of parts only.");
-        string[] files = [.. Directory.EnumerateFiles(folder).Where(IsData).Order(StringComparer.Ordinal)];
-        // A download such as MovieLens is a folder of unlike files, which must not be read as one.
-        var kinds = files.DistinctBy(file => Path.GetFileName(file) is ['p', 'a', 'r', 't', ..]
-            ? "part"
-            : string.Concat(Path.GetFileName(file).Where(c => !char.IsAsciiDigit(c))));
-        return kinds.ToArray() switch
-        {
-            [] => throw new InputException($"The folder {folder} holds no data files."),
-            [_] => files,
-            var unlike => throw new InputException($"{unlike[0]} and {unlike[1]} are not named as parts of one data "
-                + "set, such as part-0 and part-1. Give the file to read instead of the folder."),
-        };
-    }
-
-    private static RecordSource OnlyInTool(string kind) => (_, name) => throw new InputException(
+    private static RecordSource OnlyInTool(string kind) => (_, name, _) => throw new InputException(
         $"{name} is {kind}, which only the gpusaddle tool reads. Save it as CSV, or use Observations.From.");
 
-    private Part Unpack(string name, string layers, Stream stream, Encoding? encoding, int layersLeft)
+    private Part Unpack(
+        string name, string layers, Stream stream, Selection selection, Encoding? encoding, int layersLeft)
     {
         byte[] start = new byte[PeekBytes];
         start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
         Stream From(int offset) => new JoinedStream(new MemoryStream(start[offset..]), stream);
         Part Recast(Records records) => new(name, layers + records.Format, new RecordStream(records), records);
+        Part Inner(string layer, Stream inner, Encoding? itsEncoding) =>
+            Unpack(name, layers + layer, inner, selection, itsEncoding, layersLeft - 1);
         Stream Seekable() =>
             stream.CanSeek && stream.Position == start.Length ? Rewound(stream) : InMemory(From(0), name);
 
         if (layersLeft == 0)
             throw new InputException($"{name} is packed more than {MostLayers - 1} times over. Unpack it first.");
         if (start is [0x1F, 0x8B, ..])
-            return Unpack(name, layers + "gzip, ", new WholeGzipStream(From(0), name), encoding, layersLeft - 1);
+            return Inner("gzip, ", new WholeGzipStream(From(0), name), encoding);
         if (start.AsSpan().StartsWith("PAR1"u8) && start.Any(b => b < '\t' || b == 0x15))
-            return Recast(Parquet(Seekable(), name));
+            return Recast(Parquet(Seekable(), name, selection));
         if (start is [(byte)'P', (byte)'K', 3, 4, ..])
-            return Recast(FromZip(Seekable(), name));
+            return Recast(FromZip(Seekable(), name, selection));
         var (marked, markBytes) = TextEncodings.Detect(start);
         if ((markBytes > 0 ? marked : encoding ?? marked) is { } source && source.CodePage != Encoding.UTF8.CodePage)
         {
             var text = Encoding.CreateTranscodingStream(From(markBytes), source, Encoding.UTF8);
-            layers += source.WebName.ToUpperInvariant() + " ";
-            return Unpack(name, layers, text, Encoding.UTF8, layersLeft - 1) with { HasByteOrderMark = true };
+            return Inner(source.WebName.ToUpperInvariant() + " ", text, Encoding.UTF8) with { HasByteOrderMark = true };
         }
         if (start.AsSpan().StartsWith(Npy.Magic) || start.Any(b => b < 8))
             throw new InputException($"{name} holds binary data in a format that cannot be read. Save it as CSV.");
-        if (start.AsSpan(markBytes).TrimStart("[ \r\n"u8).StartsWith("{\""u8))
-            throw new InputException($"{name} looks like JSON, which cannot be read. Save it as CSV.");
-        return MatrixMarket.Starts(start.AsSpan(markBytes))
-            ? Recast(MatrixMarket.Read(From(markBytes), name))
-            : new Part(name, layers + "text", From(markBytes), null) { HasByteOrderMark = markBytes > 0 };
+        if (JsonLines.Starts(start.AsSpan(markBytes)))
+            return Recast(JsonLines.Read(From(markBytes), name, selection));
+        if (MatrixMarket.Starts(start.AsSpan(markBytes)))
+            return Recast(MatrixMarket.Read(From(markBytes), name));
+        return new(name, layers + "text", From(markBytes), null)
+        {
+            HasByteOrderMark = markBytes > 0,
+            Quotes = selection.Options.Quotes,
+        };
     }
 
-    private Records FromZip(Stream stream, string name)
+    private Records FromZip(Stream stream, string name, Selection selection)
     {
         bool isWorkbook;
         using (var zip = new NpzReader(stream, name))
             isWorkbook = zip.Contains("[Content_Types].xml");
-        return isWorkbook ? Workbook(Rewound(stream), name) : SparseNpz.Read(stream, name);
+        return isWorkbook ? Workbook(Rewound(stream), name, selection) : SparseNpz.Read(stream, name);
     }
 
     private static Stream Rewound(Stream stream)

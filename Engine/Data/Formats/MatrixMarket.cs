@@ -23,14 +23,14 @@ internal sealed class MatrixMarket : IDisposable
         _blocks = new TextBlocks(Enumerable.Repeat(_part, 1));
         if (!NextLine() || _line.Strings().Select(word => word.ToLowerInvariant()).ToArray() is not
             [_, "matrix", ("coordinate" or "array") and var layout,
-            ("real" or "double" or "integer" or "pattern") and var field,
-            ("general" or "symmetric" or "skew-symmetric") and var symmetry]
+            ("real" or "double" or "integer" or "unsigned-integer" or "pattern") and var field,
+            ("general" or "symmetric" or "hermitian" or "skew-symmetric") and var symmetry]
             || layout == "array" && field == "pattern")
         {
             throw Error("does not announce a real, integer or pattern matrix that is general or symmetric");
         }
         (_dense, _pattern) = (layout == "array", field == "pattern");
-        _mirror = symmetry switch { "general" => 0, "symmetric" => 1, _ => -1 };
+        _mirror = symmetry switch { "general" => 0, "skew-symmetric" => -1, _ => 1 };
     }
 
     public static bool Starts(ReadOnlySpan<byte> text) =>

@@ -3,15 +3,20 @@ using System.Globalization;
 namespace GpuSaddle.Data;
 
 /// <summary>Finds the row that names the columns. Whatever stands above it is a title.</summary>
-internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTable)
+internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTable, Part part)
 {
     /// <summary>A header is looked for under at most this many titles that fill several fields.</summary>
     private const int MostTitles = 12;
 
-    private readonly List<SampleRow> _rows = sample.Rows;
+    private readonly List<SampleRow> _rows = ValueCodes.Of(options) is { } codes
+        ? sample.Rows.ConvertAll(row => row with { Fields = Array.ConvertAll(row.Fields, codes.Plain) })
+        : sample.Rows;
 
     private readonly string[] _asked =
-        [.. ColumnChoice.Split(options.Columns).Where(name => !name.All(char.IsAsciiDigit)).Select(ColumnNames.Key)];
+    [
+        .. ColumnChoice.Split(options.Columns).Where(name => !name.All(char.IsAsciiDigit)).Select(ColumnNames.Key)
+            .Except(part.Partition.Select(level => ColumnNames.Key(level.Key))),
+    ];
 
     /// <summary>
     /// The header's index among the sample's rows, or −1. Rows above <paramref name="top"/> are no data.
@@ -34,7 +39,7 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTa
     private static bool HasNumber(SampleRow row) => row.Fields.Any(NumberText.IsNumber);
 
     /// <summary>Ids such as u1 and u27 have one shape.</summary>
-    private static string Shape(string id) =>
+    public static string Shape(string id) =>
         id.Any(char.IsAsciiDigit) ? string.Concat(id.Where(c => !char.IsAsciiDigit(c))) + "0" : id;
 
     /// <summary>A table's columns may be named by numbers that rise in even steps: years, or wavelengths.</summary>
@@ -52,7 +57,8 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTa
 
     private bool IsNamed(SampleRow row) => _asked.Length > 0
         ? _asked.All(row.Fields.Select(ColumnNames.Key).Contains)
-        : ColumnNames.Known(row.Fields) >= Math.Min(2, sample.Width) && !HasNumber(row);
+        : !HasNumber(row) && (ColumnNames.Known(row.Fields) >= Math.Min(2, sample.Width)
+            || ColumnChoice.Named(row.Fields, options) is { Row: >= 0, Column: >= 0 });
 
     /// <summary>Whether a row is unlike those below: it has names where they have numbers.</summary>
     private bool StandsOut(SampleRow row, List<SampleRow> below)

@@ -7,13 +7,17 @@ internal sealed class Sheet : IDisposable
 {
     private readonly TextBlocks _blocks;
     private readonly RecordScanner _cutter;
+    private readonly Selection _selection;
+    private readonly string?[] _warnings;
 
-    private Sheet(Input input, ReadOptions options, TextBlocks blocks, bool isTable, Func<string, bool>? isId)
+    private Sheet(Input input, Selection selection, TextBlocks blocks, Func<string, bool>? isId)
     {
-        (Name, _blocks) = (input.Name, blocks);
+        (Name, _blocks, _selection) = (input.Name, blocks, selection);
+        var (options, isTable) = (selection.Options, selection.IsWhole);
         if (!blocks.Fill(First, null))
             throw new InputException($"There are no rows of data in {Name}.");
         var records = First.Part!.Records;
+        RefuseIdleOptions(options, records);
         string? given = records is not null ? "," : options.Separator is { } text ? Dialect.Parse(text) : null;
         // Under tabs, a list of ids such as "Last River" or "Matrix, The" is left whole.
         Separator = given is null && isId is not null && ListsIds(isId) ? "\t" : Sample.Of(First, given).Separator;
@@ -23,7 +27,7 @@ internal sealed class Sheet : IDisposable
 
         int top = CountTitles(sample);
         int header = rows.Count == 0 ? -1 : records?.Header is true ? 0
-            : options.Header is false ? -1 : new HeaderSearch(sample, options, isTable).Find(top);
+            : options.Header is false ? -1 : new HeaderSearch(sample, options, isTable, First.Part).Find(top);
         if (header >= 0)
             (Header, top) = (NamesIn(rows[header]), header + 1);
         Body = [.. rows.Skip(top).Where(row => !row.IsComment)];
@@ -35,6 +39,23 @@ internal sealed class Sheet : IDisposable
         Header = unnamed == 0 ? Header : ["", .. Header!];
         int usual = Body.Where(row => row.Fields.Length == sample.Width).Select(row => row.Filled).Append(0).Max();
         Width = Header is null ? usual : Math.Max(rows[header].Filled + unnamed, Math.Min(Header.Length, usual));
+        LastTitle = top > 0 && header < 0 ? rows[top - 1].Fields : null;
+
+        var partition = First.Part.Partition;
+        OwnWidth = Width;
+        _warnings =
+        [
+            records?.OtherSheets, input.IsFolder ? Folder.Warning(Name) : null,
+            isTable && partition.Count > 0 ? $"The names of the folders in {Name} are not read as columns." : null,
+        ];
+        if (isTable || partition.Count == 0)
+            return;
+        (PartitionKeys, First.FirstKey) = ([.. partition.Select(level => level.Key)], OwnWidth);
+        string[] values = [.. partition.Select(level => TextEncodings.Decode(level.Value))];
+        string[] Own(SampleRow row) => [.. Enumerable.Range(0, OwnWidth).Select(field => row[field])];
+        Body = [.. Body.Select(row => row with { Fields = [.. Own(row), .. values] })];
+        Header = Header is null ? null : [.. Header[..Width], .. PartitionKeys];
+        Width += partition.Count;
     }
 
     public string Name { get; }
@@ -54,6 +75,18 @@ internal sealed class Sheet : IDisposable
 
     public int Width { get; }
 
+    /// <summary>The columns of the files themselves, which <see cref="PartitionKeys"/> follow.</summary>
+    public int OwnWidth { get; }
+
+    public string[] PartitionKeys { get; } = [];
+
+    /// <summary>The line just above the data, where that is no header.</summary>
+    public string[]? LastTitle { get; }
+
+    /// <summary>A space and a sentence on what to try when no data is found, or nothing.</summary>
+    public string Hint => IsText ? " If its separator is unusual, give --separator."
+        : $" {First.Part!.Records!.OtherSheets}".TrimEnd();
+
     public int MostFields => Body.Select(row => row.Fields.Length).Append(Width).Max();
 
     /// <summary>Where the data starts in the first block.</summary>
@@ -69,14 +102,19 @@ internal sealed class Sheet : IDisposable
             Separator = IsText && MostFields > 1 ? Separator : null,
             HasHeader = Header is not null,
             OtherLines = Titles,
+            Warnings = [.. _warnings.OfType<string>(), .. _blocks.Warnings],
         };
 
-    public static Sheet Open(Input input, ReadOptions options, bool isTable = false, Func<string, bool>? isId = null)
+    public static Sheet Open(
+        Input input, ReadOptions options, bool isTable = false, Func<string, bool>? isId = null) =>
+        Open(input, new Selection(options, isTable ? Extent.WholeTable : Extent.Cells), isId);
+
+    public static Sheet Open(Input input, Selection selection, Func<string, bool>? isId = null)
     {
-        var blocks = new TextBlocks(input.Parts(options.Encoding));
+        var blocks = new TextBlocks(input.Parts(selection));
         try
         {
-            return new(input, options, blocks, isTable, isId);
+            return new(input, selection, blocks, isId);
         }
         catch
         {
@@ -86,7 +124,14 @@ internal sealed class Sheet : IDisposable
     }
 
     /// <summary>Reads a block after the first.</summary>
-    public bool Fill(Block block) => _blocks.Fill(block, _cutter);
+    public bool Fill(Block block)
+    {
+        block.FirstKey = First.FirstKey;
+        return _blocks.Fill(block, _cutter);
+    }
+
+    /// <summary>Lets the later blocks leave all other columns empty.</summary>
+    public void Narrow(ColumnChoice choice) => _selection.Narrow([.. choice.Used, choice.Time]);
 
     public IEnumerable<string> Column(int index) => Body.Select(row => row[index]);
 
@@ -94,7 +139,7 @@ internal sealed class Sheet : IDisposable
     public bool IsNumeric(int index) => NumberText.AreMost(Column(index));
 
     public string NameOf(int index) => Header?.ElementAtOrDefault(index) is { Length: > 0 } name
-        ? Wording.Quote(name)[1..^1]
+        ? Wording.Plain(name)
         : (index + 1).ToString(CultureInfo.InvariantCulture);
 
     /// <summary>The column with this name, or at this position from 1; −1 if there is none.</summary>
@@ -102,9 +147,8 @@ internal sealed class Sheet : IDisposable
     {
         if (int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int position))
             return position <= MostFields ? position - 1 : -1;
-        string[] header = Header ?? [];
-        return Array.IndexOf(header, name) is >= 0 and var index ? index
-            : Array.FindIndex(header, other => ColumnNames.Key(other) == ColumnNames.Key(name));
+        return Header is not null ? ColumnNames.IndexOf(Header, name)
+            : ColumnNames.IndexOf(PartitionKeys, name) is >= 0 and var key ? OwnWidth + key : -1;
     }
 
     /// <summary>The column that an option names, which must be there.</summary>
@@ -115,7 +159,32 @@ internal sealed class Sheet : IDisposable
                 ? $"It has {string.Join(", ", header.Take(12).Select(Wording.Quote))}."
                 : "It has no header, so give positions, counted from 1."));
 
+    /// <summary>The option that names these columns, fit to paste into a shell.</summary>
+    public string Option(params int[] columns) => "--columns " + string.Join(',', columns.Select(index =>
+        NameOf(index) is var name && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_') && IndexOf(name) == index
+            ? name
+            : (index + 1).ToString(CultureInfo.InvariantCulture)));
+
+    /// <summary>A refusal to guess, which shows the first rows and asks for the columns.</summary>
+    public InputException Doubt(string reason, string? example = null)
+    {
+        const int Rows = 3, Fields = 12;
+        static string Show(string[] row) => string.Join(", ", row.Take(Fields).Select(Wording.Plain));
+        var rows = Body.Select(row => row.Fields).Prepend(Header).OfType<string[]>().Take(Rows).Select(Show);
+        return new($"{reason} Its first rows are [{string.Join("] [", rows)}]. Give --columns ROW,COLUMN[,VALUE], by "
+            + $"name or by position from 1{(example is null ? "" : $", such as {example}")}.{(IsText ? "" : Hint)}");
+    }
+
     public void Dispose() => _blocks.Dispose();
+
+    /// <summary>A test file shares the options of the training data, which may be in another format.</summary>
+    private void RefuseIdleOptions(ReadOptions options, Records? records)
+    {
+        if (options is { Sheet: not null, IsTestFile: false } && records is not { IsWorkbook: true })
+            throw new InputException($"--sheet goes only with a workbook, which {Name} is not.");
+        if (options is { Quotes: not null, IsTestFile: false } && records is not null)
+            throw new InputException($"--quotes and --no-quotes go only with delimited text, which {Name} is not.");
+    }
 
     /// <summary>Whether at least half of the first lines are each a known id and nothing else.</summary>
     private bool ListsIds(Func<string, bool> isId) => Sample.Of(First, "\t") is { Width: 1, Rows: var lines }

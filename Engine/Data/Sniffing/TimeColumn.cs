@@ -28,6 +28,7 @@ internal static class TimeColumn
         return tests.Select(test => free.Where(test).ToArray()).FirstOrDefault(found => found.Length > 0) switch
         {
             [int only] => only,
+            [int own, int key, ..] when key >= sheet.OwnWidth && own < sheet.OwnWidth => own,
             _ when options.IsTestFile => -1,
             null => throw new InputException($"{sheet.Name} has no column that looks like times. If it has one, "
                 + "give its name or position with --time-column."),

@@ -11,17 +11,17 @@ internal static class HistoryReader
     /// </summary>
     public static Observations Read(Input input, ReadOptions? options = null, Func<string, bool>? isItem = null)
     {
-        options ??= new();
+        options = (options ?? new()) with { IsForScoring = true };
         using var sheet = Sheet.Open(input, options, isId: options.Columns is null ? isItem : null);
         var choice = options is { Columns: null, TimeColumn: null, DayFirst: null }
-            ? WithoutUser(sheet, isItem ?? (_ => true))
+            ? WithoutUser(sheet, options, isItem ?? (_ => true))
             : null;
         return TripleReader.Read(sheet, choice ?? ColumnChoice.Of(sheet, options), options);
     }
 
-    private static ColumnChoice? WithoutUser(Sheet sheet, Func<string, bool> isItem)
+    private static ColumnChoice? WithoutUser(Sheet sheet, ReadOptions options, Func<string, bool> isItem)
     {
-        if (sheet.Header is { } header && ColumnNames.Find(header, 0) >= 0)
+        if (sheet.Header is { } header && ColumnChoice.Named(header, options).Row >= 0)
             return null;
         if (sheet.Header is { } names && ColumnNames.Find(names, 1) is >= 0 and var item
             && ColumnNames.Find(names, 2) is var value && (sheet.Width <= 2 ? value >= 0 : item == 0))
@@ -31,7 +31,8 @@ internal static class HistoryReader
         if (sheet.Width != 2)
             return sheet.Width == 1 ? new(-1, 0) : null;
         // One user's items differ from line to line, where a column of users repeats itself.
-        bool itemsFirst = sheet.IsNumeric(1) && (!sheet.Column(1).Any(isItem)
+        bool hasValues = sheet.IsNumeric(1) || options.Values is not null;
+        bool itemsFirst = hasValues && (!sheet.Column(1).Any(isItem)
             || sheet.Column(0).Any(isItem) && 2 * sheet.Column(0).Distinct().Count() > sheet.Body.Count);
         return itemsFirst ? new(-1, 0, 1) : null;
     }

@@ -91,6 +91,7 @@ internal static partial class NumberText
 
     private static NumberKind ParseRare(ReadOnlySpan<byte> bytes, bool? decimalComma, out double value)
     {
+        bytes = FormulaGuard.Undo(bytes);
         if (decimalComma is not true
             && double.TryParse(bytes, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
         {
@@ -100,8 +101,11 @@ internal static partial class NumberText
         value = text switch { "TRUE" => 1, "FALSE" => 0, _ => double.NaN };
         if (!double.IsNaN(value))
             return NumberKind.Finite;
-        if (text is "" or "NA" or "N/A" or "#N/A" or "<NA>" or "NAN" or "NULL" or "NONE" or @"\N" or "?" or "-" or ".")
+        if (text is "" or "NA" or "N/A" or "#N/A" or "<NA>" or "NAN" or "NULL" or "NONE" or @"\N" or "?" or "-" or "."
+            or "\u2013" or "\u2014")
+        {
             return NumberKind.Missing;
+        }
         if (text.TrimStart('+', '-') is "INF" or "INFINITY" or "\u221E")
             return NumberKind.Infinite;
         double? withComma = Read(text, comma: true), withPoint = Read(text, comma: false);

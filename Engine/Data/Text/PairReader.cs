@@ -13,10 +13,11 @@ internal sealed class PairReader : IDisposable
     public PairReader(Input input, ReadOptions? options = null)
     {
         options ??= new();
-        _sheet = Sheet.Open(input, options);
+        _sheet = Sheet.Open(input, new Selection(options, Extent.Ids));
         try
         {
             _choice = ColumnChoice.Of(_sheet, options, idsOnly: true);
+            _sheet.Narrow(_choice);
             _reader = new RowReader(_sheet, _choice, options);
         }
         catch

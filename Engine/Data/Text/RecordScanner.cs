@@ -19,7 +19,18 @@ internal sealed class RecordScanner(string separator)
     private readonly byte _first = Encoding.UTF8.GetBytes(separator)[0];
     private Field[] _fields = new Field[Vector256<byte>.Count];
     private byte[] _bytes = [];
+    private Block? _block;
+    private StrayQuotes? _strayQuotes;
     private int _end;
+
+    /// <summary>Whether every line is a record, so that a quote counts only if its own line closes it.</summary>
+    public bool IsByLine { get; init; }
+
+    /// <summary>What became of a quote that the record's first line does not close.</summary>
+    public QuoteDoubt Doubt { get; private set; }
+
+    /// <summary>How far the text had to be read to settle <see cref="Doubt"/>.</summary>
+    public int LookedTo => _strayQuotes?.LookedTo ?? 0;
 
     /// <summary>The number of fields in the record.</summary>
     public int Count { get; private set; }
@@ -55,14 +66,14 @@ internal sealed class RecordScanner(string separator)
         }
     }
 
-    /// <summary>A field's text, or nothing past the last field.</summary>
+    /// <summary>A field's text. Past the last come the values of any partition keys, and then nothing.</summary>
     public ReadOnlySpan<byte> this[int index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             if (index >= Count)
-                return [];
+                return _block!.PartitionValue(index);
             ref var field = ref _fields[index];
             var text = new ReadOnlySpan<byte>(_bytes, field.Start, field.Length);
             return field.Escaped ? Unescape(text) : text;
@@ -77,7 +88,7 @@ internal sealed class RecordScanner(string separator)
     public string[] Strings() => [.. Enumerable.Range(0, Count).Select(String)];
 
     public void Start(Block block, int position = 0) =>
-        (_bytes, _end, Position, LinesRead) = (block.Bytes, block.Length, position, 0);
+        (_block, _bytes, _end, Position, LinesRead) = (block, block.Bytes, block.Length, position, 0);
 
     /// <summary>Moves to the next record that has something in it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -99,7 +110,7 @@ internal sealed class RecordScanner(string separator)
         if (at >= _end)
             return false;
         byte[] bytes = _bytes;
-        (RecordStart, Line, Unclosed) = (at, ++LinesRead, false);
+        (RecordStart, Line, Unclosed, Doubt) = (at, ++LinesRead, false, QuoteDoubt.None);
         MayBeComment = bytes[at] is (byte)'#' or (byte)'%';
         at = SplitPlain(at) is >= 0 and var end ? end : Split(at);
         Position = Math.Min(_end, bytes[at] == Return && bytes[at + 1] == Feed ? at + 2 : at + 1);
@@ -199,14 +210,17 @@ internal sealed class RecordScanner(string separator)
     private bool TryQuoted(ref int at, out Field field)
     {
         field = default;
+        if (_block!.Part!.Quotes is false)
+            return false;
         int start = at + 1, close = start;
+        int end = IsByLine ? start + _bytes.AsSpan(start).IndexOfAny(Feed, Return) : _end;
         bool escaped = false;
         for (; ; close += 2, escaped = true)
         {
-            int next = _bytes.AsSpan(close.._end).IndexOf(Quote);
+            int next = _bytes.AsSpan(close..end).IndexOf(Quote);
             if (next < 0)
             {
-                Unclosed = true;
+                Unclosed = !IsByLine && !IsStray(_end);
                 return false;
             }
             close += next;
@@ -217,10 +231,22 @@ internal sealed class RecordScanner(string separator)
         if (!EndsField(after))
             return false;
         var text = _bytes.AsSpan(start..close);
-        if (text.ContainsAny(Feed, Return))
+        if (text.ContainsAny(Feed, Return) && _block.Part.Records is null)
+        {
+            if (IsStray(close))
+                return false;
             LinesRead += text.Count(Feed) + text.Count(Return) - text.Count("\r\n"u8);
+        }
         (at, field) = (after, new(start, text.Length, escaped));
         return true;
+    }
+
+    private bool IsStray(int close)
+    {
+        if (_block!.Part!.Quotes is not null || Line != LinesRead)
+            return false;
+        Doubt = (_strayQuotes ??= new(separator)).Judge(_block, RecordStart, close);
+        return Doubt == QuoteDoubt.Stray;
     }
 
     private readonly record struct Field(int Start, int Length, bool Escaped);

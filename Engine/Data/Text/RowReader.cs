@@ -10,16 +10,21 @@ namespace GpuSaddle.Data;
 /// </summary>
 internal sealed class RowReader
 {
+    /// <summary>The one fault that skips its row and does not end the reading.</summary>
+    private const string EmptyId = "has an empty id";
+
     private readonly Sheet _sheet;
     private readonly ColumnChoice _choice;
     private readonly RecordScanner _record;
     private readonly bool? _decimalComma;
     private readonly TimeText? _times;
-    private readonly int _mostFields, _leastFields;
+    private readonly ValueCodes? _codes;
+    private readonly int _mostFields, _leastFields, _namedField;
+    private readonly string[] _headerKeys;
     private readonly byte[] _firstName;
     private Block _block;
-    private bool _valid, _plain;
-    private long _latest;
+    private bool _valid, _plain, _sawWindows1252;
+    private long _rowsRead, _missing, _missingIds, _negative, _otherLines, _latest;
     private string? _fault;
 
     public RowReader(Sheet sheet, ColumnChoice choice, ReadOptions options)
@@ -29,12 +34,19 @@ internal sealed class RowReader
             ?? NumberText.StyleOf(new[] { choice.Value, choice.Weight }.Where(i => i >= 0).SelectMany(sheet.Column));
         _times = choice.Time < 0 ? null : new(sheet.Column(choice.Time), options.DayFirst);
         _record = new(sheet.Separator);
-        _firstName = Encoding.UTF8.GetBytes(sheet.Header?.ElementAtOrDefault(choice.Column) ?? "");
+        _codes = ValueCodes.Of(options);
+        if (_codes is not null && choice.Value < 0 && !options.IsTestFile)
+            throw sheet.Doubt($"--missing and --values apply to the values, but {sheet.Name} has no column of them.");
+        _namedField = choice.Column < sheet.OwnWidth ? choice.Column : 0;
+        _firstName = Encoding.UTF8.GetBytes(sheet.Header?.ElementAtOrDefault(_namedField) ?? "");
+        _headerKeys = [.. sheet.Header?.SkipLast(sheet.PartitionKeys.Length).Select(ColumnNames.Key) ?? []];
         // A stray separator shifts the fields after it. That is harmless only in free text at the end of a line.
-        bool endsInText = !choice.Used.Contains(sheet.Width - 1) && !sheet.IsNumeric(sheet.Width - 1);
+        int width = sheet.OwnWidth;
+        bool endsInText = !choice.Used.Contains(width - 1) && !sheet.IsNumeric(width - 1);
         bool loose = choice.Given || choice.IdsOnly && sheet.Header is null;
-        _mostFields = loose || endsInText ? int.MaxValue : sheet.Width;
-        _leastFields = sheet.Separator == Dialect.Spaces && !loose && !endsInText && sheet.Width > 3 ? sheet.Width : 0;
+        bool usesKeys = choice.Used.Append(choice.Time).Any(field => field >= width) && width < sheet.Width;
+        _mostFields = (loose || endsInText) && !usesKeys ? int.MaxValue : width;
+        _leastFields = sheet.Separator == Dialect.Spaces && !loose && !endsInText && width > 3 ? width : 0;
     }
 
     /// <summary>The row's value; NaN when it is missing.</summary>
@@ -45,32 +57,44 @@ internal sealed class RowReader
     /// <summary>The row's time in UTC ticks, if times are read.</summary>
     public long? Time { get; private set; }
 
-    public long RowsRead { get; private set; }
-
-    public long Missing { get; private set; }
-
-    public long OtherLines { get; private set; }
-
-    public bool SawWindows1252 { get; private set; }
-
-    public static SourceSummary Summarise(Sheet sheet, ColumnChoice choice, IReadOnlyCollection<RowReader> readers) =>
-        (sheet.Summary with
+    public static SourceSummary Summarise(Sheet sheet, ColumnChoice choice, IReadOnlyCollection<RowReader> readers)
+    {
+        long missingIds = readers.Sum(reader => reader._missingIds), negative = readers.Sum(reader => reader._negative);
+        string[] names = [.. choice.Used.Take(3).Select(index => sheet.Header?.ElementAtOrDefault(index) ?? "")];
+        var source = sheet.Summary;
+        source = source with
         {
             Columns = [.. (choice.Row < 0 ? ["none"] : Array.Empty<string>()), .. choice.Used.Select(sheet.NameOf)],
+            ColumnNames = choice.Row >= 0 && choice.Used.Zip(names).All(NamesIt) ? names : null,
             TimeColumn = choice.Time < 0 ? null : sheet.NameOf(choice.Time),
-            RowsRead = readers.Sum(reader => reader.RowsRead),
-            Missing = readers.Sum(reader => reader.Missing),
-            OtherLines = sheet.Titles + readers.Sum(reader => reader.OtherLines),
-            Warnings = choice.Warnings,
-        }).WarnIf(readers.Any(reader => reader.SawWindows1252), TextEncodings.Warning(sheet.Name))
-        .WarnIf(new DateTime(readers.Max(reader => reader._latest)).Year == DateTime.UnixEpoch.Year,
-            $"The times in {sheet.Name} all fall in 1970, as numbers are read as seconds since then. If they count "
-            + "something else, their order is right but a half-life is not.");
+            RowsRead = readers.Sum(reader => reader._rowsRead),
+            Missing = readers.Sum(reader => reader._missing),
+            MissingIds = missingIds,
+            OtherLines = sheet.Titles + readers.Sum(reader => reader._otherLines),
+            Warnings = [.. source.Warnings, .. choice.Warnings],
+        };
+        return source
+            .WarnIf(readers.Any(reader => reader._sawWindows1252), TextEncodings.Warning(sheet.Name))
+            .WarnIf(missingIds > 0, $"Skipped {Wording.Count(missingIds, "row")} of {sheet.Name} with an empty id.")
+            .WarnIf(negative > 0 && names is [_, _, string value] && ColumnNames.IsCount(value),
+                $"{sheet.NameOf(Math.Max(choice.Value, 0))} is negative in {Wording.Count(negative, "row")} of "
+                + $"{sheet.Name}, as for returns. They are kept, and a total below zero counts against an item.")
+            .WarnIf(new DateTime(readers.Max(reader => reader._latest)).Year == DateTime.UnixEpoch.Year,
+                $"The times in {sheet.Name} all fall in 1970, as numbers are read as seconds since then. If they count "
+                + "something else, their order is right but a half-life is not.");
+
+        bool NamesIt((int Index, string Name) column) =>
+            column.Name != "" && ColumnNames.IndexOf(sheet.Header!, column.Name) == column.Index;
+    }
 
     public void Start(Block block, bool isFirst)
     {
         _block = block;
-        _record.Start(block, isFirst ? _sheet.DataStart : 0);
+        _record.Start(block);
+        if (!isFirst && block.StartsPart && _headerKeys.Length > 0 && StartsWithOtherHeader())
+            _fault = "is a header unlike that of the first part. The parts must have the same columns in one order";
+        else
+            _record.Start(block, isFirst ? _sheet.DataStart : 0);
         _valid = Utf8.IsValid(block.Text);
         _plain = _valid && !block.Text.Contains(FormulaGuard.Mark) && block.Text.IndexOf("\uFEFF"u8) < 0;
     }
@@ -91,37 +115,48 @@ internal sealed class RowReader
     public bool Next(out ReadOnlySpan<byte> row, out ReadOnlySpan<byte> column)
     {
         row = column = [];
-        while (_record.NextFilled())
+        while (_fault is null && _record.NextFilled())
         {
             if (_record.MayBeComment && _record.IsComment || IsHeaderAgain())
             {
-                OtherLines += _record.IsComment || !_block.StartsPart ? 1 : 0;
+                _otherLines += _record.IsComment || !_block.StartsPart ? 1 : 0;
                 continue;
             }
             row = _choice.Row < 0 ? HistoryReader.NewUser : Id(_choice.Row);
             column = Id(_choice.Column);
             if (Check(row.Length, column.Length) is { } fault)
             {
-                if (!_record.MayBeComment)
+                if (_record.MayBeComment)
+                {
+                    _otherLines++;
+                    continue;
+                }
+                if (!ReferenceEquals(fault, EmptyId))
                 {
                     _fault = fault;
                     return false;
                 }
-                OtherLines++;
+                (_rowsRead, _missingIds) = (_rowsRead + 1, _missingIds + 1);
                 continue;
             }
-            RowsRead++;
+            _rowsRead++;
+            _negative += Value < 0 ? 1 : 0;
             if (!double.IsNaN(Value))
                 return true;
-            Missing++;
+            _missing++;
         }
         return false;
     }
 
     /// <summary>Part files, and files joined with cat, repeat their header.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsHeaderAgain() => _firstName.Length > 0 && _record[_choice.Column].SequenceEqual(_firstName)
-        && _record.Strings().Select(ColumnNames.Key).SequenceEqual(_sheet.Header!.Select(ColumnNames.Key));
+    private bool IsHeaderAgain() => _firstName.Length > 0 && _record[_namedField].SequenceEqual(_firstName)
+        && _record.Strings().Select(ColumnNames.Key).SequenceEqual(_headerKeys);
+
+    /// <summary>Whether a part starts with a header whose columns are not in the first part's order.</summary>
+    private bool StartsWithOtherHeader() => _record.NextFilled() && !IsHeaderAgain()
+        && _record.Strings().Select(ColumnNames.Key).ToArray() is var keys && _choice.Used.Take(2)
+            .All(field => field >= _headerKeys.Length || _headerKeys[field] != "" && keys.Contains(_headerKeys[field]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private string? Check(int rowBytes, int columnBytes)
@@ -140,9 +175,10 @@ internal sealed class RowReader
     {
         if (_choice.Value < 0)
             return null;
-        var kind = NumberText.Parse(_record[_choice.Value], _decimalComma, out double value);
+        var kind = _codes is null ? NumberText.Parse(_record[_choice.Value], _decimalComma, out double value)
+            : _codes.Parse(_record[_choice.Value], _decimalComma, out value);
         Value = value;
-        return kind.IsFault() ? NumberText.Fault(kind, _record.String(_choice.Value))
+        return kind.IsFault() ? ValueFault(kind)
             : _choice.Weight >= 0 && kind == NumberKind.Finite ? ReadWeight() : null;
     }
 
@@ -161,14 +197,23 @@ internal sealed class RowReader
         return Time is null ? times.Fault(_record.String(_choice.Time)) : null;
     }
 
-    private string ShapeFault() => _record.Unclosed ? "opens a quote that is never closed"
-        : $"has {_record.Filled} fields where {_sheet.Width} are expected. Quote any field that holds the separator "
-            + $"({Dialect.NameOf(_sheet.Separator)}), or give --columns to ignore further fields";
+    private string ValueFault(NumberKind kind) => NumberText.Fault(kind, _record.String(_choice.Value))
+        + (kind != NumberKind.Text ? ""
+            : new ColumnEvidence(_sheet, _choice.Value) is { IsWords: true } words && _codes is null
+                ? $". Say what each word is worth, with {ValueCodes.Example(words.Distinct)}"
+                : ". Give it a number with --values, or skip it with --missing");
 
-    private string IdFault(bool noRow, bool noColumn) => noRow || noColumn
-        ? $"has no {(noRow ? "row" : "column")} id (field {(noRow ? _choice.Row : _choice.Column) + 1}"
-            + (_sheet.IsText ? $", separated by {Dialect.NameOf(_sheet.Separator)})" : ")")
-        : $"has an id longer than the limit of {Limits.IdBytes} bytes";
+    private string ShapeFault() => _record.Unclosed ? StrayQuotes.NeverClosed
+        : $"has {_record.Filled} fields where {_sheet.OwnWidth} are expected. Quote any field that holds the separator "
+            + $"({Dialect.NameOf(_sheet.Separator)}), or give --columns if the further fields do not matter";
+
+    /// <summary>A line that ends before its id has no empty one: it is cut short, or of another form.</summary>
+    private string IdFault(bool noRow, bool noColumn) =>
+        !noRow && !noColumn ? $"has an id longer than the limit of {Limits.IdBytes} bytes"
+        : (noRow ? _choice.Row : _choice.Column) is var field && (field < _record.Count || field >= _sheet.OwnWidth)
+            ? EmptyId
+        : $"has no {(noRow ? "row" : "column")} id (field {field + 1}, separated by "
+            + $"{Dialect.NameOf(_sheet.Separator)})";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<byte> Id(int field) => _plain ? _record[field] : Clean(_record[field]);
@@ -178,7 +223,7 @@ internal sealed class RowReader
     {
         if (!_valid && !Utf8.IsValid(id))
         {
-            SawWindows1252 = true;
+            _sawWindows1252 = true;
             id = Encoding.UTF8.GetBytes(TextEncodings.Decode(id));
         }
         return FormulaGuard.Undo(id.StartsWith("\uFEFF"u8) ? id[3..] : id);

@@ -13,7 +13,13 @@ internal sealed class Block
 
     public bool StartsPart { get; set; }
 
+    /// <summary>The field at which the part's partition keys follow its own columns.</summary>
+    public int FirstKey { get; set; } = int.MaxValue;
+
     public ReadOnlySpan<byte> Text => Bytes.AsSpan(0, Length);
+
+    public ReadOnlySpan<byte> PartitionValue(int field) =>
+        field >= FirstKey && field - FirstKey < Part!.Partition.Count ? Part.Partition[field - FirstKey].Value : [];
 
     public void End(int length)
     {
@@ -30,10 +36,18 @@ internal sealed class TextBlocks(IEnumerable<Part> parts) : IDisposable
     private const int BlockBytes = 1 << 18;
 
     private readonly IEnumerator<Part> _parts = parts.GetEnumerator();
+    private readonly Dictionary<QuoteDoubt, (long Count, string First)> _doubts = [];
     private byte[] _rest = [];
     private bool _partEnded = true;
 
     public int PartCount { get; private set; }
+
+    /// <summary>What the user should know of the quotes in the blocks so far.</summary>
+    public IEnumerable<string> Warnings => _doubts.Select(doubt => doubt.Key == QuoteDoubt.Stray
+        ? $"Found a stray quote in {Wording.Count(doubt.Value.Count, "row")}, first {doubt.Value.First}, and read it "
+            + "as an ordinary character. Give --no-quotes if the file quotes nothing, or --quotes to obey every one."
+        : $"A quoted field holds lines that look like rows in {Wording.Count(doubt.Value.Count, "row")}, first "
+            + $"{doubt.Value.First}. Give --no-quotes to read them as rows, or --quotes if they are text.");
 
     /// <summary>
     /// Reads the next block. A scanner keeps the cut out of quoted fields; without one any line end will do.
@@ -81,32 +95,40 @@ internal sealed class TextBlocks(IEnumerable<Part> parts) : IDisposable
             }
             _partEnded = length < room;
             block.End(length);
-            int cut = _partEnded ? length : LastCut(block, scanner);
+            int cut = LastCut(block, scanner);
             _rest = block.Bytes[cut..length];
             block.End(cut);
             int firstLine = block.Text.IndexOfAny("\r\n"u8) is >= 0 and var end ? end : cut;
             if (Math.Max(_rest.Length, firstLine) > Limits.LineBytes)
             {
                 throw new InputException($"{part.Name} has a line past the limit of {Limits.LineBytes >> 20} MB, "
-                    + "or a quote that is never closed.");
+                    + (scanner is null ? "or no line ends." : "or a quote that is never closed."));
             }
             if (cut > 0 || _partEnded)
                 return;
         }
     }
 
-    private static int LastCut(Block block, RecordScanner? scanner)
+    /// <summary>Where the last whole record ends. Notes the doubtful quotes up to there.</summary>
+    private int LastCut(Block block, RecordScanner? scanner)
     {
         // A carriage return at the very end may be half of a pair.
-        var text = block.Text[^1] == '\r' ? block.Text[..^1] : block.Text;
-        int cut = text.LastIndexOfAny("\r\n"u8) + 1;
-        if (scanner is null || !text[..cut].Contains((byte)'"'))
+        var text = block.Text is [.., (byte)'\r'] ? block.Text[..^1] : block.Text;
+        int cut = _partEnded ? block.Length : text.LastIndexOfAny("\r\n"u8) + 1;
+        if (scanner is null || !block.Text[..cut].Contains((byte)'"'))
             return cut;
         for (scanner.Start(block); scanner.Position < cut && scanner.Next();)
         {
-            if (scanner.Unclosed || scanner.Position > cut)
+            bool isDoubtful = scanner.Doubt != QuoteDoubt.None;
+            if (!_partEnded && (scanner.Unclosed || scanner.Position > cut || isDoubtful && scanner.LookedTo >= cut))
                 return scanner.RecordStart;
+            if (isDoubtful)
+                Note(scanner.Doubt, block, block.Text[scanner.RecordStart..scanner.Position]);
         }
         return cut;
     }
+
+    private void Note(QuoteDoubt doubt, Block block, ReadOnlySpan<byte> record) =>
+        _doubts[doubt] = _doubts.TryGetValue(doubt, out var known) ? (known.Count + 1, known.First)
+            : (1, $"at {Wording.Quote(TextEncodings.Decode(record).TrimEnd())} in {block.Part!.Name}");
 }

@@ -18,6 +18,10 @@ internal static class TripleReader
 
     public static Observations Read(Sheet sheet, ColumnChoice choice, ReadOptions options)
     {
+        // SciPy adds up the repeats of a cell, in its own files and in Matrix Market.
+        if (sheet.First.Part!.Records is { IsSparse: true })
+            options = options with { Duplicates = options.Duplicates ?? DuplicatePolicy.Sum };
+        sheet.Narrow(choice);
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.ThreadCount };
         int waveBlocks = Math.Min(options.ThreadCount, MostBlocks / BlocksPerThread) * BlocksPerThread;
         IdTable rows = new(DirectIds), columns = new(DirectIds);
@@ -45,13 +49,10 @@ internal static class TripleReader
                 lines = parser.Commit(store, lines);
             Parallel.For(0, count, parallel, index => parsers[index].Store());
         }
-        const int ManyRows = 5;
-        bool guessed = !choice.Given && ColumnNames.Known(sheet.Header ?? []) < 2 && sheet.IsNumeric(choice.Column);
-        var source = RowReader.Summarise(sheet, choice, [.. parsers.Select(parser => parser.Reader)])
-            .WarnIf(guessed && options.KeepRow is null && store.Count >= ManyRows && rows.Count == store.Count,
-                $"No row id occurs twice in {sheet.Name}. If it is a table, use 'gpusaddle complete'; if its first "
-                + "column numbers the lines, give --columns.");
-        return ObservationBuilder.Build(store, rows.ToMap(), columns.ToMap(), source, options, choice.Value >= 0);
+        var source = RowReader.Summarise(sheet, choice, [.. parsers.Select(parser => parser.Reader)]);
+        var data = ObservationBuilder.Build(store, rows.ToMap(), columns.ToMap(), source, options, choice.Value >= 0);
+        string[] warnings = [.. data.Source.Warnings, .. new Review(sheet, choice, options, data).Run()];
+        return new(data) { Source = data.Source with { Warnings = warnings } };
     }
 
     /// <summary>The work on one block of each wave.</summary>
