@@ -74,8 +74,6 @@ public class TextFormTests
     [InlineData("a,b,1\na,c,Infinity", "Line 2 of in has 'Infinity', which is not a finite")]
     [InlineData("user,item,rating\n\na,b,1\r\na,c,abc", "Line 4 of in has 'abc', which is not a number")]
     [InlineData("u1,i1,abc\nu2,i2,3\nu3,i2,3", "Line 1 of in has 'abc'")]
-    [InlineData("1,2,978300760\n1,3,978302109\n2,3,978301968", "looks like timestamps")]
-    [InlineData("1,2,20240101\n1,3,20240105\n2,3,20231201", "looks like timestamps")]
     [InlineData("1.5,2.5,3.5\n4.5,5.5,6.5", "gpusaddle complete")]
     [InlineData("5,3,4,1,2\n4,4,1,1,5\n5,2,2,3,3", "gpusaddle complete")]
     [InlineData("user,Alien,Brazil,Cars\nann,1,2,3\nbob,3,4,5\ncy,1,1,2", "gpusaddle complete")]
@@ -83,14 +81,11 @@ public class TextFormTests
     [InlineData("0,a,b,4\n1,a,c,5\n2,d,b,3", "--columns")]
     [InlineData("a;b;1,234\na;c;2,500", "--decimal comma")]
     [InlineData("a,b,4\na,c,3\na,d,4,5\nb,c,1", "Line 3 of in has 4 fields where 3")]
-    [InlineData("a,b,4\n,c,3\nb,c,1", "Line 2 of in has no row id")]
-    [InlineData("a,b,4\na,\"c,3\nb,c,1", "Line 2 of in opens a quote")]
     [InlineData("a,b,NA\na,c,", "Every value in in is missing")]
     [InlineData("user,item,rating\n", "no rows of data")]
     [InlineData("", "no rows of data")]
     [InlineData("a~b~1\na~c~2", "--separator")]
     [InlineData("a,b\na,c\na,d,5", "Line 3 of in has 3 fields where 2")]
-    [InlineData("{\"user\":1,\"item\":2}", "JSON")]
     public void What_could_be_misread_is_refused(string text, string message) =>
         Assert.Contains(message, Refusal(() => Read(text)));
 

@@ -54,7 +54,7 @@ public sealed class ToolFormatTests : IDisposable
 
         Assert.Equal("bob 7 2|bob 8 3", Of(["user", "item", "rating"], [" bob ", 7, 2], ["bob", 8, 3]).Show());
         Assert.Contains("sheet 'A'", Refusal(() => Of(["Notes"], ["The data is on the next sheet"])));
-        Assert.EndsWith("(field 2).", Refusal(() => Of(["user", "item", "rating"], ["bob", 7, 2], ["Total", "", 2])));
+        Assert.Equal(1, Of(["user", "item", "rating"], ["bob", 7, 2], ["Total", "", 2]).Source.MissingIds);
     }
 
     [Fact]
