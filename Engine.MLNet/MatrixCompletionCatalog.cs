@@ -9,13 +9,13 @@ public static class MatrixCompletionCatalog
 {
     /// <summary>A trainer that takes the place of <c>Recommendation().Trainers.MatrixFactorization</c>.</summary>
     /// <param name="context">The ML.NET context.</param>
-    /// <param name="labelColumnName">The ratings or counts: a number or a boolean.</param>
+    /// <param name="labelColumnName">The ratings or counts: a number or a boolean. Null for clicks.</param>
     /// <param name="userColumnName">The users: keys, text or numbers.</param>
     /// <param name="itemColumnName">The items: keys, text or numbers.</param>
-    /// <param name="options">How to fit. The defaults need no tuning.</param>
+    /// <param name="options">How to fit. The defaults need no tuning. The default seed is the context's.</param>
     /// <param name="weightColumnName">A weight for each row; null means that all are one.</param>
     public static MatrixCompletionTrainer MatrixCompletion(
-        this MLContext context, string labelColumnName, string userColumnName, string itemColumnName,
+        this MLContext context, string? labelColumnName, string userColumnName, string itemColumnName,
         FitOptions? options = null, string? weightColumnName = null) =>
         new(context, labelColumnName, userColumnName, itemColumnName, weightColumnName, options ?? new FitOptions());
 

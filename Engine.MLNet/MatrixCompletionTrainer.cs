@@ -1,21 +1,19 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using Microsoft.ML.Runtime;
 
 namespace GpuSaddle.MLNet;
 
 /// <summary>Fits a GpuSaddle model to the user, item and label columns of an <see cref="IDataView"/>.</summary>
 public sealed class MatrixCompletionTrainer : IEstimator<MatrixCompletionTransformer>
 {
-    private const string Value = "GpuSaddle.Value";
-    private const string Weight = "GpuSaddle.Weight";
-
     private readonly MLContext _context;
-    private readonly string _label, _user, _item;
-    private readonly string? _weight;
+    private readonly string _user, _item;
+    private readonly string? _label, _weight;
     private readonly FitOptions _options;
 
     internal MatrixCompletionTrainer(
-        MLContext context, string label, string user, string item, string? weight, FitOptions options) =>
+        MLContext context, string? label, string user, string item, string? weight, FitOptions options) =>
         (_context, _label, _user, _item, _weight, _options) = (context, label, user, item, weight, options);
 
     /// <inheritdoc/>
@@ -29,10 +27,13 @@ public sealed class MatrixCompletionTrainer : IEstimator<MatrixCompletionTransfo
         var ids = IdColumns.AsText(_context, input, _user, Scoring.User)
             .Append(IdColumns.AsText(_context, input, _item, Scoring.Item)).Fit(input);
         IDataView withIds = ids.Transform(input);
-        var (observations, skipped) = Read(withIds);
-        FitResult fit = MatrixCompletion.Fit(observations, _options, progress, cancellationToken);
+        var (rows, warnings) = Read(withIds);
+        FitOptions options = _options.Seed == new FitOptions().Seed && SeedOfContext() is { } seed
+            ? _options with { Seed = seed }
+            : _options;
+        FitResult fit = MatrixCompletion.Fit(rows.Observations, options, progress, cancellationToken);
         var steps = new TransformerChain<ITransformer>(ids, Scoring.Steps(_context, fit.Model).Fit(withIds));
-        return new(steps, fit, skipped);
+        return new(steps, fit, rows.Skipped, [.. warnings, .. rows.Observations.Source.Warnings]);
     }
 
     /// <inheritdoc/>
@@ -41,62 +42,37 @@ public sealed class MatrixCompletionTrainer : IEstimator<MatrixCompletionTransfo
         CheckColumns([.. inputSchema.Select(column => column.Name)]);
 
         // Only ML.NET can make the shape of a column, so borrow one of the right name and type.
-        return _context.Transforms.Conversion.ConvertType(Scoring.Score, _label, DataKind.Single)
+        return _context.Transforms.CustomMapping<Scoring.NoColumns, Scoring.ScoreColumn>((_, _) => { }, null)
             .GetOutputSchema(inputSchema);
     }
 
     private void CheckColumns(string[] present)
     {
-        if (Array.Find([_label, _user, _item, _weight ?? _label], name => !present.Contains(name)) is { } missing)
-            throw new InputException($"The data has no column '{missing}'. It has {string.Join(", ", present)}.");
+        if (_label is null && _options.Loss != Loss.Implicit)
+            throw new InputException("Only clicks need no label. Name the label column, or set Loss = Loss.Implicit.");
+        if (new[] { _label, _user, _item, _weight }.OfType<string>().Except(present).FirstOrDefault() is { } absent)
+            throw new InputException($"The data has no column '{absent}'. It has {string.Join(", ", present)}.");
     }
 
-    private (Observations Observations, int Skipped) Read(IDataView input)
+    /// <summary>Clicks need no label, so one that only repeats an id gives way to a count of 1.</summary>
+    private (TrainingRows Rows, string[] Warnings) Read(IDataView input)
     {
-        InputOutputColumnPair[] numbers = [new(Value, _label), new(Weight, _weight ?? _label)];
-        IDataView data = _context.Transforms.Conversion.ConvertType(numbers, DataKind.Double)
-            .Fit(input).Transform(input);
-        List<string> users = [], items = [];
-        List<double> values = [], weights = [];
-        HashSet<string> distinct = [];
-        int skipped = 0;
-        foreach (Row row in _context.Data.CreateEnumerable<Row>(data, reuseRowObject: true))
-        {
-            if (row.User.IsEmpty || row.Item.IsEmpty || double.IsNaN(row.Value))
-            {
-                skipped++;
-                continue;
-            }
-            users.Add(Shared(row.User));
-            items.Add(Shared(row.Item));
-            values.Add(row.Value);
-            if (_weight is not null)
-                weights.Add(row.Weight);
-        }
-        return (Observations.From([.. users], [.. items], [.. values], [.. weights]), skipped);
-
-        // One string for each id, not for each row.
-        string Shared(ReadOnlyMemory<char> id)
-        {
-            var lookup = distinct.GetAlternateLookup<ReadOnlySpan<char>>();
-            if (!lookup.TryGetValue(id.Span, out string? shared))
-                distinct.Add(shared = id.ToString());
-            return shared;
-        }
+        bool isClicks = _options.Loss == Loss.Implicit, isId = _label == _user || _label == _item;
+        bool HoldsNumbers(string column) => input.Schema[column].Type is NumberDataViewType;
+        TrainingRows Rows(string? label) =>
+            new(_context, input, label, _weight, (HoldsNumbers(_user), HoldsNumbers(_item)));
+        var rows = Rows(isId && isClicks ? null : _label);
+        if (_label is null || !isId && !rows.LabelIsId)
+            return (rows, []);
+        string warning = $"The label '{_label}' only repeats an id" + (isClicks
+            ? ", so each row counts 1 instead. Clicks need no label: give null."
+            : ". For clicks, give null as the label and set Loss = Loss.Implicit.");
+        using IChannel log = ((IHostEnvironment)_context).Start(nameof(MatrixCompletionTrainer));
+        log.Warning(MessageSensitivity.Schema, warning);
+        return (isClicks && !isId ? Rows(null) : rows, [warning]);
     }
 
-    private sealed class Row
-    {
-        [ColumnName(Scoring.User)]
-        public ReadOnlyMemory<char> User { get; set; }
-
-        [ColumnName(Scoring.Item)]
-        public ReadOnlyMemory<char> Item { get; set; }
-
-        [ColumnName(MatrixCompletionTrainer.Value)]
-        public double Value { get; set; }
-
-        [ColumnName(MatrixCompletionTrainer.Weight)]
-        public double Weight { get; set; }
-    }
+    /// <summary>ML.NET tells its seed only through an internal interface.</summary>
+    private int? SeedOfContext() => typeof(MLContext).GetInterfaces().Select(type => type.GetProperty("Seed"))
+        .FirstOrDefault(seed => seed is not null)?.GetValue(_context) as int?;
 }

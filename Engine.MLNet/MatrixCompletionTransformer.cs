@@ -10,8 +10,8 @@ public sealed class MatrixCompletionTransformer : ITransformer
 {
     private readonly ITransformer _steps;
 
-    internal MatrixCompletionTransformer(ITransformer steps, FitResult fit, int skippedRows) =>
-        (_steps, Model, Report, SkippedRows) = (steps, fit.Model, fit.Report, skippedRows);
+    internal MatrixCompletionTransformer(ITransformer steps, FitResult fit, int skippedRows, string[] warnings) =>
+        (_steps, Model, Report, SkippedRows, Warnings) = (steps, fit.Model, fit.Report, skippedRows, warnings);
 
     /// <summary>The fitted model. Its ids are the original values, even where the columns held keys.</summary>
     public Model Model { get; }
@@ -21,6 +21,9 @@ public sealed class MatrixCompletionTransformer : ITransformer
 
     /// <summary>How many training rows were left out because their user, item or label was missing.</summary>
     public int SkippedRows { get; }
+
+    /// <summary>What the user should know of the training data, such as a label that is an id.</summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <inheritdoc/>
     public bool IsRowToRowMapper => _steps.IsRowToRowMapper;

@@ -70,6 +70,45 @@ public class TrainerTests
     }
 
     [Fact]
+    public void A_nan_id_is_skipped()
+    {
+        IDataView data = _context.Data.LoadFromEnumerable([.. Ratings(), new() { ItemNumber = float.NaN, Label = 1 }]);
+        var fitted = _context.MatrixCompletion("Label", "User", "ItemNumber", Options).Fit(data);
+        Assert.Equal((1, 12), (fitted.SkippedRows, fitted.Model.Columns.Count));
+    }
+
+    [Theory]
+    [InlineData(7, 1, 7)]
+    [InlineData(7, 3, 3)]
+    [InlineData(null, 1, 1)]
+    public void The_seed_is_the_contexts_unless_the_options_change_it(int? ofContext, int ofOptions, int used)
+    {
+        var context = new MLContext(ofContext);
+        var fitted = context.MatrixCompletion("Label", "User", "Item", Options with { Seed = ofOptions })
+            .Fit(context.Data.LoadFromEnumerable(Ratings()));
+        var cells = Observations.From(Ratings().Select(one => new Observation($"{one.User}", one.Item, one.Label)));
+        Assert.Equal(
+            MatrixCompletion.Fit(cells, Options with { Seed = used }).Model.Rows.Factors, fitted.Model.Rows.Factors);
+    }
+
+    [Theory]
+    [InlineData("", 0)]
+    [InlineData("UserKey", 1)]
+    [InlineData("ItemNumber", 1)]
+    public void Clicks_need_no_label_and_one_that_is_an_id_counts_as_one(string label, int warnings)
+    {
+        FitOptions options = Options with { Loss = Loss.Implicit };
+        var fitted = _context.Transforms.Conversion.MapValueToKey([new("UserKey", "User"), new("Key", "ItemNumber")])
+            .Append(_context.MatrixCompletion(label == "" ? null : label, "UserKey", "Key", options))
+            .Fit(_context.Data.LoadFromEnumerable(Ratings())).LastTransformer;
+        var clicks = Observations.From(
+            Ratings().Select(one => new Observation($"{one.User}", $"{(int)one.ItemNumber}", 1)));
+
+        Assert.Equal(MatrixCompletion.Fit(clicks, options).Model.Rows.Factors, fitted.Model.Rows.Factors);
+        Assert.Equal(warnings, fitted.Warnings.Count(warning => warning.Contains("repeats an id")));
+    }
+
+    [Fact]
     public void A_missing_column_or_model_is_named()
     {
         IDataView data = _context.Data.LoadFromEnumerable(Ratings());
@@ -77,6 +116,7 @@ public class TrainerTests
         var error = Assert.Throws<InputException>(() => _context.MatrixCompletion("Label", "userId", "Item").Fit(data));
 
         Assert.Contains("'userId'", error.Message);
+        Assert.Throws<InputException>(() => _context.MatrixCompletion(null, "User", "Item").Fit(data));
         Assert.Throws<InputException>(
             () => _context.GetMatrixCompletionModel(_context.Transforms.DropColumns("User").Fit(data)));
     }
