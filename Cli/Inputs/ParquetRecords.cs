@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Numerics;
 using System.Reflection;
 using System.Text.Unicode;
@@ -131,12 +130,7 @@ internal sealed class ParquetRecords(Stream stream, string name, Selection selec
     private static CellWriter Others<T>(ParquetRowGroupReader group, DataField field) where T : struct
     {
         var cells = Cells<T>(group, field);
-        return (csv, row) => csv.Text(cells[row] switch
-        {
-            DateTime time => TimeText.Format(time),
-            TimeOnly time => time.ToString("HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture),
-            var cell => Convert.ToString(cell, CultureInfo.InvariantCulture),
-        });
+        return (csv, row) => csv.Text(Records.TextOf(cells[row]));
     }
 
     private static T?[] Cells<T>(ParquetRowGroupReader group, DataField field) where T : struct

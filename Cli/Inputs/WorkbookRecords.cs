@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using ExcelDataReader;
 using GpuSaddle.Data;
@@ -68,11 +67,6 @@ internal static class WorkbookRecords
         }
     }
 
-    private static string TextOf(object? cell) => cell switch
-    {
-        // Blanks round a cell's text cannot be seen in a spreadsheet, so they are never meant.
-        string text => text.Trim(' '),
-        DateTime time => TimeText.Format(time),
-        _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
-    };
+    /// <summary>Blanks round a cell's text cannot be seen in a spreadsheet, so they are never meant.</summary>
+    private static string TextOf(object? cell) => Records.TextOf(cell).Trim(' ');
 }

@@ -1,3 +1,4 @@
+using System.Data.Common;
 using System.Numerics;
 using GpuSaddle.Data;
 
@@ -55,9 +56,36 @@ public sealed partial class Observations
         return collector.Build(duplicates);
     }
 
+    /// <summary>Takes cells as they arrive, with the same checks as a sequence, and holds no copy of them.</summary>
+    /// <exception cref="InputException">The data cannot be used.</exception>
+    public static async Task<Observations> FromAsync(
+        IAsyncEnumerable<Observation> cells, DuplicatePolicy? duplicates = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(cells);
+        using var collector = new CellCollector<string, string>();
+        await foreach (var cell in cells.WithCancellation(cancellationToken).ConfigureAwait(false))
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            collector.Add(cell.Row, cell.Column, cell.Value, cell.Weight, cell.Time);
+        }
+        return collector.Build(duplicates);
+    }
+
     /// <summary>
-    /// Reads a file, or a folder of part files, and works out its form: delimited text, Matrix Market or a SciPy sparse
-    /// .npz, with or without gzip. <see cref="Source"/> says what was found.
+    /// Reads the rest of a query's rows as a file with a header would be read: with the same choice of columns, and
+    /// with NULL as a missing value or an empty id. The reader is left open.
+    /// </summary>
+    /// <exception cref="InputException">The rows cannot be used, or their columns are ambiguous.</exception>
+    public static Observations FromDataReader(DbDataReader reader, ReadOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(reader);
+        return Read(Input.Of(reader), options);
+    }
+
+    /// <summary>
+    /// Reads a file, or a folder of part files, and works out its form: delimited text, JSON lines, Matrix Market or a
+    /// SciPy sparse .npz, with or without gzip. <see cref="Source"/> says what was found.
     /// </summary>
     /// <exception cref="InputException">The file cannot be read, is malformed or is ambiguous.</exception>
     public static Observations Read(string path, ReadOptions? options = null) => Read(Input.Of(path), options);

@@ -1,3 +1,5 @@
+using System.Data.Common;
+using System.Globalization;
 using System.Text;
 
 namespace GpuSaddle.Data;
@@ -17,6 +19,16 @@ internal sealed record Records(string Format, bool? Header, Func<CsvWriter, IEnu
     public string? OtherSheets { get; init; }
 
     public bool IsWorkbook { get; init; }
+
+    /// <summary>A typed cell as text that is the same in every locale, with times in ISO 8601.</summary>
+    public static string TextOf(object? cell) => cell switch
+    {
+        DateTime time => TimeText.Format(time),
+        DateTimeOffset time => TimeText.Format(time.UtcDateTime),
+        DateOnly or TimeOnly => ((IFormattable)cell).ToString("O", CultureInfo.InvariantCulture),
+        byte[] bytes => Convert.ToHexString(bytes),
+        _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
+    };
 }
 
 /// <summary>Reads a binary format from a stream that can seek, given its name for messages.</summary>
@@ -53,6 +65,8 @@ internal sealed record Input(string Name, Func<Stream> Open)
 
     public bool IsFolder { get; private init; }
 
+    private DbDataReader? Query { get; init; }
+
     public static Input Of(string path)
     {
         if (path.Length == 0 || path.Contains('\0'))
@@ -67,6 +81,9 @@ internal sealed record Input(string Name, Func<Stream> Open)
 
     /// <summary>The stream is left open.</summary>
     public static Input Of(Stream stream, string name = "the stream") => new(name, () => new LentStream(stream));
+
+    /// <summary>The reader is left open.</summary>
+    public static Input Of(DbDataReader query) => new("the query", () => Stream.Null) { Query = query };
 
     /// <summary>Opens the files in turn, and closes each when the next is asked for.</summary>
     public IEnumerable<Part> Parts(Selection selection)
@@ -88,6 +105,8 @@ internal sealed record Input(string Name, Func<Stream> Open)
     private Part Unpack(
         string name, string layers, Stream stream, Selection selection, Encoding? encoding, int layersLeft)
     {
+        if (Query is not null)
+            return Recast(DatabaseRecords.Read(Query, selection));
         byte[] start = new byte[PeekBytes];
         start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
         Stream From(int offset) => new JoinedStream(new MemoryStream(start[offset..]), stream);

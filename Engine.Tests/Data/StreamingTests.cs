@@ -1,0 +1,50 @@
+using System.Data;
+using static GpuSaddle.Tests.Data.Reading;
+
+namespace GpuSaddle.Tests.Data;
+
+/// <summary>Cells that a program hands over one at a time.</summary>
+public class StreamingTests
+{
+    [Fact]
+    public void A_query_is_read_as_a_file_with_a_header_is()
+    {
+        var (customer, day) = (Guid.Parse("0f8fad5b-d9cb-469f-a165-70867728950e"), new DateTime(2024, 1, 31));
+        using var orders = new DataTable();
+        orders.Columns.AddRange(
+        [
+            new("OrderId", typeof(int)), new("Quantity", typeof(decimal)), new("ProductId", typeof(string)),
+            new("CustomerId", typeof(Guid)), new("Placed", typeof(DateTime)),
+        ]);
+        orders.Rows.Add(1, 2.5m, "=a,\"b\"", customer, day);
+        orders.Rows.Add(2, DBNull.Value, "c", customer, day);
+        orders.Rows.Add(3, 1m, "c", DBNull.Value, day);
+        using var reader = orders.CreateDataReader();
+        var data = Observations.FromDataReader(reader, new() { TimeColumn = "auto" });
+
+        Assert.Equal(new Observation($"{customer}", "=a,\"b\"", 2.5) { Time = new(day, TimeSpan.Zero) },
+            data.Cells.Single());
+        Assert.Equal((1, 1, false), (data.Source.Missing, data.Source.MissingIds, reader.IsClosed));
+        Assert.Contains("no rows of data in the query", Refusal(() => Observations.FromDataReader(reader)));
+    }
+
+    [Fact]
+    public async Task Cells_may_arrive_asynchronously_with_their_first_weight_late()
+    {
+        var cells = Enumerable.Range(0, 70_000).Select(k => new Observation($"{k / 7}", $"{k % 7}", k, 1 + k / 69_999));
+        Assert.True(cells.SequenceEqual((await Observations.FromAsync(cells.ToAsyncEnumerable())).Cells));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(
+            () => Observations.FromAsync(cells.ToAsyncEnumerable(), null, new CancellationToken(canceled: true)));
+    }
+
+    [Fact]
+    public void A_sequence_is_not_copied()
+    {
+        const int Side = 1000;
+        string[] ids = [.. Enumerable.Range(0, Side).Select(id => $"{id}")];
+        var cells = Enumerable.Range(0, Side * Side).Select(k => new Observation(ids[k / Side], ids[k % Side], 1));
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Assert.Equal(Side * Side, Observations.From(cells).Count);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 16 * Side * Side);
+    }
+}
