@@ -19,15 +19,16 @@ public sealed class DataLakeTests : IDisposable
     public void Json_lines_are_read_by_key()
     {
         const string Text = """
+            // Exported today
             {"id":1,"user":{"id":"Zo\u00eb"},"item":7,"stars":4.5,"tags":[1,{"a":2}],"text":"cut \ud83d\nshort"}
 
-            { "stars": "2", "item": "8", "user": { "id": "Zoë" } }
+            { "stars": "2", "item": " 8", "user": { "id": "Zoë" } }
             {"user":{"id":"NaN b"},"item":7,"stars":NaN}
             {"user":null,"item":7,"stars":1}
             """;
         var data = Read(Gzip(Encoding.UTF8.GetBytes(Text)));
         Assert.Equal(("Zoë 7 4.5|Zoë 8 2", 1, 1), (data.Show(), data.Source.Missing, data.Source.MissingIds));
-        Assert.StartsWith("Row 3 of in has 'two'", Refusal(() => Read(Text.Replace("\"2\"", "\"two\""))));
+        Assert.StartsWith("Row 4 of in has 'two'", Refusal(() => Read(Text.Replace("\"2\"", "\"two\""))));
     }
 
     [Theory]

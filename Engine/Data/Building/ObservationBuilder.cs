@@ -17,7 +17,7 @@ internal static class ObservationBuilder
         if (source.RowsRead == source.Missing + source.MissingIds)
         {
             throw new InputException(source.RowsRead == 0 ? $"There are no rows of data in {source.Name}."
-                : source.MissingIds > 0 ? $"Every row of {source.Name} lacks an id or its value."
+                : source.MissingIds > 0 ? $"Every row lacks an id or its value, in {source}."
                 : $"Every value in {source.Name} is missing.");
         }
         return store.FitsSingles ? Compress<float>() : Compress<double>();

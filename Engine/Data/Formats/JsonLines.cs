@@ -16,9 +16,14 @@ internal sealed partial class JsonLines(Stream stream, string name, Selection se
     private char[] _path = new char[256];
     private bool _hasHeader;
 
-    /// <summary>Whether the text opens an object with a key, alone or in an array.</summary>
-    public static bool Starts(ReadOnlySpan<byte> text) => text.TrimStart("[ \t\r\n"u8) is [(byte)'{', .. var rest]
-        && rest.TrimStart(" \t\r\n"u8) is [(byte)'"' or (byte)'\'', ..];
+    /// <summary>Whether the text opens an object with a key, alone or in an array, below any remarks.</summary>
+    public static bool Starts(ReadOnlySpan<byte> text)
+    {
+        while (IsRemark(text) && text.IndexOfAny("\r\n"u8) is >= 0 and var end)
+            text = text[end..].TrimStart("\r\n"u8);
+        return text.TrimStart("[ \t\r\n"u8) is [(byte)'{', .. var rest]
+            && rest.TrimStart(" \t\r\n"u8) is [(byte)'"' or (byte)'\'', ..];
+    }
 
     public static Records Read(Stream stream, string name, Selection selection) =>
         new("JSON lines", Header: true, new JsonLines(stream, name, selection).Write);
@@ -35,7 +40,7 @@ internal sealed partial class JsonLines(Stream stream, string name, Selection se
             {
                 Parse(line, ++number);
                 foreach (var field in _fields)
-                    csv.Text(field.Span);
+                    csv.Text(field.Span.Trim((byte)' '));
                 csv.EndRow();
                 yield return true;
             }
@@ -55,6 +60,10 @@ internal sealed partial class JsonLines(Stream stream, string name, Selection se
         _hasHeader = true;
     }
 
+    /// <summary>A comment, or the Markdown fence that pasted text comes in.</summary>
+    private static bool IsRemark(ReadOnlySpan<byte> line) =>
+        line.StartsWith("#"u8) || line.StartsWith("//"u8) || line.StartsWith("```"u8);
+
     private static IEnumerable<ReadOnlyMemory<byte>> Lines(Block block)
     {
         for (int start = 0, end; start < block.Length; start = end + (block.Text[end..].StartsWith("\r\n"u8) ? 2 : 1))
@@ -71,7 +80,7 @@ internal sealed partial class JsonLines(Stream stream, string name, Selection se
     {
         for (int column = 0; column < _fields.Count; column++)
             _fields[column] = default;
-        if (line.Span.Trim(" \t\u001a"u8).IsEmpty)
+        if (line.Span.Trim(" \t\u001a"u8).IsEmpty || IsRemark(line.Span))
             return;
         var reader = new Utf8JsonReader(line.Span, new JsonReaderOptions { MaxDepth = Limits.JsonDepth });
         try

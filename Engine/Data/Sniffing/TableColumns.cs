@@ -26,10 +26,11 @@ internal sealed class TableColumns
             || NameOf(field) == "" && (sheet.Header is not null || field < first || field > last));
         int[] fields = [.. Enumerable.Range(0, width).Where(field => !IsMargin(field))];
         int[] others = [.. fields.Where(field => field == fields[0]
-            ? options.RowLabels ?? IsLabels(sheet, field)
-            : _tallies[field].IsText || ColumnNames.IsPandasIndex(NameOf(field)) || ColumnNames.IsId(NameOf(field)))];
-        (Numeric, Labels) = ([.. fields.Except(others)], others.FirstOrDefault(-1));
-        Others = [.. others.Skip(1)];
+            ? options.RowLabels ?? (IsTextOrIds(sheet, field) || IsLabels(sheet, field))
+            : IsTextOrIds(sheet, field))];
+        Labels = others.OrderBy(field => field != fields[0] && sheet.Column(field).Contains("")).FirstOrDefault(-1);
+        Numeric = [.. fields.Except(others)];
+        Others = [.. others.Where(field => field != Labels)];
     }
 
     /// <summary>The fields whose gaps are filled.</summary>
@@ -42,10 +43,16 @@ internal sealed class TableColumns
     public int[] Others { get; }
 
     /// <summary>A first column needs only to be mostly text, or named as an index.</summary>
-    private bool IsLabels(Sheet sheet, int field) =>
-        _tallies[field].IsText || sheet.Column(field).Any(NumberText.IsText) && !sheet.IsNumeric(field)
-        || sheet.Header is { Length: > 1 } header && header[field] is var name && (ColumnNames.IsId(name)
-            || (ColumnNames.IsIndex(name) || ColumnNames.Find([name], 0) == 0) && !sheet.Column(field).Contains(""));
+    private static bool IsLabels(Sheet sheet, int field) =>
+        sheet.Column(field).Any(NumberText.IsText) && !sheet.IsNumeric(field)
+        || sheet.Header is { Length: > 1 } header && !sheet.Column(field).Contains("")
+            && (ColumnNames.IsIndex(header[field]) || ColumnNames.Find([header[field]], 0) == 0);
+
+    /// <summary>A name in one case, such as PATIENTID, could end as "lipid" does, so the numbers must rise.</summary>
+    private bool IsTextOrIds(Sheet sheet, int field) => _tallies[field].IsText
+        || new ColumnEvidence(sheet, field) is var column && sheet.Width > 1
+            && (ColumnNames.IsPandasIndex(column.Name) || ColumnNames.IsId(column.Name)
+                || column.Name.EndsWith("id", StringComparison.OrdinalIgnoreCase) && column.IsIndex);
 
     private sealed class Tally
     {

@@ -150,7 +150,10 @@ internal sealed class RowReader
 
     /// <summary>Part files, and files joined with cat, repeat their header.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsHeaderAgain() => _firstName.Length > 0 && _record[_namedField].SequenceEqual(_firstName)
+    private bool IsHeaderAgain() => _firstName.Length > 0 && _record[_namedField] is [byte first, ..]
+        && first == _firstName[0] && HasHeadersNames();
+
+    private bool HasHeadersNames() => _record[_namedField].SequenceEqual(_firstName)
         && _record.Strings().Select(ColumnNames.Key).SequenceEqual(_headerKeys);
 
     /// <summary>Whether a part starts with a header whose columns are not in the first part's order.</summary>
