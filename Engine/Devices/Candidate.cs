@@ -84,10 +84,10 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
             return $"Its driver failed: {IlgpuDevice.Reason(error)}.";
         }
         if (needed > free)
-            return $"The fit needs about {Wording.Bytes(needed)} of its memory, and {Wording.Bytes(free)} is free.";
+            return $"The work needs about {Wording.Bytes(needed)} of its memory, and {Wording.Bytes(free)} is free.";
         long largest = size * Math.Max(Math.Max(work.Entries, work.ExtraNumbers), lines * (stride + 1L));
         return largest > LargestBuffer
-            ? $"The fit needs a buffer of {Wording.Bytes(largest)}, and it allows {Wording.Bytes(LargestBuffer)}."
+            ? $"The work needs a buffer of {Wording.Bytes(largest)}, and it allows {Wording.Bytes(LargestBuffer)}."
             : null;
     }
 }

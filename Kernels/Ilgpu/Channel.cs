@@ -12,9 +12,11 @@ namespace GpuSaddle.Kernels.Ilgpu;
 /// </summary>
 internal sealed class Channel(IlgpuDevice device, string name)
 {
-    private readonly StagedWrites _staged = new(device.Write);
+    private StagedWrites? _staged;
 
     public IlgpuDevice Device => device;
+
+    private StagedWrites Staged => _staged ??= new(Copy);
 
     public MemoryBuffer1D<T, Stride1D.Dense> Allocate<T>(long length) where T : unmanaged
     {
@@ -31,53 +33,61 @@ internal sealed class Channel(IlgpuDevice device, string name)
 
     public void Launch<TKernel>(in TKernel kernel, long items) where TKernel : struct, IKernel
     {
-        RequireAlive();
+        CatchUp();
         try
         {
-            _staged.Flush();
             device.Launch(kernel, items);
         }
         catch (Exception error)
         {
-            throw Fault(error, isFatal: true);
+            throw Fault(error);
         }
     }
 
     public void Write<T>(ArrayView<T> target, ReadOnlySpan<T> source) where T : unmanaged
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(source.Length, target.Length);
-        RequireAlive();
-        try
+        if ((long)source.Length * Unsafe.SizeOf<T>() > StagedWrites.Capacity)
         {
-            if ((long)source.Length * Unsafe.SizeOf<T>() > StagedWrites.Capacity)
-            {
-                _staged.Flush();
-                device.Write(target, source);
-            }
-            else if (!source.IsEmpty)
-            {
-                _staged.Add(target.Cast<byte>(), MemoryMarshal.AsBytes(source));
-            }
+            CatchUp();
+            Copy(target, source);
         }
-        catch (Exception error)
+        else if (!source.IsEmpty)
         {
-            throw Fault(error, isFatal: true);
+            Staged.Add(target.Cast<byte>(), MemoryMarshal.AsBytes(source));
         }
     }
 
     public void Read<T>(ArrayView<T> source, Span<T> target) where T : unmanaged
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(source.Length, target.Length);
-        RequireAlive();
+        CatchUp();
         try
         {
-            _staged.Flush();
             device.Read(source, target);
         }
         catch (Exception error)
         {
-            throw Fault(error, isFatal: true);
+            throw Fault(error);
         }
+    }
+
+    private void Copy<T>(ArrayView<T> target, ReadOnlySpan<T> source) where T : unmanaged
+    {
+        try
+        {
+            device.Write(target, source);
+        }
+        catch (Exception error)
+        {
+            throw Fault(error);
+        }
+    }
+
+    private void CatchUp()
+    {
+        RequireAlive();
+        Staged.Flush();
     }
 
     /// <summary>Some drivers go on answering after a kernel has failed, with numbers that it never wrote.</summary>
@@ -87,7 +97,7 @@ internal sealed class Channel(IlgpuDevice device, string name)
             throw new DeviceFaultException(name, failure.Reason);
     }
 
-    private DeviceFaultException Fault(Exception error, bool isFatal)
+    private DeviceFaultException Fault(Exception error, bool isFatal = true)
     {
         string reason = IlgpuDevice.Reason(error);
         device.Record(new(reason, isFatal));

@@ -14,6 +14,9 @@ internal sealed partial class IlgpuSparse<T>(PatternIndex index, Heap heap, Redu
     /// <summary>A pass's tally holds the sums over the entries, and then the penalty of each side.</summary>
     private const int PenaltySlot = EntrySums<T>.Slots, Slots = PenaltySlot + 2;
 
+    /// <summary>A lane's sums cost a few sectors to store and add up, so it joins at least this many numbers.</summary>
+    private const int JoinedPerLane = 16;
+
     private readonly PatternIndex _index = index;
     private readonly Scratch<T> _first = new(heap), _second = new(heap);
     private readonly Heap _heap = heap;
@@ -84,7 +87,7 @@ internal sealed partial class IlgpuSparse<T>(PatternIndex index, Heap heap, Redu
     /// <summary>A tally of whole warps, with no more of them than the problem can use.</summary>
     private Tally<T> BeginPass(Layout layout, int threadsPerSegment)
     {
-        long most = Math.Max(layout.Length / Quad.Length, _index.Of(Side.Rows).Count * threadsPerSegment);
+        long most = Math.Max(layout.Length / JoinedPerLane, _index.Of(Side.Rows).Count * threadsPerSegment);
         return _reducer.Begin(Math.Min(_heap.Device.Lanes, ((most / Footprint.Warp) + 1) * Footprint.Warp), Slots);
     }
 
