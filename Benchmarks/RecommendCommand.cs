@@ -108,7 +108,7 @@ internal static class RecommendCommand
         ModelSide Side(int count) => new(
             new IdMap([.. Enumerable.Range(0, count).Select(id => id.ToString(CultureInfo.InvariantCulture))]),
             Numbers(count * Rank), Numbers(count), [.. Enumerable.Repeat(SeenPerUser, count)],
-            new(new double[Rank], 0, 0, null));
+            new(new double[Rank], 0, default, null));
 
         Reals Numbers(int count) => new(Enumerable.Range(0, count).Select(_ => random.NextSingle() - 0.5f).ToArray());
     }
