@@ -69,15 +69,16 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
     private void Scatter(EntryStore.Chunk chunk, int[] cursors)
     {
         Span<int> rows = chunk.Rows, columns = chunk.Columns;
+        var (allColumns, values, weights, times) = (Columns, Values, Weights, Times);
         for (int i = 0; i < rows.Length; i++)
         {
             int at = cursors[rows[i]]++;
-            Columns[at] = columns[i];
-            Values[at] = T.CreateTruncating(chunk.ValueAt(i));
-            if (Weights is not null)
-                Weights[at] = chunk.Weights.IsEmpty ? 1 : chunk.Weights[i];
-            if (Times is not null)
-                Times[at] = chunk.Times[i];
+            allColumns[at] = columns[i];
+            values[at] = T.CreateTruncating(chunk.ValueAt(i));
+            if (weights is not null)
+                weights[at] = chunk.Weights.IsEmpty ? 1 : chunk.Weights[i];
+            if (times is not null)
+                times[at] = chunk.Times[i];
         }
     }
 

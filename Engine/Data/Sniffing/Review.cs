@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace GpuSaddle.Data;
 
@@ -8,8 +9,8 @@ namespace GpuSaddle.Data;
 /// </summary>
 internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions options, Observations data)
 {
-    /// <summary>The values are judged on about this many entries, which keeps a large load as fast.</summary>
-    private const int MostEntries = 20_000;
+    /// <summary>The values are judged on so many entries at most, which keeps a large load as fast.</summary>
+    private const int MostEntries = 20_000, MostValues = 2000;
 
     private readonly List<string> _warnings = [];
 
@@ -53,7 +54,7 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
                 + $"so it may be a category or a price, and not the value. {sheet.Option(choice.Row, choice.Column)} "
                 + "counts each row as 1.", isSure: choice.Guessed.Contains(choice.Value) && sheet.Width > 3);
         }
-        double[] values = new double[Math.Min(data.Count, MostEntries)];
+        double[] values = new double[Math.Min(data.Count, MostValues)];
         for (int k = 0; k < values.Length; k++)
             values[k] = data.Values[(int)((long)k * data.Count / values.Length)];
         if (Spike.In(values) is { } code)
@@ -66,7 +67,7 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
         const int Rarely = 50;
         var firsts = new Dictionary<int, int>();
         int within = 0, between = 0, count = Math.Min(data.Count, MostEntries);
-        for (int entry = 0, row = 0; entry < count; entry++)
+        for (int entry = 0, row = 0; entry < count && Rarely * within <= count; entry++)
         {
             while (data.Pattern.RowStarts[row + 1] <= entry)
                 row++;
@@ -85,15 +86,14 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
     {
         string? twin = null, absent = null;
         int padded = 0;
-        for (int number = 0; number < ids.Count; number++)
+        foreach (string id in ids.Ids.Where(MayBeRespelled))
         {
-            string id = ids[number];
             if (id is "NULL" or "null" or "NaN" or "nan" or "None" or "<NA>" or @"\N")
                 absent ??= id;
             if (twin is not null || AsInteger(id) is not { } plain)
                 continue;
             // One pair such as 007 and 7 may well be meant.
-            if (ids.IndexOf(plain) >= 0 ? !id.All(char.IsAsciiDigit) || ++padded > 1 : number == 0 && id.Contains('.'))
+            if (ids.IndexOf(plain) >= 0 ? !id.All(char.IsAsciiDigit) || ++padded > 1 : id == ids[0] && id.Contains('.'))
                 twin = $"Ids are compared as typed, so in {sheet.Name} {Wording.Quote(id)} is not '{plain}'.";
         }
         if (twin is not null && !_warnings.Any(warning => warning.StartsWith("Ids", StringComparison.Ordinal)))
@@ -105,8 +105,13 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
         }
     }
 
+    /// <summary>A quick test that plain whole numbers, the commonest ids, all fail.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool MayBeRespelled(string id) =>
+        id[0] is '0' or 'N' or 'n' or '<' or '\\' || id.AsSpan().ContainsAny('.', '+');
+
     /// <summary>The plain digits of a whole number that is spelled in some other way, or null.</summary>
-    private static string? AsInteger(string id) => id.Length > 1 && (id[0] == '0' || id.AsSpan().ContainsAny('.', '+'))
+    private static string? AsInteger(string id) => id != "0"
         && decimal.TryParse(id, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal x) && decimal.IsInteger(x)
             ? x.ToString("0", CultureInfo.InvariantCulture)
             : null;

@@ -96,8 +96,7 @@ internal sealed class RecordScanner(string separator)
     {
         while (Next())
         {
-            // Old Windows programs end a file with Ctrl-Z, and pasted text comes between Markdown fences.
-            if (Count > 1 ? _fields[0].Length > 0 || Filled > 0 : this[0] is not ([] or [0x1A] or [Tick, Tick, ..]))
+            if (Count > 1 && _fields[0].Length > 0 || !IsBlank())
                 return true;
         }
         return false;
@@ -116,6 +115,10 @@ internal sealed class RecordScanner(string separator)
         Position = Math.Min(_end, bytes[at] == Return && bytes[at + 1] == Feed ? at + 2 : at + 1);
         return true;
     }
+
+    /// <summary>Old Windows programs end a file with Ctrl-Z, and pasted text comes between Markdown fences.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool IsBlank() => Count > 1 ? Filled == 0 : this[0] is [] or [0x1A] or [Tick, Tick, ..];
 
     /// <summary>
     /// Splits a short line with no quotes or blanks from one look at it, and returns where it ends; or else −1.

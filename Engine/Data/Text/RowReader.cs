@@ -114,29 +114,15 @@ internal sealed class RowReader
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Next(out ReadOnlySpan<byte> row, out ReadOnlySpan<byte> column)
     {
-        row = column = [];
         while (_fault is null && _record.NextFilled())
         {
-            if (_record.MayBeComment && _record.IsComment || IsHeaderAgain())
-            {
-                _otherLines += _record.IsComment || !_block.StartsPart ? 1 : 0;
-                continue;
-            }
             row = _choice.Row < 0 ? HistoryReader.NewUser : Id(_choice.Row);
             column = Id(_choice.Column);
+            if ((_record.MayBeComment || MayBeHeader(column)) && PassesOver())
+                continue;
             if (Check(row.Length, column.Length) is { } fault)
             {
-                if (_record.MayBeComment)
-                {
-                    _otherLines++;
-                    continue;
-                }
-                if (!ReferenceEquals(fault, EmptyId))
-                {
-                    _fault = fault;
-                    return false;
-                }
-                (_rowsRead, _missingIds) = (_rowsRead + 1, _missingIds + 1);
+                Reject(fault);
                 continue;
             }
             _rowsRead++;
@@ -145,15 +131,37 @@ internal sealed class RowReader
                 return true;
             _missing++;
         }
+        row = column = [];
         return false;
     }
 
-    /// <summary>Part files, and files joined with cat, repeat their header.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsHeaderAgain() => _firstName.Length > 0 && _record[_namedField] is [byte first, ..]
-        && first == _firstName[0] && HasHeadersNames();
+    /// <summary>The rare paths are kept out of <see cref="Next"/>, whose frame is cleared for every row.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool PassesOver()
+    {
+        if (!_record.IsComment && !IsHeaderAgain())
+            return false;
+        _otherLines += _record.IsComment || !_block.StartsPart ? 1 : 0;
+        return true;
+    }
 
-    private bool HasHeadersNames() => _record[_namedField].SequenceEqual(_firstName)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Reject(string fault)
+    {
+        if (_record.MayBeComment)
+            _otherLines++;
+        else if (fault == EmptyId)
+            (_rowsRead, _missingIds) = (_rowsRead + 1, _missingIds + 1);
+        else
+            _fault = fault;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool MayBeHeader(ReadOnlySpan<byte> column) => _namedField != _choice.Column || !_plain
+        || column.Length == _firstName.Length && column.Length > 0 && column[0] == _firstName[0];
+
+    /// <summary>Part files, and files joined with cat, repeat their header.</summary>
+    private bool IsHeaderAgain() => _firstName.Length > 0 && _record[_namedField].SequenceEqual(_firstName)
         && _record.Strings().Select(ColumnNames.Key).SequenceEqual(_headerKeys);
 
     /// <summary>Whether a part starts with a header whose columns are not in the first part's order.</summary>
@@ -178,8 +186,9 @@ internal sealed class RowReader
     {
         if (_choice.Value < 0)
             return null;
-        var kind = _codes is null ? NumberText.Parse(_record[_choice.Value], _decimalComma, out double value)
-            : _codes.Parse(_record[_choice.Value], _decimalComma, out value);
+        var text = _record[_choice.Value];
+        var kind = _codes is null ? NumberText.Parse(text, _decimalComma, out double value)
+            : _codes.Parse(text, _decimalComma, out value);
         Value = value;
         return kind.IsFault() ? ValueFault(kind)
             : _choice.Weight >= 0 && kind == NumberKind.Finite ? ReadWeight() : null;
@@ -219,14 +228,15 @@ internal sealed class RowReader
             + $"{Dialect.NameOf(_sheet.Separator)})";
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ReadOnlySpan<byte> Id(int field) => _plain ? _record[field] : Clean(_record[field]);
+    private ReadOnlySpan<byte> Id(int field) => _plain ? _record[field] : CleanId(field);
 
     /// <summary>An id in UTF-8, without what spreadsheets and joined files put round it.</summary>
-    private ReadOnlySpan<byte> Clean(ReadOnlySpan<byte> id)
+    private ReadOnlySpan<byte> CleanId(int field)
     {
+        var id = _record[field];
         if (!_valid && !Utf8.IsValid(id))
         {
-            _sawWindows1252 = true;
+            _sawWindows1252 |= !_record.IsComment;
             id = Encoding.UTF8.GetBytes(TextEncodings.Decode(id));
         }
         return FormulaGuard.Undo(id.StartsWith("\uFEFF"u8) ? id[3..] : id);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GpuSaddle.Data;
 
 /// <summary>Whole records from one part. Line feeds follow the text, so a scanner may read a little past it.</summary>
@@ -18,6 +20,7 @@ internal sealed class Block
 
     public ReadOnlySpan<byte> Text => Bytes.AsSpan(0, Length);
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public ReadOnlySpan<byte> PartitionValue(int field) =>
         field >= FirstKey && field - FirstKey < Part!.Partition.Count ? Part.Partition[field - FirstKey].Value : [];
 
