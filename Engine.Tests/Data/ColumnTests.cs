@@ -12,7 +12,6 @@ public class ColumnTests
     [InlineData("review_id:token,user_id:token,business_id:token,stars:float", "r{k},{u},{i},{r}")]
     [InlineData("Response_ID,Joke_identifier,Viewers_ID,Rating", "A {k},{i},{u},{r}")]
     [InlineData("who,what,__index_level_0__,much", "{u},{i},{k},{r}")]
-    [InlineData("user,item,order_id,amount", "{u},{i},{u}7,{r}")]
     [InlineData("", "{d},{u},{i},{r}")]
     [InlineData("", "{u},{d},{i},{r}")]
     [InlineData("", ",{u},{i},{r}")]
@@ -25,7 +24,10 @@ public class ColumnTests
 
     [Theory]
     [InlineData("timestamp,visitorid,event,itemid,transactionid", "{t},{u},{e},{i},{s}", "--values view=NUMBER")]
-    [InlineData("event_type,product_id,category_id,price,age,user_id", "{e},{i},{c},{c}.5,{r},{u}", "counts 1")]
+    [InlineData("event_type,product_id,category_id,a,b,user_id", "{e},{i},{c},{r}.5,{r},{u}", "counts 1")]
+    [InlineData("event_type,product_id,price,user_id", "{e},{i},{c}.5,{u}", "counts 1")]
+    [InlineData("", "{u},{d},30.{i}1,-97.{i}1,{i}", "is fixed by the item")]
+    [InlineData("user,item,order_id", "{u},{i},{r}", "is named as an id")]
     [InlineData("user_id,item_id,__index_level_0__", "{u},{i},{k}", "no column of values")]
     [InlineData("user,item,n", "{u},{i},{k}", "numbers the lines")]
     [InlineData("", "{u},{d},{i},0", "zeros")]
@@ -44,7 +46,7 @@ public class ColumnTests
     [InlineData("", "{u},{i},{c},{e},{t}", "is the same wherever an item occurs")]
     [InlineData("review,who,what,stars", "r{k},{u},{i},{r}", "No row id occurs twice")]
     [InlineData("Invoice,Thing,Quantity,CustomerID", "60{u},x{i},{r},{u}", "so might Thing")]
-    [InlineData("user,item,a,b", "{u},{i},{r},{c}", "such as --columns user,item,a or --columns user,item,b")]
+    [InlineData("user,item,a,b", "{u},{i},{r},{r}.5", "such as --columns user,item,a or --columns user,item,b")]
     [InlineData("user,item,time,paid", "{u},{i},{t},{s}", "mostly empty")]
     [InlineData("", "{k},{r},{d}", "looks like ratings")]
     public void Weak_evidence_stops_and_shows_the_first_rows(string header, string row, string reason)
@@ -60,6 +62,7 @@ public class ColumnTests
     [InlineData("user,item,rating", "{u},{k},{r}", "No column id occurs twice")]
     [InlineData("user,item,quantity", "{u},{i},-{r}", "quantity is negative in 200 rows")]
     [InlineData("", "{u},2024-01-0{r},{k}.5", "was taken for ids")]
+    [InlineData("user,item,session_id,elapsed", "{u},{i},{u}7,{r}", "elapsed of in was taken for the value")]
     [InlineData("item,other", "{i},{u}", "was taken for the row ids")]
     public void What_may_be_right_is_read_with_a_warning(string header, string row, string warning) =>
         Assert.Contains(Read(Log.Text(header, row)).Source.Warnings, found => found.Contains(warning));
@@ -113,6 +116,10 @@ public class ColumnTests
         using var pairs = new PairReader(InputOf("key,what,who\nk,Comic 1,a\nl,Comic 2,a\n"), later);
         Assert.Equal([("a", "Comic 1"), ("a", "Comic 2")], pairs.Read());
     }
+
+    [Fact]
+    public void Spaces_in_ids_do_not_outweigh_tabs() =>
+        Assert.Equal("Band 3 Song 2", Read("u\tBand 3 Song 2\t1\nu\tBand 4 Song 1\t2\n").ColumnIds[0]);
 
     [Fact]
     public void Spaces_in_ids_do_not_outweigh_commas()

@@ -55,9 +55,12 @@ internal sealed class ColumnEvidence(Sheet sheet, int index)
         || Numbers.Length >= EnoughRows && !HasFractions && Rises(most: double.MaxValue);
 
     public bool CouldBeId => !HasFractions && !IsScale && !IsMostlyEmpty && !HoldsTimes
-        && 2 * Fields.Count(text => text.Count(' ') > 4) <= Fields.Length;
+        && 2 * Fields.Count(text => text.Count(' ') > 2) <= Fields.Length;
 
     private double[] Numbers => field ??= [.. Fields.Select(NumberText.ValueOf).Where(double.IsFinite)];
+
+    public bool IsFixedBy(int ids) => Variation.Of(
+        sheet.Body.Count, row => sheet.Body[row][ids], (a, b) => sheet.Body[a][index] != sheet.Body[b][index]).IsFixed;
 
     private bool Rises(double most) =>
         Enumerable.Range(1, Numbers.Length - 1).All(k => Numbers[k] - Numbers[k - 1] is >= 1 and var up && up <= most);

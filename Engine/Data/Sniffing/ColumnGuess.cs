@@ -101,9 +101,9 @@ internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
             throw sheet.Doubt($"Column {blank.Label} of {sheet.Name} stands where ids are expected, but is empty.");
         if (times is [var first, ..])
         {
-            var later = _free[count..].FindAll(column => !column.HoldsTimes);
-            var others = later.Take(times.Count).Where(column => column.CouldBeId).ToList();
             bool isSure = times.TrueForAll(column => column.IsClock);
+            var later = _free[count..].FindAll(column => !column.HoldsTimes && !(isSure && column.HasFractions));
+            var others = later.Take(times.Count).Where(column => column.CouldBeId).ToList();
             bool givesWay = others.Count == times.Count
                 && (isSure || !first.IsNumeric && later.Count > others.Count || !others.Any(other => other.IsNumeric));
             if (!givesWay && first == ids[0] && count == 2 && later.Count > 1)

@@ -61,24 +61,18 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
             _warnings.Add(Spike.Warning(code, sheet.Name));
     }
 
-    /// <summary>Whether the values within an id differ next to never, beside how often any two do.</summary>
     private bool IsFixedBy(bool byRow)
     {
-        const int Rarely = 50;
-        var firsts = new Dictionary<int, int>();
-        int within = 0, between = 0, count = Math.Min(data.Count, MostEntries);
-        for (int entry = 0, row = 0; entry < count && Rarely * within <= count; entry++)
+        int row = 0;
+        int RowOf(int entry)
         {
             while (data.Pattern.RowStarts[row + 1] <= entry)
                 row++;
-            int id = byRow ? row : data.Pattern.ColumnIndices[entry];
-            if (firsts.TryAdd(id, entry))
-                continue;
-            within += data.Values[entry] != data.Values[firsts[id]] ? 1 : 0;
-            between += data.Values[entry] != data.Values[(int)(StableHash.Mix((ulong)entry) % (ulong)count)] ? 1 : 0;
+            return row;
         }
-        long least = Math.Max(ColumnEvidence.EnoughRows, Rarely * options.SumOverShares(within));
-        return options.SumOverShares(between) >= least;
+        var own = Variation.Of<int>(Math.Min(data.Count, MostEntries),
+            byRow ? RowOf : entry => data.Pattern.ColumnIndices[entry], (a, b) => data.Values[a] != data.Values[b]);
+        return new Variation(options.SumOverShares(own.Within), options.SumOverShares(own.Between)).IsFixed;
     }
 
     /// <summary>Tools that take ids for numbers write 1 as 1.0, 007 as 7, and an unknown id as NULL.</summary>
@@ -88,7 +82,7 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
         int padded = 0;
         foreach (string id in ids.Ids.Where(MayBeRespelled))
         {
-            if (id is "NULL" or "null" or "NaN" or "nan" or "None" or "<NA>" or @"\N")
+            if (id is "NULL" or "null" or "NaN" or "nan" or "None" or "NA" or "<NA>" or @"\N")
                 absent ??= id;
             if (twin is not null || AsInteger(id) is not { } plain)
                 continue;

@@ -48,9 +48,15 @@ internal sealed class Sample
             separator ??= Dialect.Separators.FirstOrDefault(known => known.Length == 1 && known[0] == mark);
         if (separator is not null)
             return new(block, separator);
-        var best = Dialect.Separators.Where(text => block.Text.Contains((byte)text[0]))
-            .Select(text => new Sample(block, text)).Where(sample => sample.Width > 1).MaxBy(sample => sample.Fit());
-        return best ?? new(block, ",");
+        var samples = Dialect.Separators.Where(text => block.Text.Contains((byte)text[0]))
+            .Select(text => new Sample(block, text)).Where(sample => sample.Width > 1).ToList();
+        // Runs of spaces cut at tabs too, and would then go on to cut "Apollo 13" for its number.
+        if (samples is [{ Separator: "\t", Width: > 2 } tabs, ..]
+            && tabs.Rows.TrueForAll(row => row.IsComment || row.Fields.Length == tabs.Width))
+        {
+            samples.RemoveAll(sample => sample.Separator == Dialect.Spaces);
+        }
+        return samples.MaxBy(sample => sample.Fit()) ?? new(block, ",");
     }
 
     /// <summary>A separator fits when it cuts rows alike, and more so when numbers or usual names fall out.</summary>

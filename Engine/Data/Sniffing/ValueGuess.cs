@@ -15,6 +15,9 @@ internal sealed class ValueGuess(Sheet sheet, ReadOptions options, List<ColumnEv
         var left = free.FindAll(column => WhyNoValue(column, ids) is null);
         var numeric = left.FindAll(column => column.IsNumeric);
         var events = left.Find(column => column.IsWords && ColumnNames.IsEvent(column.Name));
+        // A lone candidate is left for the review of all the rows, which asks before it drops anything.
+        if (numeric.Count > 1 || events is not null)
+            left.RemoveAll(column => column.IsFixedBy(ids.Column) && numeric.Remove(column));
         bool isSparse = numeric is [{ IsMostlyEmpty: true }] && sheet.Width > 3;
         if (events is not null && (numeric.Count != 1 || isSparse))
             return CountEvents(ids, events);
@@ -31,8 +34,10 @@ internal sealed class ValueGuess(Sheet sheet, ReadOptions options, List<ColumnEv
             throw sheet.Doubt($"Several columns of {sheet.Name} could be the value.", string.Join(" or ", examples));
         if (isSparse)
             throw sheet.Doubt($"Column {value.Label} of {sheet.Name} could be the value, but is mostly empty.");
-        bool hasRivals = several || sheet.Header is null && free.Exists(column => column.IsIndex);
-        if (hasRivals || skips && sheet.Header is null || events is not null)
+        bool hasRivals = several || (sheet.Header is null
+            ? skips || free.Exists(column => column.IsNumeric && !column.HoldsTimes && column != value)
+            : free.Exists(column => !column.HoldsTimes && !column.IsIndex && column != value));
+        if (hasRivals)
             warnings.Add($"Column {value.Label} of {sheet.Name} was taken for the value. Give --columns if not.");
         return ids with { Value = value.Index, Guessed = [.. ids.Guessed, value.Index] };
     }
@@ -48,6 +53,8 @@ internal sealed class ValueGuess(Sheet sheet, ReadOptions options, List<ColumnEv
         : column.IsAllZero && column.Index > 2 && sheet.Header is null ? "starts with nothing but zeros"
         : null;
 
+    private static string Remaining(ColumnEvidence column) => column.IsNumeric ? "is fixed by the item" : "is text";
+
     private ColumnChoice CountEvents(ColumnChoice ids, ColumnEvidence events)
     {
         if (SpeaksAgainst(events))
@@ -62,7 +69,7 @@ internal sealed class ValueGuess(Sheet sheet, ReadOptions options, List<ColumnEv
         // A bad value among good ones, or in a file of a row or two, is better refused with its line.
         if (left is [var next, ..] && (next.Fields.Length == 0
             || sheet.Body.Count <= 2 && (next.IsWords || ids.Guessed.Count > 0)
-            || !next.Fields.All(NumberText.IsText) && (sheet.Width == 3 || ids.Guessed.Count > 0)))
+            || !next.Fields.All(NumberText.IsText) && sheet.Width == 3))
         {
             return ids with { Value = next.Index };
         }
@@ -73,7 +80,7 @@ internal sealed class ValueGuess(Sheet sheet, ReadOptions options, List<ColumnEv
         if (free.Count > 0 || sheet.Header is not null && sheet.OwnWidth > (options.TimeColumn is null ? 2 : 3))
         {
             warnings.Add($"{sheet.Name} has no column of values, so every value is 1."
-                + (free is [var first, ..] ? $" Column {first.Label} {WhyNoValue(first, ids) ?? "is text"}." : ""));
+                + (free is [var one, ..] ? $" Column {one.Label} {WhyNoValue(one, ids) ?? Remaining(one)}." : ""));
         }
         return ids;
     }

@@ -213,7 +213,9 @@ internal sealed class RowReader
         + (kind != NumberKind.Text ? ""
             : new ColumnEvidence(_sheet, _choice.Value) is { IsWords: true } words && _codes is null
                 ? $". Say what each word is worth, with {ValueCodes.Example(words.Distinct)}"
-                : ". Give it a number with --values, or skip it with --missing");
+                : ". Give it a number with --values, or skip it with --missing")
+        + (kind == NumberKind.Text && _choice.Guessed.Contains(_choice.Value) && _sheet.Width > 3
+            ? $". If column {_sheet.NameOf(_choice.Value)} is not the value, give --columns" : "");
 
     private string ShapeFault() => _record.Unclosed ? StrayQuotes.NeverClosed
         : $"has {_record.Filled} fields where {_sheet.OwnWidth} are expected. Quote any field that holds the separator "
