@@ -48,6 +48,9 @@ internal static partial class IdColumn
     /// <summary>Whether a field is a name that a column of ids is likely to have.</summary>
     public static bool NamesIds(string name) => Evidence(name) > 0;
 
+    /// <summary>Whether a name says outright that its column holds ids, as "PassengerId" does.</summary>
+    public static bool EndsInId(string name) => Evidence(name) == UsualId || IdName().IsMatch(name);
+
     /// <summary>Whether the values count the lines, from 0 or from 1.</summary>
     public static bool Counts(IReadOnlyList<string> values) => values.Count > 2
         && values.Select((value, at) => NumberText.ValueOf(value) - at).Distinct().Take(2).ToArray() is [0 or 1];

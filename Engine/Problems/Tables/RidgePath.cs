@@ -6,12 +6,6 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Problems;
 
-/// <summary>A table's model: a level for each column, plus a product of factors.</summary>
-internal sealed record TableModel(double[] Levels, FactorPair Factors)
-{
-    public double Predict(int row, int column) => Levels[column] + Factors[row, column];
-}
-
 /// <summary>
 /// Fits one set of cells at ever lower λ, each time from the last answer. A component of singular value σ has the
 /// ridge λ² / (λ + pσ), where p is the share of cells observed. So λ decides which components live, as a plain ridge
@@ -31,6 +25,7 @@ internal sealed class RidgePath : IDisposable
     private readonly FitState<double> _state;
     private readonly double _share;
     private readonly int _mostRank;
+    private readonly int[] _rowStarts;
     private double[] _live = [];
     private int _stage;
 
@@ -40,9 +35,11 @@ internal sealed class RidgePath : IDisposable
         _cells = new(backend, Team.Solo, encoded);
         _state = new(context, _cells.Margins.With(rank: 1, biases: true), _cells, new Units(1), data.Count);
         (_share, _mostRank) = (data.Count / ((double)data.Rows.Count * data.Columns.Count), mostRank);
+        _rowStarts = data.Pattern.RowStarts;
     }
 
-    public TableModel Fit(double lambda)
+    /// <summary>The model is a level for each column, plus a product of factors.</summary>
+    public TableEstimate Fit(double lambda)
     {
         double threshold = lambda / _share;
         AddSpareComponents(SpareSize * threshold);
@@ -64,7 +61,10 @@ internal sealed class RidgePath : IDisposable
         FactorPair all = _state.Backend.ReadPair(_state.Point);
         double[,] Live(double[,] factor) => Data.Grid.Of(factor.GetLength(0), _live.Length, (i, k) => factor[i, k]);
         double[] levels = _state.Backend.ReadRows(_state.Point.Biases(Side.Columns).AsColumn());
-        return new(levels, new(Live(all.U), Live(all.V)));
+        var factors = new FactorPair(Live(all.U), Live(all.V));
+        // A regression of a row's n numbers on r factors adds about r / n to the variance of what it predicts.
+        double Spread(int i, int _) => Math.Sqrt(1 + (factors.Rank / (1.0 + _rowStarts[i + 1] - _rowStarts[i])));
+        return new((i, j) => levels[j] + factors[i, j], Spread) { Rank = factors.Rank, Lambda = lambda };
     }
 
     public void Dispose()

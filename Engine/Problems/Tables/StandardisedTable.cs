@@ -3,81 +3,63 @@ using GpuSaddle.Data;
 namespace GpuSaddle.Problems;
 
 /// <summary>
-/// The part of a table that a fit can learn from: the columns that vary, each in units of its own standard deviation
-/// so that none swamps the others, and the rows that have a number in one of them.
+/// The part of a table that a fit can learn from: the columns that vary and are not ids, each in units of its own
+/// standard deviation so that none swamps the others, and the rows that have a number in one of them.
 /// </summary>
 internal sealed class StandardisedTable
 {
-    private readonly double[,] _given;
+    private const double Greatest = 1e150;
 
-    /// <summary>The place in the whole table of each row and column that is fitted.</summary>
-    private readonly int[] _rows, _columns;
+    /// <summary>Fewer rows than this may count up by chance.</summary>
+    private const int LeastNumbered = 20;
 
-    private readonly (double Mean, double Deviation)[] _moments;
-
-    public StandardisedTable(double[,] given)
+    /// <param name="given">The whole table, with NaN in the gaps.</param>
+    /// <param name="namesIds">Whether a column's name says that it holds ids.</param>
+    public StandardisedTable(double[,] given, Func<int, bool> namesIds)
     {
-        _given = given;
-        _moments = [.. AllColumns.Select(Moments)];
-        EmptyColumns = [.. AllColumns.Where(j => double.IsNaN(_moments[j].Mean))];
-        if (EmptyColumns.Length == _moments.Length)
+        (Given, Summaries) = (given, ColumnSummary.Of(given));
+        int[] all = [.. Enumerable.Range(0, Summaries.Length)];
+        EmptyColumns = [.. all.Where(j => Summaries[j].Count == 0)];
+        if (EmptyColumns.Length == all.Length)
             throw new InputException("The table has no numbers.");
-        EmptyRows = [.. AllRows.Where(i => AllColumns.All(j => double.IsNaN(given[i, j])))];
-        _columns = [.. AllColumns.Where(j => _moments[j].Deviation > 0)];
-        _rows = [.. AllRows.Where(i => _columns.Any(j => !double.IsNaN(given[i, j])))];
-        Cells = Grid.Of(_rows.Length, _columns.Length,
-            (i, j) => (given[_rows[i], _columns[j]] - _moments[_columns[j]].Mean) / _moments[_columns[j]].Deviation);
+        if (Summaries.Any(column => column.Count > 0 && Math.Max(-column.Low, column.High) > Greatest))
+            throw new InputException("The table holds a number beyond 1e150. Rescale its column.");
+        int[] varying = [.. all.Where(j => Summaries[j].Deviation > 0)];
+        IdColumns = [.. varying.Where(j => namesIds(j) ? NumbersIn(j).All(double.IsInteger) : NumbersRows(j))];
+        Columns = [.. varying.Except(IdColumns)];
+        int[] RowsWith(int[] columns, bool numbers) => [.. Enumerable.Range(0, given.GetLength(0))
+            .Where(i => Array.Exists(columns, j => !double.IsNaN(given[i, j])) == numbers)];
+        (Rows, EmptyRows) = (RowsWith(Columns, true), RowsWith([.. all.Except(IdColumns)], false));
+        double[] deviations = [.. Columns.Select(j => Summaries[j].Deviation)];
+        Cells = Grid.Of(Rows.Length, Columns.Length,
+            (i, j) => (given[Rows[i], Columns[j]] - Summaries[Columns[j]].Mean) / deviations[j]);
     }
+
+    public double[,] Given { get; }
+
+    /// <summary>One for each column of the whole table.</summary>
+    public ColumnSummary[] Summaries { get; }
 
     /// <summary>What is fitted, with NaN in the gaps.</summary>
     public double[,] Cells { get; }
+
+    /// <summary>The place in the whole table of each row of <see cref="Cells"/>.</summary>
+    public int[] Rows { get; }
+
+    /// <summary>The place in the whole table of each column of <see cref="Cells"/>.</summary>
+    public int[] Columns { get; }
 
     public int[] EmptyRows { get; }
 
     public int[] EmptyColumns { get; }
 
-    private IEnumerable<int> AllRows => Enumerable.Range(0, _given.GetLength(0));
+    public int[] IdColumns { get; }
 
-    private IEnumerable<int> AllColumns => Enumerable.Range(0, _given.GetLength(1));
+    /// <summary>The numbers that a column of the whole table was given.</summary>
+    public IEnumerable<double> NumbersIn(int column) =>
+        Enumerable.Range(0, Given.GetLength(0)).Select(i => Given[i, column]).Where(double.IsFinite);
 
-    /// <summary>The whole table in its own units, given a prediction for each of <see cref="Cells"/>.</summary>
-    public double[,] Fill(Func<int, int, double> predict)
-    {
-        double[,] filled = Grid.Of(_given.GetLength(0), _moments.Length,
-            (i, j) => double.IsNaN(_given[i, j]) ? _moments[j].Mean : _given[i, j]);
-        for (int i = 0; i < _rows.Length; i++)
-        {
-            for (int j = 0; j < _columns.Length; j++)
-            {
-                if (double.IsNaN(Cells[i, j]))
-                    filled[_rows[i], _columns[j]] += _moments[_columns[j]].Deviation * predict(i, j);
-            }
-        }
-
-        int[] others = [.. AllColumns.Except(EmptyColumns)];
-        foreach (int i in EmptyColumns.Length > 0 ? AllRows : [])
-        {
-            double mean = others.Average(j => filled[i, j]);
-            Array.ForEach(EmptyColumns, j => filled[i, j] = mean);
-        }
-
-        return filled;
-    }
-
-    /// <summary>An error for each column of the whole table in its own units; null where none was measured.</summary>
-    public double?[] InOwnUnits(Func<int, double?> error) => [.. AllColumns.Select(j =>
-        Array.BinarySearch(_columns, j) is >= 0 and var at ? _moments[j].Deviation * error(at) : null)];
-
-    private (double Mean, double Deviation) Moments(int column)
-    {
-        double[] values =
-            [.. AllRows.Select(i => Grid.NumberOrGap(_given[i, column], i, column)).Where(double.IsFinite)];
-        if (values.Length == 0)
-            return (double.NaN, 0);
-        if (values.Max(Math.Abs) > 1e150)
-            throw new InputException("The table holds a number beyond 1e150. Rescale its column.");
-        // Taken about one of the values, a constant column's mean is exactly that value.
-        double mean = values[0] + values.Average(value => value - values[0]);
-        return (mean, Math.Sqrt(values.Average(value => (value - mean) * (value - mean))));
-    }
+    /// <summary>Whether a column counts the rows, from 0 or from 1.</summary>
+    private bool NumbersRows(int column) => Summaries[column] is { Count: >= LeastNumbered, Low: 0 or 1 } summary
+        && summary.Count == Given.GetLength(0) && NumbersIn(column).Index().All(x => x.Item == summary.Low + x.Index);
 }

@@ -5,7 +5,7 @@ using GpuSaddle.Problems;
 
 namespace GpuSaddle;
 
-/// <summary>Fills the gaps of a table of numbers, choosing the rank and the ridge by held-out cells.</summary>
+/// <summary>Fills the gaps of a table of numbers, choosing the model and its ridge by held-out cells.</summary>
 public static class TableCompletion
 {
     private const int MostNamed = 10;
@@ -22,7 +22,8 @@ public static class TableCompletion
     {
         ArgumentNullException.ThrowIfNull(table);
         var context = new FitContext(Plan(options), Team.Solo, progress, cancellationToken);
-        return Complete(table, context, row => $"[{row}, *]", column => $"[*, {column}]");
+        var cells = new StandardisedTable((double[,])table.Clone(), namesIds: _ => false);
+        return Complete(cells, context, row => $"[{row}, *]", column => $"[*, {column}]");
     }
 
     /// <summary>Writes a copy of a text table in which only the gaps have changed.</summary>
@@ -41,7 +42,7 @@ public static class TableCompletion
         AtomicFile.CheckWritable(outputPath, inputPath);
         var table = Table.Read(Input.Of(inputPath), reading);
         CompletedTable result = Complete(table, plan, progress, cancellationToken);
-        AtomicFile.Write(outputPath, stream => table.Write(stream, (i, j) => result.Values[i, j]));
+        result.Save(outputPath, result.Values);
         return result;
     }
 
@@ -57,30 +58,37 @@ public static class TableCompletion
     internal static CompletedTable Complete(
         Table table, FitOptions plan, IProgress<Iteration>? progress, CancellationToken cancellationToken)
     {
+        var context = new FitContext(plan, Team.Solo, progress, cancellationToken);
+        var cells = new StandardisedTable(
+            Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]), j => IdColumn.EndsInId(table.ColumnLabels[j]));
         CompletedTable result = Complete(
-            Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]),
-            new(plan, Team.Solo, progress, cancellationToken),
-            row => Wording.Quote(table.RowLabels[row]), column => Wording.Quote(table.ColumnLabels[column]));
-        return result with { Source = table.Source };
+            cells, context, i => Wording.Quote(table.RowLabels[i]), j => Wording.Quote(table.ColumnLabels[j]));
+        return result with { Source = table.Source, Text = table };
     }
 
     private static CompletedTable Complete(
-        double[,] given, FitContext context, Func<int, string> rowName, Func<int, string> columnName)
+        StandardisedTable table, FitContext context, Func<int, string> rowName, Func<int, string> columnName)
     {
-        var table = new StandardisedTable(given);
         Warn(context, "column", table.EmptyColumns, columnName, "each row's mean, which is only a placeholder");
         Warn(context, "row", table.EmptyRows, rowName, "each column's mean");
-        var found = table.Cells.Flat().Contains(double.NaN) ? new TableSearch(context, table.Cells).Run() : null;
-        TableChoice? best = found?.Best;
-        return new(table.Fill((i, j) => best?.Model.Predict(i, j) ?? 0))
+        int idGaps = table.IdColumns.Sum(j => table.Given.GetLength(0) - table.Summaries[j].Count);
+        if (table.IdColumns.Length > 0)
         {
-            Filled = given.Flat().Count(double.NaN),
-            Status = context.Budget.Exhausted() ?? FitStatus.Converged,
-            Rank = best?.Model.Factors.Rank ?? 0,
-            Lambda = best?.Lambda,
-            Error = best?.Error,
-            BaselineError = found?.Means.Error,
-            ColumnErrors = table.InOwnUnits(column => best?.ErrorIn(column)),
+            context.Warnings.Add($"These columns hold ids, and were not fitted: {Named(table.IdColumns, columnName)}."
+                + (idGaps > 0 ? $" That leaves {Wording.Count(idGaps, "gap")} unfilled." : ""));
+        }
+
+        bool isWanted = table.Cells.Flat().Contains(double.NaN) && context.Budget.Exhausted() is null;
+        TableFit? fit = isWanted ? new TableSearch(context, table.Cells).Run() : null;
+        FitStatus status = context.Budget.Exhausted() ?? FitStatus.Converged;
+        return new(new TableFiller(table, fit, round: false))
+        {
+            Filled = table.Given.Flat().Count(double.NaN) - idGaps,
+            Status = status,
+            Rank = fit?.Best.Model.Rank ?? 0,
+            Lambda = fit?.Best.Model.Lambda,
+            CovarianceShare = fit?.Best.CovarianceShare ?? 0,
+            BaselineError = fit?.BaselineError,
             Warnings = context.Warnings,
         };
     }
@@ -89,10 +97,12 @@ public static class TableCompletion
     {
         if (empty.Length == 0)
             return;
-        string names = string.Join(", ", empty.Take(MostNamed).Select(name));
-        string rest = empty.Length > MostNamed ? $" and {Wording.Number(empty.Length - MostNamed)} more" : "";
         context.Warnings.Add(empty.Length == 1
-            ? $"The {noun} {names} has no numbers. It was filled with {fallback}."
-            : $"The {noun}s {names}{rest} have no numbers. They were filled with {fallback}.");
+            ? $"The {noun} {Named(empty, name)} has no numbers. It was filled with {fallback}."
+            : $"The {noun}s {Named(empty, name)} have no numbers. They were filled with {fallback}.");
     }
+
+    private static string Named(int[] places, Func<int, string> name) =>
+        string.Join(", ", places.Take(MostNamed).Select(name))
+        + (places.Length > MostNamed ? $" and {Wording.Number(places.Length - MostNamed)} more" : "");
 }

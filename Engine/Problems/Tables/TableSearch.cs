@@ -1,103 +1,118 @@
-using GpuSaddle.Data;
 using GpuSaddle.Devices;
 using GpuSaddle.Fitting;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Problems;
 
-/// <summary>The model of all the cells at one λ, and the errors that the same λ made on held-out cells.</summary>
-internal sealed record TableChoice(TableModel Model, double Lambda, (int Column, double Error)[] HeldOut)
-{
-    /// <summary>The errors in a column need to be this many to say more than the whole table's do.</summary>
-    private const int EnoughErrors = 10;
-
-    private readonly ILookup<int, double> _byColumn = HeldOut.ToLookup(cell => cell.Column, cell => cell.Error);
-
-    public double Error { get; } = RootMeanSquare(HeldOut.Select(cell => cell.Error));
-
-    public double ErrorIn(int column) =>
-        _byColumn[column].Count() < EnoughErrors ? Error : RootMeanSquare(_byColumn[column]);
-
-    private static double RootMeanSquare(IEnumerable<double> errors) =>
-        Math.Sqrt(errors.Average(error => error * error));
-}
+/// <summary>What the held-out cells chose.</summary>
+/// <param name="Best">The model, and its predictions of the held-out cells after clipping.</param>
+/// <param name="Clips">The ends of each column's range that its fills may not pass.</param>
+/// <param name="BaselineError">The error of the columns' means on the same cells.</param>
+internal sealed record TableFit(TableChoice Best, (bool Below, bool Above)[] Clips, double BaselineError);
 
 /// <summary>
-/// Lowers λ until held-out cells are predicted worse. The fit of all the cells walks beside those that leave some out,
-/// so the best answer so far is always at hand.
+/// Lowers the ridge of each kind of model until held-out cells are predicted worse, and blends the best of each. The
+/// fit of all the cells walks beside those that leave some out, so the best answer so far is always at hand.
 /// </summary>
 internal sealed class TableSearch(FitContext context, double[,] cells)
 {
-    private const int Folds = 10, EnoughHeldOut = 1000, MostRank = 128, Patience = 3;
+    private const int MostRank = 128, MostStrikes = 3;
 
     /// <summary>λ falls by this factor at each stage, and ends where double precision does.</summary>
-    private const double Shrink = 0.7, LeastShare = 1e-10;
+    private const double LambdaShrink = 0.7, LeastLambdaShare = 1e-10;
+
+    /// <summary>The same for the covariance's ridge, which acts on squares.</summary>
+    private const double FirstRidge = 2, RidgeShrink = 0.4, LeastRidge = 1e-7;
+
+    /// <summary>As shares of the best error: a new best, a gain worth going on for, and a clear loss.</summary>
+    private const double Better = 0.9999, Gaining = 0.999, Losing = 1.02;
 
     private readonly int _rows = cells.GetLength(0), _columns = cells.GetLength(1);
+    private readonly HeldOutFolds _folds = new(cells, context.Options.SeedOf(RandomStream.Estimate));
 
-    /// <summary>The choice of column means alone, and the best choice; null if a limit came before any.</summary>
-    public (TableChoice Means, TableChoice Best)? Run()
+    private bool IsOver => context.Budget.Exhausted() is not null;
+
+    /// <summary>Null if a limit came before any answer.</summary>
+    public TableFit? Run()
     {
-        int[] given = [.. Enumerable.Range(0, cells.Length).Where(cell => !double.IsNaN(cells.Flat()[cell]))];
-        int[][] folds = HoldOut(given);
+        ColumnSummary[][] columns = [.. _folds.Tables.Select(ColumnSummary.Of)];
         int mostRank = context.Options.Rank is null
             ? Math.Min(MostRank, Math.Min(_rows, _columns))
             : context.RankFor(_rows, _columns);
-        int fits = folds.Length + 1, vectors = fits * FitPlan.Vectors;
-        var workload = new Workload(_rows, _columns, given.Length, mostRank, vectors, EntryArrays: fits);
+        int fits = columns.Length, vectors = fits * FitPlan.Vectors;
+        var workload = new Workload(_rows, _columns, _folds.Given, mostRank, vectors, EntryArrays: fits);
         using IBackend<double> backend = context.OpenDevice<double>(workload);
+
+        // A covariance has every rank, so it has no part where the rank is limited.
+        TableChoice? covariance =
+            context.Options.Rank is null && CovariancePath.IsAffordable(cells) ? BestCovariance() : null;
+        TableChoice? lowRank = BestLowRank(backend, mostRank);
+        if ((lowRank is null || covariance is null ? lowRank ?? covariance : TableChoice.Blend(lowRank, covariance))
+            is not { } best)
+        {
+            return null;
+        }
+
+        var clips = Clipping.Choose(best.HeldOut, columns, columns[^1]);
+        TableChoice With(Func<HeldOutCell, ColumnSummary, double> predict) => best with
+        {
+            HeldOut = Array.ConvertAll(
+                best.HeldOut, cell => cell with { Predicted = predict(cell, columns[cell.Fold][cell.Column]) }),
+        };
+        return new(With((cell, column) => column.Clamp(cell.Predicted, clips[cell.Column])), clips,
+            With((_, column) => column.Mean).Error);
+    }
+
+    /// <summary>Fits at a ridge that falls from the first to the last, until the error has stopped falling.</summary>
+    /// <param name="ridges">The first ridge, the factor between stages, and the last.</param>
+    /// <param name="fit">Fits one of the folds' tables at a ridge. Null if a limit came first.</param>
+    /// <param name="bar">The share of the best error above which a stage counts against going on.</param>
+    private TableChoice? Walk(
+        (double First, double Shrink, double Last) ridges, Func<int, double, TableEstimate?> fit,
+        Func<TableEstimate, double> bar)
+    {
+        TableChoice? best = null;
+        double ridge = ridges.First;
+        for (int strikes = 0; ridge > ridges.Last && strikes < MostStrikes; ridge *= ridges.Shrink)
+        {
+            if (_folds.Judge(table => fit(table, ridge) is var model && !IsOver ? model : null) is not { } choice
+                || !double.IsFinite(choice.Error))
+            {
+                break;
+            }
+
+            strikes = choice.Error > bar(choice.Model) * best?.Error ? strikes + 1 : 0;
+            best = best is null || choice.Error < Better * best.Error ? choice : best;
+        }
+
+        return best;
+    }
+
+    private TableChoice? BestCovariance()
+    {
+        int threads = context.Options.Threads ?? Environment.ProcessorCount;
+        CovariancePath[] paths = [.. _folds.Tables.Select(table => new CovariancePath(table, context.Budget, threads))];
+        return Walk((FirstRidge, RidgeShrink, LeastRidge), (table, ridge) => paths[table].Fit(ridge), _ => Gaining)
+            is { } best ? best with { CovarianceShare = 1 } : null;
+    }
+
+    private TableChoice? BestLowRank(IBackend<double> backend, int mostRank)
+    {
         List<RidgePath> paths = [];
         try
         {
-            foreach (int[] hidden in folds.Append([]))
-                paths.Add(new(context, backend, Without(hidden), mostRank));
+            foreach (double[,] table in _folds.Tables.TakeWhile(_ => !IsOver))
+                paths.Add(new(context, backend, Observations.FromMatrix(table), mostRank));
             // Standardised cells have this Frobenius norm, which bounds the λ at which every component is dead.
-            return Walk(Math.Sqrt(given.Length), mostRank, lambda =>
-            {
-                (int, double)[] errors =
-                    [.. folds.Zip(paths).SelectMany(fold => Errors(fold.Second.Fit(lambda), fold.First))];
-                return new(paths[^1].Fit(lambda), lambda, errors);
-            });
+            double start = Math.Sqrt(_folds.Given);
+            // A level error may only be a gap in the spectrum, so it counts against going on only at full rank.
+            return Walk((start, LambdaShrink, LeastLambdaShare * start),
+                (table, lambda) => IsOver ? null : paths[table].Fit(lambda),
+                model => model.Rank == mostRank ? Gaining : Losing);
         }
         finally
         {
             paths.ForEach(path => path.Dispose());
         }
     }
-
-    private (TableChoice, TableChoice)? Walk(double start, int mostRank, Func<double, TableChoice> fit)
-    {
-        TableChoice? means = null, best = null;
-        var path = new LambdaPath(Shrink, Patience) { Lambda = start };
-        while (!path.IsDone && path.Lambda > LeastShare * start)
-        {
-            TableChoice choice = fit(path.Lambda);
-            if (context.Budget.Exhausted() is not null)
-                break;
-            means ??= choice;
-            // A level error may only be a gap in the spectrum, so it counts against going on only at full rank.
-            if (path.Record(choice.Error, allowance: choice.Model.Factors.Rank == mostRank ? -0.001 : 0.02))
-                best = choice;
-        }
-
-        return best is null ? null : (means!, best);
-    }
-
-    /// <summary>Random tenths of the cells: as many as it takes to measure an error well.</summary>
-    private int[][] HoldOut(int[] given)
-    {
-        ulong seed = context.Options.SeedOf(RandomStream.Estimate);
-        int size = Math.Max(1, given.Length / Folds), count = Math.Min(Folds, 1 + (EnoughHeldOut / size));
-        return [.. given.OrderBy(cell => Gaussian.Hash(seed, cell)).Chunk(size).Take(count)];
-    }
-
-    private Observations Without(int[] hidden)
-    {
-        double[,] rest = (double[,])cells.Clone();
-        Array.ForEach(hidden, cell => rest.Flat()[cell] = double.NaN);
-        return Observations.FromMatrix(rest);
-    }
-
-    private IEnumerable<(int Column, double Error)> Errors(TableModel model, int[] hidden) =>
-        hidden.Select(cell => (cell % _columns, model.Predict(cell / _columns, cell % _columns) - cells.Flat()[cell]));
 }
