@@ -144,11 +144,31 @@ public class FeatureTableTests
     [InlineData("item,genre\n1,a\n2,a,b\n3,b\n4,b\n", null, "Line 3 of in has 3 fields")]
     [InlineData("item\n1\n2\n", null, "one column")]
     [InlineData("item,genre\n", null, "no rows")]
-    [InlineData("item,genre\n1,a\n", "film", "no column 'film'. It has 'item', 'genre'")]
+    [InlineData("item,genre\n1,a\n", "film", "no column named 'film'. It has 'item', 'genre'")]
     [InlineData("item;size\n1;1,234\n2;2,345\n", null, "Column 'size' of in has '1,234'")]
     [InlineData("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 1 3\n", null, "not a table of features")]
     public void Bad_input_is_refused_with_its_place(string text, string? columns, string message) =>
         Assert.Contains(message, Refusal(() => Table(text, new() { Columns = columns })));
+
+    [Fact]
+    public void Options_for_reading_are_obeyed_or_refused()
+    {
+        const string Ages = "user,age\na,20\nb,-1\nc,20\nd,-1\n";
+        Assert.Equal(2, Table(Ages, new() { Missing = ["-1"] }).Columns[0].Gaps);
+        Assert.Contains("TimeColumn", Refusal(() => Table(Ages, new() { TimeColumn = "age" })));
+    }
+
+    [Fact]
+    public void Json_lines_are_read_with_their_lists()
+    {
+        var table = Table("""
+            {"id": "a", "year": 1979, "genres": ["Horror", "Sci-Fi"]}
+            {"id": "b", "year": 1985, "genres": ["Comedy", "Sci-Fi"]}
+            {"id": "c", "year": 1985, "genres": ["Comedy"]}
+            """);
+        Assert.Equal("year Number, genres List", Kinds(table));
+        Assert.Equal(["comedy", "sci-fi"], table.Blocks[1].Vocabulary);
+    }
 
     [Fact]
     public void Every_form_of_a_table_gives_the_same_features()

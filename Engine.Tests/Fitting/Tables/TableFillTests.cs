@@ -127,8 +127,8 @@ public class TableFillTests
         CompletedTable result = TableCompletion.Complete(path, folder.PathOf("out.csv"), Defaults);
 
         Assert.Equal(TableCompletion.Complete(given, Defaults).Values, Grid.Of(40, 4, (i, j) => result.Values[i, j]));
-        Assert.Equal((Gaps(given).Length, double.NaN), (result.Filled, result.Values[5, 5]));
-        Assert.Contains("'n', 'PassengerId'. That leaves 1 gap", Assert.Single(result.Warnings));
+        Assert.Equal((Gaps(given).Length, null), (result.Filled, result.ColumnErrors[4]));
+        Assert.Contains("column 'n'", Assert.Single(result.Warnings));
     }
 
     [Fact]

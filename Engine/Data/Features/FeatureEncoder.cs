@@ -65,8 +65,7 @@ internal sealed record FeatureEncoder(IReadOnlyList<BlockEncoder> Blocks, IReadO
         return new(blocks, warnings);
     }
 
-    /// <summary>The first few names, quoted, for a message.</summary>
-    public static string Listed(IEnumerable<string> names)
+    private static string Listed(IEnumerable<string> names)
     {
         const int MostShown = 12;
         string[] all = [.. names.Select(Wording.Quote)];

@@ -12,7 +12,8 @@ internal sealed class FeatureReader
     private readonly Sheet _sheet;
     private readonly RawTableBuilder _table;
     private readonly RecordScanner _record;
-    private readonly List<string> _warnings = [];
+    private readonly ValueCodes? _codes;
+    private readonly string? _idDoubt;
     private readonly int[] _fields;
     private readonly int _idField, _mostFields;
     private readonly byte[] _idName;
@@ -30,13 +31,13 @@ internal sealed class FeatureReader
         if (width < 2)
         {
             throw new InputException($"{sheet.Name} has one column, where an id and at least one feature are needed."
-                + (sheet.IsText ? " If its separator is unusual, give --separator." : ""));
+                + sheet.Hint);
         }
-        int[] named = [.. ColumnChoice.Split(options.Columns).Select(Find)];
+        int[] named = [.. ColumnChoice.Split(options.Columns).Select(name => sheet.Require(name, "Columns"))];
         if (named.Distinct().Count() < named.Length)
             throw new InputException($"A column of {sheet.Name} is asked for twice. Give ID[,FEATURE,...].");
-        (_idField, string? doubt) = named.Length > 0 ? (named[0], null) : IdColumn.Find(sheet, isId);
-        _warnings.AddRange(doubt is null ? [] : [doubt]);
+        (_idField, _idDoubt) = named.Length > 0 ? (named[0], null) : IdColumn.Find(sheet, isId);
+        _codes = ValueCodes.Of(options);
         _fields = named.Length > 1 ? named[1..] : [.. Enumerable.Range(0, width).Where(field => field != _idField)];
         _mostFields = named.Length > 1 ? int.MaxValue : width;
         _idName = Encoding.UTF8.GetBytes(sheet.Header?.ElementAtOrDefault(_idField) ?? "");
@@ -45,17 +46,13 @@ internal sealed class FeatureReader
 
     public static RawTable Read(Input input, ReadOptions options, Func<string, bool>? isId)
     {
-        if (options.Duplicates is not null || options.RowLabels is not null)
+        if (options is not { Duplicates: null, RowLabels: null, Values: null, TimeColumn: null, DayFirst: null })
         {
-            throw new InputException("A feature table takes neither Duplicates nor RowLabels: the lines of one id are "
-                + "merged, and Columns names the id.");
+            throw new InputException("A feature table takes none of Duplicates, RowLabels, Values, TimeColumn and "
+                + "DayFirst. The lines of one id are merged, and Columns names the id.");
         }
         return FeatureSheet.Read(input, options, sheet => new FeatureReader(sheet, options, isId).Read(options));
     }
-
-    private int Find(string name) => name != "" && _sheet.IndexOf(name) is >= 0 and var field ? field
-        : throw new InputException($"{_sheet.Name} has no column {Wording.Quote(name)}. It has "
-            + FeatureEncoder.Listed(Enumerable.Range(0, _sheet.Width).Select(_sheet.NameOf)) + ".");
 
     private void AddColumns()
     {
@@ -86,7 +83,8 @@ internal sealed class FeatureReader
         }
         var table = _table.Build(options.DecimalComma);
         long repeats = _rows - table.Ids.Count;
-        var source = (_sheet.Summary with { RowsRead = _rows + _withoutId, Missing = _withoutId, Warnings = _warnings })
+        var source = (_sheet.Summary with { RowsRead = _rows + _withoutId, Missing = _withoutId })
+            .WarnIf(_idDoubt is not null, _idDoubt ?? "")
             .WarnIf(_withoutId > 0, $"Skipped {Wording.Count(_withoutId, "row")} of {_sheet.Name} with no id.")
             .WarnIf(repeats > 0 && repeats < FewRepeats * _rows,
                 $"Merged {Wording.Count(repeats, "row")} of {_sheet.Name} with an earlier row of the same id.")
@@ -104,7 +102,7 @@ internal sealed class FeatureReader
     private string? ReadRow()
     {
         if (_record.Unclosed)
-            return "opens a quote that is never closed";
+            return StrayQuotes.NeverClosed;
         if (_record.Filled > _mostFields)
         {
             return $"has {_record.Filled} fields where {_mostFields} are expected. Quote any field that holds the "
@@ -120,7 +118,11 @@ internal sealed class FeatureReader
         }
         int id = _table.AddId(text);
         for (int column = 0; column < _fields.Length; column++)
-            _table.Add(id, column, Field(_fields[column]));
+        {
+            var value = Field(_fields[column]);
+            if (_codes?.Parse(value, null, out _) != NumberKind.Missing)
+                _table.Add(id, column, value);
+        }
         _rows++;
         return null;
     }

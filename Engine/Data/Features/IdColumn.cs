@@ -48,9 +48,6 @@ internal static partial class IdColumn
     /// <summary>Whether a field is a name that a column of ids is likely to have.</summary>
     public static bool NamesIds(string name) => Evidence(name) > 0;
 
-    /// <summary>Whether a name says outright that its column holds ids, as "PassengerId" does.</summary>
-    public static bool EndsInId(string name) => Evidence(name) == UsualId || IdName().IsMatch(name);
-
     /// <summary>Whether the values count the lines, from 0 or from 1.</summary>
     public static bool Counts(IReadOnlyList<string> values) => values.Count > 2
         && values.Select((value, at) => NumberText.ValueOf(value) - at).Distinct().Take(2).ToArray() is [0 or 1];
@@ -61,14 +58,10 @@ internal static partial class IdColumn
         bool isUsual = Names(UserRole, name) || Names(ItemRole, name);
         if (isUsual && (key.EndsWith("id", StringComparison.Ordinal) || key is "isbn" or "asin" or "sku"))
             return UsualId;
-        return key == "id" ? PlainId : isUsual && key != "title" || IdName().IsMatch(name) ? OtherId : 0;
+        return key == "id" ? PlainId : isUsual && key != "title" || ColumnNames.IsId(name) ? OtherId : 0;
     }
 
     private static bool Names(int role, string name) => ColumnNames.Find([name], role) == 0;
-
-    // "paid" and "grid" end in the same letters.
-    [GeneratedRegex(@"((^|[^A-Za-z])(?i:id)|[a-z](Id|ID))s?$")]
-    private static partial Regex IdName();
 
     [GeneratedRegex(@"((^|[^A-Za-z])(?i:id|key|ean|upc)|[a-z](Id|ID)|(?i:code|zip|phone|isbn(1[03])?))s?$")]
     private static partial Regex CodeName();

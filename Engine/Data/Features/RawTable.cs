@@ -12,8 +12,8 @@ internal sealed record RawTable(string Name, IdMap Ids, IReadOnlyList<RawColumn>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>The column with this name, if need be in another case or punctuation.</summary>
-    public RawColumn? Find(string name) => Columns.FirstOrDefault(column => column.Name == name)
-        ?? Columns.FirstOrDefault(column => ColumnNames.Key(column.Name) == ColumnNames.Key(name));
+    public RawColumn? Find(string name) =>
+        Columns.ElementAtOrDefault(ColumnNames.IndexOf([.. Columns.Select(column => column.Name)], name));
 }
 
 /// <summary>Gathers the cells of a <see cref="RawTable"/>, as UTF-8, in any order.</summary>

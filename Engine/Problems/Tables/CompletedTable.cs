@@ -12,7 +12,6 @@ public sealed record CompletedTable
     internal CompletedTable(TableFiller filler) => Fill(filler);
 
     /// <summary>The table's numbers, without its labels. Those that were given are unchanged.</summary>
-    /// <remarks>A gap in a file's column of ids is not filled, and is NaN here.</remarks>
     public double[,] Values { get; private set; }
 
     /// <summary>The number of gaps that were filled.</summary>

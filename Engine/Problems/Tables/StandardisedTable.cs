@@ -13,9 +13,7 @@ internal sealed class StandardisedTable
     /// <summary>Fewer rows than this may count up by chance.</summary>
     private const int LeastNumbered = 20;
 
-    /// <param name="given">The whole table, with NaN in the gaps.</param>
-    /// <param name="namesIds">Whether a column's name says that it holds ids.</param>
-    public StandardisedTable(double[,] given, Func<int, bool> namesIds)
+    public StandardisedTable(double[,] given)
     {
         (Given, Summaries) = (given, ColumnSummary.Of(given));
         int[] all = [.. Enumerable.Range(0, Summaries.Length)];
@@ -25,7 +23,7 @@ internal sealed class StandardisedTable
         if (Summaries.Any(column => column.Count > 0 && Math.Max(-column.Low, column.High) > Greatest))
             throw new InputException("The table holds a number beyond 1e150. Rescale its column.");
         int[] varying = [.. all.Where(j => Summaries[j].Deviation > 0)];
-        IdColumns = [.. varying.Where(j => namesIds(j) ? NumbersIn(j).All(double.IsInteger) : NumbersRows(j))];
+        IdColumns = [.. varying.Where(NumbersRows)];
         Columns = [.. varying.Except(IdColumns)];
         int[] RowsWith(int[] columns, bool numbers) => [.. Enumerable.Range(0, given.GetLength(0))
             .Where(i => Array.Exists(columns, j => !double.IsNaN(given[i, j])) == numbers)];
@@ -53,6 +51,7 @@ internal sealed class StandardisedTable
 
     public int[] EmptyColumns { get; }
 
+    /// <summary>Those that number the rows. A file's reader has already set aside those named as ids.</summary>
     public int[] IdColumns { get; }
 
     /// <summary>The numbers that a column of the whole table was given.</summary>

@@ -22,7 +22,7 @@ public static class TableCompletion
     {
         ArgumentNullException.ThrowIfNull(table);
         var context = new FitContext(Plan(options), Team.Solo, progress, cancellationToken);
-        var cells = new StandardisedTable((double[,])table.Clone(), namesIds: _ => false);
+        var cells = new StandardisedTable((double[,])table.Clone());
         return Complete(cells, context, row => $"[{row}, *]", column => $"[*, {column}]");
     }
 
@@ -59,8 +59,7 @@ public static class TableCompletion
         Table table, FitOptions plan, IProgress<Iteration>? progress, CancellationToken cancellationToken)
     {
         var context = new FitContext(plan, Team.Solo, progress, cancellationToken);
-        var cells = new StandardisedTable(
-            Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]), j => IdColumn.EndsInId(table.ColumnLabels[j]));
+        var cells = new StandardisedTable(Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]));
         CompletedTable result = Complete(
             cells, context, i => Wording.Quote(table.RowLabels[i]), j => Wording.Quote(table.ColumnLabels[j]));
         return result with { Source = table.Source, Text = table };
@@ -71,19 +70,15 @@ public static class TableCompletion
     {
         Warn(context, "column", table.EmptyColumns, columnName, "each row's mean, which is only a placeholder");
         Warn(context, "row", table.EmptyRows, rowName, "each column's mean");
-        int idGaps = table.IdColumns.Sum(j => table.Given.GetLength(0) - table.Summaries[j].Count);
         if (table.IdColumns.Length > 0)
-        {
-            context.Warnings.Add($"These columns hold ids, and were not fitted: {Named(table.IdColumns, columnName)}."
-                + (idGaps > 0 ? $" That leaves {Wording.Count(idGaps, "gap")} unfilled." : ""));
-        }
+            context.Warnings.Add($"Row numbers are not fitted as data: column {Named(table.IdColumns, columnName)}.");
 
         bool isWanted = table.Cells.Flat().Contains(double.NaN) && context.Budget.Exhausted() is null;
         TableFit? fit = isWanted ? new TableSearch(context, table.Cells).Run() : null;
         FitStatus status = context.Budget.Exhausted() ?? FitStatus.Converged;
         return new(new TableFiller(table, fit, round: false))
         {
-            Filled = table.Given.Flat().Count(double.NaN) - idGaps,
+            Filled = table.Given.Flat().Count(double.NaN),
             Status = status,
             Rank = fit?.Best.Model.Rank ?? 0,
             Lambda = fit?.Best.Model.Lambda,

@@ -65,13 +65,12 @@ internal sealed class TableFiller(StandardisedTable table, TableFit? fit, bool r
     private static int? Decimals(IEnumerable<double> numbers) => Enumerable.Range(0, MostDecimals + 1).Cast<int?>()
         .FirstOrDefault(decimals => numbers.All(x => Math.Round(x, decimals!.Value) == x));
 
-    /// <summary>The table with its gaps filled, but for those among ids.</summary>
+    /// <summary>The table with its gaps filled.</summary>
     /// <param name="unfitted">The number for a column's gaps where no model speaks.</param>
     /// <param name="fitted">The number for a gap of the standardised cells, in its column's own units.</param>
     private double[,] Fill(Func<int, double> unfitted, Func<int, int, double> fitted)
     {
         double[] plain = [.. _columns.Select((_, j) => Rounded(j, unfitted(j)))];
-        Array.ForEach(table.IdColumns, j => plain[j] = double.NaN);
         double[,] given = table.Given;
         double[,] filled =
             Grid.Of(given.GetLength(0), plain.Length, (i, j) => double.IsNaN(given[i, j]) ? plain[j] : given[i, j]);
