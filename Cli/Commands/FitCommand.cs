@@ -52,9 +52,7 @@ internal sealed class FitCommand : ToolCommand
             return ExitStatus.Done;
         terminal.WriteTo(parsed.GetRequiredValue(_output), fit.Model.Save);
 
-        // Implicit feedback is judged by its rankings. For ratings they are a cost that evaluate can pay.
-        int top = fit.Model.Loss == Loss.Implicit ? DefaultTop : 0;
-        Evaluation? scores = test is null ? null : fit.Model.Evaluate(test, top);
+        Evaluation? scores = test is null ? null : fit.Model.EvaluateBriefly(test, DefaultTop);
         Tell(parsed, terminal, dataName, new FitOutcome(fit, loading, scores));
         return fit.Report.Status == FitStatus.Cancelled || terminal.Interrupts.Defer().IsCancellationRequested
             ? ExitStatus.Interrupted

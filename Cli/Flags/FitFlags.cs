@@ -9,6 +9,7 @@ internal sealed class FitFlags : FlagSet<FitOptions>
     public FitFlags(Command command) : base(command)
     {
         AddModelFlags();
+        AddClickFlags();
         AddSolverFlags();
         AddRunFlags(this);
         AddCheckpointFlags();
@@ -54,10 +55,22 @@ internal sealed class FitFlags : FlagSet<FitOptions>
             (o, loss) => o with { Loss = loss });
         Value("--huber-delta", "X", "Where Huber's loss turns linear. By default, the values' standard deviation.",
             (o, given) => o with { HuberDelta = given.Number() });
-        Value("--confidence", "X", "Implicit feedback weighs a count by 1 + X ln(1 + count). The default is 2.",
-            (o, given) => o with { Confidence = given.Number() });
         Switch("--no-seen", "Leave the training cells out of the model. It is smaller, but may recommend seen items.",
             o => o with { KeepSeenItems = false });
+    }
+
+    private void AddClickFlags()
+    {
+        Value("--confidence", "X", "A click weighs 1 + X ln(1 + count). By default it is chosen, or 2 with --lambda.",
+            (o, given) => o with { Confidence = given.Number() });
+        Value("--neighbours", "auto|N", "How many neighbours each item keeps, for clicks. auto is 200 if they help.",
+            (o, given) => given.IsAuto ? o with { AutoNeighbours = true } : o with { Neighbours = given.Integer() });
+        Value("--blend", "SHARE", "The neighbours' share of each score, from 0 to 1. By default it is chosen.",
+            (o, given) => o with { Blend = given.Number() });
+        Value("--popularity-discount", "X", "How far neighbours hold popular items back, 0 to 1. By default, chosen.",
+            (o, given) => o with { PopularityDiscount = given.Number() });
+        Value("--activity-discount", "X", "How far neighbours discount busy users, 0 to 1. By default it is chosen.",
+            (o, given) => o with { ActivityDiscount = given.Number() });
     }
 
     private void AddSolverFlags()

@@ -24,6 +24,7 @@ internal sealed record FitOutcome(FitResult Fit, TimeSpan Loading, Evaluation? T
         json.Number("entries", report.Entries);
         json.Number("rank", report.Rank);
         json.Number("lambda", report.Lambda);
+        report.Settings?.WriteJson(json, "settings");
         json.Number("objective", report.Objective);
         json.Number("gradientNorm", report.GradientNorm);
         json.Number("passes", report.Passes);

@@ -7,7 +7,8 @@ internal static class FitWords
     [
         new("Data", $"{Count(report.Entries, "entry", "entries")} in {Count(report.Rows, "row")} "
             + $"and {Count(report.Columns, "column")}"),
-        new("Model", $"rank {report.Rank}, " + (report.Lambda is { } lambda ? $"lambda {lambda:G4}" : "learned ridge")),
+        new("Model", Model(report)),
+        .. report.Settings is { } settings ? [new Fact("Settings", settings.Flags())] : Array.Empty<Fact>(),
         new("Status", $"{Status(report)} after {Count(report.Passes, "pass", "passes")} and "
             + $"{Count(report.HessianProducts, "Hessian product")}, in {report.Elapsed.TotalSeconds:F2} s on "
             + $"{report.Device} ({report.Precision.ToString().ToLowerInvariant()} precision)"),
@@ -19,6 +20,15 @@ internal static class FitWords
 
     public static string Count(long count, string one, string? many = null) =>
         $"{count:N0} {(count == 1 ? one : many ?? one + "s")}";
+
+    private static string Model(FitReport report)
+    {
+        string ridge = report.Lambda is { } lambda ? $"lambda {lambda:G4}" : "learned ridge";
+        string? neighbours = report.Settings?.Blend is { } blend
+            ? $"; item neighbours give {100 * blend:G3}% of each score"
+            : null;
+        return $"rank {report.Rank}, {ridge}{neighbours}";
+    }
 
     private static string Status(FitReport report) => report.Status switch
     {

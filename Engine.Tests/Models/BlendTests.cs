@@ -179,7 +179,7 @@ public class BlendTests
     private static Model Build()
     {
         Observations all = DenseWalk.Observe(X), data = all.Subset(entry => all.Values[entry] > 0);
-        WeightedLists table = WalkTable.Build(Walk, data, Team.Solo, threads: 1, () => false);
+        WeightedLists table = WalkTable.Build(Walk, data, Team.Solo, threads: 1, () => false).Table;
         return new(MadeUp.Random(Users, Items, Rank, biases: false, loss: Loss.Implicit).Parts with
         {
             Seen = data.Pattern,

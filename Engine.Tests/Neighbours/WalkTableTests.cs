@@ -56,7 +56,7 @@ public class WalkTableTests
 
         static string[] Lines(Observations data, Team team, int threads)
         {
-            WeightedLists table = WalkTable.Build(Usual, data, team, threads, () => false);
+            WeightedLists table = WalkTable.Build(Usual, data, team, threads, () => false).Table;
             return [.. data.ColumnIds.Select((id, j) => $"{id}: " + string.Join(' ', Enumerable.Range(0, table[j].Count)
                 .Select(place => $"{data.ColumnIds[table[j][place].Index]}={table[j][place].Weight:R}"))).Order()];
         }
@@ -98,5 +98,5 @@ public class WalkTableTests
     }
 
     private static WeightedLists Build(Observations data, Walk walk = null) =>
-        WalkTable.Build(walk ?? Usual, data, Team.Solo, threads: 2, () => false);
+        WalkTable.Build(walk ?? Usual, data, Team.Solo, threads: 2, () => false).Table;
 }

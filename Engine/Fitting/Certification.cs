@@ -14,7 +14,7 @@ internal static class Certification
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         FitOptions options = state.Options;
-        Gap? gap = options.Certify || options.AutoRank ? state.MeasureGap() : null;
+        Gap? gap = options.Certify || options.GrowsRank ? state.MeasureGap() : null;
         if (options.Certify && gap?.Relative > state.Plan.GapTolerance
             && outcome is { Status: FitStatus.Converged, Kind: CertificateKind.FirstOrder })
         {

@@ -63,9 +63,12 @@ internal sealed class Checkpoints(FitContext context, Observations data)
 
     /// <summary>The options that shape the objective. Devices, threads, tolerances and limits may change.</summary>
     private static string Describe(FitOptions o) => string.Create(CultureInfo.InvariantCulture,
-        $"rank={o.Rank} auto-rank={o.AutoRank} lambda={o.Lambda} ridge-scaling={o.RidgeScaling} "
+        $"rank={o.Rank} auto-rank={o.AutoRank} lambda={o.Lambda} "
+        + $"ridge-scaling={o.GivenRidgeScaling ?? RidgeScaling.Constant} "
         + $"bias-lambda={o.BiasLambda} exact={o.Exact} biases={o.HasBiases} method={o.Method} loss={o.Loss} "
-        + $"huber-delta={o.HuberDelta} confidence={o.Confidence} seed={o.Seed}");
+        + $"huber-delta={o.HuberDelta} confidence={o.Confidence} seed={o.Seed} "
+        + $"neighbours={o.Neighbours} blend={o.Blend} popularity-discount={o.PopularityDiscount} "
+        + $"activity-discount={o.ActivityDiscount}");
 
     /// <summary>A sum of the entries' hashes, which depends neither on their order nor on who holds them.</summary>
     private static string Fingerprint(Observations data, Team team)

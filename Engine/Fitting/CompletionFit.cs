@@ -1,6 +1,7 @@
 using System.Numerics;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
+using GpuSaddle.Models;
 using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Fitting;
@@ -31,8 +32,10 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         state.Space.Trim();
         _checkpoints.Write(Now);
 
-        var model = new Model(state.ToModel(_options.KeepSeenItems ? cells.Pattern : null));
-        return new(model, Reports.Of(state, outcome, certificate));
+        ModelParts model = schedule.Complete(state.ToModel(_options.KeepSeenItems ? cells.Pattern : null));
+        model = FitNotes.Annotate(model, cells, Reports.StatusOf(outcome), context.Team);
+        context.Warnings.AddRange(FitNotes.ClickWarnings(cells, context));
+        return new(new(model), Reports.Of(state, outcome, certificate) with { Settings = schedule.Settings });
     }
 
     private IBackend<T> OpenDevice(int rank)

@@ -38,7 +38,6 @@ internal sealed class CompletionState<T> : FitState<T> where T : unmanaged, IFlo
     /// <summary>Fixes the prior at λ, with the scales and the biases' precision that the cells call for.</summary>
     public void FixPrior(double lambda, RidgeScaling scaling)
     {
-        double power = scaling switch { RidgeScaling.Constant => 0, RidgeScaling.SqrtCount => 0.5, _ => 1 };
         double[] biasPrecisions = (Space.Layout.HasBiases, Options.BiasLambda) switch
         {
             (false, _) => [0, 0],
@@ -47,7 +46,7 @@ internal sealed class CompletionState<T> : FitState<T> where T : unmanaged, IFlo
         };
         foreach (Side side in Sides.Both)
         {
-            Prior.ScaleBy(side, new(power), Cells.Counts(side));
+            Prior.ScaleBy(side, ScalingOf(side, scaling), Cells.Counts(side));
             Prior.Set(side, new double[Rank], biasPrecisions[(int)side]);
         }
 
@@ -75,6 +74,10 @@ internal sealed class CompletionState<T> : FitState<T> where T : unmanaged, IFlo
             NoiseVariance = Prior.Noise is { } noise ? Units.Objective(noise) : null,
         };
     }
+
+    private CountScaling ScalingOf(Side side, RidgeScaling scaling) => new(
+        scaling.Power(),
+        scaling == RidgeScaling.Confidence ? Math.Max(0, Cells.MeanWeight - 1) / Space.Count(side.Other()) : 0);
 
     private void Measure()
     {

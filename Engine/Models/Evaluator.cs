@@ -14,6 +14,9 @@ internal sealed class Evaluator(Model model, Observations test)
     /// <summary>Where more users have a relevant item, this many are ranked, drawn by their ids.</summary>
     public int MostRankedUsers { get; init; } = int.MaxValue;
 
+    /// <summary>Threads for the ranking. Null means one for each processor.</summary>
+    public int? Threads { get; init; }
+
     public Evaluation Evaluate(int top, double? relevantFrom, bool clip, CancellationToken token)
     {
         if (top < 0)
@@ -51,14 +54,17 @@ internal sealed class Evaluator(Model model, Observations test)
         };
     }
 
-    /// <summary>
-    /// One number by which to compare models on a validation slice, where less is better: −NDCG at 10 under implicit
-    /// feedback, and otherwise the training loss. Both are sums, which add up over processes that share the rows.
-    /// </summary>
-    public double ValidationLoss(CancellationToken token = default) => _loss.CountsEveryCell
-        ? Ranking(10, null, byPopularity: false, token) is { } ranking ? -ranking.Ndcg * ranking.Users : 0
-        : Entry.All(test).Sum(cell =>
-            _loss.At(model.Score(_rows[cell.Row], _columns[cell.Column]), Target(cell), cell.Weight).Value);
+    /// <summary>The training loss summed over the test entries, which adds up over processes.</summary>
+    public double ValidationLoss() => Entry.All(test).Sum(cell =>
+        _loss.At(model.Score(_rows[cell.Row], _columns[cell.Column]), Target(cell), cell.Weight).Value);
+
+    /// <summary>The NDCG of each user who has a relevant item, in the order of the test rows.</summary>
+    public double[] Ndcgs(int top)
+    {
+        var sums = new RankingSums(top);
+        return [.. Lists(RankedUsers(relevantFrom: null), top, byPopularity: false, CancellationToken.None)
+            .Select(list => sums.Add(list.Items, [.. Relevant(list.Row, relevantFrom: null)]))];
+    }
 
     /// <summary>The model's scores, entry by entry. A row's history is gone through once, not for each entry.</summary>
     private Func<Entry, double> Scores()
@@ -133,22 +139,32 @@ internal sealed class Evaluator(Model model, Observations test)
 
     private RankingMetrics? Ranking(int top, double? relevantFrom, bool byPopularity, CancellationToken token)
     {
-        int[] users = [.. Enumerable.Range(0, _rows.Length).Where(row => _rows[row] >= 0 && Relevant(row).Any())];
+        int[] users = RankedUsers(relevantFrom);
         bool isSample = users.Length > MostRankedUsers;
         if (isSample)
             users = [.. users.OrderBy(row => StableHash.Of(test.Rows[row])).Take(MostRankedUsers)];
+        var sums = new RankingSums(top);
+        foreach (var (row, items) in Lists(users, top, byPopularity, token))
+            sums.Add(items, [.. Relevant(row, relevantFrom)]);
+        return sums.Means() is { } means ? means with { IsSample = isSample } : null;
+    }
+
+    private int[] RankedUsers(double? relevantFrom) =>
+        [.. Enumerable.Range(0, _rows.Length).Where(row => _rows[row] >= 0 && Relevant(row, relevantFrom).Any())];
+
+    private IEnumerable<(int Row, IEnumerable<int> Items)> Lists(
+        int[] users, int top, bool byPopularity, CancellationToken token)
+    {
         IEnumerable<Query> queries = users.Select(row => byPopularity
             ? new Query(test.Rows[row], null, 0, model.SeenBy(_rows[row]))
             : model.QueryOf(test.Rows[row], _rows[row]));
-        var sums = new RankingSums(top);
-        foreach (var (list, row) in model.Columns.Ranker.Rank(queries, top, _loss, null, token).Zip(users))
-            sums.Add(list.Ranked.Select(entry => entry.Index), [.. Relevant(row)]);
-        return sums.Means() is { } means ? means with { IsSample = isSample } : null;
-
-        IEnumerable<int> Relevant(int row) => Entry.InRow(test, row)
-            .Where(cell => cell.Weight > 0 && (relevantFrom is { } least ? cell.Value >= least : IsLiked(cell.Value)))
-            .Select(cell => _columns[cell.Column]).Where(column => column >= 0);
+        return users.Zip(model.Columns.Ranker.Rank(queries, top, _loss, new() { Threads = Threads }, token)
+            .Select(list => list.Ranked.Select(entry => entry.Index)));
     }
+
+    private IEnumerable<int> Relevant(int row, double? relevantFrom) => Entry.InRow(test, row)
+        .Where(cell => cell.Weight > 0 && (relevantFrom is { } least ? cell.Value >= least : IsLiked(cell.Value)))
+        .Select(cell => _columns[cell.Column]).Where(column => column >= 0);
 
     private bool IsLiked(double value) => _loss.MeasuresError || value > (_loss.Kind == Loss.Logistic ? 0.5 : 0);
 }

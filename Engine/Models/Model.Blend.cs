@@ -14,6 +14,9 @@ public sealed partial class Model
     /// </summary>
     public double Blend => Parts.Blend?.Share ?? 0;
 
+    /// <summary>The same factors, which need not be packed for ranking again, with these neighbours.</summary>
+    internal Model With(Blend blend) => new(Parts with { Blend = blend }, Rows, Columns);
+
     /// <summary>The query for a row by its index, where −1 is an unknown id.</summary>
     internal Query QueryOf(string id, int row) => row < 0
         ? new(id, null, 0, default)
@@ -26,18 +29,14 @@ public sealed partial class Model
             return new(id, factors, Offset + bias, history.Indices);
         ISparseScores addition = candidates == Columns
             ? new NeighbourScores(blend.Table, history, blend.Weight)
-            : new NewItemScores(blend.Walk, blend.Table, _histories!, ItemTotals(), history, blend.Weight);
+            : new NewItemScores(
+                blend.Walk, blend.Table, _histories!, ItemTotals(), history, Columns.IndexOf(id), blend.Weight);
         return new(id, Array.ConvertAll(factors, x => (1 - blend.Share) * x), Offset + bias, history.Indices, addition);
     }
 
     /// <summary>A row's training columns in ascending order; none when the model does not hold them.</summary>
     internal ReadOnlyMemory<int> SeenBy(int row) => _histories?[row].Indices ?? default;
 
-    private double[] ItemTotals() => LazyInitializer.EnsureInitialized(ref _itemTotals, () =>
-    {
-        var totals = new double[Columns.Count];
-        for (int entry = 0; entry < _histories!.Entries; entry++)
-            totals[_histories.Indices[entry]] += _histories.Weights?[entry] ?? 1;
-        return totals;
-    });
+    private double[] ItemTotals() =>
+        LazyInitializer.EnsureInitialized(ref _itemTotals, () => _histories!.Transpose(Columns.Count).Totals());
 }

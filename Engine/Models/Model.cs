@@ -11,13 +11,18 @@ namespace GpuSaddle;
 /// </remarks>
 public sealed partial class Model
 {
+    // A brief evaluation spends about this many multiplications on ranking, within these numbers of users.
+    private const double BriefWork = 5e10, FewestBriefUsers = 1000, MostBriefUsers = 50_000;
+
     private readonly Lazy<double[]> _singularValues;
 
-    internal Model(ModelParts parts)
+    internal Model(ModelParts parts) : this(parts, new(parts.Rows, parts.Rank), new(parts.Columns, parts.Rank))
     {
-        Parts = parts;
-        Rows = new FactorTable(parts.Rows, parts.Rank);
-        Columns = new FactorTable(parts.Columns, parts.Rank);
+    }
+
+    private Model(ModelParts parts, FactorTable rows, FactorTable columns)
+    {
+        (Parts, Rows, Columns) = (parts, rows, columns);
         _singularValues = new(() => Spectrum.SingularValues(Rows, Columns));
         if (parts.Seen is { } seen)
             _histories = new(seen.RowStarts[..(seen.Rows + 1)], seen.ColumnIndices, parts.Blend?.SeenWeights);
@@ -84,6 +89,14 @@ public sealed partial class Model
         Observations test, int top = 10, double? relevantFrom = null, bool clip = true,
         CancellationToken cancellationToken = default) =>
         new Evaluator(this, AsInTraining(test)).Evaluate(top, relevantFrom, clip, cancellationToken);
+
+    /// <summary><see cref="Evaluate"/>, but ranking only a sample of the users where all would take long.</summary>
+    internal Evaluation EvaluateBriefly(Observations test, int top)
+    {
+        double users = Math.Clamp(BriefWork / Columns.Count / (Rank + 1), FewestBriefUsers, MostBriefUsers);
+        return new Evaluator(this, AsInTraining(test)) { MostRankedUsers = (int)users }
+            .Evaluate(top, relevantFrom: null, clip: true, CancellationToken.None);
+    }
 
     /// <summary>The score of a cell by its indices, where −1 is an unknown id.</summary>
     internal double Score(int row, int column)

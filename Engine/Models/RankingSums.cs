@@ -8,7 +8,8 @@ internal sealed class RankingSums(int top)
 
     /// <param name="list">The user's top list, best first.</param>
     /// <param name="relevant">The items that it should have held; at least one.</param>
-    public void Add(IEnumerable<int> list, HashSet<int> relevant)
+    /// <returns>The list's own NDCG.</returns>
+    public double Add(IEnumerable<int> list, HashSet<int> relevant)
     {
         int hits = 0, possible = Math.Min(top, relevant.Count);
         double gain = 0, precisions = 0;
@@ -24,8 +25,10 @@ internal sealed class RankingSums(int top)
         _pairs += relevant.Count;
         _hits += hits;
         _recall += (double)hits / relevant.Count;
-        _ndcg += gain / Enumerable.Range(0, possible).Sum(Discount);
+        double ndcg = gain / Enumerable.Range(0, possible).Sum(Discount);
+        _ndcg += ndcg;
         _averagePrecision += precisions / possible;
+        return ndcg;
     }
 
     /// <summary>Null when no user was added.</summary>

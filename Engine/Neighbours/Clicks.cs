@@ -28,22 +28,31 @@ internal static class Clicks
     public static WeightedLists Paired(Observations data)
     {
         WeightedLists histories = Histories(data);
-        return WeightedLists.Of([.. Enumerable.Range(0, histories.Count).Select(Shortened)]);
-
-        WeightedList Shortened(int row)
+        int[] lengths =
+            [.. Enumerable.Range(0, histories.Count).Select(row => Math.Min(histories[row].Count, LongestPaired))];
+        var paired = WeightedLists.WithRoom(lengths);
+        for (int row = 0; row < lengths.Length; row++)
         {
-            WeightedList history = histories[row];
-            if (history.Count <= LongestPaired && !history.Weights.Span.Contains(0))
-                return history;
-            ulong user = StableHash.Mix(StableHash.Of(data.Rows[row]));
-            (int Index, float Weight)[] kept =
-            [
-                .. Enumerable.Range(0, history.Count).Select(place => history[place]).Where(click => click.Weight > 0)
-                    .OrderByDescending(click => click.Weight)
-                    .ThenBy(click => StableHash.Mix(user ^ StableHash.Of(data.Columns[click.Index])))
-                    .Take(LongestPaired),
-            ];
-            return new(Array.ConvertAll(kept, click => click.Index), Array.ConvertAll(kept, click => click.Weight));
+            WeightedList clicks = Shortened(data, row, histories[row]);
+            clicks.Indices.CopyTo(paired.Indices.AsMemory(paired.Starts[row]));
+            clicks.Weights.CopyTo(paired.Weights.AsMemory(paired.Starts[row]));
+            lengths[row] = clicks.Count;
         }
+        return paired.Shorten(lengths);
+    }
+
+    private static WeightedList Shortened(Observations data, int row, WeightedList history)
+    {
+        if (history.Count <= LongestPaired && !history.Weights.Span.Contains(0))
+            return history;
+        ulong user = StableHash.Mix(StableHash.Of(data.Rows[row]));
+        (int Index, float Weight)[] kept =
+        [
+            .. Enumerable.Range(0, history.Count).Select(place => history[place]).Where(click => click.Weight > 0)
+                .OrderByDescending(click => click.Weight)
+                .ThenBy(click => StableHash.Mix(user ^ StableHash.Of(data.Columns[click.Index])))
+                .Take(LongestPaired),
+        ];
+        return new(Array.ConvertAll(kept, click => click.Index), Array.ConvertAll(kept, click => click.Weight));
     }
 }

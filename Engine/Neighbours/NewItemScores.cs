@@ -1,7 +1,7 @@
 namespace GpuSaddle.Neighbours;
 
 /// <summary>
-/// The users' scores for an item that is not in a table. It becomes a neighbour of each item whose list it would enter.
+/// The users' scores for an item with clicks of its own. It becomes a neighbour of each item whose list it would enter.
 /// </summary>
 internal sealed class NewItemScores : ISparseScores
 {
@@ -11,12 +11,14 @@ internal sealed class NewItemScores : ISparseScores
 
     /// <param name="walk">The walk that made the table.</param>
     /// <param name="table">Each item's neighbours, best first.</param>
-    /// <param name="histories">The users' clicks, without the new item.</param>
+    /// <param name="histories">The users' clicks in training.</param>
     /// <param name="itemTotals">The sum of each item's clicks.</param>
     /// <param name="users">The new item's clicks.</param>
+    /// <param name="replaced">The item of the table that it stands for, or −1.</param>
     /// <param name="scale">Multiplies every score.</param>
     public NewItemScores(
-        Walk walk, WeightedLists table, WeightedLists histories, double[] itemTotals, WeightedList users, double scale)
+        Walk walk, WeightedLists table, WeightedLists histories, double[] itemTotals, WeightedList users, int replaced,
+        double scale)
     {
         (_histories, _items) = (histories, table.Count);
         var visits = new SparseSum(_items);
@@ -24,16 +26,20 @@ internal sealed class NewItemScores : ISparseScores
         for (int place = 0; place < users.Count; place++)
         {
             var (user, weight) = users[place];
-            double step = weight * Walk.Discount(histories.Total(user) + weight, walk.UserPower);
-            visits.Add(histories[user], (float)step);
+            WeightedList history = histories[user];
+            double before = history.Indices.Span.IndexOf(replaced) is >= 0 and int found ? history[found].Weight : 0;
+            double step = weight * Walk.Discount(histories.Total(user) - before + weight, walk.UserPower);
+            visits.Add(history, (float)step);
             total += weight;
         }
         double discount = Walk.Discount(total, walk.TargetPower);
         foreach (int item in visits.Touched)
         {
-            double weight = Walk.Discount(itemTotals[item], walk.SourcePower) * discount * visits[item];
+            float weight = (float)(Walk.Discount(itemTotals[item], walk.SourcePower) * discount * visits[item]);
             WeightedList rivals = table[item];
-            if (rivals.Count < walk.Neighbours || weight > rivals[rivals.Count - 1].Weight)
+            bool enters = rivals.Count < walk.Neighbours || weight > rivals[rivals.Count - 1].Weight
+                || rivals.Indices.Span.Contains(replaced);
+            if (enters && item != replaced)
                 _sources[item] = (float)(scale * weight);
         }
     }

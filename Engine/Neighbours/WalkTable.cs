@@ -12,14 +12,15 @@ internal sealed class WalkTable
 {
     private readonly Walk _walk;
     private readonly WeightedLists _histories, _users;
-    private readonly double[] _userDiscounts, _targetDiscounts;
+    private readonly double[] _itemTotals, _userDiscounts, _targetDiscounts;
     private readonly int[] _itemsByHash, _placesByHash;
 
     private WalkTable(Walk walk, WeightedLists histories, IdMap items)
     {
         (_walk, _histories, _users) = (walk, histories, histories.Transpose(items.Count));
-        _userDiscounts = Discounts(histories, walk.UserPower);
-        _targetDiscounts = Discounts(_users, walk.TargetPower);
+        _itemTotals = _users.Totals();
+        _userDiscounts = Array.ConvertAll(histories.Totals(), total => Walk.Discount(total, walk.UserPower));
+        _targetDiscounts = Array.ConvertAll(_itemTotals, total => Walk.Discount(total, walk.TargetPower));
         _itemsByHash = [.. Enumerable.Range(0, items.Count)];
         Array.Sort([.. items.Ids.Select(id => StableHash.Of(id))], _itemsByHash);
         _placesByHash = new int[items.Count];
@@ -33,32 +34,40 @@ internal sealed class WalkTable
     /// <param name="team">The processes, which pool their clicks and divide the items.</param>
     /// <param name="threads">This process's threads.</param>
     /// <param name="mustStop">Asked before each item, from any thread.</param>
-    public static WeightedLists? Build(Walk walk, Observations data, Team team, int threads, Func<bool> mustStop)
+    public static ItemNeighbours? Build(Walk walk, Observations data, Team team, int threads, Func<bool> mustStop)
     {
         var table = new WalkTable(walk, Clicks.Paired(data).Pool(team), data.Columns);
         int items = data.Columns.Count, first = FirstOf(team.Index);
-        var lists = new WeightedList[FirstOf(team.Index + 1) - first];
+        int[] lengths = [.. Enumerable.Range(first, FirstOf(team.Index + 1) - first).Select(table.MostNeighbours)];
+        var lists = WeightedLists.WithRoom(lengths);
         ParallelLoopResult loop = Parallel.For(
-            0, lists.Length, new() { MaxDegreeOfParallelism = threads }, () => new Scratch(new(items), new long[items]),
+            0, lists.Count, new() { MaxDegreeOfParallelism = threads }, () => new Scratch(new(items), new long[items]),
             (list, state, scratch) =>
             {
                 if (mustStop())
                     state.Stop();
                 else
-                    lists[list] = table.NeighboursOf(first + list, scratch);
+                    lengths[list] = table.Write(table.Best(first + list, scratch), lists, lists.Starts[list]);
                 return scratch;
             },
             _ => { });
-        return team.Max(loop.IsCompleted ? 0 : 1) > 0 ? null : WeightedLists.Of(lists).Pool(team);
+        bool wasStopped = team.Max(loop.IsCompleted ? 0 : 1) > 0;
+        return wasStopped ? null : new(walk, lists.Shorten(lengths).Pool(team), table._itemTotals);
 
         int FirstOf(int process) => (int)((long)items * process / team.Size);
     }
 
-    private static double[] Discounts(WeightedLists lists, double power) =>
-        [.. Enumerable.Range(0, lists.Count).Select(list => Walk.Discount(lists.Total(list), power))];
+    private int MostNeighbours(int item)
+    {
+        long others = 0;
+        foreach (int user in _users[item].Indices.Span)
+            others += _histories[user].Count - 1;
+        return (int)Math.Min(others, Math.Min(_walk.Neighbours, _users.Count));
+    }
 
+    /// <summary>The keys of an item's neighbours, best first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private WeightedList NeighboursOf(int item, Scratch scratch)
+    private Span<long> Best(int item, Scratch scratch)
     {
         var (visits, keys) = scratch;
         WeightedList users = _users[item];
@@ -69,7 +78,7 @@ internal sealed class WalkTable
         }
 
         // Positive floats order as their bits do, so one integer holds a weight and what breaks its ties.
-        double discount = Walk.Discount(_users.Total(item), _walk.SourcePower);
+        double discount = Walk.Discount(_itemTotals[item], _walk.SourcePower);
         int count = 0;
         foreach (int other in visits.Touched)
         {
@@ -78,15 +87,18 @@ internal sealed class WalkTable
                 keys[count++] = ((long)BitConverter.SingleToInt32Bits(weight) << 32) + _placesByHash[other];
         }
         visits.Clear();
+        return Selection.Greatest(keys.AsSpan(0, count), _walk.Neighbours);
+    }
 
-        Span<long> best = Selection.Greatest(keys.AsSpan(0, count), _walk.Neighbours);
-        var (indices, weights) = (new int[best.Length], new float[best.Length]);
-        for (int place = 0; place < best.Length; place++)
+    /// <summary>Unpacks keys into the table, and returns their number.</summary>
+    private int Write(Span<long> keys, WeightedLists table, int start)
+    {
+        for (int place = 0; place < keys.Length; place++)
         {
-            indices[place] = _itemsByHash[(int)best[place]];
-            weights[place] = BitConverter.Int32BitsToSingle((int)(best[place] >> 32));
+            table.Indices[start + place] = _itemsByHash[(int)keys[place]];
+            table.Weights![start + place] = BitConverter.Int32BitsToSingle((int)(keys[place] >> 32));
         }
-        return new(indices, weights);
+        return keys.Length;
     }
 
     private sealed record Scratch(SparseSum Visits, long[] Keys);

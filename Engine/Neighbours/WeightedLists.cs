@@ -13,7 +13,8 @@ internal readonly record struct WeightedList(ReadOnlyMemory<int> Indices, ReadOn
 }
 
 /// <summary>
-/// Lists end to end, as in SciPy's CSR: users' histories, or items' neighbours. Null weights are ones.
+/// Lists end to end, as in SciPy's CSR: users' histories, or items' neighbours. Null weights are ones. The arrays may
+/// be longer than the lists.
 /// </summary>
 internal sealed record WeightedLists(int[] Starts, int[] Indices, float[]? Weights)
 {
@@ -24,19 +25,24 @@ internal sealed record WeightedLists(int[] Starts, int[] Indices, float[]? Weigh
     public WeightedList this[int list] => new(
         Indices.AsMemory(Starts[list]..Starts[list + 1]), Weights?.AsMemory(Starts[list]..Starts[list + 1]) ?? default);
 
-    public static WeightedLists Of(IReadOnlyList<WeightedList> lists)
+    /// <summary>Lists of these lengths, for the caller to fill.</summary>
+    public static WeightedLists WithRoom(int[] lengths)
     {
-        int[] starts = StartsOf([.. lists.Select(list => list.Count)]);
-        int[] indices = HostMemory.LargeArray<int>(starts[^1]);
-        float[] weights = HostMemory.LargeArray<float>(starts[^1]);
-        foreach (var (number, list) in lists.Index())
+        int[] starts = StartsOf(lengths);
+        HostMemory.Require((long)starts[^1] * (sizeof(int) + sizeof(float)), "The table of neighbours");
+        return new(starts, HostMemory.LargeArray<int>(starts[^1]), HostMemory.LargeArray<float>(starts[^1]));
+    }
+
+    /// <summary>Keeps the start of each list, and closes the gaps in place. This object is then of no use.</summary>
+    public WeightedLists Shorten(int[] lengths)
+    {
+        int[] starts = StartsOf(lengths);
+        for (int list = 0; list < Count; list++)
         {
-            list.Indices.CopyTo(indices.AsMemory(starts[number]));
-            if (list.Weights.IsEmpty)
-                weights.AsSpan(starts[number], list.Count).Fill(1);
-            list.Weights.CopyTo(weights.AsMemory(starts[number]));
+            Array.Copy(Indices, Starts[list], Indices, starts[list], lengths[list]);
+            Array.Copy(Weights!, Starts[list], Weights!, starts[list], lengths[list]);
         }
-        return new(starts, indices, weights);
+        return this with { Starts = starts };
     }
 
     /// <summary>For each of the first <paramref name="indices"/> indices, the lists that hold it.</summary>
@@ -68,13 +74,16 @@ internal sealed record WeightedLists(int[] Starts, int[] Indices, float[]? Weigh
         return sum;
     }
 
+    public double[] Totals() => [.. Enumerable.Range(0, Count).Select(Total)];
+
     /// <summary>In every process, the first process's lists, then the second's, and so on.</summary>
     public WeightedLists Pool(Team team)
     {
         if (team.Size == 1)
             return this;
         int[] starts = StartsOf(Pool<int>(team, [.. Starts.Zip(Starts.Skip(1), (start, end) => end - start)]));
-        return new(starts, Pool<int>(team, Indices.AsSpan(0, Entries)), Pool<float>(team, Weights));
+        return new(
+            starts, Pool<int>(team, Indices.AsSpan(0, Entries)), Pool<float>(team, Weights.AsSpan(0, Entries)));
     }
 
     /// <summary>Each process fills its own stretch of zeros, so the sum changes no bit.</summary>

@@ -109,6 +109,15 @@ internal sealed class EncodedCells
         return part;
     }
 
+    /// <summary>The same cells, hidden ones included, under another confidence for implicit feedback.</summary>
+    public EncodedCells WithConfidence(double confidence) => confidence == UserLoss.Parameter
+        ? this
+        : new(Data, UserLoss with { Parameter = confidence }, _team, centre: false, rescale: false)
+        {
+            _hidden = _hidden,
+            _counts = _counts,
+        };
+
     public void WriteTo<T>(IBackend<T> backend, Slice<T> targets, Slice<T> weights)
         where T : unmanaged, IFloatingPointIeee754<T> =>
         new TargetReader(Data, UserLoss, _hidden).Convert<T>(Centre, 1 / Units.Scale, (start, values, shares) =>

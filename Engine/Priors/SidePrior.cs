@@ -17,8 +17,8 @@ internal sealed record SidePrior(double[] Precision, double BiasPrecision, Count
     public SidePrior Join(Team team) => this with { Variances = team.Join(Variances) };
 }
 
-/// <summary>The factor n^Power by which an id's n entries multiply its precision.</summary>
-internal readonly record struct CountScaling(double Power)
+/// <summary>The factor n^Power · (1 + Slope · n) by which an id's n entries multiply its precision.</summary>
+internal readonly record struct CountScaling(double Power, double Slope = 0)
 {
-    public double Of(int count) => Math.Pow(Math.Max(1, count), Power);
+    public double Of(int count) => Math.Pow(Math.Max(1, count), Power) * (1 + (Slope * count));
 }

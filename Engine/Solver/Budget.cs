@@ -18,6 +18,10 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
 
+    /// <summary>What this process alone would stop for. Any thread may ask.</summary>
+    public FitStatus? OwnInterruption =>
+        cancellation.IsCancellationRequested ? FitStatus.Cancelled : Elapsed >= timeLimit ? FitStatus.TimeLimit : null;
+
     /// <summary>Makes several processes reach the same verdict, though their clocks and signals differ.</summary>
     public Func<FitStatus?, FitStatus?> Agree { get; init; } = verdict => verdict;
 
@@ -29,8 +33,7 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
         (seed + ++_draws, failureProbability / _draws / (_draws + 1));
 
     /// <summary>Why no Hessian product may follow, or null. Once there is a reason, it stays.</summary>
-    public FitStatus? Interrupted() => _stopped ??= Agree(
-        cancellation.IsCancellationRequested ? FitStatus.Cancelled : Elapsed >= timeLimit ? FitStatus.TimeLimit : null);
+    public FitStatus? Interrupted() => _stopped ??= Agree(OwnInterruption);
 
     /// <summary>Why this many more passes may not follow, or null.</summary>
     public FitStatus? Exhausted(int passes = 1) =>

@@ -21,6 +21,19 @@ public enum RidgeScaling
 
     /// <summary>λ n, as in LIBMF and ML.NET.</summary>
     Count,
+
+    /// <summary>
+    /// For implicit feedback, λ (1 + a n / m): the mean weight of the row's m cells, if each entry has the mean
+    /// confidence 1 + a. The best λ then hardly depends on the confidence.
+    /// </summary>
+    Confidence,
+}
+
+internal static class RidgeScalings
+{
+    /// <summary>The power of n in the scaling.</summary>
+    public static double Power(this RidgeScaling scaling) =>
+        scaling switch { RidgeScaling.SqrtCount => 0.5, RidgeScaling.Count => 1, _ => 0 };
 }
 
 /// <summary>The minimum-eigenvalue oracle.</summary>

@@ -11,6 +11,7 @@ public sealed partial record FitOptions
     public void Validate()
     {
         CheckRanges();
+        CheckClicks();
         CheckCombinations();
         CheckStart();
     }
@@ -20,7 +21,7 @@ public sealed partial record FitOptions
         Require(Rank is null or (>= 1 and <= Limits.Rank), $"The rank must lie between 1 and {Limits.Rank}.");
         Require(Lambda is null or (>= 0 and <= 1e30), "Lambda must lie between 0 and 1e30.");
         Require(BiasLambda is null or (>= 0 and <= 1e30), "The bias lambda must lie between 0 and 1e30.");
-        Require(Confidence is null or (>= 0 and <= 1e9), "The confidence must lie between 0 and 1e9.");
+        Require(Confidence is null or (>= 0 and <= MostConfidence), "The confidence must lie between 0 and 1e9.");
         Require(IsPositive(HuberDelta), "Huber's delta must be a finite number above zero.");
         Require(IsPositive(InitialGamma), "Gamma must be a finite number above zero.");
         Require(IsPositive(Tolerance), "The tolerance must be a finite number above zero.");

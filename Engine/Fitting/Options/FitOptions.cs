@@ -5,18 +5,28 @@ public sealed partial record FitOptions
 {
     /// <summary>
     /// The most components to use. Null means 32, or the <see cref="WarmStart"/>'s rank; with <see cref="AutoRank"/> it
-    /// means 128 under a learned ridge, and otherwise as many as help.
+    /// means 128 where the rank is pruned or validated, and otherwise as many as help.
     /// </summary>
     public int? Rank { get; init; }
 
-    /// <summary>Lets the data choose the rank: a learned ridge prunes it, and under any other it grows.</summary>
+    /// <summary>
+    /// Lets the data choose the rank: a learned ridge prunes it, implicit feedback validates it beside its other
+    /// settings, and under any other ridge it grows.
+    /// </summary>
     public bool AutoRank { get; init; }
 
     /// <summary>λ in the ridge (λ/2)(‖U‖² + ‖V‖²). Null learns the ridge, or picks λ on a validation slice.</summary>
     public double? Lambda { get; init; }
 
-    /// <summary>How a given <see cref="Lambda"/> grows with the number of entries in a row or column.</summary>
-    public RidgeScaling RidgeScaling { get; init; }
+    /// <summary>
+    /// How <see cref="Lambda"/> grows with the number of entries in a row or column. Unless it is set, it is constant,
+    /// or goes by the confidence where implicit feedback chooses λ.
+    /// </summary>
+    public RidgeScaling RidgeScaling
+    {
+        get => GivenRidgeScaling ?? (IsForClicks && Lambda is null ? RidgeScaling.Confidence : RidgeScaling.Constant);
+        init => GivenRidgeScaling = value;
+    }
 
     /// <summary>The ridge on the biases beside a given <see cref="Lambda"/>. Null estimates it from the data.</summary>
     public double? BiasLambda { get; init; }
@@ -39,7 +49,10 @@ public sealed partial record FitOptions
     /// <summary>The error at which Huber's loss turns linear. Null means the values' standard deviation.</summary>
     public double? HuberDelta { get; init; }
 
-    /// <summary>α in implicit feedback's confidence 1 + α ln(1 + count). Null means 2.</summary>
+    /// <summary>
+    /// α in implicit feedback's confidence 1 + α ln(1 + count). Null chooses it on a validation slice, or means 2
+    /// beside a <see cref="Lambda"/> that is not scaled by the confidence.
+    /// </summary>
     public double? Confidence { get; init; }
 
     /// <summary>Solves tightly and earns the strongest certificate that holds.</summary>

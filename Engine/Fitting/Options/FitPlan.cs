@@ -12,7 +12,7 @@ internal sealed record FitPlan(FitOptions Options, long Entries)
     // Tolerances loosen by one for this many entries: in an ordinary fit, and in certifying a learned prior.
     private const double UsualEntries = 2e7, CertifiedEntries = 5e9;
 
-    private const int LargeDimension = 1_000_000, BriefMemory = 3;
+    private const int LargeDimension = 1_000_000, HugeDimension = 8_000_000, BriefMemory = 3;
 
     /// <summary>The vectors that one state holds at once: a solve's, the ridge, and two for its schedule.</summary>
     public static int Vectors => LbfgsHistory.VectorsInSolve() + 3;
@@ -29,14 +29,18 @@ internal sealed record FitPlan(FitOptions Options, long Entries)
 
         // A gradient that is a few hundredths of its sampling noise no longer matters to predictions. Small data is
         // cheap, and a given λ names one objective, so those are solved more closely.
-        _ => Math.Clamp(Entries / UsualEntries, 1e-3, Options.Lambda is null ? 5e-2 : 5e-3),
+        _ => Math.Clamp(Entries / UsualEntries, 1e-3, Options.Lambda is null || Options.TunesFactors ? 5e-2 : 5e-3),
     };
 
     /// <summary>The relative duality gap at which a fit counts as global.</summary>
     public double GapTolerance => Options.Certify ? 1e-4 : 1e-2;
 
-    /// <summary>A learned prior changes every few steps, so on large data a long L-BFGS memory does not pay.</summary>
-    public int Memory(long dimension) => Options is { LearnsPrior: true, Certify: false } && dimension > LargeDimension
-        ? BriefMemory
-        : LbfgsHistory.DefaultMemory;
+    /// <summary>A prior that is learned or tuned changes often, so on large data a long memory does not pay.</summary>
+    public int Memory(long dimension) => Options switch
+    {
+        { Certify: false, LearnsPrior: true } when dimension > LargeDimension => BriefMemory,
+        { Certify: false, TunesFactors: true } when dimension > LargeDimension =>
+            dimension > HugeDimension ? 1 : 2,
+        _ => LbfgsHistory.DefaultMemory,
+    };
 }

@@ -31,6 +31,12 @@ public sealed record FitReport
     /// <summary>The λ that was given or chosen; null when the ridge was learned.</summary>
     public double? Lambda { get; internal init; }
 
+    /// <summary>
+    /// For a model of clicks, options that name its rank, confidence, ridge and blend. A fit that is given them
+    /// minimises the same objective without a search. Null where the fit had no such settings to choose.
+    /// </summary>
+    public FitOptions? Settings { get; internal init; }
+
     /// <summary>G at the model returned.</summary>
     public double Objective { get; internal init; }
 

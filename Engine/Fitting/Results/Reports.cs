@@ -13,7 +13,7 @@ internal static class Reports
         Iteration last = state.Log.History[^1];
         return new()
         {
-            Status = outcome.Status ?? FitStatus.PassLimit,
+            Status = StatusOf(outcome),
             Device = state.Backend.Name,
             Precision = typeof(T) == typeof(float) ? Precision.Single : Precision.Double,
             Rows = (int)state.Space.TeamRows,
@@ -32,6 +32,8 @@ internal static class Reports
             Warnings = context.Warnings,
         };
     }
+
+    public static FitStatus StatusOf(Outcome outcome) => outcome.Status ?? FitStatus.PassLimit;
 
     /// <summary>What the solver alone established, in the user's units.</summary>
     public static Certificate CertificateOf(Outcome outcome, Units units)

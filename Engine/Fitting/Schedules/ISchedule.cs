@@ -1,3 +1,4 @@
+using GpuSaddle.Models;
 using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
@@ -10,6 +11,12 @@ internal interface ISchedule
 
     /// <summary>Returns how the last solve ended.</summary>
     Outcome Run();
+
+    /// <summary>After the run, options that name what it chose, if a later fit can be given that.</summary>
+    FitOptions? Settings => null;
+
+    /// <summary>After the run, adds to the model whatever the schedule made beside the factors.</summary>
+    ModelParts Complete(ModelParts model) => model;
 }
 
 /// <summary>A schedule's part of a checkpoint: finite numbers, under keys that the schedule names.</summary>

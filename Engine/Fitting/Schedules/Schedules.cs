@@ -11,6 +11,7 @@ internal static class Schedules
         where T : unmanaged, IFloatingPointIeee754<T> => state.Options switch
         {
             { Exact: true } => new ExactRecovery<T>(state),
+            { TunesFactors: true } or { NeighbourLimit: > 0 } => new ClickSchedule<T>(state, saved),
             { LearnsPrior: true } => new LearnedSchedule<T>(state, saved),
             { ValidatesPrior: true } => new ValidatedSchedule<T>(state, saved),
             var options => new FixedSchedule<T>(state, options.Lambda ?? 0),

@@ -11,22 +11,28 @@ namespace GpuSaddle.Fitting;
 /// </summary>
 internal sealed class Validation
 {
-    private const double Share = 0.1;
+    // Where only some rows take part, each can spare more of its cells.
+    private const double Share = 0.1, MostShareOfRow = 0.2;
+
+    // Longer than the lists that people are shown, because its score is less noisy.
+    private const int ListLength = 50;
     private const int FewestEntries = 100;
 
     // Enough to tell neighbouring settings apart; and ranking a row costs a score for every column.
-    private const double MostCells = 200_000, MostRankedRows = 5_000;
+    private const double MostCells = 200_000, MostRankedRows = 3_000;
 
     private readonly Team _team;
+    private readonly int? _threads;
     private readonly BitArray _held;
 
     public Validation(FitContext context, EncodedCells cells)
     {
-        _team = context.Team;
+        (_team, _threads) = (context.Team, context.Options.Threads);
         Observations data = cells.Data;
         double rows = _team.Sum(data.Rows.Count), entries = cells.TeamEntries;
         double rowShare = cells.Loss.CountsEveryCell ? Math.Min(1, MostRankedRows / rows) : 1;
-        double cellShare = entries < FewestEntries ? 0 : Math.Min(Share, MostCells / (rowShare * entries));
+        double heldShare = entries < FewestEntries ? 0 : Math.Min(Share, MostCells / entries);
+        double cellShare = Math.Min(MostShareOfRow, heldShare / rowShare);
         _held = HoldOut.Choose(data, context.Options.SeedOf(RandomStream.Validation), cellShare, rowShare);
         (Training, Held) = (data.Subset(entry => !_held[entry]), data.Subset(entry => _held[entry]));
         IsEmpty = _team.Sum(Held.Count) == 0;
@@ -45,4 +51,15 @@ internal sealed class Validation
 
     /// <summary>The loss on the slice, over the whole team, of a model of the other cells. Less is better.</summary>
     public double Loss(ModelParts share) => _team.Sum(new Evaluator(new(share), Held).ValidationLoss());
+
+    /// <summary>How well such a model lists the slice's items, for each of this process's users who has any.</summary>
+    public double[] ListScores(Model share) => new Evaluator(share, Held) { Threads = _threads }.Ndcgs(ListLength);
+
+    /// <summary>By how many standard errors some <see cref="ListScores"/> beat others, user by user.</summary>
+    public double Lead(double[] scores, double[] rivals)
+    {
+        double[] gains = [.. scores.Zip(rivals, (own, other) => own - other)];
+        double squares = _team.Sum(gains.Sum(gain => gain * gain));
+        return squares > 0 ? _team.Sum(gains.Sum()) / Math.Sqrt(squares) : 0;
+    }
 }

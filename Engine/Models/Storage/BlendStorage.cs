@@ -15,8 +15,8 @@ internal static class BlendStorage
     public static BlendManifest Write(ArchiveWriter archive, Blend blend)
     {
         archive.Add<int>(Starts, blend.Table.Starts);
-        archive.Add<int>(Indices, blend.Table.Indices);
-        archive.Add<float>(Weights, blend.Table.Weights);
+        archive.Add<int>(Indices, blend.Table.Indices.AsSpan(0, blend.Table.Entries));
+        archive.Add<float>(Weights, blend.Table.Weights.AsSpan(0, blend.Table.Entries));
         if (blend.SeenWeights is not null)
             archive.Add<float>(SeenWeights, blend.SeenWeights);
         return new(blend.Share, blend.Scale, blend.Walk);

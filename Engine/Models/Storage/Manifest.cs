@@ -50,7 +50,11 @@ internal sealed record Manifest(
 }
 
 /// <summary>The scalars of one side.</summary>
-internal sealed record SideManifest(int Count, double BiasPrior, double CountPower);
+internal sealed record SideManifest(int Count, double BiasPrior, double CountPower)
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double CountSlope { get; init; }
+}
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, WriteIndented = true, NewLine = "\n",

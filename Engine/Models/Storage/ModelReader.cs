@@ -92,12 +92,13 @@ internal static class ModelReader
             $"its {name} ids are missing or repeated");
         double[] prior = archive.Read<double>(name + "_prior", rank);
         archive.Require(
-            prior.All(x => double.IsFinite(x) && x >= 0) && side.CountPower is >= 0 and <= 1,
+            prior.Append(side.CountSlope).All(x => double.IsFinite(x) && x >= 0) && side.CountPower is >= 0 and <= 1,
             $"its {name} ridge is out of range");
         return new(
             new IdMap(ids), archive.ReadReals(name + "_factors", double.MinValue, side.Count, rank),
             Optional(name + "_biases", double.MinValue, side.Count), counts,
-            new(prior, side.BiasPrior, new(side.CountPower), Optional(name + "_variances", 0, side.Count, rank)));
+            new(prior, side.BiasPrior, new(side.CountPower, side.CountSlope),
+                Optional(name + "_variances", 0, side.Count, rank)));
 
         Reals? Optional(string array, double least, params long[] shape) =>
             archive.Has(array) ? archive.ReadReals(array, least, shape) : null;

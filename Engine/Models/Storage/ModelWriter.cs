@@ -47,7 +47,8 @@ internal static class ModelWriter
     public static string NameOf(Enum choice) => JsonNamingPolicy.CamelCase.ConvertName(choice.ToString());
 
     /// <summary>Whether release 1.0, which passes over what it does not know, would give other answers.</summary>
-    private static bool NeedsVersion2(ModelParts parts) => parts.Blend is not null;
+    private static bool NeedsVersion2(ModelParts parts) =>
+        parts.Blend is not null || parts.Rows.Prior.Scaling.Slope != 0 || parts.Columns.Prior.Scaling.Slope != 0;
 
     private static SideManifest WriteSide(ArchiveWriter archive, string name, ModelSide side, int rank)
     {
@@ -58,7 +59,7 @@ internal static class ModelWriter
         archive.Add<int>(name + "_counts", side.Counts);
         archive.Add<double>(name + "_prior", side.Prior.Precision);
         archive.AddReals(name + "_variances", side.Prior.Variances, count, rank);
-        return new(count, side.Prior.BiasPrecision, side.Prior.Scaling.Power);
+        return new(count, side.Prior.BiasPrecision, side.Prior.Scaling.Power) { CountSlope = side.Prior.Scaling.Slope };
     }
 
     /// <summary>NumPy's own strings would pad every id to the longest, and lose a trailing NUL.</summary>

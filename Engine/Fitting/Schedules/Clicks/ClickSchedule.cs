@@ -1,0 +1,81 @@
+using System.Numerics;
+using GpuSaddle.Models;
+using GpuSaddle.Neighbours;
+using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>
+/// Fits clicks: chooses the settings that were left open on a validation slice, finds the items' neighbours, and then
+/// fits the factors to all the cells. Its progress is the result of each trial, from which the search replays itself.
+/// </summary>
+internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatingPointIeee754<T>
+{
+    // Validation does not tell ranks apart much beyond this, and each doubling costs more than all before it.
+    private const int UsualMostRank = 128;
+
+    private const string StartRank = "startRank";
+
+    private readonly CompletionState<T> _state;
+    private readonly FitOptions _options;
+    private ClickSettings _settings;
+    private ItemNeighbours? _neighbours;
+
+    public ClickSchedule(CompletionState<T> state, Progress saved)
+    {
+        (_state, Progress) = (state, saved);
+        _options = ClickStart.Inherit(state.Options, state.Plan.Entries);
+        Progress.TryAdd(StartRank, state.Rank);
+        _settings = ClickStart.Guess(state, _options) with { Rank = (int)Progress[StartRank] };
+    }
+
+    public Progress Progress { get; }
+
+    public FitOptions Settings => (_settings with { Rank = _state.Rank }).ToOptions(_options);
+
+    public Outcome Run()
+    {
+        EncodedCells all = _state.Cells;
+        var finder = new NeighbourFinder(_state.Context, _options.NeighbourLimit);
+        Search(finder);
+        // If the fit is stopped first, the neighbours of the cells outside the slice are far better than none.
+        _neighbours = _settings.Blend > 0 ? finder.Find(all.Data, _settings) ?? finder.Last : null;
+        if (_neighbours is not { Table.Entries: > 0 })
+            (_settings, _neighbours) = (_settings.FactorsAlone, null);
+
+        _state.Apply(all, _options.GrowsRank ? _settings with { Rank = _state.Rank } : _settings);
+        return _options.GrowsRank ? new FixedSchedule<T>(_state, _settings.Lambda).Run() : _state.Converge();
+    }
+
+    public ModelParts Complete(ModelParts model)
+    {
+        if (_neighbours is null)
+            return model;
+        Blend blend = new Blending(_state.Context, _state.Cells.Data).Calibrate(new(model), _neighbours);
+        return model with { Blend = blend with { Share = _settings.Blend } };
+    }
+
+    private void Search(NeighbourFinder finder)
+    {
+        if (!_options.ValidatesClicks)
+            return;
+        var validation = new Validation(_state.Context, _state.Cells);
+        if (validation.IsEmpty)
+        {
+            _state.Warnings.Add("There are too few entries to validate the settings on, so they were guessed.");
+            return;
+        }
+
+        if (_settings.Blend > 0)
+            finder.Find(validation.Training, _settings);
+        var trials = new ClickTrials<T>(_state, validation, finder, Progress);
+        _state.Budget.Reserved = ClickTrials<T>.StepsFromNear;
+        int mostRank = Math.Min(_state.MostRank, _options.Rank ?? UsualMostRank);
+        _settings = new ClickSearch(_options, mostRank, trials.Lead).Run(_settings);
+        _state.Budget.Reserved = 0;
+        trials.ReturnTo(_settings);
+        if (trials.WasStopped)
+            _state.Warnings.Add("The fit was stopped before it had finished choosing its settings.");
+    }
+}
