@@ -162,7 +162,7 @@ public sealed class MpiJob : IDisposable
         if (Index == 0 && (entries > Limits.Entries || entries * sizeof(int) > HostMemory.Total / 2))
         {
             throw new InputException($"The model cannot list all {Wording.Number(entries)} seen items, as one process "
-                + "must hold it. Leave them out with --no-seen.");
+                + "must hold it. Leave them out with FitOptions.KeepSeenItems = false.");
         }
     }
 }

@@ -47,5 +47,5 @@ internal static class ObservationBuilder
             + "with a missing value.")
         .WarnIf(source.Duplicates > 0 && options.Duplicates is null,
             $"Found {Wording.Count(source.Duplicates, "duplicate")} of an earlier cell in {source.Name}. The last "
-            + "value wins, except that implicit feedback adds up; --duplicates chooses otherwise.");
+            + "value wins, except that implicit feedback adds up; ReadOptions.Duplicates chooses otherwise.");
 }

@@ -79,5 +79,5 @@ internal sealed class Repeats(DuplicatePolicy? policy, string name, IdMap rowIds
 
     private InputException Refusal(int row, int column, int count) => new(
         $"{name} gives the cell of row {Wording.Quote(rowIds[row])} and column {Wording.Quote(columnIds[column])} "
-        + $"{count} times. Use --duplicates last, mean or sum to merge repeats.");
+        + $"{count} times. Give ReadOptions.Duplicates to merge repeats by the last, mean or sum.");
 }

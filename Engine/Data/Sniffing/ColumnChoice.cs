@@ -57,9 +57,9 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
         string[] names = Split(options.Columns);
         if (options.IsTestFile && names is [_, _, _, string weight] && sheet.IndexOf(weight) < 0)
             names = names[..^1];
-        int[] used = names.Contains("") ? [] : [.. names.Select(name => sheet.Require(name, "--columns"))];
+        int[] used = names.Contains("") ? [] : [.. names.Select(name => sheet.Require(name, "ReadOptions.Columns"))];
         if (used.Length is < 2 or > 4 || used.Distinct().Count() < used.Length)
-            throw new InputException("--columns takes different names or positions: ROW,COLUMN[,VALUE[,WEIGHT]].");
+            throw new InputException("ReadOptions.Columns takes different columns: ROW,COLUMN[,VALUE[,WEIGHT]].");
         return new(used[0], used[1], used.Length > 2 ? used[2] : -1, used.Length > 3 ? used[3] : -1)
         {
             Given = true,

@@ -30,7 +30,7 @@ internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
         else if (choice.Value < 0 && !named.Remembered)
             choice = new ValueGuess(sheet, options, _free, _warnings).Complete(choice);
         else if (_free.Any(column => ColumnNames.Key(column.Name) == "weight") && !named.Remembered)
-            _warnings.Add($"The weight column of {sheet.Name} is not used. To use it, name it fourth in --columns.");
+            _warnings.Add($"The weight column of {sheet.Name} is not used. Name it fourth in ReadOptions.Columns.");
         if (named is not { Row: >= 0, Column: >= 0 })
             QuestionIds(named, choice);
         return choice with { Warnings = _warnings };
@@ -83,11 +83,14 @@ internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
         if (named.Row < 0 && column < row && ColumnNames.Mentions(ids[0].Name, 1))
             (row, column) = (column, row);
         else if (named.Row < 0 && column < row && named.Value < 0 && !ColumnNames.Mentions(ids[0].Name, 0))
-            _warnings.Add($"Column {ids[0].Label} of {sheet.Name} was taken for the row ids. Give --columns if not.");
+            _warnings.Add($"Column {ids[0].Label} of {sheet.Name} was taken for the row ids. {Sheet.IfNot}");
         if (OtherLayouts.Of(sheet, column) is null)
             RefuseTable(new(sheet, row), new(sheet, column), named.Value < 0 && !idsOnly ? _free : []);
         if (sheet is { Header: null, Body: [{ Fields: ["0", "1", "2"] }, ..] })
-            _warnings.Add($"{sheet.Name} starts with 0, 1, 2, read as data. If pandas wrote it, give --header.");
+        {
+            _warnings.Add($"{sheet.Name} starts with 0, 1, 2, read as data. "
+                + "If pandas wrote it, give ReadOptions.Header = true.");
+        }
         return named with { Row = row, Column = column, Guessed = [.. ids.Select(id => id.Index)] };
     }
 
@@ -111,7 +114,7 @@ internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
             if (givesWay ? first.IsNumeric || !isSure : !first.IsNumeric || others.Count > 0)
             {
                 _warnings.Add($"Column {first.Label} of {sheet.Name} looks like times, and was "
-                    + $"{(givesWay ? "passed over" : "taken for ids")}. Give --columns if that is wrong.");
+                    + $"{(givesWay ? "passed over" : "taken for ids")}. Give ReadOptions.Columns if that is wrong.");
             }
             ids = givesWay ? [.. ids.Except(times), .. others] : ids;
         }
@@ -147,6 +150,6 @@ internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
             + $"do for the ids, but so might {rival.Label}.";
         if ((named.Row >= 0 || named.Column >= 0) && Math.Abs(choice.Row - choice.Column) > 1)
             throw sheet.Doubt(doubt);
-        _warnings.Add($"{doubt} Give --columns to choose otherwise.");
+        _warnings.Add($"{doubt} Give ReadOptions.Columns to choose otherwise.");
     }
 }

@@ -19,7 +19,7 @@ internal static class Dialect
     public static string Parse(string option)
     {
         if (option.Length == 0 || option.AsSpan().ContainsAny("\"\r\n"))
-            throw new InputException("--separator cannot be empty, a quote or a line end.");
+            throw new InputException("ReadOptions.Separator cannot be empty, a quote or a line end.");
         return option == @"\t" ? "\t"
             : Array.Find(Known, known => known.Name.Equals(option, StringComparison.OrdinalIgnoreCase)).Text ?? option;
     }

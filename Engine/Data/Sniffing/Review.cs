@@ -110,6 +110,6 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
             ? x.ToString("0", CultureInfo.InvariantCulture)
             : null;
 
-    private void Question(string fault, bool isSure) =>
-        _warnings.Add(isSure ? throw sheet.Doubt(fault) : $"{fault} Give --columns if the columns are wrong.");
+    private void Question(string fault, bool isSure) => _warnings.Add(
+        isSure ? throw sheet.Doubt(fault) : $"{fault} Give ReadOptions.Columns if the columns are wrong.");
 }

@@ -84,7 +84,7 @@ internal sealed class Sheet : IDisposable
     public string[]? LastTitle { get; }
 
     /// <summary>A space and a sentence on what to try when no data is found, or nothing.</summary>
-    public string Hint => IsText ? " If its separator is unusual, give --separator."
+    public string Hint => IsText ? " If its separator is unusual, give ReadOptions.Separator."
         : $" {First.Part!.Records!.OtherSheets}".TrimEnd();
 
     public int MostFields => Body.Select(row => row.Fields.Length).Append(Width).Max();
@@ -159,11 +159,14 @@ internal sealed class Sheet : IDisposable
                 ? $"It has {string.Join(", ", header.Take(12).Select(Wording.Quote))}."
                 : "It has no header, so give positions, counted from 1."));
 
-    /// <summary>The option that names these columns, fit to paste into a shell.</summary>
-    public string Option(params int[] columns) => "--columns " + string.Join(',', columns.Select(index =>
-        NameOf(index) is var name && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_') && IndexOf(name) == index
+    /// <summary>What ends a warning that says how a column was taken.</summary>
+    public static string IfNot => "Give ReadOptions.Columns if not.";
+
+    /// <summary>The option that names these columns, fit to paste.</summary>
+    public string Option(params int[] columns) => "ReadOptions.Columns = \"" + string.Join(',', columns.Select(i =>
+        NameOf(i) is var name && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_') && IndexOf(name) == i
             ? name
-            : (index + 1).ToString(CultureInfo.InvariantCulture)));
+            : (i + 1).ToString(CultureInfo.InvariantCulture))) + '"';
 
     /// <summary>A refusal to guess, which shows the first rows and asks for the columns.</summary>
     public InputException Doubt(string reason, string? example = null)
@@ -171,8 +174,9 @@ internal sealed class Sheet : IDisposable
         const int Rows = 3, Fields = 12;
         static string Show(string[] row) => string.Join(", ", row.Take(Fields).Select(Wording.Plain));
         var rows = Body.Select(row => row.Fields).Prepend(Header).OfType<string[]>().Take(Rows).Select(Show);
-        return new($"{reason} Its first rows are [{string.Join("] [", rows)}]. Give --columns ROW,COLUMN[,VALUE], by "
-            + $"name or by position from 1{(example is null ? "" : $", such as {example}")}.{(IsText ? "" : Hint)}");
+        return new($"{reason} Its first rows are [{string.Join("] [", rows)}]. "
+            + "Give ReadOptions.Columns = \"ROW,COLUMN[,VALUE]\", by name or by position from 1"
+            + $"{(example is null ? "" : $", such as {example}")}.{(IsText ? "" : Hint)}");
     }
 
     public void Dispose() => _blocks.Dispose();
@@ -181,9 +185,9 @@ internal sealed class Sheet : IDisposable
     private void RefuseIdleOptions(ReadOptions options, Records? records)
     {
         if (options is { Sheet: not null, IsTestFile: false } && records is not { IsWorkbook: true })
-            throw new InputException($"--sheet goes only with a workbook, which {Name} is not.");
+            throw new InputException($"ReadOptions.Sheet goes only with a workbook, which {Name} is not.");
         if (options is { Quotes: not null, IsTestFile: false } && records is not null)
-            throw new InputException($"--quotes and --no-quotes go only with delimited text, which {Name} is not.");
+            throw new InputException($"ReadOptions.Quotes goes only with delimited text, which {Name} is not.");
     }
 
     /// <summary>Whether at least half of the first lines are each a known id and nothing else.</summary>

@@ -34,7 +34,8 @@ internal static class Spike
 
     /// <summary>The warning. <paramref name="where"/> ends the words "the values in".</summary>
     public static string Warning(double code, string where) => string.Create(CultureInfo.InvariantCulture,
-        $"{code} stands apart from the other values in {where}. If it marks a missing one, give --missing {code}.");
+        $"{code} stands apart from the other values in {where}. "
+        + $"If it marks a missing one, give ReadOptions.Missing = [\"{code}\"].");
 
     private static bool StartsApart(List<double> levels, List<int> counts, int total)
     {

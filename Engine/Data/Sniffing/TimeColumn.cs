@@ -11,10 +11,10 @@ internal static class TimeColumn
         if (options.TimeColumn?.Trim() is not { } name)
         {
             return options.DayFirst is null ? -1
-                : throw new InputException("--day-first and --month-first go only with a time column.");
+                : throw new InputException("ReadOptions.DayFirst goes only with a time column.");
         }
         if (!name.Equals(Auto, StringComparison.OrdinalIgnoreCase))
-            return options.IsTestFile ? sheet.IndexOf(name) : sheet.Require(name, "--time-column");
+            return options.IsTestFile ? sheet.IndexOf(name) : sheet.Require(name, "ReadOptions.TimeColumn");
         bool IsNamed(int index) => ColumnNames.IsTime(sheet.Header?.ElementAtOrDefault(index) ?? "");
         bool HoldsTimes(int index) => TimeText.AreTimes(sheet.Column(index));
         bool HoldsDates(int index) => HoldsTimes(index) && !sheet.IsNumeric(index);
@@ -31,9 +31,9 @@ internal static class TimeColumn
             [int own, int key, ..] when key >= sheet.OwnWidth && own < sheet.OwnWidth => own,
             _ when options.IsTestFile => -1,
             null => throw new InputException($"{sheet.Name} has no column that looks like times. If it has one, "
-                + "give its name or position with --time-column."),
+                + "give its name or position with ReadOptions.TimeColumn."),
             var several => throw new InputException($"{sheet.Name} has several columns of times: "
-                + $"{string.Join(", ", several.Select(sheet.NameOf))}. Choose one with --time-column."),
+                + $"{string.Join(", ", several.Select(sheet.NameOf))}. Choose one with ReadOptions.TimeColumn."),
         };
     }
 }

@@ -38,7 +38,7 @@ internal sealed class ValueGuess(Sheet sheet, ReadOptions options, List<ColumnEv
             ? skips || free.Exists(column => column.IsNumeric && !column.HoldsTimes && column != value)
             : free.Exists(column => !column.HoldsTimes && !column.IsIndex && column != value));
         if (hasRivals)
-            warnings.Add($"Column {value.Label} of {sheet.Name} was taken for the value. Give --columns if not.");
+            warnings.Add($"Column {value.Label} of {sheet.Name} was taken for the value. {Sheet.IfNot}");
         return ids with { Value = value.Index, Guessed = [.. ids.Guessed, value.Index] };
     }
 

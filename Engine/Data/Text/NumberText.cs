@@ -85,7 +85,8 @@ internal static partial class NumberText
     public static string Fault(NumberKind kind, string text) => $"has {Wording.Quote(text)}, " + kind switch
     {
         NumberKind.Infinite => "which is not a finite number",
-        NumberKind.Ambiguous => "whose decimal mark is unclear. Give --decimal comma or --decimal point",
+        NumberKind.Ambiguous => "whose decimal mark is unclear. "
+            + "Give ReadOptions.DecimalComma = true or ReadOptions.DecimalComma = false",
         _ => "which is not a number",
     };
 

@@ -36,7 +36,10 @@ internal sealed class RowReader
         _record = new(sheet.Separator);
         _codes = ValueCodes.Of(options);
         if (_codes is not null && choice.Value < 0 && !options.IsTestFile)
-            throw sheet.Doubt($"--missing and --values apply to the values, but {sheet.Name} has no column of them.");
+        {
+            throw sheet.Doubt("ReadOptions.Missing and ReadOptions.Values apply to the values, "
+                + $"but {sheet.Name} has no column of them.");
+        }
         _namedField = choice.Column < sheet.OwnWidth ? choice.Column : 0;
         _firstName = Encoding.UTF8.GetBytes(sheet.Header?.ElementAtOrDefault(_namedField) ?? "");
         _headerKeys = [.. sheet.Header?.SkipLast(sheet.PartitionKeys.Length).Select(ColumnNames.Key) ?? []];
@@ -213,13 +216,13 @@ internal sealed class RowReader
         + (kind != NumberKind.Text ? ""
             : new ColumnEvidence(_sheet, _choice.Value) is { IsWords: true } words && _codes is null
                 ? $". Say what each word is worth, with {ValueCodes.Example(words.Distinct)}"
-                : ". Give it a number with --values, or skip it with --missing")
+                : ". Give it a number with ReadOptions.Values, or skip it with ReadOptions.Missing")
         + (kind == NumberKind.Text && _choice.Guessed.Contains(_choice.Value) && _sheet.Width > 3
-            ? $". If column {_sheet.NameOf(_choice.Value)} is not the value, give --columns" : "");
+            ? $". If column {_sheet.NameOf(_choice.Value)} is not the value, give ReadOptions.Columns" : "");
 
     private string ShapeFault() => _record.Unclosed ? StrayQuotes.NeverClosed
         : $"has {_record.Filled} fields where {_sheet.OwnWidth} are expected. Quote any field that holds the separator "
-            + $"({Dialect.NameOf(_sheet.Separator)}), or give --columns if the further fields do not matter";
+            + $"({Dialect.NameOf(_sheet.Separator)}), or give ReadOptions.Columns if the further fields do not matter";
 
     /// <summary>A line that ends before its id has no empty one: it is cut short, or of another form.</summary>
     private string IdFault(bool noRow, bool noColumn) =>

@@ -19,7 +19,8 @@ internal enum QuoteDoubt
 internal sealed class StrayQuotes(string separator)
 {
     /// <summary>The rest of a sentence that starts with the line.</summary>
-    public const string NeverClosed = "opens a quote that is never closed. If it quotes nothing, give --no-quotes";
+    public const string NeverClosed =
+        "opens a quote that is never closed. If it quotes nothing, give ReadOptions.Quotes = false";
 
     private const int MostLines = 20;
 

@@ -76,7 +76,10 @@ internal sealed class Table
     {
         options ??= new();
         if (options.Columns is not null || options.Duplicates is not null || options.Values is not null)
-            throw new InputException("A table is read whole, and takes no --columns, --duplicates or --values.");
+        {
+            throw new InputException("A table is read whole, and takes no ReadOptions.Columns, "
+                + "ReadOptions.Duplicates or ReadOptions.Values.");
+        }
         if (options.TimeColumn is not null || options.DayFirst is not null)
             throw new InputException("The cells of a table have no times, so it takes no time column.");
         using var sheet = Sheet.Open(input, options, isTable: true);
@@ -187,7 +190,7 @@ internal sealed class Table
             if (kind.IsFault())
             {
                 return $"under {Wording.Quote(ColumnLabels[column])} {NumberText.Fault(kind, record.String(field))}"
-                    + (kind == NumberKind.Text ? ". If it marks a gap, name it with --missing" : "");
+                    + (kind == NumberKind.Text ? ". If it marks a gap, name it with ReadOptions.Missing" : "");
             }
             if (kind == NumberKind.Finite)
                 continue;

@@ -48,9 +48,11 @@ internal sealed class TextBlocks(IEnumerable<Part> parts) : IDisposable
     /// <summary>What the user should know of the quotes in the blocks so far.</summary>
     public IEnumerable<string> Warnings => _doubts.Select(doubt => doubt.Key == QuoteDoubt.Stray
         ? $"Found a stray quote in {Wording.Count(doubt.Value.Count, "row")}, first {doubt.Value.First}, and read it "
-            + "as an ordinary character. Give --no-quotes if the file quotes nothing, or --quotes to obey every one."
+            + "as an ordinary character. Give ReadOptions.Quotes = false if the file quotes nothing, "
+            + "or ReadOptions.Quotes = true to obey every one."
         : $"A quoted field holds lines that look like rows in {Wording.Count(doubt.Value.Count, "row")}, first "
-            + $"{doubt.Value.First}. Give --no-quotes to read them as rows, or --quotes if they are text.");
+            + $"{doubt.Value.First}. Give ReadOptions.Quotes = false to read them as rows, "
+            + "or ReadOptions.Quotes = true if they are text.");
 
     /// <summary>
     /// Reads the next block. A scanner keeps the cut out of quoted fields; without one any line end will do.

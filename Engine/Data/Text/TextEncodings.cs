@@ -26,5 +26,5 @@ internal static class TextEncodings
         (Utf8.IsValid(text) ? Encoding.UTF8 : Windows1252.Value).GetString(text);
 
     public static string Warning(string name) =>
-        $"{name} is not UTF-8, so it was read as Windows-1252. If its ids look wrong, give --encoding.";
+        $"{name} is not UTF-8, so it was read as Windows-1252. If its ids look wrong, give ReadOptions.Encoding.";
 }

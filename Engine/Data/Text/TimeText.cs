@@ -75,7 +75,8 @@ internal sealed partial class TimeText
     /// <summary>The rest of a sentence that starts with the line of a field that has no time.</summary>
     public string Fault(string field) => NumberText.IsMissing(field) ? "has no time"
         : IsDate(field) && !_compact
-            ? $"has {Wording.Quote(field)}, where day and month are unclear. Give --day-first or --month-first"
+            ? $"has {Wording.Quote(field)}, where day and month are unclear. "
+                + "Give ReadOptions.DayFirst = true or ReadOptions.DayFirst = false"
             : $"has {Wording.Quote(field)}, which is not a time such as 2024-01-31T09:30:00Z or seconds since 1970";
 
     private static long? SinceEpoch(double count)

@@ -18,7 +18,7 @@ internal sealed class ValueCodes
         foreach (var (word, value) in options.Values ?? new Dictionary<string, double>())
         {
             Add(word, double.IsFinite(value) ? value
-                : throw new InputException($"--values must give {Wording.Quote(word)} a finite number."));
+                : throw new InputException($"ReadOptions.Values must give {Wording.Quote(word)} a finite number."));
         }
         foreach (string code in options.Missing ?? [])
             Add(code, double.NaN);
@@ -33,9 +33,10 @@ internal sealed class ValueCodes
     {
         string[][] opposites = [["like", "dislike"], ["yes", "no"], ["up", "down"], ["positive", "negative"]];
         bool Has(string word) => words.Contains(word, StringComparer.OrdinalIgnoreCase);
-        return "--values " + (words.Length == 2 && Array.Find(opposites, pair => pair.All(Has)) is { } found
-            ? $"{found[0]}=1,{found[1]}=0"
-            : string.Join(',', words.Select(word => $"{Wording.Plain(word)}=NUMBER")));
+        string pairs = words.Length == 2 && Array.Find(opposites, pair => pair.All(Has)) is { } found
+            ? $"[\"{found[0]}\"] = 1, [\"{found[1]}\"] = 0"
+            : string.Join(", ", words.Select(word => $"[\"{Wording.Plain(word)}\"] = NUMBER"));
+        return $"ReadOptions.Values = {{ {pairs} }}";
     }
 
     /// <summary>As <see cref="NumberText"/> reads a field, unless it is a code.</summary>
@@ -60,9 +61,15 @@ internal sealed class ValueCodes
     {
         code = code?.Trim();
         if (code is null || Encoding.UTF8.GetByteCount(code) > LongestBytes)
-            throw new InputException($"A code of --values or --missing is null, or longer than {LongestBytes} bytes.");
+        {
+            throw new InputException(
+                $"A code of ReadOptions.Values or ReadOptions.Missing is null, or longer than {LongestBytes} bytes.");
+        }
         if (!_words.TryAdd(code, value) && !_words[code].Equals(value))
-            throw new InputException($"--values and --missing give {Wording.Quote(code)} two meanings.");
+        {
+            throw new InputException(
+                $"ReadOptions.Values and ReadOptions.Missing give {Wording.Quote(code)} two meanings.");
+        }
         if (NumberText.ValueOf(code) is var number && double.IsFinite(number))
             _numbers[number] = value;
     }
