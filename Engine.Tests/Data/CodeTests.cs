@@ -24,7 +24,7 @@ public class CodeTests
         string rated = string.Concat(rows.Where(k => k % every > 0).Select(k => Line(k, "{r}")));
         var data = Read(text, new() { Missing = [$"{code}"] });
 
-        Assert.EndsWith($"--missing {code}.", Assert.Single(Read(text).Source.Warnings));
+        Assert.EndsWith($"ReadOptions.Missing = [\"{code}\"].", Assert.Single(Read(text).Source.Warnings));
         Assert.Equal(Read(rated).Show(), data.Show());
         Assert.StartsWith($"Skipped {rows.Count(k => k % every == 0)} rows", Assert.Single(data.Source.Warnings));
     }

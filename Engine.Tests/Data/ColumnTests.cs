@@ -23,7 +23,8 @@ public class ColumnTests
     }
 
     [Theory]
-    [InlineData("timestamp,visitorid,event,itemid,transactionid", "{t},{u},{e},{i},{s}", "--values view=NUMBER")]
+    [InlineData("timestamp,visitorid,event,itemid,transactionid", "{t},{u},{e},{i},{s}",
+        "ReadOptions.Values = { [\"view\"] = NUMBER")]
     [InlineData("event_type,product_id,category_id,a,b,user_id", "{e},{i},{c},{r}.5,{r},{u}", "counts 1")]
     [InlineData("event_type,product_id,price,user_id", "{e},{i},{c}.5,{u}", "counts 1")]
     [InlineData("", "{u},{d},30.{i}1,-97.{i}1,{i}", "is fixed by the item")]
@@ -46,14 +47,15 @@ public class ColumnTests
     [InlineData("", "{u},{i},{c},{e},{t}", "is the same wherever an item occurs")]
     [InlineData("review,who,what,stars", "r{k},{u},{i},{r}", "No row id occurs twice")]
     [InlineData("Invoice,Thing,Quantity,CustomerID", "60{u},x{i},{r},{u}", "so might Thing")]
-    [InlineData("user,item,a,b", "{u},{i},{r},{r}.5", "such as --columns user,item,a or --columns user,item,b")]
+    [InlineData("user,item,a,b", "{u},{i},{r},{r}.5",
+        "such as ReadOptions.Columns = \"user,item,a\" or ReadOptions.Columns = \"user,item,b\"")]
     [InlineData("user,item,time,paid", "{u},{i},{t},{s}", "mostly empty")]
     [InlineData("", "{k},{r},{d}", "looks like ratings")]
     public void Weak_evidence_stops_and_shows_the_first_rows(string header, string row, string reason)
     {
         string text = Log.Text(header, row), message = Refusal(() => Read(text));
         string shown = text.Split('\n')[1].Replace(",", ", ");
-        Assert.All([reason, shown, "--columns"], part => Assert.Contains(part, message));
+        Assert.All([reason, shown, "ReadOptions.Columns"], part => Assert.Contains(part, message));
     }
 
     [Theory]
@@ -82,12 +84,14 @@ public class ColumnTests
     [InlineData("u0,i1,i2\nu1,i1,i3,i4,i5\nu2,i4\n", "a list of ids on each line")]
     [InlineData("user,item\na,\"[1, 2]\"\nb,\"[3, 4]\"\n", "a list of ids in each row")]
     [InlineData("a\t1 2 3\nb\t4 5 6 7\nc\t1 2 3 4 5\n", "a list of ids")]
-    [InlineData("user,item,feedback\na,b,like\na,c,dislike\nd,b,like\n", "--values like=1,dislike=0")]
-    [InlineData("user,item,action\na,b,view\na,c,unlike\nd,b,view\n", "--values view=NUMBER,unlike=NUMBER")]
+    [InlineData("user,item,feedback\na,b,like\na,c,dislike\nd,b,like\n",
+        """ReadOptions.Values = { ["like"] = 1, ["dislike"] = 0 }""")]
+    [InlineData("user,item,action\na,b,view\na,c,unlike\nd,b,view\n",
+        """ReadOptions.Values = { ["view"] = NUMBER, ["unlike"] = NUMBER }""")]
     public void No_advice_is_given_that_would_ruin_the_data(string text, string message)
     {
         Assert.Contains(message, Refusal(() => Read(text)));
-        Assert.DoesNotContain("--columns", Refusal(() => Read(text)));
+        Assert.DoesNotContain("ReadOptions.Columns", Refusal(() => Read(text)));
     }
 
     [Fact]

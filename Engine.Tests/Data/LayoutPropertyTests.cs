@@ -51,7 +51,9 @@ public sealed class LayoutPropertyTests : IDisposable
 
             var (cells, said) = Outcome(path);
             bool isRight = cells == (hasValue ? Log.Ratings : Log.Clicks);
-            Assert.True(isRight || said.Contains("--columns") || said.Contains("--values"), $"{layout}\n{said}");
+            Assert.True(
+                isRight || said.Contains("ReadOptions.Columns") || said.Contains("ReadOptions.Values"),
+                $"{layout}\n{said}");
             Assert.True(isRight || !(isNamed && hasValue), $"{layout}\n{said}");
         }
     }

@@ -77,14 +77,14 @@ public class TextFormTests
     [InlineData("1.5,2.5,3.5\n4.5,5.5,6.5", "gpusaddle complete")]
     [InlineData("5,3,4,1,2\n4,4,1,1,5\n5,2,2,3,3", "gpusaddle complete")]
     [InlineData("user,Alien,Brazil,Cars\nann,1,2,3\nbob,3,4,5\ncy,1,1,2", "gpusaddle complete")]
-    [InlineData("user,item,price,age\na,b,1,2\na,c,3,4", "--columns")]
-    [InlineData("0,a,b,4\n1,a,c,5\n2,d,b,3", "--columns")]
-    [InlineData("a;b;1,234\na;c;2,500", "--decimal comma")]
+    [InlineData("user,item,price,age\na,b,1,2\na,c,3,4", "ReadOptions.Columns")]
+    [InlineData("0,a,b,4\n1,a,c,5\n2,d,b,3", "ReadOptions.Columns")]
+    [InlineData("a;b;1,234\na;c;2,500", "ReadOptions.DecimalComma = true")]
     [InlineData("a,b,4\na,c,3\na,d,4,5\nb,c,1", "Line 3 of in has 4 fields where 3")]
     [InlineData("a,b,NA\na,c,", "Every value in in is missing")]
     [InlineData("user,item,rating\n", "no rows of data")]
     [InlineData("", "no rows of data")]
-    [InlineData("a~b~1\na~c~2", "--separator")]
+    [InlineData("a~b~1\na~c~2", "ReadOptions.Separator")]
     [InlineData("a,b\na,c\na,d,5", "Line 3 of in has 3 fields where 2")]
     public void What_could_be_misread_is_refused(string text, string message) =>
         Assert.Contains(message, Refusal(() => Read(text)));
@@ -92,7 +92,7 @@ public class TextFormTests
     [Theory]
     [InlineData("a,b,4,0.5\na,c,3,1\nd,c,3,2", "Column 3 of in was taken for the value")]
     [InlineData("name,Alien,Brazil\na,1,2\nb,3,4\nc,5,1\nd,1,1\ne,2,5", "No row id occurs twice")]
-    [InlineData("0,1,2\n0,5,4\n1,5,3", "--header")]
+    [InlineData("0,1,2\n0,5,4\n1,5,3", "ReadOptions.Header = true")]
     [InlineData("1.0,2.0,3\n1.0,3.0,4", "'1.0' is not '1'")]
     [InlineData("user,item,rating,weight\na,b,3,2", "weight column")]
     public void A_guess_comes_with_a_warning(string text, string warning) =>

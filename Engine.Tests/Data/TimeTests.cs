@@ -48,7 +48,7 @@ public sealed class TimeTests : IDisposable
     [InlineData("user,item,time\na,b,2024-01-01\na,c,", "auto", "Line 3 of in has no time")]
     [InlineData("user,item,time\na,b,2024-01-01\na,c,2024-02-30", "3", "Line 3 of in has '2024-02-30', which is not")]
     [InlineData("user,item,time\na,b,1e300", "time", "which is not a time")]
-    [InlineData("user,item,time\na,b,01/02/2024", "auto", "--day-first")]
+    [InlineData("user,item,time\na,b,01/02/2024", "auto", "ReadOptions.DayFirst = true")]
     public void A_time_in_doubt_is_refused(string text, string column, string message) =>
         Assert.Contains(message, Refusal(() => Read(text, new() { TimeColumn = column })));
 

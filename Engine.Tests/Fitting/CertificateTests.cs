@@ -41,7 +41,7 @@ public sealed class CertificateTests
         FitResult low = MatrixCompletion.Fit(problem.Observations, options with { Rank = grown.Model.Rank - 1 });
         FitResult early = MatrixCompletion.Fit(problem.Observations, options with { Rank = 8, MaxPasses = 6 });
         Assert.Equal(CertificateKind.SecondOrder, low.Report.Certificate.Kind);
-        Assert.Contains("--rank auto", low.Report.Certificate.Advice, StringComparison.Ordinal);
+        Assert.Contains("FitOptions.AutoRank", low.Report.Certificate.Advice, StringComparison.Ordinal);
         Assert.Equal((CertificateKind.None, 6), (early.Report.Certificate.Kind, early.Report.Passes));
         Assert.All([low, early], fit =>
         {
@@ -120,7 +120,7 @@ public sealed class CertificateTests
         Assert.True(free.Steps.NegativeCurvature >= 1);
         Assert.Equal(34, capped.Rank);
         Assert.NotEqual(CertificateKind.Global, capped.Certificate.Kind);
-        Assert.Contains("--max-rank", capped.Certificate.Advice, StringComparison.Ordinal);
+        Assert.Contains("the limit in FitOptions.Rank", capped.Certificate.Advice, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -149,7 +149,7 @@ public sealed class CertificateTests
         FitReport single = Fit(Precision.Single);
 
         Assert.Equal((FitStatus.Stalled, CertificateKind.None), (single.Status, single.Certificate.Kind));
-        Assert.Contains("--precision double", single.Certificate.Advice, StringComparison.Ordinal);
+        Assert.Contains("Precision = Precision.Double", single.Certificate.Advice, StringComparison.Ordinal);
         Assert.Equal(CertificateKind.SecondOrder, Fit(null).Certificate.Kind);
     }
 

@@ -55,7 +55,7 @@ public sealed class ReferenceMethodTests
         FitReport report = Fit(Planted, options => options with { Tolerance = 1e-30, InitialGamma = 1e-12 }).Report;
 
         Assert.Equal((FitStatus.Stalled, CertificateKind.None), (report.Status, report.Certificate.Kind));
-        Assert.Contains("--tolerance", report.Certificate.Advice, StringComparison.Ordinal);
+        Assert.Contains("FitOptions.Tolerance", report.Certificate.Advice, StringComparison.Ordinal);
     }
 
     [Theory]
