@@ -55,8 +55,9 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
                 + "counts each row as 1.", isSure: choice.Guessed.Contains(choice.Value) && sheet.Width > 3);
         }
         double[] values = new double[Math.Min(data.Count, MostValues)];
-        for (int k = 0; k < values.Length; k++)
-            values[k] = data.Values[(int)((long)k * data.Count / values.Length)];
+        // An even stride would fall in step with values that come round in a cycle.
+        for (ulong k = 0, all = (ulong)data.Count, taken = (ulong)values.Length; k < taken; k++)
+            values[k] = data.Values[(int)((k * all + StableHash.Mix(k) % all) / taken)];
         if (Spike.In(values) is { } code)
             _warnings.Add(Spike.Warning(code, sheet.Name));
     }
