@@ -46,7 +46,10 @@ internal static class Tool
 
         Command command = parsed.CommandResult.Command;
         if (parsed.Action is null)
+        {
+            terminal.Warn(Launcher.Warning(parsed));
             return ((ToolCommand)command).Run(parsed, terminal);
+        }
 
         using var text = new StringWriter();
         parsed.Invoke(new InvocationConfiguration { Output = text });

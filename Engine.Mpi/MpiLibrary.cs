@@ -12,16 +12,18 @@ internal sealed class MpiLibrary(nint library)
     private const string PathVariable = "GPUSADDLE_MPI_LIBRARY";
     private const string OpenMpiLauncher = "OMPI_COMM_WORLD_SIZE", MpichLauncher = "PMI_SIZE";
 
+    /// <summary>Set by srun. SLURM_NTASKS is also set in a batch script, which is one process.</summary>
+    private const string SlurmLauncher = "SLURM_STEP_NUM_TASKS";
+
     private static readonly string[] OpenMpiNames = ["libmpi.so.40", "libmpi.40.dylib"];
     private static readonly string[] MpichNames = ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"];
 
     private readonly bool _isOpenMpi = NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _);
 
     /// <summary>How many processes the launcher says that it started, if it says.</summary>
-    public static int? Launched =>
-        int.TryParse(Variable(OpenMpiLauncher) ?? Variable(MpichLauncher), CultureInfo.InvariantCulture, out int count)
-            ? count
-            : null;
+    public static int? Launched => int.TryParse(
+        Variable(OpenMpiLauncher) ?? Variable(MpichLauncher) ?? Variable(SlurmLauncher), CultureInfo.InvariantCulture,
+        out int count) ? count : null;
 
     public nint World => Handle("comm_world", 0x44000000);
 
@@ -59,7 +61,8 @@ internal sealed class MpiLibrary(nint library)
 
     public static InputException Mismatch(int size) => new(
         $"The launcher started {Launched} processes, but the MPI library sees {size}. Use the mpiexec that belongs to "
-        + $"the library, or set {PathVariable} to the path of the launcher's own.");
+        + $"the library, or set {PathVariable} to the path of the launcher's own."
+        + (Variable(SlurmLauncher) is null ? "" : " With srun, choose the library's interface, such as pmix or pmi2."));
 
     public nint Export(string name) => NativeLibrary.GetExport(library, name);
 

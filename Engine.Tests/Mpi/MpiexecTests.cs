@@ -113,6 +113,32 @@ public sealed class MpiexecTests : IDisposable
         ToolRun.InShell(_folder.Root, Fit).Succeeded();
     }
 
+    [SkippableTheory]
+    [InlineData("mpiexec -n 2", 2)]
+    [InlineData("mpiexec -n 1", 0)]
+    [InlineData("env SLURM_STEP_NUM_TASKS=2", 1)]
+    [InlineData("env SLURM_NTASKS=2", 0)]
+    public void SeveralProcessesWithoutMpiSaySoBeforeTheyRead(string launcher, int warnings)
+    {
+        Needs.Program(launcher.Split(' ')[0]);
+        ToolRun run = ToolRun.InShell(
+            _folder.Root, Setting + $"""{launcher} "$DOTNET" "$TOOL" fit ratings.csv -o model.npz --rank 2""");
+
+        const string Warning = "warning: The launcher started 2 processes";
+        Assert.Equal(warnings, run.Succeeded().Messages.Split(Warning).Length - 1);
+        Assert.Equal(warnings > 0, run.Messages.StartsWith(Warning, StringComparison.Ordinal));
+        Assert.Equal(warnings > 0, run.Messages.Contains("add --mpi"));
+    }
+
+    [SkippableFact]
+    public void AnMpiThatCannotSeeTheOtherTasksIsRefused()
+    {
+        Needs.Program("mpiexec");
+        ToolRun.InShell(_folder.Root, Setting + "SLURM_STEP_NUM_TASKS=4 gpusaddle fit ratings.csv -o model.npz --mpi")
+            .Refused("started 4 processes, but the MPI library sees 1");
+        Assert.False(File.Exists(_folder.PathOf("model.npz")));
+    }
+
     private static double Number(JsonElement json, string name) => json.GetProperty(name).GetDouble();
 
     private (JsonElement Alone, JsonElement Together) Both(int size, string arguments) => (
