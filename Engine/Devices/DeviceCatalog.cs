@@ -56,6 +56,8 @@ internal static class DeviceCatalog
             Memory = HostMemory.Total,
             SupportsDouble = true,
         };
+        if (!RuntimeFeature.IsDynamicCodeSupported)
+            return [cpu];
         string[] kinds = [DeviceKinds.Cuda, DeviceKinds.OpenCL, DeviceKinds.Emulator];
         return [cpu, .. kinds.SelectMany(OfKind).Select(candidate => check ? candidate.Check() : candidate.Info)];
     }

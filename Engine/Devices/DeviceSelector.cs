@@ -53,6 +53,12 @@ internal static class DeviceSelector
     {
         if (device == ComputeDevice.Cpu || (device == ComputeDevice.Auto && !isLarge))
             return null;
+        // The test stands here in full, so that the AOT compiler sees that nothing below it runs, and leaves ILGPU out.
+        if (!RuntimeFeature.IsDynamicCodeSupported)
+        {
+            return device.IsAuto ? null : throw new InputException(
+                $"The device {device} needs code to be generated, which Native AOT does not allow. Use cpu or auto.");
+        }
         if (device.IsAuto)
         {
             return FirstUsable<T>(
