@@ -29,6 +29,19 @@ public class StreamingTests
     }
 
     [Fact]
+    public void A_query_is_parsed_as_it_is_read()
+    {
+        using var orders = new DataTable();
+        orders.Columns.AddRange([new("user"), new("item"), new("rating")]);
+        for (int k = 0; k < 200_000; k++)
+            orders.Rows.Add($"user {k / 9}", $"item {k % 9}", k == 30_000 ? "five" : "5");
+        using var reader = orders.CreateDataReader();
+
+        Assert.Contains("'five'", Refusal(() => Observations.FromDataReader(reader, new() { Threads = 1 })));
+        Assert.True(reader.Read());
+    }
+
+    [Fact]
     public async Task Cells_may_arrive_asynchronously_with_their_first_weight_late()
     {
         var cells = Enumerable.Range(0, 70_000).Select(k => new Observation($"{k / 7}", $"{k % 7}", k, 1 + k / 69_999));
@@ -37,14 +50,18 @@ public class StreamingTests
             () => Observations.FromAsync(cells.ToAsyncEnumerable(), null, new CancellationToken(canceled: true)));
     }
 
-    [Fact]
-    public void A_sequence_is_not_copied()
+    /// <summary>The asynchronous sequence never waits, so that all the work stays on this thread.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_sequence_is_not_copied(bool isAsync)
     {
         const int Side = 1000;
         string[] ids = [.. Enumerable.Range(0, Side).Select(id => $"{id}")];
         var cells = Enumerable.Range(0, Side * Side).Select(k => new Observation(ids[k / Side], ids[k % Side], 1));
         long before = GC.GetAllocatedBytesForCurrentThread();
-        Assert.Equal(Side * Side, Observations.From(cells).Count);
+        var data = isAsync ? await Observations.FromAsync(cells.ToAsyncEnumerable()) : Observations.From(cells);
+        Assert.Equal(Side * Side, data.Count);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 16 * Side * Side);
     }
 }
