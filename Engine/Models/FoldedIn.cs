@@ -24,6 +24,8 @@ public sealed class FoldedIn
     /// <summary>The id that it was given.</summary>
     public string Id => _query.Id;
 
+    internal FactorTable Partners => _partners;
+
     /// <summary>Its factors, one for each component of the model.</summary>
     public ReadOnlySpan<double> Factors => _factors;
 
