@@ -74,15 +74,6 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
         return values;
     }
 
-    private static Encoding EncodingOf(Given given)
-    {
-        try
-        {
-            return CodePagesEncodingProvider.Instance.GetEncoding(given.Text) ?? Encoding.GetEncoding(given.Text);
-        }
-        catch (Exception error) when (error is ArgumentException or NotSupportedException)
-        {
-            throw given.Needs("the name of an encoding, such as utf-8 or windows-1252");
-        }
-    }
+    private static Encoding EncodingOf(Given given) => OptionText.EncodingOf(given.Text)
+        ?? throw given.Needs("the name of an encoding, such as utf-8 or windows-1252");
 }

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Serialization;
 using GpuSaddle.Data;
 
 namespace GpuSaddle;
@@ -20,6 +21,7 @@ public enum DuplicatePolicy
 }
 
 /// <summary>Settles what a file leaves open. Whatever is left null is worked out from the file.</summary>
+[JsonConverter(typeof(OptionsJsonConverter<ReadOptions>))]
 public sealed record ReadOptions
 {
     /// <summary>

@@ -5,7 +5,8 @@ namespace GpuSaddle;
 /// <summary>What a reader found in its input. <see cref="ToString"/> says it in one line.</summary>
 public sealed record SourceSummary
 {
-    internal SourceSummary(string name, string format) => (Name, Format) = (name, format);
+    /// <summary>A summary of an input, with nothing counted yet.</summary>
+    public SourceSummary(string name, string format) => (Name, Format) = (name, format);
 
     /// <summary>The path, or a description of the stream or arrays.</summary>
     public string Name { get; }
@@ -14,34 +15,34 @@ public sealed record SourceSummary
     public string Format { get; }
 
     /// <summary>The text between fields, for delimited text. A space stands for any run of spaces and tabs.</summary>
-    public string? Separator { get; internal init; }
+    public string? Separator { get; init; }
 
     /// <summary>Whether the input named its columns.</summary>
-    public bool HasHeader { get; internal init; }
+    public bool HasHeader { get; init; }
 
     /// <summary>The names or positions of the row, column, value and weight columns, as far as they are used.</summary>
-    public IReadOnlyList<string> Columns { get; internal init; } = [];
+    public IReadOnlyList<string> Columns { get; init; } = [];
 
     /// <summary>The name or position of the column of times, if they were read.</summary>
-    public string? TimeColumn { get; internal init; }
+    public string? TimeColumn { get; init; }
 
     /// <summary>The rows of data, counting those that were skipped and those that repeat a cell.</summary>
-    public long RowsRead { get; internal init; }
+    public long RowsRead { get; init; }
 
     /// <summary>The rows that were skipped because their value was missing.</summary>
-    public long Missing { get; internal init; }
+    public long Missing { get; init; }
 
     /// <summary>The rows that were skipped because their row id or column id was empty.</summary>
-    public long MissingIds { get; internal init; }
+    public long MissingIds { get; init; }
 
     /// <summary>The rows that repeat an earlier cell.</summary>
-    public long Duplicates { get; internal init; }
+    public long Duplicates { get; init; }
 
     /// <summary>The title, comment and repeated header lines that were passed over.</summary>
-    public long OtherLines { get; internal init; }
+    public long OtherLines { get; init; }
 
     /// <summary>What the user should know: rows skipped, repeats merged, and guesses worth a look.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>The header's names for the row, the column and any value; null unless it has them all.</summary>
     internal IReadOnlyList<string>? ColumnNames { get; init; }

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Globalization;
 using GpuSaddle.Devices;
 using ILGPU.Runtime;
@@ -5,6 +6,7 @@ using ILGPU.Runtime;
 namespace GpuSaddle;
 
 /// <summary>Where a fit runs.</summary>
+[TypeConverter(typeof(OptionText.Converter))]
 public sealed record ComputeDevice
 {
     private ComputeDevice(string kind, int? number = null, LentAccelerator? lent = null) =>

@@ -3,48 +3,44 @@ namespace GpuSaddle;
 /// <summary>How a model does on held-out observations, beside what needs no model.</summary>
 public sealed record Evaluation
 {
-    internal Evaluation()
-    {
-    }
-
     /// <summary>The number of test entries.</summary>
-    public int Entries { get; internal init; }
+    public int Entries { get; init; }
 
     /// <summary>The number of test entries with an id, or two, that the model was not trained on.</summary>
-    public int Unknown { get; internal init; }
+    public int Unknown { get; init; }
 
     /// <summary>The number of test entries whose row is unknown.</summary>
-    public int UnknownRows { get; internal init; }
+    public int UnknownRows { get; init; }
 
     /// <summary>The number of test entries whose column is unknown.</summary>
-    public int UnknownColumns { get; internal init; }
+    public int UnknownColumns { get; init; }
 
     /// <summary>The model's errors over every test entry, those with unknown ids included.</summary>
-    public ErrorMetrics Errors { get; internal init; } = new();
+    public ErrorMetrics Errors { get; init; } = new();
 
     /// <summary>The mean training value; null for a model file of release 1.0, which does not hold it.</summary>
-    public double? TrainingMean { get; internal init; }
+    public double? TrainingMean { get; init; }
 
     /// <summary>
     /// The errors of always predicting <see cref="TrainingMean"/>. Where that is null, they are those of the model's
     /// prediction for two unknown ids.
     /// </summary>
-    public ErrorMetrics BaselineErrors { get; internal init; } = new();
+    public ErrorMetrics BaselineErrors { get; init; } = new();
 
     /// <summary>
     /// For ratings, the errors of the mean plus a bias for each row and column, fitted without factors. Null under
     /// other losses, and for a model file of release 1.0.
     /// </summary>
-    public ErrorMetrics? BiasesOnlyErrors { get; internal init; }
+    public ErrorMetrics? BiasesOnlyErrors { get; init; }
 
     /// <summary>The model's top lists; null when they were not asked for or no relevant pair has known ids.</summary>
-    public RankingMetrics? Ranking { get; internal init; }
+    public RankingMetrics? Ranking { get; init; }
 
     /// <summary>The same for lists of the most popular items that each user has not seen.</summary>
-    public RankingMetrics? BaselineRanking { get; internal init; }
+    public RankingMetrics? BaselineRanking { get; init; }
 
     /// <summary>Reasons to distrust the figures, such as ids that the model does not know.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings { get; init; } = [];
 }
 
 /// <summary>
@@ -53,21 +49,17 @@ public sealed record Evaluation
 /// </summary>
 public sealed record ErrorMetrics
 {
-    internal ErrorMetrics()
-    {
-    }
-
     /// <summary>The root of the mean squared error.</summary>
-    public double Rmse { get; internal init; }
+    public double Rmse { get; init; }
 
     /// <summary>The mean absolute error.</summary>
-    public double Mae { get; internal init; }
+    public double Mae { get; init; }
 
     /// <summary>The mean cross-entropy in nats, under the logistic loss; otherwise null.</summary>
-    public double? LogLoss { get; internal init; }
+    public double? LogLoss { get; init; }
 
     /// <summary>The mean Poisson deviance, under the Poisson loss; otherwise null.</summary>
-    public double? Deviance { get; internal init; }
+    public double? Deviance { get; init; }
 }
 
 /// <summary>
@@ -76,33 +68,29 @@ public sealed record ErrorMetrics
 /// </summary>
 public sealed record RankingMetrics
 {
-    internal RankingMetrics()
-    {
-    }
-
     /// <summary>N, the length of the lists.</summary>
-    public int Top { get; internal init; }
+    public int Top { get; init; }
 
     /// <summary>The number of users with a relevant item.</summary>
-    public int Users { get; internal init; }
+    public int Users { get; init; }
 
     /// <summary>The number of relevant pairs.</summary>
-    public int Pairs { get; internal init; }
+    public int Pairs { get; init; }
 
     /// <summary>Hits / N.</summary>
-    public double Precision { get; internal init; }
+    public double Precision { get; init; }
 
     /// <summary>Hits / the user's relevant items.</summary>
-    public double Recall { get; internal init; }
+    public double Recall { get; init; }
 
     /// <summary>Σ 1 / log₂(1 + place) over the hits, divided by the most that it could be.</summary>
-    public double Ndcg { get; internal init; }
+    public double Ndcg { get; init; }
 
     /// <summary>Σ of the precision at each hit, divided by the smaller of N and the user's relevant items.</summary>
-    public double Map { get; internal init; }
+    public double Map { get; init; }
 
     /// <summary>The share of all relevant pairs that appear in their user's list.</summary>
-    public double Share { get; internal init; }
+    public double Share { get; init; }
 
     /// <summary>Whether the users are only a sample of those with a relevant item.</summary>
     internal bool IsSample { get; init; }

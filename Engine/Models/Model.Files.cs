@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using GpuSaddle.Data;
 using GpuSaddle.Models;
 
 namespace GpuSaddle;
 
+[TypeConverter(typeof(OptionText.Converter))]
 public sealed partial class Model
 {
     /// <summary>

@@ -3,24 +3,20 @@ namespace GpuSaddle;
 /// <summary>What a fit established about its answer, and at what tolerance.</summary>
 public sealed record Certificate
 {
-    internal Certificate()
-    {
-    }
-
     /// <summary>The strongest statement that holds.</summary>
-    public CertificateKind Kind { get; internal init; }
+    public CertificateKind Kind { get; init; }
 
     /// <summary>A lower bound on the least eigenvalue of ∇²G; null when none was earned.</summary>
-    public double? MinCurvature { get; internal init; }
+    public double? MinCurvature { get; init; }
 
     /// <summary>The chance that a bound here is wrong: zero if all are certain, null when there is none.</summary>
-    public double? FailureProbability { get; internal init; }
+    public double? FailureProbability { get; init; }
 
     /// <summary>How far G can be above the best value at any rank, as a share of G; null when not measured.</summary>
-    public double? RelativeGap { get; internal init; }
+    public double? RelativeGap { get; init; }
 
     /// <summary>Why the statement is not stronger and what would help, in plain words; or null.</summary>
-    public string? Advice { get; internal init; }
+    public string? Advice { get; init; }
 }
 
 /// <summary>The statements that a fit can prove, from weakest to strongest.</summary>

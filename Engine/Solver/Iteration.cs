@@ -4,25 +4,25 @@ namespace GpuSaddle;
 public readonly record struct Iteration
 {
     /// <summary>Counts from zero, which is the start.</summary>
-    public int Index { get; internal init; }
+    public int Index { get; init; }
 
     /// <summary>The step that led here.</summary>
-    public StepKind Step { get; internal init; }
+    public StepKind Step { get; init; }
 
     /// <summary>G. It never rises, except by round-off and at a <see cref="StepKind.Start"/>.</summary>
-    public double Objective { get; internal init; }
+    public double Objective { get; init; }
 
     /// <summary>‖∇G‖.</summary>
-    public double GradientNorm { get; internal init; }
+    public double GradientNorm { get; init; }
 
     /// <summary>γ, the estimate of the solution's least singular value.</summary>
-    public double Gamma { get; internal init; }
+    public double Gamma { get; init; }
 
     /// <summary>Passes over the data so far.</summary>
-    public int Passes { get; internal init; }
+    public int Passes { get; init; }
 
     /// <summary>Time since the fit began.</summary>
-    public TimeSpan Elapsed { get; internal init; }
+    public TimeSpan Elapsed { get; init; }
 }
 
 /// <summary>What an iteration did.</summary>
@@ -47,19 +47,15 @@ public enum StepKind
 /// <summary>How many steps of each kind a fit took.</summary>
 public sealed record StepCounts
 {
-    internal StepCounts()
-    {
-    }
-
     /// <summary>Descent steps from points with a large gradient.</summary>
-    public int Gradient { get; internal init; }
+    public int Gradient { get; init; }
 
     /// <summary>Steps away from saddle points.</summary>
-    public int NegativeCurvature { get; internal init; }
+    public int NegativeCurvature { get; init; }
 
     /// <summary>Steps of the local phase.</summary>
-    public int Local { get; internal init; }
+    public int Local { get; init; }
 
     /// <summary>Halvings of γ.</summary>
-    public int GammaHalvings { get; internal init; }
+    public int GammaHalvings { get; init; }
 }

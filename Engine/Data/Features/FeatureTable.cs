@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using GpuSaddle.Data;
 
 namespace GpuSaddle;
@@ -6,6 +7,7 @@ namespace GpuSaddle;
 /// What is known of users or of items besides their entries: numbers, dates, categories, lists and free text, under
 /// their ids. The kind of each column is worked out from its values. Immutable.
 /// </summary>
+[TypeConverter(typeof(OptionText.Converter))]
 public sealed class FeatureTable
 {
     private readonly List<FeatureColumn> _columns = [];

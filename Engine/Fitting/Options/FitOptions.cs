@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace GpuSaddle;
 
 /// <summary>How to fit. The defaults need no tuning; every option is checked before any work starts.</summary>
+[JsonConverter(typeof(OptionsJsonConverter<FitOptions>))]
 public sealed partial record FitOptions
 {
     /// <summary>
@@ -17,16 +20,6 @@ public sealed partial record FitOptions
 
     /// <summary>λ in the ridge (λ/2)(‖U‖² + ‖V‖²). Null learns the ridge, or picks λ on a validation slice.</summary>
     public double? Lambda { get; init; }
-
-    /// <summary>
-    /// How <see cref="Lambda"/> grows with the number of entries in a row or column. Unless it is set, it is constant,
-    /// or goes by the confidence where implicit feedback chooses λ.
-    /// </summary>
-    public RidgeScaling RidgeScaling
-    {
-        get => GivenRidgeScaling ?? (IsForClicks && Lambda is null ? RidgeScaling.Confidence : RidgeScaling.Constant);
-        init => GivenRidgeScaling = value;
-    }
 
     /// <summary>The ridge on the biases beside a given <see cref="Lambda"/>. Null estimates it from the data.</summary>
     public double? BiasLambda { get; init; }
@@ -109,4 +102,15 @@ public sealed partial record FitOptions
 
     /// <summary>Whether the model keeps each row's training columns, to leave them out of recommendations.</summary>
     public bool KeepSeenItems { get; init; } = true;
+
+    // The framework's binder reads each property and sets it again, in order, so this follows those it depends on.
+    /// <summary>
+    /// How <see cref="Lambda"/> grows with the number of entries in a row or column. Unless it is set, it is constant,
+    /// or goes by the confidence where implicit feedback chooses λ.
+    /// </summary>
+    public RidgeScaling RidgeScaling
+    {
+        get => GivenRidgeScaling ?? (IsForClicks && Lambda is null ? RidgeScaling.Confidence : RidgeScaling.Constant);
+        init => GivenRidgeScaling = value;
+    }
 }
