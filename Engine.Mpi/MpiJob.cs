@@ -1,6 +1,5 @@
 using System.Text;
 using GpuSaddle.Data;
-using GpuSaddle.Fitting;
 using GpuSaddle.Mpi;
 
 namespace GpuSaddle;
@@ -87,11 +86,7 @@ public sealed class MpiJob : IDisposable
         if (!Team.Agrees(options.Resume && File.Exists(options.Checkpoint) ? 1 : 0))
             throw new InputException($"Only some processes find {options.Checkpoint}. Put it where all can read it.");
 
-        var context = new FitContext(options, Team, progress, cancellationToken);
-        FitResult own = MatrixCompletion.FitShare(observations, context);
-        return Team.Join(own.Model) is { } whole
-            ? new FitResult(whole, own.Report with { Elapsed = context.Budget.Elapsed })
-            : null;
+        return MatrixCompletion.FitShare(observations, new(options, Team, progress, cancellationToken));
     });
 
     /// <summary>Waits for the other processes to leave too, and ends MPI. Their calls throw from now on.</summary>

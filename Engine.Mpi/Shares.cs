@@ -6,9 +6,6 @@ namespace GpuSaddle.Mpi;
 /// <summary>Joins the processes' rows on the first. All but the first get null.</summary>
 internal static class Shares
 {
-    public static Model? Join(this MpiTeam team, Model share) =>
-        share.Parts.Join(team) is { } whole ? new(whole) : null;
-
     public static Observations? Join(this MpiTeam team, Observations share)
     {
         // One share's values may all fit single precision while another's do not.

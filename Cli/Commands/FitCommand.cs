@@ -17,6 +17,7 @@ internal sealed class FitCommand : ToolCommand
     private readonly Option<string> _output, _test, _holdout, _holdoutBy, _halfLife, _report;
     private readonly Option<bool> _asTable, _absentZero, _json, _mpi;
     private readonly FitFlags _fitFlags;
+    private readonly FeatureFlag _userFeatures, _itemFeatures;
     private readonly ReadFlags _readFlags;
 
     public FitCommand() : base("fit", "Fit a model to observed cells, such as user, item and rating.")
@@ -31,6 +32,9 @@ internal sealed class FitCommand : ToolCommand
         _json = AddJsonSwitch();
         _mpi = this.AddSwitch("--mpi", "Share the fit among the processes that mpiexec started.");
         _fitFlags = new FitFlags(this);
+        _userFeatures = new(this, "--user-features", "A table of what is known of the users: an id, then any columns.");
+        _itemFeatures =
+            new(this, "--item-features", "The same for the items. Those with no entries join the model too.");
         _readFlags = new ReadFlags(this);
         _asTable = this.AddSwitch("--table", "DATA is a table of numbers, not a list of cells.");
         _readFlags.AddRowLabels();
@@ -64,6 +68,13 @@ internal sealed class FitCommand : ToolCommand
         FitOptions options = CheckedOptions(parsed, site);
         long start = Stopwatch.GetTimestamp();
         (Observations train, Observations? test) = Load(parsed, site, options, terminal);
+        ReadOptions reading = _readFlags.Read(parsed);
+        options = options with
+        {
+            // Each process holds only some of the users, and all must read the table alike.
+            UserFeatures = _userFeatures.Read(parsed, reading, terminal, parsed.Has(_mpi) ? null : train.Rows),
+            ItemFeatures = _itemFeatures.Read(parsed, reading, terminal, train.Columns),
+        };
         TimeSpan loading = Stopwatch.GetElapsedTime(start);
 
         CancellationToken interrupted = terminal.Interrupts.Defer();
@@ -73,7 +84,9 @@ internal sealed class FitCommand : ToolCommand
 
     private FitOptions CheckedOptions(ParseResult parsed, FitSite site)
     {
-        string?[] inputs = [parsed.GetValue(_data), parsed.GetValue(_test)];
+        string?[] inputs =
+            [parsed.GetValue(_data),
+                .. new[] { _test, _userFeatures.Option, _itemFeatures.Option }.Select(parsed.GetValue)];
         if (parsed.Has(_mpi) && inputs.Append(parsed.GetValue(_fitFlags.WarmStart)).Contains(Paths.Standard))
             throw new InputException("--mpi cannot read standard input. Give a file that every process can read.");
         if (parsed.Has(_mpi))

@@ -11,6 +11,9 @@ internal sealed class PredictCommand : ToolCommand
 {
     private readonly Argument<string> _model, _pairs;
     private readonly Option<bool> _noClip;
+    private readonly Option<string> _interval;
+    private readonly NewUserFlags _newUsers;
+    private readonly FeatureFlag _newItems;
     private readonly CsvFlags _csv;
     private readonly ReadFlags _readFlags;
 
@@ -20,6 +23,10 @@ internal sealed class PredictCommand : ToolCommand
         _pairs = AddArgument("PAIRS", "A row id and a column id on each line. Further columns are ignored.");
         _csv = new CsvFlags(this);
         _noClip = AddNoClipSwitch();
+        _interval =
+            this.AddFlag("--interval", "LEVEL", "Add low,high: bounds that hold this share of ratings, such as 0.9.");
+        _newUsers = new NewUserFlags(this);
+        _newItems = new FeatureFlag(this, "--item-features", "New items' features.");
         _readFlags = new ReadFlags(this, "ROW,COLUMN");
     }
 
@@ -27,22 +34,57 @@ internal sealed class PredictCommand : ToolCommand
 
     public override ExitStatus Run(ParseResult parsed, Terminal terminal)
     {
-        Paths.Check([parsed.GetValue(_model), parsed.GetValue(_pairs)], _csv.Path(parsed));
+        IEnumerable<string?> further = _newUsers.Options.Append(_newItems.Option).Select(parsed.GetValue);
+        Paths.Check([parsed.GetValue(_model), parsed.GetValue(_pairs), .. further], _csv.Path(parsed));
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
         terminal.Warn(model.StatusWarning);
+        double? level = parsed.Given(_interval)?.Number();
+        if (level is not null)
+            model.Uncertainty.Require(level.Value);
+        var (users, items) = Newcomers(parsed, model, terminal);
         using var pairs = new PairReader(InputFile.Of(parsed.GetRequiredValue(_pairs)), _readFlags.Read(parsed));
         var unknown = new UnknownIds(model);
         bool clip = !parsed.Has(_noClip);
         string[] known = Given.Choices<KnownIds>();
 
-        _csv.Write(parsed, terminal, ["row", "column", "prediction", "known"], pairs.Read(), (csv, pair) =>
+        string[] header = ["row", "column", "prediction", "known", .. level is null ? [] : new[] { "low", "high" }];
+        _csv.Write(parsed, terminal, header, pairs.Read(), (csv, pair) =>
         {
-            Prediction prediction = model.Predict(pair.Row, pair.Column, clip);
+            PredictionInterval prediction = Predict(pair.Row, pair.Column);
             unknown.Add(pair.Row, pair.Column, prediction.Known);
-            csv.Text(pair.Row).Text(pair.Column).Number(prediction.Value).Text(known[(int)prediction.Known]).EndRow();
+            csv.Text(pair.Row).Text(pair.Column).Number(prediction.Value).Text(known[(int)prediction.Known]);
+            if (level is not null)
+                csv.Number(prediction.Low).Number(prediction.High);
+            csv.EndRow();
         });
         terminal.Describe(pairs.Source);
         terminal.Warn(unknown.Warning);
         return ExitStatus.Done;
+
+        PredictionInterval Predict(string row, string column)
+        {
+            var (newcomer, partner) = users.TryGetValue(row, out FoldedIn? user)
+                ? (user, column)
+                : (items.GetValueOrDefault(column), row);
+            if (level is { } share)
+                return newcomer?.PredictInterval(partner, share, clip)
+                    ?? model.PredictInterval(row, column, share, clip);
+            var (value, ids) = newcomer?.Predict(partner, clip) ?? model.Predict(row, column, clip);
+            return new(value, value, value, ids);
+        }
+    }
+
+    /// <summary>
+    /// A user who is given takes the place of the model's own. An item that the model has stays as it is.
+    /// </summary>
+    private (Dictionary<string, FoldedIn> Users, Dictionary<string, FoldedIn> Items) Newcomers(
+        ParseResult parsed, Model model, Terminal terminal)
+    {
+        ReadOptions reading = _readFlags.Read(parsed) with { Columns = null };
+        IEnumerable<FoldedIn> items = _newItems.Read(parsed, reading, terminal) is { } table
+            ? NewUserFlags.Told(model.FoldInItems(null, table), terminal).Where(item => model.Columns.Find(item.Id) < 0)
+            : [];
+        return (_newUsers.FoldIn(parsed, model, reading, terminal).ToDictionary(user => user.Id),
+            items.ToDictionary(item => item.Id));
     }
 }

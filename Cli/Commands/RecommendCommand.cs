@@ -1,7 +1,6 @@
 using System.CommandLine;
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
-using GpuSaddle.Cli.Inputs;
 using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
@@ -10,8 +9,9 @@ namespace GpuSaddle.Cli.Commands;
 internal sealed class RecommendCommand : ToolCommand
 {
     private readonly Argument<string> _model;
-    private readonly Option<string> _user, _users, _history, _top, _allow, _deny;
+    private readonly Option<string> _user, _users, _top, _allow, _deny;
     private readonly Option<bool> _all;
+    private readonly NewUserFlags _newUsers;
     private readonly CsvFlags _csv;
     private readonly FlagSet<RecommendOptions> _flags;
     private readonly ReadFlags _readFlags;
@@ -22,7 +22,7 @@ internal sealed class RecommendCommand : ToolCommand
         _user = this.AddFlag("--user", "ID", "For one user.");
         _users = this.AddFlag("--users", "FILE", "For the users in this file, one id on each line.");
         _all = this.AddSwitch("--all", "For every user in the model.");
-        _history = this.AddFlag("--history", "FILE", "For new users, from item,value or user,item,value lines.");
+        _newUsers = new NewUserFlags(this);
         _top = AddTopFlag();
         _csv = new CsvFlags(this);
 
@@ -48,20 +48,22 @@ internal sealed class RecommendCommand : ToolCommand
 
     public override ExitStatus Run(ParseResult parsed, Terminal terminal)
     {
-        if (new Option[] { _user, _users, _all, _history }.Count(parsed.Has) != 1)
+        bool areNew = _newUsers.AreGiven(parsed);
+        if (new Option[] { _user, _users, _all }.Count(parsed.Has) + (areNew ? 1 : 0) != 1)
             throw new InputException("Say whom to recommend for with one of --user, --users, --all and --history.");
-        if (!parsed.Has(_history))
+        if (!areNew)
             parsed.Refuse("applies only to --history", _readFlags.Options);
         int top = parsed.Given(_top)?.Count() ?? DefaultTop;
         Paths.Check(
-            [parsed.GetValue(_model), .. new[] { _users, _history, _allow, _deny }.Select(parsed.GetValue)],
+            [parsed.GetValue(_model), .. _newUsers.Options.Concat([_users, _allow, _deny]).Select(parsed.GetValue)],
             _csv.Path(parsed));
 
         RecommendOptions options = _flags.Read(parsed);
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
         terminal.Warn(model.StatusWarning);
-        terminal.Warn(Strangers(model, options.Allow, _allow), Strangers(model, options.Deny, _deny));
-        if (!model.HasSeenItems && !options.IncludeSeen && !parsed.Has(_history))
+        terminal.Warn(
+            NewUserFlags.Strangers(model, options.Allow, _allow), NewUserFlags.Strangers(model, options.Deny, _deny));
+        if (!model.HasSeenItems && !options.IncludeSeen && !areNew)
             terminal.Warn("The model was fitted with --no-seen, so its lists may hold seen items.");
 
         var unknown = new List<string>();
@@ -74,7 +76,7 @@ internal sealed class RecommendCommand : ToolCommand
         if (unknown.Count > 0)
         {
             string others = unknown.Count > 1 ? $" and {unknown.Count - 1:N0} more" : "";
-            string cause = parsed.Has(_history) ? "No known item in the history of" : "Unknown user";
+            string cause = areNew ? "No known item in the history of" : "Unknown user";
             terminal.Warn($"{cause} {Wording.Quote(unknown[0])}{others}: the fallback is the most popular items, "
                 + "scored by their number of entries.");
         }
@@ -84,23 +86,7 @@ internal sealed class RecommendCommand : ToolCommand
             parsed.GetValue(_user) is { } user ? [model.Recommend(user, top, options)]
             : parsed.GetValue(_users) is { } users ? model.RecommendMany(Reading.Ids(users), top, options)
             : parsed.Has(_all) ? model.RecommendAll(top, options)
-            : Newcomers(parsed, model, terminal).Select(newcomer => newcomer.Recommend(top, options));
+            : _newUsers.FoldIn(parsed, model, _readFlags.Read(parsed), terminal)
+                .Select(one => one.Recommend(top, options));
     }
-
-    private IEnumerable<FoldedIn> Newcomers(ParseResult parsed, Model model, Terminal terminal)
-    {
-        Observations histories = HistoryReader.Read(
-            InputFile.Of(parsed.GetRequiredValue(_history)), _readFlags.Read(parsed),
-            id => model.Columns.IndexOf(id) >= 0);
-        terminal.Describe(histories.Source);
-        terminal.Warn(Strangers(model, histories.ColumnIds, _history));
-        return model.FoldInUsers(histories);
-    }
-
-    /// <summary>A warning about items that the model does not know, or null when it knows them all.</summary>
-    private static string? Strangers(Model model, IReadOnlyCollection<string>? items, Option source) =>
-        items?.Where(id => model.Columns.IndexOf(id) < 0).ToList() is [string first, ..] unknown
-            ? $"{unknown.Count:N0} of {Wording.Count(items.Count, "item")} in {source.Name} had no effect, "
-                + $"being unknown to the model; the first is {Wording.Quote(first)}."
-            : null;
 }

@@ -50,10 +50,12 @@ internal sealed class FitFlags : FlagSet<FitOptions>
             (o, given) => o with { BiasLambda = given.Number() });
         Switch("--exact", "Noise-free recovery: no biases, no final ridge, double precision, no clipping.",
             o => o with { Exact = true });
+        Switch("--no-pattern", "Do not learn from which cells are observed. It is quicker, and less accurate.",
+            o => o with { UsePattern = false });
         Switch("--no-bias", "Fit no mean and no row or column biases.", o => o with { Biases = false });
         Choice<Loss>("--loss", "Ratings (default), clicks or plays, likes, counts, or ratings with outliers.",
             (o, loss) => o with { Loss = loss });
-        Value("--huber-delta", "X", "Where Huber's loss turns linear. By default, the values' standard deviation.",
+        Value("--huber-delta", "X", "Where Huber's loss turns linear. By default it follows the noise.",
             (o, given) => o with { HuberDelta = given.Number() });
         Switch("--no-seen", "Leave the training cells out of the model. It is smaller, but may recommend seen items.",
             o => o with { KeepSeenItems = false });

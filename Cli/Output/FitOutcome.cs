@@ -42,8 +42,22 @@ internal sealed record FitOutcome(FitResult Fit, TimeSpan Loading, Evaluation? T
             json.Number("minCurvature", report.Certificate.MinCurvature);
             json.Number("failureProbability", report.Certificate.FailureProbability);
             json.Number("relativeGap", report.Certificate.RelativeGap);
+            json.WriteString("objective", report.Certificate.Objective);
             json.WriteString("advice", report.Certificate.Advice);
         });
+        json.WriteBoolean("usesPattern", report.UsesPattern);
+        json.WriteStartArray("features");
+        foreach (FeatureUse use in report.Features)
+        {
+            json.Object(null, () =>
+            {
+                json.WriteString("of", use.IsOfItems ? "items" : "users");
+                json.WriteString("name", use.Name);
+                json.Number("effect", use.Effect);
+                json.WriteBoolean("inPrior", use.IsInPrior);
+            });
+        }
+        json.WriteEndArray();
         json.Object("seconds", () =>
         {
             json.Number("load", Loading.TotalSeconds);

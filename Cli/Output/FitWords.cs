@@ -9,6 +9,9 @@ internal static class FitWords
             + $"and {Count(report.Columns, "column")}"),
         new("Model", Model(report)),
         .. report.Settings is { } settings ? [new Fact("Settings", settings.Flags())] : Array.Empty<Fact>(),
+        .. report.Features.OrderByDescending(use => use.Effect)
+            .GroupBy(use => use.IsOfItems ? "Item features" : "User features", Use)
+            .Select(side => new Fact(side.Key, string.Join("; ", side))),
         new("Status", $"{Status(report)} after {Count(report.Passes, "pass", "passes")} and "
             + $"{Count(report.HessianProducts, "Hessian product")}, in {report.Elapsed.TotalSeconds:F2} s on "
             + $"{report.Device} ({report.Precision.ToString().ToLowerInvariant()} precision)"),
@@ -24,11 +27,19 @@ internal static class FitWords
     private static string Model(FitReport report)
     {
         string ridge = report.Lambda is { } lambda ? $"lambda {lambda:G4}" : "learned ridge";
+        string? pattern = report.UsesPattern ? ", with the pattern of the entries" : null;
         string? neighbours = report.Settings?.Blend is { } blend
             ? $"; item neighbours give {100 * blend:G3}% of each score"
             : null;
-        return $"rank {report.Rank}, {ridge}{neighbours}";
+        return $"rank {report.Rank}, {ridge}{pattern}{neighbours}";
     }
+
+    private static string Use(FeatureUse use) => use switch
+    {
+        { Effect: > 0 } => $"{use.Name} helped (it moves a new id's score by about {use.Effect:G2})",
+        { IsInPrior: true } => $"{use.Name} helped a little",
+        _ => $"{use.Name} did not help",
+    };
 
     private static string Status(FitReport report) => report.Status switch
     {
@@ -58,6 +69,8 @@ internal static class FitWords
         string? doubt = certificate.FailureProbability is > 0 and double chance
             ? $"The check is randomised, and is wrong at most {100 * chance:G2}% of the time."
             : null;
-        return string.Join(' ', new[] { claim, doubt, certificate.Advice }.OfType<string>());
+        string? subject =
+            certificate.Kind == CertificateKind.None ? null : $"The objective is {certificate.Objective}.";
+        return string.Join(' ', new[] { claim, subject, doubt, certificate.Advice }.OfType<string>());
     }
 }

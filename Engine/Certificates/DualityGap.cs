@@ -49,8 +49,9 @@ internal sealed class DualityGap<T>(FactorObjective<T> objective, Iterate<Factor
         double bulge = _cells.Cells.Loss.MeasuresError ? share * residual.SquaredSlopes() / (2 * _cells.Lipschitz) : 0;
         double gap = Math.Max(0, (share * Slack()) + ((1 - share) * (excess - bulge))) + at.RoundOff;
 
-        // Poisson's G holds a large constant, which must not flatter the gap.
-        double relative = excess <= at.RoundOff ? 0 : gap / Math.Max(Math.Min(excess, Math.Abs(at.Value)), at.RoundOff);
+        // Poisson's G holds a large constant, which must not flatter the gap. Round-off may hide all the rest.
+        double size = Math.Min(excess, Math.Abs(at.Value)) - at.RoundOff;
+        double relative = gap == 0 ? 0 : gap / Math.Max(size, gap);
 
         // f is convex, so ∇²G ⪰ (1 − σ) Λ on the factors, and ⪰ 0 on the biases.
         double floor = norm > 1 ? (1 - norm) * residual.GreatestRidge() : 0;

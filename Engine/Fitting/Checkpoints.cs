@@ -47,15 +47,17 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         if (_path is null)
             return;
         var (share, progress) = now();
-        if (share.Join(context.Team) is { } model)
+        try
         {
-            AtomicFile.Write(_path, stream => ModelWriter.Write(stream, new(model), archive =>
-            {
-                archive.AddText(KeysArray, string.Join(' ', progress.Keys));
-                archive.Add<double>(ValuesArray, [.. progress.Values]);
-                archive.AddText(DataArray, _data);
-                archive.AddText(OptionsArray, _options);
-            }));
+            if (share.Join(context.Team) is { } model)
+                AtomicFile.Write(
+                    _path, stream => ModelWriter.Write(stream, new(model), archive => Add(archive, progress)));
+        }
+        catch (InputException e) when (e.InnerException is IOException or UnauthorizedAccessException)
+        {
+            string warning = $"A checkpoint could not be written, and the fit went on without it. {e.Message}";
+            if (!context.Warnings.Contains(warning))
+                context.Warnings.Add(warning);
         }
 
         _written = context.Budget.Elapsed;
@@ -84,6 +86,14 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         Span<double> halves = [sum >> 32, (uint)sum];
         team.Sum(halves);
         return (((ulong)halves[0] << 32) + (ulong)halves[1]).ToString("x16", CultureInfo.InvariantCulture);
+    }
+
+    private void Add(ArchiveWriter archive, Progress progress)
+    {
+        archive.AddText(KeysArray, string.Join(' ', progress.Keys));
+        archive.Add<double>(ValuesArray, [.. progress.Values]);
+        archive.AddText(DataArray, _data);
+        archive.AddText(OptionsArray, _options);
     }
 
     private Checkpoint Read(Model model, ArchiveReader archive)
@@ -121,7 +131,7 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         {
             Progress learned = new() { ["updates"] = count, ["settled"] = isLast, ["steps"] = steps };
             if (loss != 0)
-                learned["lastLoss"] = loss;
+                learned["lastErrors"] = 2 * loss / context.Team.Sum(data.Count);
             return learned;
         }
 

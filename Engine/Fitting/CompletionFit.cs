@@ -14,8 +14,8 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
     private readonly long _rows = (long)context.Team.Sum(cells.Pattern.Rows);
     private readonly Checkpoints _checkpoints = new(context, cells.Data);
 
-    /// <summary>Returns this process's share of the model.</summary>
-    public FitResult Run()
+    /// <summary>The first process of the team gets the whole result, and the others get null.</summary>
+    public FitResult? Run()
     {
         Checkpoint? resumed = _checkpoints.Open();
         int rank = resumed?.Model.Rank ?? context.RankFor(_rows, cells.Pattern.Columns);
@@ -35,7 +35,19 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         ModelParts model = schedule.Complete(state.ToModel(_options.KeepSeenItems ? cells.Pattern : null));
         model = FitNotes.Annotate(model, cells, Reports.StatusOf(outcome), context.Team);
         context.Warnings.AddRange(FitNotes.ClickWarnings(cells, context));
-        return new(new(model), Reports.Of(state, outcome, certificate) with { Settings = schedule.Settings });
+        model = FeatureStage.Learn(state, model);
+        return Deliver(model, Reports.Of(state, outcome, certificate) with { Settings = schedule.Settings });
+    }
+
+    private FitResult? Deliver(ModelParts share, FitReport report)
+    {
+        if (share.Join(context.Team) is not { } whole)
+            return null;
+        return new(new(FeatureStage.AdmitColdIds(whole, context)), report with
+        {
+            Features = [.. FeatureUse.Of(whole, Side.Rows), .. FeatureUse.Of(whole, Side.Columns)],
+            Elapsed = context.Budget.Elapsed,
+        });
     }
 
     private IBackend<T> OpenDevice(int rank)

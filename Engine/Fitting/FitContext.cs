@@ -10,9 +10,6 @@ namespace GpuSaddle.Fitting;
 internal sealed class FitContext(
     FitOptions options, Team team, IProgress<Iteration>? progress, CancellationToken cancellation)
 {
-    // Under a learned prior the rank only falls, so an automatic one starts high.
-    private const int GenerousRank = 128;
-
     private IterationLog? _log;
 
     public FitOptions Options { get; } = Checked(options);
@@ -36,7 +33,6 @@ internal sealed class FitContext(
         {
             { Rank: { } given } => given,
             { WarmStart.Rank: > 0 and var old } => old,
-            { AutoRank: true, LearnsPrior: true } => GenerousRank,
             _ => FitPlan.DefaultRank,
         };
         int most = (int)Math.Min(rows, columns);
@@ -45,7 +41,8 @@ internal sealed class FitContext(
         string reason = $"the most that a {rows} × {columns} matrix can have";
         if (wanted > most && !Options.AutoRank)
             Warnings.Add($"The rank was lowered from {wanted} to {most}, {reason}.");
-        return Math.Min(wanted, most);
+        bool widens = Options is { AutoRank: true, LearnsPrior: true, WarmStart: null };
+        return Math.Min(widens ? Math.Min(wanted, FitPlan.DefaultRank) : wanted, most);
     }
 
     public IBackend<T> OpenDevice<T>(Workload workload) where T : unmanaged, IFloatingPointIeee754<T>

@@ -16,7 +16,7 @@ namespace GpuSaddle.Fitting;
 internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
     private Func<FactorObjective<T>, IPreconditioner<T>> _precondition =
-        objective => new SharedPreconditioner<T>(objective);
+        objective => objective.UsualPreconditioner();
 
     /// <param name="context">The fit.</param>
     /// <param name="space">The shape to start with, which the state now owns.</param>
@@ -119,7 +119,7 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
             Open(Space.With(change.Rank, Space.Layout.HasBiases), old.Data, Solver.Gamma, old.Balance);
         }
 
-        Space.Transform(Point, source, change.Of);
+        change.Apply(Backend, Point, source);
         old.Space.Return(source);
         Prior.Rebase(Space, change);
         if (old != Objective)
@@ -127,20 +127,23 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
     }
 
     /// <summary>Keeps the leading components, or appends ones that are zero.</summary>
-    public void Resize(int rank) =>
-        Rebase(BasisChange.Select(Rank, [.. Enumerable.Range(0, Math.Min(Rank, rank))], rank));
+    public void Resize(int rank) => Rebase(BasisChange.Resize(Rank, rank));
 
     /// <summary>
     /// Turns U and V into orthogonal columns of equal norms, greatest first, which leaves UVᵀ as it is. Returns its
-    /// singular values.
+    /// singular values, or only the components' sizes if the fit is interrupted first.
     /// </summary>
     /// <param name="weights">A weight for each row and column in those norms, held as biases; null for ones.</param>
     public double[] Rebalance(Factors<T>? weights = null)
     {
         if (Rank == 0)
             return [];
-        var (left, right, values) = SmallMatrices.Balance(Gram(Side.Rows), Gram(Side.Columns));
-        Rebase(BasisChange.Transform(left, right));
+        Matrix<double> rows = Gram(Side.Rows), columns = Gram(Side.Columns);
+        var balance =
+            SmallMatrices.UnlessInterrupted(Rank, Budget, Space.Team, () => SmallMatrices.Balance(rows, columns));
+        if (balance is not var (left, right, values))
+            return [.. rows.Diagonal().Zip(columns.Diagonal(), (a, b) => Math.Sqrt(a * b))];
+        Rebase(BasisChange.Rotate(left, right));
         return values;
 
         Matrix<double> Gram(Side side) => SmallMatrices.Square(

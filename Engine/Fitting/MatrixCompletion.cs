@@ -17,11 +17,11 @@ public static class MatrixCompletion
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(observations);
-        return FitShare(observations, new FitContext(options ?? new(), Team.Solo, progress, cancellationToken));
+        return FitShare(observations, new FitContext(options ?? new(), Team.Solo, progress, cancellationToken))!;
     }
 
-    /// <summary>Fits this process's rows, together with the rest of the context's team.</summary>
-    internal static FitResult FitShare(Observations data, FitContext context)
+    /// <summary>Fits this process's rows with the rest of its team, whose first process gets the result.</summary>
+    internal static FitResult? FitShare(Observations data, FitContext context)
     {
         FitOptions options = context.Options;
         LossFunction loss = options.LossFunction;
@@ -34,6 +34,8 @@ public static class MatrixCompletion
 
         data = loss.CountsEveryCell ? data.WithRepeatsSummed() : data;
         var cells = new EncodedCells(data, loss, context.Team, options.HasBiases, rescale: !options.IsReference);
+        if (ValueWarnings.For(cells, options, context.Team) is { } warning)
+            context.Warnings.Add(warning);
         return options.IsSingle
             ? new CompletionFit<float>(context, cells).Run()
             : new CompletionFit<double>(context, cells).Run();

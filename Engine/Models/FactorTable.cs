@@ -16,6 +16,7 @@ public sealed class FactorTable
     private readonly Lazy<double[]> _doubles;
     private readonly Lazy<double[]> _biases;
     private readonly Lazy<Matrix<double>> _gram;
+    private readonly Lazy<double[]> _coldVariances;
 
     internal FactorTable(ModelSide side, int rank)
     {
@@ -24,6 +25,7 @@ public sealed class FactorTable
         _singles = new(() => side.Factors.Singles ?? Array.ConvertAll(side.Factors.Doubles!, x => (float)x));
         _doubles = new(() => side.Factors.Doubles ?? Array.ConvertAll(side.Factors.Singles!, x => (double)x));
         _biases = new(() => [.. Enumerable.Range(0, Count).Select(Bias)]);
+        _coldVariances = new(() => Uncertainty.ColdVariances(side, rank));
         _gram = new(() => Spectrum.Gram(this));
         Ranker = new Ranker(this);
         Similarity = new Similarity(this);
@@ -35,7 +37,7 @@ public sealed class FactorTable
     /// <summary>The ids, exactly as they were typed.</summary>
     public IReadOnlyList<string> Ids { get; }
 
-    /// <summary>How many training entries each id has.</summary>
+    /// <summary>How many training entries each id has; none for one that has only features.</summary>
     public ReadOnlySpan<int> Counts => Side.Counts;
 
     /// <summary>One bias for each id; zeros in a model without biases.</summary>
@@ -64,6 +66,9 @@ public sealed class FactorTable
     /// <summary>FᵀF, for the factor matrix F.</summary>
     internal Matrix<double> Gram => _gram.Value;
 
+    /// <summary>The variances of an id that has only features.</summary>
+    internal double[] ColdVariances => _coldVariances.Value;
+
     /// <summary>The id's place in <see cref="Ids"/>, or −1 when it has none.</summary>
     public int IndexOf(string id) => Side.Ids.IndexOf(id ?? throw new ArgumentNullException(nameof(id)));
 
@@ -73,10 +78,10 @@ public sealed class FactorTable
         ? Factors.Slice(index * Rank, Rank)
         : throw new InputException($"The model has no id {Wording.Quote(id)} on this side.");
 
-    /// <summary>Like <see cref="IndexOf"/>, but an id without training entries is unknown too.</summary>
+    /// <summary>Like <see cref="IndexOf"/>, but an id with neither entries nor features is unknown too.</summary>
     internal int Find(string id) => IndexOf(id) is >= 0 and int index && IsTrained(index) ? index : -1;
 
-    internal bool IsTrained(int index) => Side.Counts[index] > 0;
+    internal bool IsTrained(int index) => Side.Counts[index] > 0 || Side.IsCold?[index] == true;
 
     internal double Bias(int index) => Side.Biases?[index] ?? 0;
 

@@ -12,10 +12,30 @@ namespace GpuSaddle.Models;
 /// <param name="partners">The side that its history names.</param>
 internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
 {
+    // A damping that depends on the loss's curvature is found by solving this many times.
+    private const int DampingRounds = 4;
+
     private readonly LossFunction _loss = model.Parts.Loss;
+    private FeatureTable? _table;
+    private EncodedFeatures? _encoded;
 
     // The unknowns are the factors and then the bias, whose partner is the constant 1.
     private readonly int _unknowns = model.Rank + (own.HasBiases ? 1 : 0);
+
+    private SidePrior Prior => own.Side.Prior;
+
+    private SideFeatures Features => Prior.Features;
+
+    /// <summary>The same for ids that may have rows in this table.</summary>
+    /// <exception cref="InputException">The side was fitted without features, or with none of these.</exception>
+    public FoldIn With(FeatureTable table)
+    {
+        ArgumentNullException.ThrowIfNull(table);
+        string noun = own == model.Rows ? "user" : "item";
+        FeatureEncoder encoder = Features is { Encoder: { } found, Cold: not null } ? found
+            : throw new InputException($"The model was fitted without {noun} features, so it cannot use any.");
+        return new(model, own, partners) { _table = table, _encoded = encoder.Encode(table) };
+    }
 
     public FoldedIn Solve(string id, IEnumerable<(string Id, double Value, double Weight)> history)
     {
@@ -37,38 +57,67 @@ internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
 
         int[] seen = [.. known.Keys];
         var clicks = new WeightedList(seen, known.Values.Select(at => Clicks.Weight(at.Value, at.Weight)).ToArray());
-        if (seen.Length == 0)
-            return new(model, partners, id, null, 0, clicks) { UnknownCount = unknown };
-        double[] solution = _unknowns == 0
-            ? []
-            : Problem(seen, [.. known.Values.Select(entry => _loss.Encode(entry.Value, entry.Weight))]).Minimise();
-        double bias = own.HasBiases ? solution[^1] : 0;
-        return new(model, partners, id, solution[..model.Rank], bias, clicks) { UnknownCount = unknown };
+        FeatureRow? features = _table?.Rows.IndexOf(id) is >= 0 and int row ? new(_encoded!.Blocks, row) : null;
+        (double, double)[] observed = [.. known.Values.Select(entry => _loss.Encode(entry.Value, entry.Weight))];
+        return new(model, partners, id, seen.Length > 0 ? Fit(seen, observed, features) : Cold(features), clicks)
+        {
+            UnknownCount = unknown,
+            Warnings = _encoded?.Warnings ?? [],
+            Marginal = seen.Length > 0 ? own.Side.Marginals?.Of(observed) : null,
+        };
     }
 
-    private RowProblem Problem(int[] seen, (double Target, double Weight)[] observed)
+    private Posterior? Cold(FeatureRow? features) =>
+        features is { } row ? new(Features.ColdMean(row), own.ColdVariances) : null;
+
+    private Posterior Fit(int[] seen, (double Target, double Weight)[] observed, FeatureRow? features)
     {
         int rank = model.Rank;
+        double[] means = PriorMean(seen, features), variances = new double[rank + 1];
+        if (_unknowns == 0)
+            return new(means, variances);
         var design = Matrix<double>.Build.Dense(
             seen.Length, _unknowns, (entry, k) => k < rank ? partners.Side.Factors[(seen[entry] * rank) + k] : 1);
         var offsets = Vector<double>.Build.Dense(seen.Length, entry => model.Offset + partners.Bias(seen[entry]));
-        var penalty = Matrix<double>.Build.DenseDiagonal(_unknowns, _unknowns, k => Ridge(k, seen, observed));
-        if (_loss.CountsEveryCell)
-            penalty.SetSubMatrix(0, 0, penalty.SubMatrix(0, rank, 0, rank) + partners.Gram);
-        return new(_loss, design, offsets, observed, penalty);
+        var precision = Vector<double>.Build.Dense(
+            _unknowns, k => k < rank ? Prior.Precision[k] * Prior.Scaling.Of(seen.Length) : Prior.BiasPrecision);
+        Vector<double> point = CreateVector.Dense(means[.._unknowns]), pull = precision.PointwiseMultiply(point);
+        Vector<double> ridge = precision, curvatures = offsets;
+        int rounds = _loss.IsQuadratic || partners.Side.Prior.Variances is null ? 1 : DampingRounds;
+        for (int round = 0; round < rounds; round++)
+        {
+            curvatures = (offsets + (design * point))
+                .MapIndexed(
+                    (e, score) => _loss.At(score, observed[e].Target, observed[e].Weight).Curvature, Zeros.Include);
+            ridge = precision + Damping(seen, curvatures);
+            var penalty = Matrix<double>.Build.DenseOfDiagonalVector(ridge);
+            if (_loss.CountsEveryCell)
+                penalty.SetSubMatrix(0, 0, penalty.SubMatrix(0, rank, 0, rank) + partners.Gram);
+            point = CreateVector.Dense(new RowProblem(_loss, design, offsets, observed, penalty, pull).Minimise());
+        }
+
+        point.AsArray().CopyTo(means, 0);
+        if (model.Parts.NoiseVariance is { } noise)
+            (noise / (ridge + (curvatures * design.PointwiseMultiply(design)))).AsArray().CopyTo(variances, 0);
+        return new(means, variances);
     }
 
-    private double Ridge(int component, int[] seen, (double Target, double Weight)[] observed)
+    private double[] PriorMean(int[] seen, FeatureRow? features)
     {
-        SidePrior ridge = own.Side.Prior;
-        if (component == model.Rank)
-            return ridge.BiasPrecision;
-        double sum = ridge.Precision[component] * ridge.Scaling.Of(seen.Length);
-        if (partners.Side.Prior.Variances is { } variances)
-        {
-            for (int entry = 0; entry < seen.Length; entry++)
-                sum += observed[entry].Weight * variances[(seen[entry] * model.Rank) + component];
-        }
-        return sum;
+        double[] mean = Features.Mean(model.Rank + 1, features);
+        if (partners.Side.Prior.Features.Pattern is not { } pattern)
+            return mean;
+        int[] trained = Array.FindAll(seen, partner => partners.Counts[partner] > 0);
+        foreach (int partner in trained)
+            pattern.AddTo(mean, partner, 1 / Math.Sqrt(trained.Length));
+        return mean;
     }
+
+    private Vector<double> Damping(int[] seen, Vector<double> curvatures) => Vector<double>.Build.Dense(_unknowns, k =>
+    {
+        double sum = 0;
+        for (int entry = 0; k < model.Rank && entry < seen.Length; entry++)
+            sum += curvatures[entry] * (partners.Side.Prior.Variances?[(seen[entry] * model.Rank) + k] ?? 0);
+        return sum;
+    });
 }

@@ -4,8 +4,8 @@ using GpuSaddle.Neighbours;
 namespace GpuSaddle;
 
 /// <summary>
-/// A new user or item, fitted to its history against a model. It is immutable. When the model knows no id in the
-/// history, it behaves as an unknown id does.
+/// A new user or item, fitted to its history and its features against a model. It is immutable. With no features, and
+/// no id in its history that the model knows, it behaves as an unknown id does.
 /// </summary>
 public sealed class FoldedIn
 {
@@ -13,12 +13,13 @@ public sealed class FoldedIn
     private readonly FactorTable _partners;
     private readonly Query _query;
     private readonly double[] _factors;
+    private readonly Posterior? _posterior;
 
-    internal FoldedIn(
-        Model model, FactorTable partners, string id, double[]? factors, double bias, WeightedList history)
+    internal FoldedIn(Model model, FactorTable partners, string id, Posterior? posterior, WeightedList history)
     {
-        (_model, _partners, _factors, Bias) = (model, partners, factors ?? new double[model.Rank], bias);
-        _query = factors is null ? model.QueryOf(id, row: -1) : model.QueryOf(id, partners, factors, bias, history);
+        (_model, _partners, _posterior) = (model, partners, posterior);
+        (_factors, Bias) = (posterior?.Means[..^1] ?? new double[model.Rank], posterior?.Means[^1] ?? 0);
+        _query = posterior is null ? model.QueryOf(id, row: -1) : model.QueryOf(id, partners, _factors, Bias, history);
     }
 
     /// <summary>The id that it was given.</summary>
@@ -38,22 +39,53 @@ public sealed class FoldedIn
     /// <summary>How many entries of the history were left out because the model does not know their ids.</summary>
     public int UnknownCount { get; internal init; }
 
+    /// <summary>What in its table of features the model could not use.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>What it has on average, in a model that keeps <see cref="Marginals"/>.</summary>
+    internal double? Marginal { get; init; }
+
+    private FactorTable Own => _partners == _model.Columns ? _model.Rows : _model.Columns;
+
     /// <summary>The prediction for a new user and the given item, or for a new item and the given user.</summary>
     /// <param name="id">An id from the other side.</param>
     /// <param name="clip">Whether a rating is held within the range seen in training.</param>
     public Prediction Predict(string id, bool clip = true)
     {
+        var (score, known) = Score(_partners.Find(id));
+        return new(_model.ValueOf(score, clip), known);
+    }
+
+    /// <summary>The same with an interval, as <see cref="Model.PredictInterval"/> gives one.</summary>
+    /// <param name="id">An id from the other side.</param>
+    /// <param name="level">The share of ratings that such intervals should hold, such as 0.9.</param>
+    /// <param name="clip">Whether the prediction and the interval are held within the range seen in training.</param>
+    /// <exception cref="InputException">The model was not fitted with the squared loss and a learned ridge.</exception>
+    public PredictionInterval PredictInterval(string id, double level = 0.9, bool clip = true)
+    {
+        Uncertainty uncertainty = _model.Uncertainty;
+        uncertainty.Require(level);
         int partner = _partners.Find(id);
-        bool known = _query.Factors is not null;
-        double score = known && partner >= 0
-            ? _query.Score(_partners, partner)
-            : _model.Parts.MeanScore + Bias + (partner >= 0 ? _partners.Bias(partner) : 0);
-        return new(_model.ValueOf(score, clip), _partners == _model.Columns
-            ? Prediction.KnownOf(known, partner >= 0)
-            : Prediction.KnownOf(partner >= 0, known));
+        var (score, known) = Score(partner);
+        Posterior own = _posterior ?? uncertainty.Of(Own.Side, -1);
+        return _model.Interval(score, known, own, uncertainty.Of(_partners.Side, partner), level, clip);
     }
 
     /// <summary>The best items for a new user, or the best users for a new item. The history counts as seen.</summary>
     public Recommendations Recommend(int count = 10, RecommendOptions? options = null) =>
         _partners.Ranker.Rank(_query, count, _model.Parts.Loss, options);
+
+    private (double Score, KnownIds Known) Score(int partner)
+    {
+        bool known = _posterior is not null;
+        double score = (known, partner) switch
+        {
+            (false, _) => _model.ScoreAlone(_partners, partner),
+            (_, < 0) => _model.ScoreAlone(Marginal, Bias),
+            _ => _query.Score(_partners, partner),
+        };
+        return (score, _partners == _model.Columns
+            ? Prediction.KnownOf(known, partner >= 0)
+            : Prediction.KnownOf(partner >= 0, known));
+    }
 }

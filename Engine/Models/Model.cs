@@ -63,7 +63,7 @@ public sealed partial class Model
         _ => null,
     };
 
-    /// <summary>Predicts a cell. An id that was not in training gets the mean plus whichever bias is known.</summary>
+    /// <summary>Predicts a cell. Beside an unknown id, the other gets what it has on average.</summary>
     /// <param name="row">The user.</param>
     /// <param name="column">The item.</param>
     /// <param name="clip">Whether a rating is held within the range seen in training.</param>
@@ -102,11 +102,23 @@ public sealed partial class Model
     internal double Score(int row, int column)
     {
         if (row < 0 || column < 0)
-            return Parts.MeanScore + (row >= 0 ? Rows.Bias(row) : 0) + (column >= 0 ? Columns.Bias(column) : 0);
+            return row < 0 ? ScoreAlone(Columns, column) : ScoreAlone(Rows, row);
         return Parts.Blend is null
             ? Offset + Rows.Bias(row) + Columns.Bias(column) + Rows.Dot(row, Columns, column)
             : QueryOf(Rows.Ids[row], row).Score(Columns, column);
     }
+
+    /// <summary>
+    /// The score of an id with an unknown partner. Its marginal mean, if it has one, takes the partner to be like its
+    /// other partners, and its bias takes it to be like anyone. Either may be so, so they count alike.
+    /// </summary>
+    internal double ScoreAlone(double? marginal, double bias) =>
+        marginal is { } mean ? (Parts.Loss.ScoreOf(mean) + Parts.MeanScore + bias) / 2 : Parts.MeanScore + bias;
+
+    /// <summary>The same for one of a side's ids, where −1 is unknown too.</summary>
+    internal double ScoreAlone(FactorTable side, int index) => index < 0
+        ? ScoreAlone(side.Side.Marginals?.Mean, 0)
+        : ScoreAlone(side.Counts[index] > 0 ? side.Side.Marginals?.Means[index] : null, side.Bias(index));
 
     /// <summary>The prediction that users see for a score.</summary>
     internal double ValueOf(double score, bool clip) => clip && Parts.Range is var (min, max)

@@ -62,7 +62,20 @@ internal sealed record ModelParts(
 /// <param name="Prior">The prior that held this side in the last stage of training.</param>
 internal sealed record ModelSide(IdMap Ids, Reals Factors, Reals? Biases, int[] Counts, SidePrior Prior)
 {
+    /// <summary>Which ids have no entries, and stand in the model by their features; null when none do.</summary>
+    public bool[]? IsCold { get; init; }
+
+    /// <summary>Null where an id's bias says what it has on average.</summary>
+    public Marginals? Marginals { get; init; }
+
     /// <summary>The side of all the team's rows, in its first process.</summary>
-    public ModelSide Join(Team team) =>
-        new(team.Join(Ids), team.Join(Factors)!, team.Join(Biases), team.Gather<int>(Counts), Prior.Join(team));
+    public ModelSide Join(Team team) => this with
+    {
+        Ids = team.Join(Ids),
+        Factors = team.Join(Factors)!,
+        Biases = team.Join(Biases),
+        Counts = team.Gather<int>(Counts),
+        Prior = Prior.Join(team),
+        Marginals = Marginals is null ? null : Marginals with { Means = team.Gather<double>(Marginals.Means) },
+    };
 }

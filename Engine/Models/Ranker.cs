@@ -77,7 +77,7 @@ internal sealed class Ranker
     {
         var eligible = new bool[_candidates.Count];
         foreach (int index in options.Allow is null ? Enumerable.Range(0, eligible.Length) : Indices(options.Allow))
-            eligible[index] = _candidates.Counts[index] >= Math.Max(options.MinCount, 1);
+            eligible[index] = _candidates.IsTrained(index) && _candidates.Counts[index] >= options.MinCount;
         foreach (int index in Indices(options.Deny ?? []))
             eligible[index] = false;
         return eligible;

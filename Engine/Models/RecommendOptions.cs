@@ -20,7 +20,7 @@ public sealed record RecommendOptions
 
     internal static RecommendOptions Default { get; } = new();
 
-    internal bool RulesItemsOut => Allow is not null || Deny is { Count: > 0 } || MinCount > 1;
+    internal bool RulesItemsOut => Allow is not null || Deny is { Count: > 0 } || MinCount > 0;
 
     internal void Check(int count)
     {

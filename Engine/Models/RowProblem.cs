@@ -5,11 +5,11 @@ using MathNet.Numerics.LinearAlgebra;
 namespace GpuSaddle.Models;
 
 /// <summary>
-/// The small convex problem min_x Σ_e ℓ(offset_e + a_e · x) + ½ xᵀPx, where a_e is a row of the design.
+/// The small convex problem min_x Σ_e ℓ(offset_e + a_e · x) + ½ xᵀPx − q · x, where a_e is a row of the design.
 /// </summary>
 internal sealed class RowProblem(
     LossFunction loss, Matrix<double> design, Vector<double> offsets, (double Target, double Weight)[] observed,
-    Matrix<double> penalty)
+    Matrix<double> penalty, Vector<double> pull)
 {
     private const int MaxSteps = 200;
     private const int MaxHalvings = 200;
@@ -27,7 +27,7 @@ internal sealed class RowProblem(
             Vector<double> scores = offsets + (design * point);
             LossTerms<double>[] terms = Terms(scores);
             var slopes = Vector<double>.Build.Dense(terms.Length, entry => terms[entry].Slope);
-            Vector<double> gradient = design.TransposeThisAndMultiply(slopes) + (penalty * point);
+            Vector<double> gradient = design.TransposeThisAndMultiply(slopes) + (penalty * point) - pull;
             double[] curvatures = [.. terms.Select((at, e) => Curvature(at, scores[e] - observed[e].Target, step))];
             Matrix<double> weighted = design.MapIndexed((entry, _, a) => a * curvatures[entry]);
             Vector<double> direction = -Solve(design.TransposeThisAndMultiply(weighted) + penalty, gradient);
@@ -84,5 +84,5 @@ internal sealed class RowProblem(
         [.. observed.Select((entry, index) => loss.At(scores[index], entry.Target, entry.Weight))];
 
     private double Value(Vector<double> point) =>
-        Terms(offsets + (design * point)).Sum(terms => terms.Value) + (0.5 * (point * (penalty * point)));
+        Terms(offsets + (design * point)).Sum(terms => terms.Value) + (point * ((0.5 * (penalty * point)) - pull));
 }

@@ -54,7 +54,8 @@ internal sealed class Similarity
         ];
     }
 
-    private double Trust(int index) => Math.Min(1, _side.Counts[index] / FullTrust);
+    private double Trust(int index) =>
+        _side.Side.IsCold?[index] == true ? 1 : Math.Min(1, _side.Counts[index] / FullTrust);
 
     private double[] Direction(int index, double length)
     {

@@ -3,27 +3,64 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Objectives;
 
-/// <summary>U ← U · Left and V ← V · Right.</summary>
-/// <param name="Left">The old rank by the new.</param>
-/// <param name="Right">Likewise.</param>
-/// <param name="Kept">The old components whose priors the leading new ones take. Any after those are new.</param>
-internal sealed record BasisChange(Matrix<double> Left, Matrix<double> Right, int[] Kept)
+/// <summary>
+/// Selects components and appends zero ones; or scales or rotates them, and then each place keeps its prior.
+/// </summary>
+/// <param name="Kept">The old components that become the leading new ones.</param>
+/// <param name="Rank">The new rank.</param>
+internal sealed record BasisChange(int[] Kept, int Rank)
 {
-    public int Rank => Left.ColumnCount;
+    /// <summary>What multiplies each kept component on both sides; null for ones.</summary>
+    public double[]? Scales { get; private init; }
 
-    /// <summary>The matrix that moves the kept components to their new places.</summary>
-    public Matrix<double> Selection => Selecting(Left.RowCount, Kept, Rank);
+    /// <summary>For each side, the matrix that multiplies its factors; null for a selection or a scaling.</summary>
+    public Matrix<double>[]? Rotation { get; private init; }
 
-    /// <summary>Keeps some components, and appends zero ones up to the new rank.</summary>
-    public static BasisChange Select(int rank, int[] kept, int newRank) =>
-        new(Selecting(rank, kept, newRank), Selecting(rank, kept, newRank), kept);
+    /// <summary>The same change without its scales and rotation, as it applies to a prior.</summary>
+    public BasisChange Selection => new(Kept, Rank);
 
-    /// <summary>Rotates or scales. Each place keeps its prior.</summary>
-    public static BasisChange Transform(Matrix<double> left, Matrix<double> right) =>
-        new(left, right, [.. Enumerable.Range(0, left.ColumnCount)]);
+    /// <summary>Keeps the leading components.</summary>
+    public static BasisChange Resize(int from, int to) => new([.. Enumerable.Range(0, Math.Min(from, to))], to);
 
-    public double[] Of(Side side) => (side == Side.Rows ? Left : Right).ToRowMajorArray();
+    public static BasisChange Scale(double[] scales) => Resize(scales.Length, scales.Length) with { Scales = scales };
 
-    private static Matrix<double> Selecting(int rank, int[] kept, int newRank) =>
-        Matrix<double>.Build.Dense(rank, newRank, (old, k) => k < kept.Length && kept[k] == old ? 1 : 0);
+    public static BasisChange Rotate(Matrix<double> left, Matrix<double> right) =>
+        Resize(left.RowCount, left.RowCount) with { Rotation = [left, right] };
+
+    /// <summary>One number for each new component, where the appended ones get <paramref name="added"/>.</summary>
+    public double[] Select(double[] old, double added = 0) =>
+        [.. Kept.Select(k => old[k]), .. Enumerable.Repeat(added, Rank - Kept.Length)];
+
+    /// <summary>Writes the changed source, of the old rank, to the target. Biases are copied.</summary>
+    public void Apply<T>(IBackend<T> backend, Factors<T> target, Factors<T> source)
+        where T : unmanaged, System.Numerics.IFloatingPointIeee754<T>
+    {
+        int from = source.Layout.Rank;
+        foreach (Side side in Sides.Both)
+        {
+            backend.Combine(target.Biases(side), [source.Biases(side)], [1]);
+            if (Rotation is not null || from <= SmallMatrices.LargestQuick)
+            {
+                double[] matrix = Rotation?[(int)side].ToRowMajorArray() ?? SelectionMatrix(from);
+                backend.Multiply(target.Matrix(side), source.Matrix(side), matrix, accumulate: false);
+                continue;
+            }
+
+            // A product with a matrix that is nearly all zeros would cost the rank times as much as this.
+            T[] old = backend.ReadRows(source.Matrix(side));
+            backend.WriteRows(target.Matrix(side), (row, values) =>
+            {
+                for (int k = 0; k < Kept.Length; k++)
+                    values[k] = old[(row * from) + Kept[k]] * T.CreateTruncating(Scales?[k] ?? 1);
+            });
+        }
+    }
+
+    private double[] SelectionMatrix(int from)
+    {
+        double[] matrix = new double[from * Rank];
+        for (int k = 0; k < Kept.Length; k++)
+            matrix[(Kept[k] * Rank) + k] = Scales?[k] ?? 1;
+        return matrix;
+    }
 }

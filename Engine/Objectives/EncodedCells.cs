@@ -33,7 +33,7 @@ internal sealed class EncodedCells
         if (!(TotalWeight > 0))
             throw new InputException("There is nothing to fit: no entry has a weight above zero.");
         double shift = sums[1] / TotalWeight, variance = Math.Max(0, (sums[2] / TotalWeight) - (shift * shift));
-        Mean = origin + shift;
+        (Mean, Deviation) = (origin + shift, Math.Sqrt(variance));
         Range = (-team.Max(-own.Least), team.Max(own.Greatest));
         GreatestWeight = team.Max(own.GreatestWeight);
         double spread = Math.Sqrt(centre ? variance : variance + (Mean * Mean));
@@ -50,6 +50,8 @@ internal sealed class EncodedCells
         if (loss is { Kind: GpuSaddle.Loss.Huber, Parameter: 0 })
             UserLoss = loss with { Parameter = variance > 0 ? Math.Sqrt(variance) : 1 };
         Loss = UserLoss with { Parameter = UserLoss.Parameter / Units.Scale };
+        bool isBinary = loss.Kind == GpuSaddle.Loss.Logistic && variance > (1 - 1e-9) * Mean * (1 - Mean);
+        LeastDispersion = isBinary || loss.TakesCounts ? Math.Min(1, MeanWeight) : 0;
         Count(Pattern);
     }
 
@@ -58,10 +60,10 @@ internal sealed class EncodedCells
     public SparsePattern Pattern => Data.Pattern;
 
     /// <summary>The loss in the solver's units.</summary>
-    public LossFunction Loss { get; }
+    public LossFunction Loss { get; private set; }
 
     /// <summary>The loss in the user's units.</summary>
-    public LossFunction UserLoss { get; }
+    public LossFunction UserLoss { get; private set; }
 
     public Units Units { get; }
 
@@ -74,6 +76,9 @@ internal sealed class EncodedCells
     /// <summary>The weighted mean of the targets, before centring.</summary>
     public double Mean { get; }
 
+    /// <summary>Their weighted standard deviation.</summary>
+    public double Deviation { get; }
+
     /// <summary>The least and greatest target, before centring.</summary>
     public (double Min, double Max) Range { get; }
 
@@ -82,6 +87,11 @@ internal sealed class EncodedCells
 
     /// <summary>The size of a typical residual, before anything is known of the noise.</summary>
     public double ResidualSize { get; }
+
+    /// <summary>
+    /// Counts and likes scatter at least as their own distributions say, however closely they are fitted.
+    /// </summary>
+    public double LeastDispersion { get; }
 
     public bool IsWeighted => Data.Weights is not null || Loss.CountsEveryCell || _hidden is not null;
 
@@ -117,6 +127,15 @@ internal sealed class EncodedCells
             _hidden = _hidden,
             _counts = _counts,
         };
+
+    /// <summary>The same cells under another δ, in the user's units.</summary>
+    public EncodedCells WithParameter(double delta)
+    {
+        var other = (EncodedCells)MemberwiseClone();
+        (other.UserLoss, other.Loss) =
+            (UserLoss with { Parameter = delta }, Loss with { Parameter = delta / Units.Scale });
+        return other;
+    }
 
     public void WriteTo<T>(IBackend<T> backend, Slice<T> targets, Slice<T> weights)
         where T : unmanaged, IFloatingPointIeee754<T> =>

@@ -4,7 +4,7 @@ using GpuSaddle.Solver;
 
 namespace GpuSaddle.Objectives;
 
-/// <summary>G(W) = f(UVᵀ) + ½ Σ Λ ∘ W² + (κ/8)‖ŴᵀW‖²_F, at one rank.</summary>
+/// <summary>G(W) = f(UVᵀ) + the penalty + (κ/8)‖ŴᵀW‖²_F, at one rank.</summary>
 internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly GramTerms<T> _gramTerms;
@@ -13,7 +13,7 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
     {
         (Space, Data, Penalty) = (space, data, penalty);
         _gramTerms = new(space, data.CountsEveryCell);
-        Preconditioner = new SharedPreconditioner<T>(this);
+        Preconditioner = UsualPreconditioner();
     }
 
     public FactorSpace<T> Space { get; }
@@ -42,6 +42,15 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
 
         // In double precision, adding up the terms loses more than computing them does.
         roundOff += 1e-13 * Math.Abs(loss);
+        if (Penalty.Pull is { } pull)
+        {
+            Span<double> sums = stackalloc double[2];
+            Space.Dots(pull, [Penalty.Mean!, point], sums);
+            Space.Combine(gradient, [gradient, pull], [1, -1]);
+            penalty += (sums[0] / 2) - sums[1];
+            roundOff += Space.Epsilon * (sums[0] + Math.Abs(sums[1]));
+        }
+
         if (Data.CountsEveryCell)
             slopes += Math.Sqrt(2 * extra);
 
@@ -66,6 +75,8 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
         Span<double> ridge = stackalloc double[2];
         Space.Dots(pull, [point, direction], ridge);
         Space.Return(pull);
+        if (Penalty.Pull is not null)
+            ridge[0] -= Space.Dot(Penalty.Pull, direction);
         double slope = data.C1 + extra.C1 + ridge[0], bend = data.C2 + extra.C2 + (ridge[1] / 2);
         return new(slope, bend, data.C3 + extra.C3, data.C4 + extra.C4);
     }
@@ -83,6 +94,10 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
             (low, high) = Falls((low + high) / 2) ? ((low + high) / 2, high) : (low, (low + high) / 2);
         return high is > 2e-30 and < 1e29 ? high : double.NaN;
     }
+
+    public IPreconditioner<T> UsualPreconditioner() => Space.Rank <= SmallMatrices.LargestQuick
+        ? new SharedPreconditioner<T>(this)
+        : new DiagonalPreconditioner<T>(this);
 
     public void RefreshPreconditioner(Factors<T> point) => Preconditioner.Refresh(point);
 

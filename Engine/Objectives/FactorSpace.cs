@@ -98,22 +98,18 @@ internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable
     /// <summary>The sum over one whole side, given this process's sum over what it holds of that side.</summary>
     public double Sum(Side side, double own) => Team.Sum(Counts(side) ? own : 0);
 
-    /// <summary>Each side of the target is the source's times a row-major matrix. Biases are copied.</summary>
-    public void Transform(Factors<T> target, Factors<T> source, Func<Side, double[]> matrix)
+    /// <summary>Each side of the target's factors is the source's times a row-major matrix.</summary>
+    public void Transform(Factors<T> target, Factors<T> source, double[] matrix)
     {
         foreach (Side side in Sides.Both)
-        {
-            Backend.Multiply(target.Matrix(side), source.Matrix(side), matrix(side), accumulate: false);
-            if (source.Layout.HasBiases)
-                Backend.Combine(target.Biases(side), [source.Biases(side)], [1]);
-        }
+            Backend.Multiply(target.Matrix(side), source.Matrix(side), matrix, accumulate: false);
     }
 
-    /// <summary>The same into a vector that is rented for it.</summary>
-    public Factors<T> Transformed(Factors<T> source, Func<Side, double[]> matrix)
+    /// <summary>A vector of the old rank after the change, in one that is rented for it.</summary>
+    public Factors<T> Rebased(Factors<T> source, BasisChange change)
     {
-        Factors<T> target = RentZero();
-        Transform(target, source, matrix);
+        Factors<T> target = Rent();
+        change.Apply(Backend, target, source);
         return target;
     }
 

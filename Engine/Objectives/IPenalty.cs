@@ -2,11 +2,17 @@ using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Objectives;
 
-/// <summary>The penalty ½ Σ Λ ∘ W², as the objective and its preconditioners see it.</summary>
+/// <summary>The penalty ½ Σ Λ ∘ W² + Σ Pull ∘ (Mean/2 − W), as the objective and its preconditioners see it.</summary>
 internal interface IPenalty<T>
 {
     /// <summary>Λ, one number for each unknown.</summary>
     Factors<T> Ridge { get; }
+
+    /// <summary>The prior's mean; null where it is zero.</summary>
+    Factors<T>? Mean { get; }
+
+    /// <summary>The mean times the precision; null with it.</summary>
+    Factors<T>? Pull { get; }
 
     /// <summary>What multiplies each row's and column's precision, held as biases. None is below one.</summary>
     Factors<T> Scales { get; }

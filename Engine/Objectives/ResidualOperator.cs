@@ -50,12 +50,17 @@ internal sealed class ResidualOperator<T> : IDisposable where T : unmanaged, IFl
         WriteInverseRoots(live, lambda: 1);
         Backend.Reciprocal(live.All, live.All, 1, squareRoot: false);
         Backend.Product(live.All, live.All, _point.All);
-        _inverseGrams = [InverseGram(Side.Rows), InverseGram(Side.Columns)];
+        Matrix<double> rows = Gram(Side.Rows), columns = Gram(Side.Columns);
+        var inverses = SmallMatrices.UnlessInterrupted(
+            live.Layout.Rank, _budget, Space.Team, () => (Rows: Inverse(rows), Columns: Inverse(columns)));
+        _inverseGrams = inverses is var (left, right) ? [left, right] : [];
 
-        Matrix<double> InverseGram(Side side)
+        Matrix<double> Gram(Side side) =>
+            SmallMatrices.Square(Space.Gram(side, live.Matrix(side), live.Matrix(side)), live.Layout.Rank);
+
+        Matrix<double> Inverse(Matrix<double> gram)
         {
-            double[] gram = Space.Gram(side, live.Matrix(side), live.Matrix(side));
-            var (vectors, values) = SmallMatrices.Eigen(SmallMatrices.Square(gram, live.Layout.Rank));
+            var (vectors, values) = SmallMatrices.Eigen(gram);
             return vectors.ScaleColumns(k => values[k] > 10 * Space.Epsilon * values[0] ? 1 / values[k] : 0)
                 .TransposeAndMultiply(vectors);
         }
@@ -116,7 +121,7 @@ internal sealed class ResidualOperator<T> : IDisposable where T : unmanaged, IFl
 
     private void Project(Factors<T> vector)
     {
-        if (_live is null)
+        if (_live is null || _inverseGrams.Length == 0)
             return;
         foreach (Side side in Sides.Both)
         {

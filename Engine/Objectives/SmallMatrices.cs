@@ -1,3 +1,4 @@
+using GpuSaddle.Solver;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Objectives;
@@ -5,6 +6,30 @@ namespace GpuSaddle.Objectives;
 /// <summary>The r × r algebra that runs on the host.</summary>
 internal static class SmallMatrices
 {
+    /// <summary>The greatest order that is decomposed in a fraction of a second.</summary>
+    public const int LargestQuick = 256;
+
+    private static readonly TimeSpan Glance = TimeSpan.FromSeconds(0.1);
+
+    /// <summary>
+    /// The result of a decomposition; or null if the fit is interrupted first. A long one cannot be stopped, so it is
+    /// left to end on a background thread.
+    /// </summary>
+    public static TResult? UnlessInterrupted<TResult>(int order, Budget budget, Team team, Func<TResult> decompose)
+        where TResult : struct
+    {
+        if (order <= LargestQuick)
+            return decompose();
+        Task<TResult> task = Task.Run(decompose);
+        while (team.Max(Task.WaitAny([task], Glance) < 0 ? 1 : 0) > 0)
+        {
+            if (budget.Interrupted() is not null)
+                return null;
+        }
+
+        return task.GetAwaiter().GetResult();
+    }
+
     public static Matrix<double> Square(double[] rowMajor, int order) =>
         Matrix<double>.Build.DenseOfRowMajor(order, order, rowMajor);
 

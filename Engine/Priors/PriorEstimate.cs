@@ -1,3 +1,5 @@
+using GpuSaddle.Kernels;
+
 namespace GpuSaddle.Priors;
 
 /// <summary>How an update moves the components' precisions.</summary>
@@ -16,10 +18,16 @@ internal enum PriorRule
 /// <summary>What a point says of the prior.</summary>
 /// <param name="Rows">The rows' side.</param>
 /// <param name="Columns">The columns' side.</param>
-/// <param name="SquaredErrors">Σ w (x − y)² + Σ s h.</param>
-internal sealed record Evidence(PriorEstimate Rows, PriorEstimate Columns, double SquaredErrors)
+/// <param name="Errors">The mean of w (x − y)² over the entries, with Σ s h for the doubt in x.</param>
+internal sealed record Evidence(PriorEstimate Rows, PriorEstimate Columns, double Errors)
 {
-    public bool IsDead(int k) => Rows.IsDead(k) && Columns.IsDead(k);
+    public PriorEstimate Of(Side side) => side == Side.Rows ? Rows : Columns;
+
+    /// <summary>Below this geometric mean of its strengths on the two sides, a component moves no prediction.</summary>
+    public const double DeadStrength = 0.02;
+
+    public bool IsDead(int k) => (Rows.IsDead(k) && Columns.IsDead(k))
+        || Math.Sqrt(Rows.Strength(k) * Columns.Strength(k)) < DeadStrength;
 
     public double Strength(int k) => Math.Max(Rows.Strength(k), Columns.Strength(k));
 }
@@ -28,9 +36,15 @@ internal sealed record Evidence(PriorEstimate Rows, PriorEstimate Columns, doubl
 /// <param name="Count">The number of rows, or of columns.</param>
 /// <param name="Squares">Σ_i u_ik².</param>
 /// <param name="Variances">Σ_i s_ik.</param>
+/// <param name="Deviations">Σ_i (u_ik − M_ik)², where M is the prior's mean.</param>
+/// <param name="Doubts">The sum of the posterior variances of u_ik − M_ik.</param>
 /// <param name="Before">1/τ_k before this estimate.</param>
-internal sealed record PriorEstimate(double Count, double[] Squares, double[] Variances, double[] Before)
+internal sealed record PriorEstimate(
+    double Count, double[] Squares, double[] Variances, double[] Deviations, double[] Doubts, double[] Before)
 {
+    // However much the mean explains, τ keeps this share of the mean square. G would lose its digits to a smaller one.
+    private const double LeastShare = 0.003;
+
     private const double LargestPrecision = 1e8, Tiny = 1e-30;
 
     // MacKay's rule counts once it asks for this many times more than EM, and goes at most this much further.
@@ -44,27 +58,33 @@ internal sealed record PriorEstimate(double Count, double[] Squares, double[] Va
     /// meanwhile overstates the noise. MacKay's rule does it at once, but also takes weak components that help. So the
     /// first rule holds unless the second asks for much more.
     /// </summary>
-    public double[] Precisions(int[] components, double noise, PriorRule rule) =>
-    [
-        .. components.Select(k => noise * Math.Min(LargestPrecision, rule switch
+    /// <returns>The precisions of these components, and then the biases'.</returns>
+    public double[] Precisions(int[] components, double noise, PriorRule rule)
+    {
+        // Biases have no partner to die with, so they take the quicker rule.
+        int biases = Squares.Length - 1;
+        double Next(int k) => rule switch
         {
+            _ when k == biases => MacKay(k),
             PriorRule.Hold => Before[k],
             PriorRule.MacKay => Em(k) * Math.Clamp(MacKay(k) / Em(k) / Disagreement, 1, MostHaste),
             _ => Em(k),
-        })),
-    ];
+        };
+        double Most(int k) => Deviations[k] == Squares[k] ? LargestPrecision
+            : Math.Clamp(Count / (LeastShare * Squares[k]), 1 / LargestPrecision, LargestPrecision);
+        return [.. components.Append(biases).Select(k => noise * Math.Clamp(Next(k), 1 / LargestPrecision, Most(k)))];
+    }
 
-    /// <summary>Biases have no partner to die with, so they take the quicker rule.</summary>
-    public double BiasPrecision(double noise) =>
-        noise * Math.Clamp(MacKay(Squares.Length - 1), 1 / LargestPrecision, LargestPrecision);
-
-    public bool IsDead(int k) => MacKay(k) > DeadRatio * Em(k) || Before[k] >= LargestPrecision / 2;
+    public bool IsDead(int k) =>
+        Determined(k) / Math.Max(Squares[k], Tiny) > DeadRatio * Em(k) || Before[k] >= LargestPrecision / 2;
 
     /// <summary>The size of the component beside its own uncertainty.</summary>
     public double Strength(int k) => Squares[k] / Variances[k];
 
-    private double Em(int k) => Count / Math.Max(Squares[k] + Variances[k], Tiny);
+    private double Em(int k) => Count / Math.Max(Deviations[k] + Doubts[k], Tiny);
 
-    private double MacKay(int k) =>
-        Math.Max(Count - (Variances[k] * Before[k]), 1e-6 * Count) / Math.Max(Squares[k], Tiny);
+    private double MacKay(int k) => Determined(k) / Math.Max(Deviations[k], Tiny);
+
+    /// <summary>How many of the side's unknowns the data determines, rather than the prior.</summary>
+    private double Determined(int k) => Math.Max(Count - (Doubts[k] * Before[k]), 1e-6 * Count);
 }

@@ -13,8 +13,19 @@ namespace GpuSaddle.Priors;
 /// <param name="Variances">The posterior variances, laid out like this side's factors; null unless learned.</param>
 internal sealed record SidePrior(double[] Precision, double BiasPrecision, CountScaling Scaling, Reals? Variances)
 {
+    /// <summary>The biases' posterior variances; null unless learned, and in a file of release 1.0.</summary>
+    public Reals? BiasVariances { get; init; }
+
+    /// <summary>The maps from features to the prior's mean.</summary>
+    public SideFeatures Features { get; init; } = SideFeatures.None;
+
     /// <summary>The prior of all the team's rows, in its first process.</summary>
-    public SidePrior Join(Team team) => this with { Variances = team.Join(Variances) };
+    public SidePrior Join(Team team) => this with
+    {
+        Variances = team.Join(Variances),
+        BiasVariances = team.Join(BiasVariances),
+        Features = Features.Join(team),
+    };
 }
 
 /// <summary>The factor n^Power · (1 + Slope · n) by which an id's n entries multiply its precision.</summary>

@@ -6,6 +6,9 @@ public sealed record Certificate
     /// <summary>The strongest statement that holds.</summary>
     public CertificateKind Kind { get; init; }
 
+    /// <summary>Which objective G it speaks of, in plain words.</summary>
+    public string Objective { get; internal init; } = "";
+
     /// <summary>A lower bound on the least eigenvalue of ∇²G; null when none was earned.</summary>
     public double? MinCurvature { get; init; }
 

@@ -91,7 +91,7 @@ public class SensingTests
         using IBackend<double> backend = SimdBackend.Create<double>(1);
         using var space = new FactorSpace<double>(backend, Team.Solo, 7, 5, rank: 2, biases: false);
         using var term = new SensingTerm<double>(space, problem.Measurements, seed: 1);
-        using var prior = new Priors.Prior<double>(space, new(Scale: 1));
+        using var prior = new GpuSaddle.Priors.Prior<double>(space, new(Scale: 1));
         var objective = new FactorObjective<double>(space, term, prior);
         Factors<double> point = space.Rent(), step = space.Rent(), moved = space.Rent(), product = space.Rent();
         Factors<double> ahead = space.Rent(), behind = space.Rent();

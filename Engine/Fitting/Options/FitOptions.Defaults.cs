@@ -11,8 +11,11 @@ public sealed partial record FitOptions
     /// <summary>True when the fit ends on the paper's own objective: no biases and no ridge.</summary>
     internal bool IsNoiseFree => IsReference || Exact;
 
-    /// <summary>True when the prior is learned within the fit, which takes the squared loss.</summary>
-    internal bool LearnsPrior => Lambda is null && Loss == Loss.Squared && !IsNoiseFree;
+    /// <summary>
+    /// True when the prior is learned within the fit, as it is unless an option describes a single λ.
+    /// </summary>
+    internal bool LearnsPrior => Lambda is null && !IsNoiseFree && Loss != Loss.Implicit
+        && (Loss == Loss.Squared || RidgeScaling == RidgeScaling.Constant);
 
     /// <summary>True when λ is chosen on a validation slice.</summary>
     internal bool ValidatesPrior => Lambda is null && !LearnsPrior && !IsNoiseFree;

@@ -39,7 +39,10 @@ public sealed partial record FitOptions
     /// <summary>The loss on each observed cell.</summary>
     public Loss Loss { get; init; }
 
-    /// <summary>The error at which Huber's loss turns linear. Null means the values' standard deviation.</summary>
+    /// <summary>
+    /// The error at which Huber's loss turns linear. Null follows the noise as it is learned; beside a
+    /// single λ it means the values' standard deviation.
+    /// </summary>
     public double? HuberDelta { get; init; }
 
     /// <summary>

@@ -33,6 +33,12 @@ public sealed record FitReport
     /// </summary>
     public FitOptions? Settings { get; init; }
 
+    /// <summary>What was made of each column of the feature tables, the users' first.</summary>
+    public IReadOnlyList<FeatureUse> Features { get; internal init; } = [];
+
+    /// <summary>Whether the pattern of the entries shapes the prior's mean, on either side.</summary>
+    public bool UsesPattern { get; internal init; }
+
     /// <summary>G at the model returned.</summary>
     public double Objective { get; init; }
 

@@ -26,7 +26,12 @@ internal static class Reports
             Passes = context.Budget.Passes,
             HessianProducts = context.Budget.HessianProducts,
             Steps = state.Log.Steps,
-            Certificate = certificate with { Advice = certificate.Advice ?? Advice.For(state, outcome, certificate) },
+            Certificate = certificate with
+            {
+                Objective = NameOfObjective(state),
+                Advice = Advice.For(state, outcome, certificate),
+            },
+            UsesPattern = state.Prior.Regression?.Precisions.Keys.Any(block => block.IsPattern) ?? false,
             Elapsed = context.Budget.Elapsed,
             History = state.Log.History,
             Warnings = context.Warnings,
@@ -46,4 +51,16 @@ internal static class Reports
             FailureProbability = double.IsFinite(floor) ? failureProbability : null,
         };
     }
+
+    private static string NameOfObjective<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
+        state.Prior switch
+        {
+            { Regression.Precisions.Count: > 0 } =>
+                "the loss and the learned ridge about its mean, both held as they were last learned",
+            { Lambda: null } => "the loss and the learned ridge, held as it was last learned",
+            { Lambda: > 0 } when state.Objective.Data.CountsEveryCell =>
+                "the factors' loss and ridge, without any neighbours",
+            { Lambda: > 0 } => "the loss and the ridge of the given or chosen lambda",
+            _ => "the loss and the term that balances U and V",
+        };
 }

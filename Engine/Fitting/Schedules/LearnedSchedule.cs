@@ -1,8 +1,8 @@
 using System.Numerics;
+using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 using GpuSaddle.Priors;
 using GpuSaddle.Solver;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Fitting;
 
@@ -11,23 +11,27 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int FirstSteps = 10, StepsPerUpdate = 3;
-    private const int FewestUpdates = 4, MostUpdates = 60;
+    private const int FewestUpdates = 4, MeanUpdates = 7, MostUpdates = 100;
 
-    // The errors have settled once a stage leaves this share of the loss.
-    private const double SettledLoss = 0.95;
+    // What an update takes at most, beside the mean's.
+    private const int UpdatePasses = 6;
+
+    // The errors have settled once a stage leaves this share of them.
+    private const double SettledErrors = 0.95;
 
     // The prior has settled once an update moves the noise estimate by less than this share.
     private const double SteadyNoise = 0.015;
 
-    // A component is faint while its squared size is below this share of its own variance.
-    private const double Faint = 0.5, MostBoost = 1e3;
+    // Huber's δ in deviations of the noise. Its estimate then withstands outliers in three cells of ten.
+    private const double HuberDeviations = 1.5;
 
-    private readonly VariationalBayes<T> _learner = new(state.Prior, state.Term, state.Budget);
+    private readonly LearnedRank<T> _rank = new(state, saved);
     private int _updates = (int)saved.GetValueOrDefault("updates");
+    private int _fewestUpdates = (int)(saved.Find("fewestUpdates") ?? FewestUpdates);
     private bool _isSettled = saved.GetValueOrDefault("settled") > 0;
 
-    // The loss at the last update; null when the prior came from a warm start, and has not been updated since.
-    private double? _lastLoss = saved.Find("lastLoss");
+    // The errors at the last update; null when the prior came from a warm start, and has not been updated since.
+    private double? _lastErrors = saved.Find("lastErrors");
 
     // The steps that this stage had taken before the checkpoint.
     private int _earlierSteps = (int)saved.GetValueOrDefault("steps");
@@ -37,90 +41,132 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
         get
         {
             int steps = state.Log.History.Reverse().TakeWhile(iteration => iteration.Step != StepKind.Start).Count();
-            steps += _earlierSteps;
-            Progress progress = new() { ["updates"] = _updates, ["settled"] = _isSettled ? 1 : 0, ["steps"] = steps };
-            if (_lastLoss is { } loss)
-                progress["lastLoss"] = loss;
+            Progress progress = _rank.Progress;
+            (progress["updates"], progress["fewestUpdates"]) = (_updates, _fewestUpdates);
+            (progress["settled"], progress["steps"]) = (_isSettled ? 1 : 0, _earlierSteps + steps);
+            if (_lastErrors is { } errors)
+                progress["lastErrors"] = errors;
             return progress;
         }
     }
 
     public Outcome Run()
     {
-        Begin();
+        using var learner = new VariationalBayes<T>(state.Prior, state.Term, state.Budget);
+        if (!TryRestore(learner))
+            Restart();
         for (; !_isSettled; _earlierSteps = 0)
         {
             // From zero only the oracle can start the factors moving, and only a last stage asks it.
             Outcome outcome = _updates == 0 && state.Options.Initialization == Initialization.Zero
                 ? state.Converge()
                 : state.Descend((_updates == 0 ? FirstSteps : StepsPerUpdate) - _earlierSteps, tolerance: 0);
-            if (state.Budget.Exhausted(passes: 3) is { } status)
-                return outcome with { Status = status };
-            Learn();
+            int meanPasses = state.Prior.Regression is null ? 0 : MeanUpdate<T>.Passes;
+            if (state.Budget.Exhausted(UpdatePasses + meanPasses) is { } status)
+                return outcome.IsCutShort ? outcome : SpendTheRest(status);
+            Learn(learner);
         }
 
         // Without noise, the gradient can only be brought down to its own round-off.
         double floor = 100 * Math.Sqrt(state.Space.Epsilon * state.Cells.MeanWeight);
-        state.ResidualSize = Math.Max(Math.Sqrt(state.Prior.Noise!.Value), floor);
-        return state.Converge();
+        state.ResidualSize = Math.Max(learner.ResidualSize, floor);
+        return _rank.Finish();
     }
 
-    private void Begin()
+    private Outcome SpendTheRest(FitStatus status) =>
+        state.Descend(int.MaxValue, tolerance: 0) with { Status = status };
+
+    private bool TryRestore(VariationalBayes<T> learner)
     {
-        if (state.Start is { NoiseVariance: { } noise, Rows.Prior.Variances: { }, Columns.Prior.Variances: { } } start
-            && start.Rank == state.Rank && state.Budget.Exhausted(passes: 2) is null)
+        if (state.Start is not { Rows.Prior.Variances: { }, Columns.Prior.Variances: { } } start
+            || start.NoiseVariance is not { } noise || start.Rank != state.Rank
+            || state.Budget.Exhausted(UpdatePasses) is not null)
         {
-            _learner.Restore(state.Space, noise, side => (start.Of(side).Prior, StartingPoint.Places(state, side)));
-            _updates = _updates > 0 ? _updates : FewestUpdates - 1;
-            return;
+            return false;
         }
 
-        // Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself.
-        (_updates, _isSettled) = (0, false);
-        state.FixPrior(state.Units.Scale * state.Cells.MeanWeight, RidgeScaling.SqrtCount);
+        if (state.Options.LearnsDelta && start.Loss.Kind == Loss.Huber)
+            state.Term.Load(state.Cells.WithParameter(start.Loss.Parameter));
+        StoredSide[] stored =
+            [.. Sides.Both.ToArray()
+                .Select(side => new StoredSide(start.Of(side).Prior, StartingPoint.Places(state, side)))];
+        learner.Restore(state.Space, state.Point, noise, stored);
+        if (OpenRegression() is { } regression)
+        {
+            FeatureMaps.Restore(regression, stored, state.Backend, state.Units);
+            // By its second update a fit has tried every block, so those that its checkpoint lacks were dropped.
+            if (_updates > 1)
+                regression.Matrix.Drop([.. regression.Matrix.Regressors.Except(regression.Precisions.Keys)]);
+            state.Prior.Regress(regression);
+        }
+
+        _updates = _updates > 0 ? _updates : FewestUpdates - 1;
+        return true;
     }
 
-    private void Learn()
+    /// <summary>Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself.</summary>
+    private void Restart()
     {
-        double loss = state.Iterate.At.Loss, lastNoise = state.Prior.Noise ?? 1;
-        PriorRule rule = (_updates, _lastLoss) switch
+        (_updates, _fewestUpdates, _isSettled) = (0, FewestUpdates, false);
+        double lambda = state.Cells.ResidualSize > 0 ? state.Cells.ResidualSize * Math.Sqrt(state.Cells.MeanWeight) : 1;
+        state.Prior.Forget();
+        state.FixPrior(state.Units.Curvature(lambda), RidgeScaling.SqrtCount);
+    }
+
+    private void Learn(VariationalBayes<T> learner)
+    {
+        double errors = learner.Errors(state.Point, state.Iterate.At.Loss), lastNoise = state.Prior.Noise ?? 1;
+        PriorRule rule = (_updates, _lastErrors) switch
         {
             (0, _) => PriorRule.ExpectationMaximisation,
             (_, null) => PriorRule.Hold,
-            _ => loss < SettledLoss * _lastLoss ? PriorRule.ExpectationMaximisation : PriorRule.MacKay,
+            _ => errors < SettledErrors * _lastErrors ? PriorRule.ExpectationMaximisation : PriorRule.MacKay,
         };
-        if (_updates == 0)
+        if (_updates == 0 && state.Rank <= SmallMatrices.LargestQuick)
             state.Rebalance();
-        Evidence evidence = _learner.Measure(state.Space, state.Point, loss);
+        int blocks = state.Prior.Regression?.Precisions.Count ?? 0;
+        MeanUpdate<T>? mean =
+            state.Prior.Regression is null ? null : new(state.Prior, state.Budget, rule == PriorRule.Hold);
+        Evidence evidence = learner.Measure(state.Objective, state.Point, errors, mean);
+        if (state.Prior.Regression?.Precisions.Count > blocks)
+            _fewestUpdates = _updates + MeanUpdates;
         if (rule == PriorRule.ExpectationMaximisation && _updates > 0)
-            Sustain(evidence);
-        int[] kept = [.. Enumerable.Range(0, state.Rank)];
-        if (rule == PriorRule.MacKay && state.Options.ChoosesRank && kept.Any(evidence.IsDead))
-        {
-            kept = [.. kept.Where(k => !evidence.IsDead(k)).DefaultIfEmpty(0)];
-            state.Rebase(BasisChange.Select(state.Rank, kept, kept.Length));
-        }
+            _rank.Sustain(evidence);
+        int[] kept = _rank.Prune(k => rule == PriorRule.MacKay && evidence.IsDead(k));
+        learner.Update(state.Space, evidence, kept, rule);
+        double noise = state.Prior.Noise!.Value;
+        double deviation = state.Units.Scale * Math.Sqrt(noise / state.Cells.MeanWeight);
+        if (state.Options.LearnsDelta)
+            state.Term.Load(state.Cells.WithParameter(HuberDeviations * deviation));
+        if (_updates == 0)
+            state.Prior.Regress(OpenRegression());
 
-        _learner.Update(state.Space, evidence, kept, rule);
-        bool steady = rule != PriorRule.ExpectationMaximisation
-            && Math.Abs(Math.Log(state.Prior.Noise!.Value / lastNoise)) < SteadyNoise;
-        (_updates, _lastLoss) = (_updates + 1, loss);
-        _isSettled = (steady && _updates >= FewestUpdates) || _updates >= MostUpdates;
+        bool steady = rule != PriorRule.ExpectationMaximisation && Math.Abs(Math.Log(noise / lastNoise)) < SteadyNoise;
+        (_updates, _lastErrors) = (_updates + 1, errors);
+        if (_updates >= MostUpdates)
+            _isSettled = true;
+        else if (steady && _updates >= _fewestUpdates)
+            _isSettled = !TryGrow([.. kept.Select(evidence.Strength)], learner.ResidualSize);
     }
 
-    /// <summary>
-    /// Scales faint components back up. The next steps then act on them as a power iteration on the residuals, so one
-    /// that rises above the falling noise is found in time. Only as many are kept up as leave two entries for each
-    /// unknown; more would fit the noise, and the estimate of it would fall without end.
-    /// </summary>
-    private void Sustain(Evidence evidence)
+    private bool TryGrow(double[] strengths, double residualSize)
     {
-        var byStrength = Enumerable.Range(0, state.Rank).OrderByDescending(evidence.Strength);
-        int[] faint = [.. byStrength.Where(k => evidence.Strength(k) < Faint)];
-        double supported = state.Cells.TeamEntries / (2.0 * (state.Space.TeamRows + state.Space.Layout.Columns));
-        var scaling = Matrix<double>.Build.DenseIdentity(state.Rank);
-        foreach (int k in faint.Take((int)supported - (state.Rank - faint.Length)))
-            scaling[k, k] = Math.Min(Math.Sqrt(Faint / evidence.Strength(k)), MostBoost);
-        state.Rebase(BasisChange.Transform(scaling, scaling));
+        if (_rank.TryWiden(strengths))
+        {
+            Restart();
+            return true;
+        }
+
+        if (!_rank.TryAdd(strengths, residualSize))
+            return false;
+        // The next update counts as one after which the errors fell.
+        (_fewestUpdates, _lastErrors) = (_updates + FewestUpdates, double.MaxValue);
+        return true;
+    }
+
+    private FeatureRegression<T>? OpenRegression()
+    {
+        Regressor[] regressors = [.. state.Options.Regressors(state.Cells)];
+        return regressors.Length == 0 ? null : new(new(state.Term, regressors, state.Budget), state.Space);
     }
 }

@@ -2,7 +2,6 @@ using System.Numerics;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 using GpuSaddle.Solver;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Fitting;
 
@@ -65,8 +64,7 @@ internal sealed class RankGrowth<T>(CompletionState<T> state) where T : unmanage
         {
             double[] weakest = new double[Rank * Rank];
             weakest[(kept - 1) * (Rank + 1)] = -1;
-            foreach (Side side in Sides.Both)
-                state.Backend.Multiply(removal.Matrix(side), state.Point.Matrix(side), weakest, accumulate: false);
+            state.Space.Transform(removal, state.Point, weakest);
             if (!state.Iterate.TryStep(removal, step: 1, requiredDecrease: 0))
                 break;
         }
@@ -83,16 +81,7 @@ internal sealed class RankGrowth<T>(CompletionState<T> state) where T : unmanage
             return false;
         using FactorSpace<T> space = found.Space;
         state.Resize(before + space.Rank);
-        double[] placing = CreateMatrix.Dense(space.Rank, Rank, (i, k) => k == before + i ? 1.0 : 0).ToRowMajorArray();
-        Factors<T> direction = state.Space.Transformed(found.Columns, _ => placing);
-
-        Iterate<Factors<T>> iterate = state.Iterate;
-        iterate.Evaluate();
-        double step = iterate.Backtrack(direction, iterate.BestStep(direction, fallback: 1), slope: 0);
-        double gradientNorm = state.Space.Norm(iterate.Gradient);
-        state.Space.Return(direction);
-        if (step > 0)
-            state.Log.Record(StepKind.NegativeCurvature, iterate.At.Value, gradientNorm, state.Solver.Gamma);
+        state.StepAlong(found.Columns);
         return true;
     }
 
@@ -110,20 +99,6 @@ internal sealed class RankGrowth<T>(CompletionState<T> state) where T : unmanage
             count = Math.Min(room, lanczos.Matrix.CountBelow(-1 - margin));
         }
 
-        if (count == 0)
-            return null;
-        Tridiagonal matrix = lanczos.Matrix;
-        double[][] weights = [.. Enumerable.Range(0, count).Select(matrix.Eigenvector)];
-        double[] lengths = [.. Enumerable.Range(0, count).Select(k => Math.Sqrt(-1 - matrix.Eigenvalue(k)))];
-        FactorSpace<T> space = state.Space.With(count, biases: false);
-        Factors<T> columns = space.RentZero(), unscaled = residual.Space.Rent();
-        lanczos.Replay((j, basis, scale) =>
-        {
-            residual.Unscale(unscaled, basis);
-            double[] shares = [.. weights.Select((vector, k) => vector[j] * scale * lengths[k])];
-            foreach (Side side in Sides.Both)
-                state.Backend.Multiply(columns.Matrix(side), unscaled.Matrix(side), shares, accumulate: true);
-        });
-        return (space, columns);
+        return count == 0 ? null : residual.Directions(lanczos, count, threshold: 1);
     }
 }

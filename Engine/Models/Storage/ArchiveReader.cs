@@ -11,15 +11,16 @@ namespace GpuSaddle.Models;
 internal sealed class ArchiveReader
 {
     private readonly NpzReader _npz;
-    private readonly string _fileName;
 
     public ArchiveReader(NpzReader npz, string fileName)
     {
-        (_npz, _fileName) = (npz, fileName);
+        (_npz, FileName) = (npz, fileName);
         if (!npz.Contains(Manifest.FileName))
             throw new InputException($"{fileName} is not a GpuSaddle model: it holds no {Manifest.FileName}.");
         Manifest = Manifest.Parse(npz.ReadText(Manifest.FileName), fileName);
     }
+
+    public string FileName { get; }
 
     public Manifest Manifest { get; }
 
@@ -69,6 +70,6 @@ internal sealed class ArchiveReader
     public void Require([DoesNotReturnIf(false)] bool condition, string fault)
     {
         if (!condition)
-            throw new InputException($"The model {_fileName} is damaged: {fault}.");
+            throw new InputException($"The model {FileName} is damaged: {fault}.");
     }
 }

@@ -98,10 +98,27 @@ internal static class ModelReader
             new IdMap(ids), archive.ReadReals(name + "_factors", double.MinValue, side.Count, rank),
             Optional(name + "_biases", double.MinValue, side.Count), counts,
             new(prior, side.BiasPrior, new(side.CountPower, side.CountSlope),
-                Optional(name + "_variances", 0, side.Count, rank)));
+                Optional(name + "_variances", 0, side.Count, rank))
+            {
+                BiasVariances = Optional(name + "_bias_variances", 0, side.Count),
+                Features = FeatureStorage.Read(archive, name, side.Count),
+            })
+        {
+            Marginals = archive.Has(name + "_means") ? ReadMarginals(archive, name + "_means", side.Count) : null,
+            IsCold = archive.Has(name + "_cold")
+                ? [.. archive.Read<byte>(name + "_cold", side.Count).Select(x => x > 0)]
+                : null,
+        };
 
         Reals? Optional(string array, double least, params long[] shape) =>
             archive.Has(array) ? archive.ReadReals(array, least, shape) : null;
+    }
+
+    private static Marginals ReadMarginals(ArchiveReader archive, string name, int count)
+    {
+        double[] means = archive.Read<double>(name, count), prior = archive.Read<double>(name + "_prior", 2);
+        archive.Require(means.Concat(prior).All(double.IsFinite) && prior[1] >= 0, $"the array {name} is out of range");
+        return new(means, prior[0], prior[1]);
     }
 
     private static SparsePattern ReadSeen(ArchiveReader archive, int rows, int columns)

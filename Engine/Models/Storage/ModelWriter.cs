@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -47,8 +48,12 @@ internal static class ModelWriter
     public static string NameOf(Enum choice) => JsonNamingPolicy.CamelCase.ConvertName(choice.ToString());
 
     /// <summary>Whether release 1.0, which passes over what it does not know, would give other answers.</summary>
-    private static bool NeedsVersion2(ModelParts parts) =>
-        parts.Blend is not null || parts.Rows.Prior.Scaling.Slope != 0 || parts.Columns.Prior.Scaling.Slope != 0;
+    private static bool NeedsVersion2(ModelParts parts) => parts.Blend is not null
+        || (parts.NoiseVariance is not null && !parts.Loss.IsQuadratic)
+        || NeedsVersion2(parts.Rows) || NeedsVersion2(parts.Columns);
+
+    private static bool NeedsVersion2(ModelSide side) =>
+        side.Prior.Scaling.Slope != 0 || side.Prior.Features.ShiftsMean || side.IsCold is not null;
 
     private static SideManifest WriteSide(ArchiveWriter archive, string name, ModelSide side, int rank)
     {
@@ -59,6 +64,15 @@ internal static class ModelWriter
         archive.Add<int>(name + "_counts", side.Counts);
         archive.Add<double>(name + "_prior", side.Prior.Precision);
         archive.AddReals(name + "_variances", side.Prior.Variances, count, rank);
+        archive.AddReals(name + "_bias_variances", side.Prior.BiasVariances);
+        if (side.IsCold is { } isCold)
+            archive.Add(name + "_cold", MemoryMarshal.AsBytes<bool>(isCold));
+        if (side.Marginals is var (means, mean, weight))
+        {
+            archive.Add<double>(name + "_means", means);
+            archive.Add<double>(name + "_means_prior", [mean, weight]);
+        }
+        FeatureStorage.Write(archive, name, side.Prior.Features);
         return new(count, side.Prior.BiasPrecision, side.Prior.Scaling.Power) { CountSlope = side.Prior.Scaling.Slope };
     }
 

@@ -77,7 +77,7 @@ internal sealed class RidgePath : IDisposable
     private void AddSpareComponents(double singularValue)
     {
         int live = _live.Length, rank = Math.Min(_mostRank, live + Math.Max(LeastSpare, live / 2));
-        _state.Rebase(BasisChange.Select(_state.Rank, [.. Enumerable.Range(0, live)], rank));
+        _state.Rebase(BasisChange.Resize(live, rank));
         FactorSpace<double> space = _state.Space;
         Factors<double> noise = space.Rent();
         space.Randomize(noise, _state.Options.SeedOf(RandomStream.NewComponents, _stage++));

@@ -43,7 +43,7 @@ internal sealed class DeadColumn<T>(CompletionState<T> state) : ICurvatureOracle
     {
         double[] last = new double[state.Rank];
         last[^1] = 1;
-        state.Space.Transform(direction, _pair!, _ => last);
+        state.Space.Transform(direction, _pair!, last);
         return new(state.Prior.Least - _singularValue, double.NegativeInfinity, 0);
     }
 

@@ -57,7 +57,7 @@ internal sealed class ExactRecovery<T>(CompletionState<T> state) : ISchedule
     {
         double[] values = state.Rebalance();
         // The check needs the memory of the walk's preconditioner, and the last steps can do without it.
-        state.Precondition(objective => new SharedPreconditioner<T>(objective));
+        state.Precondition(objective => objective.UsualPreconditioner());
         if (values[^1] > 0 && new Spikes<T>(state).CountUndetermined(values) is > 0 and var lines)
         {
             Warnings.Add($"The samples of {Wording.Number(lines)} of the rows and columns all miss one of the model's "

@@ -11,6 +11,7 @@ internal sealed class Sampling
     private readonly int[] _perRow;
     private readonly int[] _perColumn;
     private readonly long _rows;
+    private readonly int _blocks;
 
     public Sampling(Observations data, Team team)
     {
@@ -28,6 +29,7 @@ internal sealed class Sampling
 
         team.Sum<int>(_perColumn);
         (_rows, Samples) = ((long)team.Sum(pattern.Rows), _perColumn.Sum(count => (long)count));
+        _blocks = CountBlocks(data);
     }
 
     public long Samples { get; }
@@ -53,12 +55,50 @@ internal sealed class Sampling
                 + $"{Wording.Number(Samples)}, so the missing cells may be wrong even where the given ones fit.";
         }
 
+        if (_blocks > 1)
+        {
+            yield return $"The samples fall into {Wording.Number(_blocks)} blocks that share no row or column, so the "
+                + "missing cells between the blocks are not determined. Add samples that join them.";
+        }
+
         long rows = (long)_team.Sum(_perRow.Count(count => count < rank));
         long columns = _perColumn.Count(count => count < rank);
         if (rows + columns > 0)
         {
             yield return $"In {Wording.Count(rows, "row")} and {Wording.Count(columns, "column")} there are fewer "
                 + $"samples than the rank, {rank}, so their missing cells are not determined.";
+        }
+    }
+
+    /// <summary>
+    /// The connected parts of the graph whose edges are the samples, by union and find on the columns.
+    /// </summary>
+    private int CountBlocks(Observations data)
+    {
+        SparsePattern pattern = data.Pattern;
+        int[] parents = [.. Enumerable.Range(0, pattern.Columns)];
+        for (int row = 0; row < pattern.Rows; row++)
+        {
+            for (int e = pattern.RowStarts[row], last = -1; e < pattern.RowStarts[row + 1]; e++)
+            {
+                if (data.Weights?[e] is 0)
+                    continue;
+                parents[Root(pattern.ColumnIndices[e])] = Root(last < 0 ? pattern.ColumnIndices[e] : last);
+                last = pattern.ColumnIndices[e];
+            }
+        }
+
+        // The first process joins what each has found.
+        foreach (var (place, parent) in _team.Gather<int>(parents).Index())
+            parents[Root(place % pattern.Columns)] = Root(parent);
+        int blocks = Enumerable.Range(0, pattern.Columns).Count(j => _perColumn[j] > 0 && parents[j] == j);
+        return (int)_team.Sum(_team.Index == 0 ? blocks : 0);
+
+        int Root(int column)
+        {
+            while (parents[column] != column)
+                column = parents[column] = parents[parents[column]];
+            return column;
         }
     }
 

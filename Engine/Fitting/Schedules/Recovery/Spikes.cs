@@ -1,7 +1,6 @@
 using System.Numerics;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Fitting;
 
@@ -64,9 +63,8 @@ internal sealed class Spikes<T>(CompletionState<T> state) where T : unmanaged, I
 
     private Factors<T> Orthonormal(double[] values)
     {
-        double[] scaling = Matrix<double>.Build.DenseDiagonal(
-            Space.Rank, Space.Rank, k => values[k] > 0 ? 1 / Math.Sqrt(values[k]) : 0).ToRowMajorArray();
-        return Space.Transformed(state.Point, _ => scaling);
+        double[] scales = [.. values.Select(value => value > 0 ? 1 / Math.Sqrt(value) : 0)];
+        return Space.Rebased(state.Point, BasisChange.Scale(scales));
     }
 
     /// <summary>The rows of the matrix whose norm is above the bound.</summary>

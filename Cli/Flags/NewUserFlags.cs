@@ -1,0 +1,51 @@
+using System.CommandLine;
+using GpuSaddle.Cli.Commands;
+using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Data;
+
+namespace GpuSaddle.Cli.Flags;
+
+/// <summary>The options that describe users to fold in.</summary>
+internal sealed class NewUserFlags(Command command)
+{
+    private readonly Option<string> _history =
+        command.AddFlag("--history", "FILE", "New users' entries, as item,value or user,item,value lines.");
+
+    private readonly FeatureFlag _features =
+        new(command, "--user-features", "New users' features, with or without --history.");
+
+    public Option<string>[] Options => [_history, _features.Option];
+
+    /// <summary>A warning about items that the model does not know, or null when it knows them all.</summary>
+    public static string? Strangers(Model model, IReadOnlyCollection<string>? items, Option source) =>
+        items?.Where(id => model.Columns.IndexOf(id) < 0).ToList() is [string first, ..] unknown
+            ? $"{unknown.Count:N0} of {Wording.Count(items.Count, "item")} in {source.Name} had no effect, "
+                + $"being unknown to the model; the first is {Wording.Quote(first)}."
+            : null;
+
+    /// <summary>Passes the newcomers on, and tells once what their table held that the model could not use.</summary>
+    public static IEnumerable<FoldedIn> Told(IEnumerable<FoldedIn> newcomers, Terminal terminal) =>
+        newcomers.Select((newcomer, place) =>
+        {
+            terminal.Warn(place == 0 ? newcomer.Warnings : []);
+            return newcomer;
+        });
+
+    public bool AreGiven(ParseResult parsed) => Options.Any(parsed.Has);
+
+    public IEnumerable<FoldedIn> FoldIn(ParseResult parsed, Model model, ReadOptions reading, Terminal terminal)
+    {
+        Observations? histories = null;
+        if (parsed.GetValue(_history) is { } path)
+        {
+            histories = HistoryReader.Read(InputFile.Of(path), reading, id => model.Columns.IndexOf(id) >= 0);
+            terminal.Describe(histories.Source);
+            terminal.Warn(Strangers(model, histories.ColumnIds, _history));
+        }
+
+        if (_features.Read(parsed, reading, terminal) is { } features)
+            return Told(model.FoldInUsers(histories, features), terminal);
+        return histories is null ? [] : model.FoldInUsers(histories);
+    }
+}

@@ -1,0 +1,137 @@
+using System.Numerics;
+using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
+using GpuSaddle.Priors;
+using GpuSaddle.Solver;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>
+/// The rank under a learned prior. A component's strength is its squared size over its own posterior variance.
+/// </summary>
+internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>The greatest rank that an automatic one widens to.</summary>
+    private const int GenerousRank = 128;
+
+    // Below this strength a component is faint; and the most that one update scales it up.
+    private const double Faint = 0.5, MostBoost = 1e3;
+
+    // An automatic rank widens if its weakest component has this strength.
+    private const double Sturdy = 0.1;
+
+    // The steps of the last solve before it first looks for dead components.
+    private const int FirstRun = 12;
+
+    // Lost components are looked for if the data is this small, or the noise under this share of its spread.
+    private const double FewEntries = 20_000, LowNoise = 0.67;
+
+    // The components that were not faint when some were last added.
+    private int _strongBefore = (int)(saved.Find("strongBefore") ?? -1);
+
+    // The rank that was last started from.
+    private int _width = (int)(saved.Find("width") ?? state.Rank);
+
+    public Progress Progress => new() { ["strongBefore"] = _strongBefore, ["width"] = _width };
+
+    private int Limit => Math.Min(state.MostRank, state.Options.Rank
+        ?? (state.Options.AutoRank ? GenerousRank : Math.Max(FitPlan.DefaultRank, state.Start?.Rank ?? 0)));
+
+    /// <summary>
+    /// Scales faint components back up. The next steps then act on them as a power iteration on the residuals, so one
+    /// that rises above the falling noise is found in time. Only as many are kept up as leave two entries for each
+    /// unknown; more would fit the noise, and the estimate of it would fall without end.
+    /// </summary>
+    public void Sustain(Evidence evidence)
+    {
+        var byStrength = Enumerable.Range(0, state.Rank).OrderByDescending(evidence.Strength);
+        int[] faint = [.. byStrength.Where(k => evidence.Strength(k) < Faint)];
+        double supported = state.Cells.TeamEntries / (2.0 * (state.Space.TeamRows + state.Space.Layout.Columns));
+        double[] scales = [.. Enumerable.Repeat(1.0, state.Rank)];
+        foreach (int k in faint.Take((int)supported - (state.Rank - faint.Length)))
+            scales[k] = Math.Min(Math.Sqrt(Faint / evidence.Strength(k)), MostBoost);
+        state.Rebase(BasisChange.Scale(scales));
+    }
+
+    /// <summary>Drops the dead components, unless the rank was given. Returns those that are kept.</summary>
+    public int[] Prune(Func<int, bool> isDead)
+    {
+        int[] all = [.. Enumerable.Range(0, state.Rank)];
+        if (!state.Options.ChoosesRank || !all.Any(isDead))
+            return all;
+        int[] kept = [.. all.Where(k => !isDead(k)).DefaultIfEmpty(0)];
+        state.Rebase(new(kept, kept.Length));
+        return kept;
+    }
+
+    /// <summary>
+    /// Doubles an automatic rank whose components all live. Starting narrow matters: on scarce data the variances of
+    /// many idle components pass for noise, and take the weak real ones down with them.
+    /// </summary>
+    public bool TryWiden(double[] strengths)
+    {
+        bool isFull = state.Rank >= _width && strengths.Min() > Sturdy;
+        if (state.Options is not { AutoRank: true, WarmStart: null } || state.Rank >= Limit || !isFull)
+            return false;
+        state.Prior.Forget();
+        state.Resize(_width = Math.Min(Limit, 2 * state.Rank));
+        StartingPoint.Perturb(state);
+        return true;
+    }
+
+    /// <summary>
+    /// Adds the components that the residual still shows above its noise, in place of faint ones if need be. A
+    /// component is lost if the noise was overrated while it was young, and the noise that it then adds keeps it out.
+    /// </summary>
+    public bool TryAdd(double[] strengths, double residualSize)
+    {
+        int strong = strengths.Count(strength => strength >= Faint), room = Limit - strong;
+        bool isSuspect =
+            room <= 0 || state.Cells.TeamEntries < FewEntries || residualSize < LowNoise * state.Cells.ResidualSize;
+        if (!isSuspect || strong <= _strongBefore || state.Budget.Exhausted(10) is not null)
+            return false;
+        _strongBefore = strong;
+        if (room <= 0)
+        {
+            WarnOfLimit();
+            return false;
+        }
+
+        var (space, columns, precision) = NewComponents.Find(state, Math.Min(room, Math.Max(4, strong)), draw: strong);
+        using FactorSpace<T> found = space;
+        int rank = state.Options.ChoosesRank ? Math.Min(Limit, state.Rank + found.Rank) : state.Rank;
+        int[] kept = [.. Enumerable.Range(0, state.Rank).OrderByDescending(k => strengths[k]).Take(rank - found.Rank)];
+        state.Rebase(new(kept, rank));
+        state.Prior.Welcome(kept.Length, precision);
+        state.StepAlong(columns);
+        return true;
+    }
+
+    /// <summary>Solves under the last prior, and drops the components that die on the way.</summary>
+    public Outcome Finish()
+    {
+        if (!state.Options.ChoosesRank)
+            return state.Converge();
+        for (int steps = FirstRun; ; steps *= 2)
+        {
+            Outcome outcome = state.Descend(steps, state.Plan.Tolerance);
+            if (outcome.IsCutShort || state.Budget.Exhausted(2) is not null)
+                return outcome with { Status = state.Budget.Exhausted(2), Kind = CertificateKind.None };
+            double[] strengths = state.Prior.Strengths(state.Point);
+            Prune(k => strengths[k] < Evidence.DeadStrength);
+            if (outcome.Status is not null)
+                return state.Converge();
+        }
+    }
+
+    private void WarnOfLimit()
+    {
+        if (state.Rank >= Math.Min(state.Space.TeamRows, state.Space.Layout.Columns)
+            || !NewComponents.AreMissing(state))
+            return;
+        string remedy = state.Options.AutoRank ? "Raise --max-rank." : "Try --rank auto, or a higher --rank.";
+        state.Warnings.Add($"The data holds more than the {state.Rank} components that were allowed, and the rest was "
+            + $"taken for noise. {remedy}");
+    }
+}

@@ -1,0 +1,25 @@
+using GpuSaddle.Data;
+using GpuSaddle.Kernels;
+
+namespace GpuSaddle.Priors;
+
+/// <summary>One block of the features from which a side's prior mean is predicted.</summary>
+/// <param name="Side">The side whose mean it predicts.</param>
+/// <param name="Block">A table's block, with a row for each of the table's ids; null for the pattern.</param>
+/// <param name="Rows">For each of the fit's ids on that side, its row in the block, or −1.</param>
+internal sealed record Regressor(Side Side, FeatureBlock? Block, int[] Rows)
+{
+    /// <summary>What made the table's blocks.</summary>
+    public FeatureEncoder? Encoder { get; init; }
+
+    public bool IsPattern => Block is null;
+
+    /// <summary>Which columns a row has entries in, or which rows a column has.</summary>
+    public static Regressor Pattern(Side side) => new(side, null, []);
+
+    public static IEnumerable<Regressor> Of(Side side, IdMap ids, FeatureTable? table)
+    {
+        int[] rows = table is null ? [] : [.. ids.Ids.Select(table.Rows.IndexOf)];
+        return table?.Blocks.Select(block => new Regressor(side, block, rows) { Encoder = table.Encoder }) ?? [];
+    }
+}
