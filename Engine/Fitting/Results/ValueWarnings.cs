@@ -24,7 +24,7 @@ internal static class ValueWarnings
         if (least == greatest)
         {
             return FormattableString.Invariant($"Every value is {least}, so every prediction will be too. ")
-                + "For clicks or purchases, use --loss implicit.";
+                + "For clicks or purchases, use FitOptions.Loss = Loss.Implicit.";
         }
 
         double farthest = greatest - cells.Mean > cells.Mean - least ? greatest : least;
@@ -39,7 +39,8 @@ internal static class ValueWarnings
         {
             return FormattableString.Invariant($"The values look like counts: most are near {mean:G3}, ")
                 + FormattableString.Invariant($"and a long tail reaches {greatest}. That tail rules the squared loss. ")
-                + "Use --loss implicit for lists, or --loss poisson to predict the counts.";
+                + "Use FitOptions.Loss = Loss.Implicit for lists, "
+                + "or FitOptions.Loss = Loss.Poisson to predict the counts.";
         }
 
         long wild = cells.TeamEntries - tame;
@@ -47,7 +48,8 @@ internal static class ValueWarnings
             : $"{Wording.Count(wild, "value")} {(wild == 1 ? "lies" : "lie")} far from the rest, "
             + $"as far as {farthest} where most are within "
             + FormattableString.Invariant($"{2 * deviation:G2} of {mean:G3}. ")
-            + "They may spoil the fit. Correct them, name a code for gaps with --missing, or use --loss huber.";
+            + "They may spoil the fit. Correct them, name a code for gaps with ReadOptions.Missing, "
+            + "or use FitOptions.Loss = Loss.Huber.";
     }
 
     /// <summary>Describes the values within reach of the centre.</summary>

@@ -130,7 +130,9 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
         if (state.Rank >= Math.Min(state.Space.TeamRows, state.Space.Layout.Columns)
             || !NewComponents.AreMissing(state))
             return;
-        string remedy = state.Options.AutoRank ? "Raise --max-rank." : "Try --rank auto, or a higher --rank.";
+        string remedy = state.Options.AutoRank
+            ? "Raise the limit in FitOptions.Rank."
+            : "Try FitOptions.AutoRank = true, or a higher FitOptions.Rank.";
         state.Warnings.Add($"The data holds more than the {state.Rank} components that were allowed, and the rest was "
             + $"taken for noise. {remedy}");
     }
