@@ -65,6 +65,7 @@ public class ConfigurationTests
     [Theory]
     [InlineData("Device=gpu")]
     [InlineData("WarmStart=model.npz")]
+    [InlineData("ItemFeatures=items.csv")]
     public void The_frameworks_binder_refuses_these_too(string setting) => Assert.IsType<InputException>(
         Assert.Throws<InvalidOperationException>(Section(setting).Get<FitOptions>).InnerException);
 

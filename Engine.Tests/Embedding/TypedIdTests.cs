@@ -18,6 +18,7 @@ public class TypedIdTests
         Assert.Equal(KnownIds.Both, model.Predict(Guids[1], items[2]).Known);
         Assert.Equal(model.Predict(user, item, clip: false), model.Predict(Guids[1], items[2], clip: false));
         Assert.Equal(model.Predict(user, item), model.Predict(user, items[2]));
+        Assert.Equal(model.PredictInterval(user, item, 0.5), model.PredictInterval(Guids[1], items[2], 0.5));
         Assert.Equal(model.Recommend(user, 2), model.Recommend(Guids[1], 2));
         Assert.Equal(model.Rows.Ids.Order(), model.RecommendMany(Guids).Select(list => list.Id));
         Assert.Equal(model.SimilarItems(item, 3), model.SimilarItems(items[2], 3));
@@ -46,6 +47,6 @@ public class TypedIdTests
         var data = Observations.From<TRow, TColumn, int>(
             [.. cells.Select(cell => users[cell.User])], [.. cells.Select(cell => items[cell.Item])],
             [.. cells.Select(cell => 1 + cell.User % 3 * (cell.Item % 3))]);
-        return MatrixCompletion.Fit(data, new FitOptions { Rank = 2, Lambda = 0.5, Threads = 1 }).Model;
+        return MatrixCompletion.Fit(data, new FitOptions { Rank = 2, Threads = 1 }).Model;
     }
 }

@@ -29,6 +29,12 @@ public static class TypedIds
         where TRow : IEquatable<TRow>, IParsable<TRow> where TColumn : IEquatable<TColumn>, IParsable<TColumn> =>
         model.Predict(model.Rows.IdOf(row), model.Columns.IdOf(column), clip);
 
+    /// <inheritdoc cref="Model.PredictInterval"/>
+    public static PredictionInterval PredictInterval<TRow, TColumn>(
+        this Model model, TRow row, TColumn column, double level = 0.9, bool clip = true)
+        where TRow : IEquatable<TRow>, IParsable<TRow> where TColumn : IEquatable<TColumn>, IParsable<TColumn> =>
+        model.PredictInterval(model.Rows.IdOf(row), model.Columns.IdOf(column), level, clip);
+
     /// <inheritdoc cref="Model.Recommend(string, int, RecommendOptions?)"/>
     public static Recommendations Recommend<TId>(
         this Model model, TId row, int count = 10, RecommendOptions? options = null)

@@ -7,7 +7,7 @@ public sealed record Certificate
     public CertificateKind Kind { get; init; }
 
     /// <summary>Which objective G it speaks of, in plain words.</summary>
-    public string Objective { get; internal init; } = "";
+    public string Objective { get; init; } = "";
 
     /// <summary>A lower bound on the least eigenvalue of ∇²G; null when none was earned.</summary>
     public double? MinCurvature { get; init; }

@@ -7,24 +7,20 @@ namespace GpuSaddle;
 /// <summary>What a fit made of one column of a feature table.</summary>
 public sealed record FeatureUse
 {
-    internal FeatureUse()
-    {
-    }
-
     /// <summary>True for a column of the items' table, and false for one of the users'.</summary>
-    public bool IsOfItems { get; internal init; }
+    public bool IsOfItems { get; init; }
 
     /// <summary>The column, as <see cref="FeatureColumn.Name"/> has it.</summary>
-    public string Name { get; internal init; } = "";
+    public string Name { get; init; } = "";
 
     /// <summary>
     /// By how much it moves the score of an id that has no entries, as a root mean square. It is zero for a column that
     /// explained nothing, and was dropped.
     /// </summary>
-    public double Effect { get; internal init; }
+    public double Effect { get; init; }
 
     /// <summary>Whether it also shapes the ids that have entries, which takes a learned ridge.</summary>
-    public bool IsInPrior { get; internal init; }
+    public bool IsInPrior { get; init; }
 
     internal static IEnumerable<FeatureUse> Of(ModelParts model, Side side)
     {

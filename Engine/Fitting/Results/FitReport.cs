@@ -34,10 +34,10 @@ public sealed record FitReport
     public FitOptions? Settings { get; init; }
 
     /// <summary>What was made of each column of the feature tables, the users' first.</summary>
-    public IReadOnlyList<FeatureUse> Features { get; internal init; } = [];
+    public IReadOnlyList<FeatureUse> Features { get; init; } = [];
 
     /// <summary>Whether the pattern of the entries shapes the prior's mean, on either side.</summary>
-    public bool UsesPattern { get; internal init; }
+    public bool UsesPattern { get; init; }
 
     /// <summary>G at the model returned.</summary>
     public double Objective { get; init; }
