@@ -103,7 +103,7 @@ public class HardCaseTests
 
         Assert.InRange(single.RelativeGap!.Value, 0.2, 1);
         Assert.NotEqual(CertificateKind.Global, single.Kind);
-        Assert.Contains("--precision double", single.Advice);
+        Assert.Contains("Precision = Precision.Double", single.Advice);
     }
 
     [SkippableFact]
@@ -125,13 +125,13 @@ public class HardCaseTests
 
         IReadOnlyList<string> warnings = train.Fit(Options with { Rank = limit }).Report.Warnings;
 
-        Assert.Equal(binds ? [true] : [], warnings.Select(warning => warning.Contains("--rank auto")));
+        Assert.Equal(binds ? [true] : [], warnings.Select(warning => warning.Contains("FitOptions.AutoRank")));
     }
 
     [Theory]
     [InlineData("clean", null)]
     [InlineData("mistyped", "1 value lies far from the rest, as far as 999")]
-    [InlineData("ones", "--loss implicit")]
+    [InlineData("ones", "Loss = Loss.Implicit")]
     [InlineData("plays", "look like counts")]
     public void Values_that_do_not_suit_the_squared_loss_are_warned_of(string kind, string? expected)
     {
