@@ -10,6 +10,7 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     SamplesCommand.Command(),
     MicroBenchmarks.Command(),
     RecommendCommand.Command(),
+    FilterCommand.Command(),
     ClicksCommand.Command(),
     RecoveryCommand.Command(),
     DeviceCommand.Command(),

@@ -56,7 +56,7 @@ internal static class RecommendCommand
 
     private static int Run(int threads, string python)
     {
-        Model model = RandomModel();
+        Model model = RandomModel(Users, Items);
         Console.WriteLine($"Top {Top} for {Users} users x {Items} items at rank {Rank}, on {threads} threads");
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         long before = Environment.WorkingSet;
@@ -95,15 +95,16 @@ internal static class RecommendCommand
         return (Stopwatch.GetElapsedTime(start).TotalSeconds, sum, peak);
     }
 
-    private static Model RandomModel()
+    /// <summary>A model that no fit made, in which every user has seen some items.</summary>
+    public static Model RandomModel(int users, int items)
     {
-        const int Gap = Items / SeenPerUser;
+        int gap = items / SeenPerUser;
         var random = new Random(1);
         var seen = new SparsePattern(
-            Users, Items, [.. Enumerable.Range(0, Users + 1).Select(user => user * SeenPerUser)],
-            [.. Enumerable.Range(0, Users * SeenPerUser)
-                .Select(entry => (entry % SeenPerUser * Gap) + random.Next(Gap))]);
-        return new(new(Rank, Side(Users), Side(Items), LossFunction.For(Loss.Squared, 0), 3.5, 3.5, (1, 5), seen));
+            users, items, [.. Enumerable.Range(0, users + 1).Select(user => user * SeenPerUser)],
+            [.. Enumerable.Range(0, users * SeenPerUser)
+                .Select(entry => (entry % SeenPerUser * gap) + random.Next(gap))]);
+        return new(new(Rank, Side(users), Side(items), LossFunction.For(Loss.Squared, 0), 3.5, 3.5, (1, 5), seen));
 
         ModelSide Side(int count) => new(
             new IdMap([.. Enumerable.Range(0, count).Select(id => id.ToString(CultureInfo.InvariantCulture))]),

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
 
@@ -9,11 +8,12 @@ namespace GpuSaddle.Cli.Commands;
 internal sealed class RecommendCommand : ToolCommand
 {
     private readonly Argument<string> _model;
-    private readonly Option<string> _user, _users, _top, _allow, _deny;
-    private readonly Option<bool> _all;
+    private readonly Option<string> _user, _users, _top;
+    private readonly Option<bool> _all, _explain;
+    private readonly NamesFlag _names;
     private readonly NewUserFlags _newUsers;
     private readonly CsvFlags _csv;
-    private readonly FlagSet<RecommendOptions> _flags;
+    private readonly ListFlags _flags;
     private readonly ReadFlags _readFlags;
 
     public RecommendCommand() : base("recommend", "List the best unseen items. Writes CSV: row,rank,column,score.")
@@ -24,25 +24,16 @@ internal sealed class RecommendCommand : ToolCommand
         _all = this.AddSwitch("--all", "For every user in the model.");
         _newUsers = new NewUserFlags(this);
         _top = AddTopFlag();
+        _explain = this.AddSwitch("--explain", "Add because: the user's own items that did most for each score.");
+        _names = new NamesFlag(this, "Add name: each item's name, from a table of ids and titles.");
         _csv = new CsvFlags(this);
-
-        _flags = new FlagSet<RecommendOptions>(this);
-        _allow = _flags.Value("--allow", "FILE", "Only the items in this file, one id on each line.",
-            (o, given) => o with { Allow = Reading.Ids(given.Text) });
-        _deny = _flags.Value("--deny", "FILE", "Never the items in this file.",
-            (o, given) => o with { Deny = Reading.Ids(given.Text) });
-        _flags.Switch("--include-seen", "Also the items that the user has already seen.",
-            o => o with { IncludeSeen = true });
-        _flags.Value("--min-count", "N", "Only items with at least this many training entries.",
-            (o, given) => o with { MinCount = given.Integer() });
-        _flags.Value("--threads", "N", "Threads for a batch. By default, one for each processor.",
-            (o, given) => o with { Threads = given.Count() });
+        _flags = new ListFlags(this, "Also the items that the user has already seen.");
         _readFlags = new ReadFlags(this);
     }
 
     public override string[] Examples =>
     [
-        "recommend model.npz --user alice --top 5",
+        "recommend model.npz --user alice --top 5 --explain",
         "recommend model.npz --all -o lists.csv",
     ];
 
@@ -52,41 +43,35 @@ internal sealed class RecommendCommand : ToolCommand
         if (new Option[] { _user, _users, _all }.Count(parsed.Has) + (areNew ? 1 : 0) != 1)
             throw new InputException("Say whom to recommend for with one of --user, --users, --all and --history.");
         if (!areNew)
-            parsed.Refuse("applies only to --history", _readFlags.Options);
+        {
+            parsed.Refuse("applies only to --history",
+                _readFlags.Options.Where(option => option != _readFlags.Encoding || !parsed.Has(_names.Option)));
+        }
         int top = parsed.Given(_top)?.Count() ?? DefaultTop;
-        Paths.Check(
-            [parsed.GetValue(_model), .. _newUsers.Options.Concat([_users, _allow, _deny]).Select(parsed.GetValue)],
-            _csv.Path(parsed));
+        Option<string>[] files = [.. _newUsers.Options, .. _flags.Files, _users, _names.Option];
+        Paths.Check([parsed.GetValue(_model), .. files.Select(parsed.GetValue)], _csv.Path(parsed));
 
         RecommendOptions options = _flags.Read(parsed);
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
+        if (parsed.Has(_explain) && !areNew)
+            model.RequireExplanations();
         terminal.Warn(model.StatusWarning);
-        terminal.Warn(
-            NewUserFlags.Strangers(model, options.Allow, _allow), NewUserFlags.Strangers(model, options.Deny, _deny));
+        options = _flags.Prepare(options, model, terminal);
         if (!model.HasSeenItems && !options.IncludeSeen && !areNew)
             terminal.Warn("The model was fitted with --no-seen, so its lists may hold seen items.");
 
-        var unknown = new List<string>();
-        _csv.Write(parsed, terminal, ["row", "rank", "column", "score"], Lists(), (csv, list) =>
-        {
-            if (list.IsFallback)
-                unknown.Add(list.Id);
-            CsvFlags.WriteRanking(csv, list.Id, list);
-        });
-        if (unknown.Count > 0)
-        {
-            string others = unknown.Count > 1 ? $" and {unknown.Count - 1:N0} more" : "";
-            string cause = areNew ? "No known item in the history of" : "Unknown user";
-            terminal.Warn($"{cause} {Wording.Quote(unknown[0])}{others}: the fallback is the most popular items, "
-                + "scored by their number of entries.");
-        }
+        ReadOptions reading = _readFlags.Read(parsed);
+        NameTable? names = _names.Read(parsed, reading, terminal, model.Columns.Side.Ids);
+        var writer = new ListWriter(names, explains: parsed.Has(_explain));
+        _csv.Write(parsed, terminal, writer.Header("row", "column"), Lists(),
+            (csv, list) => writer.Write(csv, list.Id, list));
+        terminal.Warn(writer.FallbackWarning(areNew ? "No known item in the history of" : "Unknown user"));
         return ExitStatus.Done;
 
         IEnumerable<Recommendations> Lists() =>
             parsed.GetValue(_user) is { } user ? [model.Recommend(user, top, options)]
             : parsed.GetValue(_users) is { } users ? model.RecommendMany(Reading.Ids(users), top, options)
             : parsed.Has(_all) ? model.RecommendAll(top, options)
-            : _newUsers.FoldIn(parsed, model, _readFlags.Read(parsed), terminal)
-                .Select(one => one.Recommend(top, options));
+            : _newUsers.FoldIn(parsed, model, reading, terminal).Select(one => one.Recommend(top, options));
     }
 }

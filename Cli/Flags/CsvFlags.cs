@@ -15,15 +15,6 @@ internal sealed class CsvFlags(Command command)
     public static Option<bool> AddGuardSwitch(Command command) => command.AddSwitch(
         "--no-formula-guard", "Write ids such as =A1 without the apostrophe that keeps them text in a spreadsheet.");
 
-    /// <summary>
-    /// A row for each place in a list: whose list it is, the place from 1, the id there, and its score.
-    /// </summary>
-    public static void WriteRanking(CsvWriter csv, string owner, IReadOnlyList<ScoredId> list)
-    {
-        for (int place = 0; place < list.Count; place++)
-            csv.Text(owner).Number(place + 1).Text(list[place].Id).Number(list[place].Score).EndRow();
-    }
-
     public string Path(ParseResult parsed) => parsed.GetValue(_output) ?? Paths.Standard;
 
     /// <summary>Writes the header and then each item's rows, as the items are worked out.</summary>

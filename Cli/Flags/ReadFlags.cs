@@ -37,9 +37,11 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
             (o, header) => o with { Header = header });
         Choice<DecimalMark>("--decimal", "Whether 1,500 is fifteen hundred (point) or one and a half (comma).",
             (o, mark) => o with { DecimalComma = mark == DecimalMark.Comma });
-        Value("--encoding", "NAME", "The encoding of text without a byte-order mark, such as windows-1250.",
+        Encoding = Value("--encoding", "NAME", "The encoding of text without a byte-order mark, such as windows-1250.",
             (o, given) => o with { Encoding = EncodingOf(given) });
     }
+
+    public Option<string> Encoding { get; }
 
     /// <summary>For a command that reads a table.</summary>
     public void AddRowLabels() => Either(

@@ -41,9 +41,10 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
 
     private FitResult? Deliver(ModelParts share, FitReport report)
     {
+        SeenValues? values = _options.KeepSeenItems ? SeenValues.Of(cells.Data, context.Team) : null;
         if (share.Join(context.Team) is not { } whole)
             return null;
-        return new(new(FeatureStage.AdmitColdIds(whole, context)), report with
+        return new(new(FeatureStage.AdmitColdIds(whole with { SeenValues = values }, context)), report with
         {
             Features = [.. FeatureUse.Of(whole, Side.Rows), .. FeatureUse.Of(whole, Side.Columns)],
             Elapsed = context.Budget.Elapsed,

@@ -158,7 +158,7 @@ internal sealed class Evaluator(Model model, Observations test)
         IEnumerable<Query> queries = users.Select(row => byPopularity
             ? new Query(test.Rows[row], null, 0, model.SeenBy(_rows[row]))
             : model.QueryOf(test.Rows[row], _rows[row]));
-        return users.Zip(model.Columns.Ranker.Rank(queries, top, _loss, new() { Threads = Threads }, token)
+        return users.Zip(model.Columns.Ranker.Rank(queries, top, _loss.Predict, new() { Threads = Threads }, token)
             .Select(list => list.Ranked.Select(entry => entry.Index)));
     }
 

@@ -78,6 +78,9 @@ public sealed class FactorTable
         ? Factors.Slice(index * Rank, Rank)
         : throw new InputException($"The model has no id {Wording.Quote(id)} on this side.");
 
+    /// <summary>Looks ids up once, for a filter that many requests will use.</summary>
+    public IdSet Prepare(IEnumerable<string> ids) => new(ids ?? throw new ArgumentNullException(nameof(ids)), Side.Ids);
+
     /// <summary>Like <see cref="IndexOf"/>, but an id with neither entries nor features is unknown too.</summary>
     internal int Find(string id) => IndexOf(id) is >= 0 and int index && IsTrained(index) ? index : -1;
 
@@ -108,10 +111,10 @@ public sealed class FactorTable
             ? Dot<float, float>(left.AsSpan(index * Rank, Rank), right.AsSpan(otherIndex * Rank, Rank))
             : Dot(index, other.DoubleFactors.Slice(otherIndex * Rank, Rank));
 
-    /// <summary>Packs one vector for each id, in this side's precision.</summary>
-    internal Catalogue Pack(Catalogue.VectorSource vectors) => Precision == Precision.Single
-        ? Catalogue.Pack<float>(Count, Rank, vectors)
-        : Catalogue.Pack<double>(Count, Rank, vectors);
+    /// <summary>Packs the factors, in their own precision.</summary>
+    internal Catalogue Pack() => Precision == Precision.Single
+        ? Catalogue.Pack<float>(Count, Rank, CopyFactors)
+        : Catalogue.Pack<double>(Count, Rank, CopyFactors);
 
     private static double Dot<TLeft, TRight>(ReadOnlySpan<TLeft> left, ReadOnlySpan<TRight> right)
         where TLeft : INumberBase<TLeft> where TRight : INumberBase<TRight>

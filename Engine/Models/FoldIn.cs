@@ -1,5 +1,4 @@
 using GpuSaddle.Data;
-using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;
 using GpuSaddle.Priors;
 using MathNet.Numerics.LinearAlgebra;
@@ -10,7 +9,7 @@ namespace GpuSaddle.Models;
 /// <param name="model">The model, which stays as it is.</param>
 /// <param name="own">The side that the new id joins.</param>
 /// <param name="partners">The side that its history names.</param>
-internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
+internal sealed partial class FoldIn(Model model, FactorTable own, FactorTable partners)
 {
     // A damping that depends on the loss's curvature is found by solving this many times.
     private const int DampingRounds = 4;
@@ -56,10 +55,10 @@ internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
         }
 
         int[] seen = [.. known.Keys];
-        var clicks = new WeightedList(seen, known.Values.Select(at => Clicks.Weight(at.Value, at.Weight)).ToArray());
+        var entries = new History(seen, [.. known.Values]);
         FeatureRow? features = _table?.Rows.IndexOf(id) is >= 0 and int row ? new(_encoded!.Blocks, row) : null;
         (double, double)[] observed = [.. known.Values.Select(entry => _loss.Encode(entry.Value, entry.Weight))];
-        return new(model, partners, id, seen.Length > 0 ? Fit(seen, observed, features) : Cold(features), clicks)
+        return new(model, partners, id, seen.Length > 0 ? Fit(seen, observed, features) : Cold(features), entries)
         {
             UnknownCount = unknown,
             Warnings = _encoded?.Warnings ?? [],
@@ -76,11 +75,8 @@ internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
         double[] means = PriorMean(seen, features), variances = new double[rank + 1];
         if (_unknowns == 0)
             return new(means, variances);
-        var design = Matrix<double>.Build.Dense(
-            seen.Length, _unknowns, (entry, k) => k < rank ? partners.Side.Factors[(seen[entry] * rank) + k] : 1);
-        var offsets = Vector<double>.Build.Dense(seen.Length, entry => model.Offset + partners.Bias(seen[entry]));
-        var precision = Vector<double>.Build.Dense(
-            _unknowns, k => k < rank ? Prior.Precision[k] * Prior.Scaling.Of(seen.Length) : Prior.BiasPrecision);
+        Matrix<double> design = Design(seen);
+        Vector<double> offsets = Offsets(seen), precision = Precision(seen);
         Vector<double> point = CreateVector.Dense(means[.._unknowns]), pull = precision.PointwiseMultiply(point);
         Vector<double> ridge = precision, curvatures = offsets;
         int rounds = _loss.IsQuadratic || partners.Side.Prior.Variances is null ? 1 : DampingRounds;
@@ -90,10 +86,8 @@ internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
                 .MapIndexed(
                     (e, score) => _loss.At(score, observed[e].Target, observed[e].Weight).Curvature, Zeros.Include);
             ridge = precision + Damping(seen, curvatures);
-            var penalty = Matrix<double>.Build.DenseOfDiagonalVector(ridge);
-            if (_loss.CountsEveryCell)
-                penalty.SetSubMatrix(0, 0, penalty.SubMatrix(0, rank, 0, rank) + partners.Gram);
-            point = CreateVector.Dense(new RowProblem(_loss, design, offsets, observed, penalty, pull).Minimise());
+            point = CreateVector.Dense(
+                new RowProblem(_loss, design, offsets, observed, Penalty(ridge), pull).Minimise());
         }
 
         point.AsArray().CopyTo(means, 0);
@@ -111,6 +105,23 @@ internal sealed class FoldIn(Model model, FactorTable own, FactorTable partners)
         foreach (int partner in trained)
             pattern.AddTo(mean, partner, 1 / Math.Sqrt(trained.Length));
         return mean;
+    }
+
+    private Matrix<double> Design(int[] seen) => Matrix<double>.Build.Dense(seen.Length, _unknowns,
+        (entry, k) => k < model.Rank ? partners.Side.Factors[(seen[entry] * model.Rank) + k] : 1);
+
+    private Vector<double> Offsets(int[] seen) =>
+        Vector<double>.Build.Dense(seen.Length, entry => model.Offset + partners.Bias(seen[entry]));
+
+    private Vector<double> Precision(int[] seen) => Vector<double>.Build.Dense(
+        _unknowns, k => k < model.Rank ? Prior.Precision[k] * Prior.Scaling.Of(seen.Length) : Prior.BiasPrecision);
+
+    private Matrix<double> Penalty(Vector<double> ridge)
+    {
+        var penalty = Matrix<double>.Build.DenseOfDiagonalVector(ridge);
+        if (_loss.CountsEveryCell)
+            penalty.SetSubMatrix(0, 0, penalty.SubMatrix(0, model.Rank, 0, model.Rank) + partners.Gram);
+        return penalty;
     }
 
     private Vector<double> Damping(int[] seen, Vector<double> curvatures) => Vector<double>.Build.Dense(_unknowns, k =>

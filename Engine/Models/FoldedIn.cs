@@ -15,11 +15,17 @@ public sealed class FoldedIn
     private readonly double[] _factors;
     private readonly Posterior? _posterior;
 
-    internal FoldedIn(Model model, FactorTable partners, string id, Posterior? posterior, WeightedList history)
+    internal FoldedIn(Model model, FactorTable partners, string id, Posterior? posterior, History history)
     {
         (_model, _partners, _posterior) = (model, partners, posterior);
         (_factors, Bias) = (posterior?.Means[..^1] ?? new double[model.Rank], posterior?.Means[^1] ?? 0);
-        _query = posterior is null ? model.QueryOf(id, row: -1) : model.QueryOf(id, partners, _factors, Bias, history);
+        var clicks = new WeightedList(
+            history.Partners, Array.ConvertAll(history.Entries, entry => Clicks.Weight(entry.Value, entry.Weight)));
+        _query = posterior is null ? model.QueryOf(id, row: -1) : model.QueryOf(id, partners, _factors, Bias, clicks);
+        _query = _query with
+        {
+            Explainer = () => Explainer.Of(model, partners, history, [.. _factors, Bias], _query.Addition),
+        };
     }
 
     /// <summary>The id that it was given.</summary>
@@ -73,7 +79,7 @@ public sealed class FoldedIn
 
     /// <summary>The best items for a new user, or the best users for a new item. The history counts as seen.</summary>
     public Recommendations Recommend(int count = 10, RecommendOptions? options = null) =>
-        _partners.Ranker.Rank(_query, count, _model.Parts.Loss, options);
+        _partners.Ranker.Rank(_query, count, _model.Parts.Loss.Predict, options);
 
     private (double Score, KnownIds Known) Score(int partner)
     {

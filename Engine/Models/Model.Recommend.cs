@@ -9,7 +9,7 @@ public sealed partial class Model
     /// <param name="count">The most items to return.</param>
     /// <param name="options">Which items are eligible. By default, all that the user has not seen.</param>
     public Recommendations Recommend(string row, int count = 10, RecommendOptions? options = null) =>
-        Columns.Ranker.Rank(QueryOf(row, Rows.Find(row)), count, Parts.Loss, options);
+        Columns.Ranker.Rank(QueryOf(row, Rows.Find(row)), count, Parts.Loss.Predict, options);
 
     /// <inheritdoc cref="Recommend(string, int, RecommendOptions?)"/>
     public Recommendations Recommend(long row, int count = 10, RecommendOptions? options = null) =>
@@ -22,14 +22,14 @@ public sealed partial class Model
     public IEnumerable<Recommendations> RecommendMany(
         IEnumerable<string> rows, int count = 10, RecommendOptions? options = null,
         CancellationToken cancellationToken = default) => Columns.Ranker.Rank(
-            rows.Select(row => QueryOf(row, Rows.Find(row))), count, Parts.Loss, options, cancellationToken);
+            rows.Select(row => QueryOf(row, Rows.Find(row))), count, Parts.Loss.Predict, options, cancellationToken);
 
     /// <summary><see cref="RecommendMany"/> for every user in the model.</summary>
     public IEnumerable<Recommendations> RecommendAll(
         int count = 10, RecommendOptions? options = null, CancellationToken cancellationToken = default) =>
         Columns.Ranker.Rank(
-            Rows.Ids.Select((row, index) => QueryOf(row, Rows.IsTrained(index) ? index : -1)),
-            count, Parts.Loss, options, cancellationToken);
+            Enumerable.Range(0, Rows.Count).Select(row => QueryOf(Rows.Ids[row], Rows.IsTrained(row) ? row : -1)),
+            count, Parts.Loss.Predict, options, cancellationToken);
 
     /// <summary>
     /// The items most like a given one, by the cosine of their factors. The cosine of a neighbour with n &lt; 10
@@ -38,17 +38,33 @@ public sealed partial class Model
     /// </summary>
     /// <exception cref="InputException">The model was not trained on the item.</exception>
     public IReadOnlyList<ScoredId> SimilarItems(string column, int count = 10) =>
-        Columns.Similarity.Of(column, count, "item", Parts.Blend);
+        Columns.Similarity.OfKnown(column, count, "item", Parts.Blend);
 
     /// <inheritdoc cref="SimilarItems(string, int)"/>
     public IReadOnlyList<ScoredId> SimilarItems(long column, int count = 10) => SimilarItems(Text(column), count);
+
+    /// <summary>
+    /// <see cref="SimilarItems(string, int)"/> under a filter. An unknown item gets the most popular ones, as an
+    /// unknown user does from <see cref="Recommend(string, int, RecommendOptions?)"/>.
+    /// </summary>
+    /// <param name="column">The item.</param>
+    /// <param name="count">The most items to return.</param>
+    /// <param name="options">Which items are eligible. By default, all but the item itself.</param>
+    /// <exception cref="InputException">The model has neither factors nor neighbours.</exception>
+    public Recommendations RecommendSimilar(string column, int count = 10, RecommendOptions? options = null) =>
+        Columns.Similarity.Of(column, count, "item", Parts.Blend, options);
+
+    /// <summary><see cref="RecommendSimilar"/> for every item, streamed as <see cref="RecommendMany"/> is.</summary>
+    public IEnumerable<Recommendations> RecommendSimilarAll(
+        int count = 10, RecommendOptions? options = null, CancellationToken cancellationToken = default) =>
+        Columns.Similarity.OfAll(count, "item", Parts.Blend, options, cancellationToken);
 
     /// <summary>
     /// The users most like a given one, by their factors as in <see cref="SimilarItems(string, int)"/>.
     /// </summary>
     /// <exception cref="InputException">The model was not trained on the user.</exception>
     public IReadOnlyList<ScoredId> SimilarUsers(string row, int count = 10) =>
-        Rows.Similarity.Of(row, count, "user", blend: null);
+        Rows.Similarity.OfKnown(row, count, "user", blend: null);
 
     /// <inheritdoc cref="SimilarUsers(string, int)"/>
     public IReadOnlyList<ScoredId> SimilarUsers(long row, int count = 10) => SimilarUsers(Text(row), count);

@@ -27,6 +27,9 @@ internal sealed record ModelParts(
     /// <summary>The item neighbours of a model of clicks; null when the factors are the whole model.</summary>
     public Blend? Blend { get; init; }
 
+    /// <summary>The values of the <see cref="Seen"/> cells; null without them, and in a file of release 1.0.</summary>
+    public SeenValues? SeenValues { get; init; }
+
     /// <summary>What the model is judged against; null in a file of release 1.0.</summary>
     public Baseline? Baseline { get; init; }
 

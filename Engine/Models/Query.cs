@@ -11,6 +11,9 @@ namespace GpuSaddle.Models;
 internal readonly record struct Query(
     string Id, double[]? Factors, double Offset, ReadOnlyMemory<int> Seen, ISparseScores? Addition = null)
 {
+    /// <summary>Makes what explains its scores; null where they do not come from a history.</summary>
+    public Func<Explainer>? Explainer { get; init; }
+
     public double Score(FactorTable candidates, int index) =>
         FactorScore(candidates, index) + (Addition?.Of(index) ?? 0);
 

@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Neighbours;
-using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Models;
 
@@ -24,24 +23,30 @@ internal sealed class Ranker
     public Ranker(FactorTable candidates)
     {
         _candidates = candidates;
-        _catalogue = new(() => Restrict(candidates.Pack(candidates.CopyFactors), candidates.IsTrained));
+        _catalogue = new(() => candidates.Pack()
+            .WithOffsets(index => candidates.IsTrained(index) ? candidates.Bias(index) : double.NegativeInfinity));
         _byPopularity = new(() => [.. Enumerable.Range(0, candidates.Count).Where(candidates.IsTrained)
             .OrderByDescending(index => candidates.Side.Counts[index])]);
     }
 
-    public Recommendations Rank(Query query, int count, LossFunction loss, RecommendOptions? options)
+    /// <param name="query">Whom to rank for.</param>
+    /// <param name="count">The most candidates to list.</param>
+    /// <param name="valueOf">What a list shows for a score. It never falls as the score rises.</param>
+    /// <param name="options">Which candidates are eligible.</param>
+    public Recommendations Rank(Query query, int count, Func<double, double> valueOf, RecommendOptions? options)
     {
         var result = new Recommendations[1];
-        RankTile([query], Prepare(count, loss, options ?? RecommendOptions.Default), result);
+        RankTile([query], Prepare(count, valueOf, options ?? RecommendOptions.Default), result);
         return result[0];
     }
 
     /// <summary>Checks the request at once, and then streams results in the order of the queries.</summary>
     public IEnumerable<Recommendations> Rank(
-        IEnumerable<Query> queries, int count, LossFunction loss, RecommendOptions? options, CancellationToken token)
+        IEnumerable<Query> queries, int count, Func<double, double> valueOf, RecommendOptions? options,
+        CancellationToken token)
     {
         options ??= RecommendOptions.Default;
-        Request request = Prepare(count, loss, options);
+        Request request = Prepare(count, valueOf, options);
         int threads = Math.Min(options.Threads ?? int.MaxValue, Environment.ProcessorCount);
         int wave = Math.Clamp(WaveNumbers / (request.Count + _candidates.Rank), 1, WaveQueries);
         int tile = Math.Clamp(wave / threads, 1, TileQueries);
@@ -62,54 +67,52 @@ internal sealed class Ranker
     private static int BestFirst((double Score, int Index) left, (double Score, int Index) right) =>
         left.Score != right.Score ? right.Score.CompareTo(left.Score) : left.Index - right.Index;
 
-    private Catalogue Restrict(Catalogue catalogue, Func<int, bool> isEligible) =>
-        catalogue.WithOffsets(index => isEligible(index) ? _candidates.Bias(index) : double.NegativeInfinity);
-
-    private Request Prepare(int count, LossFunction loss, RecommendOptions options)
+    private Request Prepare(int count, Func<double, double> valueOf, RecommendOptions options)
     {
         options.Check(count);
-        bool[]? eligible = options.RulesItemsOut ? Eligible(options) : null;
-        Catalogue catalogue = eligible is null ? _catalogue.Value : Restrict(_catalogue.Value, j => eligible[j]);
-        return new(Math.Min(count, Math.Max(_candidates.Count, 1)), loss, options.IncludeSeen, eligible, catalogue);
-    }
-
-    private bool[] Eligible(RecommendOptions options)
-    {
-        var eligible = new bool[_candidates.Count];
-        foreach (int index in options.Allow is null ? Enumerable.Range(0, eligible.Length) : Indices(options.Allow))
-            eligible[index] = _candidates.IsTrained(index) && _candidates.Counts[index] >= options.MinCount;
-        foreach (int index in Indices(options.Deny ?? []))
-            eligible[index] = false;
-        return eligible;
-
-        IEnumerable<int> Indices(IEnumerable<string> ids) => ids.Select(_candidates.IndexOf).Where(index => index >= 0);
+        int most = Math.Min(count, Math.Max(_candidates.Count, 1));
+        return new(most, valueOf, options.IncludeSeen, new(_candidates, options));
     }
 
     private void RankTile(Query[] queries, Request request, Span<Recommendations> results)
     {
-        Query[] known = Array.FindAll(queries, query => query.Factors is not null);
-        Shortlist[] shortlists = Array.ConvertAll(known, query => new Shortlist(request.Count, request.Skips(query)));
-        request.Catalogue.Search((index, vector) => known[index].Factors.CopyTo(vector), shortlists);
+        Shortlist[] leaders = Leaders(Array.FindAll(queries, query => query.Factors is not null), request);
         for (int index = 0, next = 0; index < queries.Length; index++)
         {
             Query query = queries[index];
-            results[index] = query.Factors is null
-                ? new(query.Id, isFallback: true, _candidates, Popular(query, request))
-                : new(query.Id, isFallback: false, _candidates, Order(query, shortlists[next++], request));
+            results[index] = new(query, _candidates,
+                query.Factors is null ? Popular(query, request) : Order(query, [.. leaders[next++].Kept], request));
         }
     }
 
-    /// <summary>Scores the few that were kept again, in double precision, so that they equal the predictions.</summary>
-    private (double Score, int Index)[] Order(Query query, Shortlist byFactors, Request request)
+    /// <summary>The best eligible candidates of each query, by the factors alone.</summary>
+    private Shortlist[] Leaders(Query[] queries, Request request)
     {
-        (double Score, int Index)[] ranked = [.. byFactors.Kept];
+        Shortlist[] shortlists = Array.ConvertAll(queries, request.ShortlistFor);
+        if (request.Filter.Few is not { } few)
+        {
+            if (queries.Length > 0)
+                _catalogue.Value.Search((index, vector) => queries[index].Factors.CopyTo(vector), shortlists);
+            return shortlists;
+        }
+        foreach (var (query, shortlist) in queries.Zip(shortlists))
+        {
+            foreach (int index in few)
+                shortlist.Offer(index, query.FactorScore(_candidates, index));
+        }
+        return shortlists;
+    }
+
+    /// <summary>Scores the few that were kept again, in double precision, so that they equal the predictions.</summary>
+    private (double Score, int Index)[] Order(Query query, (double Score, int Index)[] ranked, Request request)
+    {
         foreach (ref var entry in ranked.AsSpan())
             entry.Score = query.FactorScore(_candidates, entry.Index);
         if (query.Addition is not null)
             ranked = WithAddition(query, ranked, request);
         ranked.AsSpan().Sort(BestFirst);
         foreach (ref var entry in ranked.AsSpan())
-            entry.Score = request.Loss.Predict(entry.Score);
+            entry.Score = request.ValueOf(entry.Score);
         return ranked;
     }
 
@@ -134,7 +137,7 @@ internal sealed class Ranker
         foreach (int index in additions.Touched)
         {
             double addition = additions[index];
-            if (ceiling + addition >= best.Threshold && addition > 0 && IsEligible(index, request))
+            if (ceiling + addition >= best.Threshold && addition > 0 && request.Filter.Admits(index))
                 best.OfferAny(index, query.FactorScore(_candidates, index) + addition);
         }
         additions.Clear();
@@ -142,17 +145,21 @@ internal sealed class Ranker
         return [.. best.Kept];
     }
 
-    private bool IsEligible(int index, Request request) => request.Eligible?[index] ?? _candidates.IsTrained(index);
+    private (double Score, int Index)[] Popular(Query query, Request request)
+    {
+        IEnumerable<int> inOrder =
+            request.Filter.Few?.OrderByDescending(index => _candidates.Counts[index]).ToArray() ?? _byPopularity.Value;
+        return
+        [
+            .. inOrder.Where(index => request.Filter.Admits(index) && request.Skips(query).Span.BinarySearch(index) < 0)
+                .Take(request.Count).Select(index => ((double)_candidates.Counts[index], index)),
+        ];
+    }
 
-    private (double Score, int Index)[] Popular(Query query, Request request) =>
-    [
-        .. _byPopularity.Value
-            .Where(index => IsEligible(index, request) && request.Skips(query).Span.BinarySearch(index) < 0)
-            .Take(request.Count).Select(index => ((double)_candidates.Counts[index], index)),
-    ];
-
-    private sealed record Request(int Count, LossFunction Loss, bool IncludeSeen, bool[]? Eligible, Catalogue Catalogue)
+    private sealed record Request(int Count, Func<double, double> ValueOf, bool IncludeSeen, CandidateFilter Filter)
     {
         public ReadOnlyMemory<int> Skips(Query query) => IncludeSeen ? default : query.Seen;
+
+        public Shortlist ShortlistFor(Query query) => new(Count, Skips(query), Filter.Admits);
     }
 }

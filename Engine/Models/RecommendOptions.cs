@@ -1,9 +1,15 @@
 namespace GpuSaddle;
 
-/// <summary>Which items may be recommended. Ids that the model does not know have no effect in either list.</summary>
+/// <summary>
+/// Which items may be recommended. Ids that the model does not know have no effect in either list. A list costs each
+/// request by its own length, unless it comes from <see cref="FactorTable.Prepare"/>.
+/// </summary>
 public sealed record RecommendOptions
 {
-    /// <summary>Lets a user's own training items, or a folded-in history, be recommended too.</summary>
+    /// <summary>
+    /// Lets a user's own training items, or a folded-in history, be recommended too. Among similar items, it lets in
+    /// the item itself.
+    /// </summary>
     public bool IncludeSeen { get; init; }
 
     /// <summary>The only items that may be recommended. Null allows all.</summary>
@@ -19,8 +25,6 @@ public sealed record RecommendOptions
     public int? Threads { get; init; }
 
     internal static RecommendOptions Default { get; } = new();
-
-    internal bool RulesItemsOut => Allow is not null || Deny is { Count: > 0 } || MinCount > 0;
 
     internal void Check(int count)
     {

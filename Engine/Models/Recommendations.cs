@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Diagnostics.CodeAnalysis;
+using GpuSaddle.Models;
 
 namespace GpuSaddle;
 
@@ -16,16 +17,20 @@ public readonly record struct ScoredId(string Id, double Score);
 public sealed class Recommendations : IReadOnlyList<ScoredId>
 {
     private readonly FactorTable _candidates;
+    private readonly Func<Explainer>? _explainer;
 
-    internal Recommendations(string id, bool isFallback, FactorTable candidates, (double Score, int Index)[] ranked) =>
-        (Id, IsFallback, _candidates, Ranked) = (id, isFallback, candidates, ranked);
+    internal Recommendations(Query query, FactorTable candidates, (double Score, int Index)[] ranked)
+    {
+        (Id, IsFallback, _explainer) = (query.Id, query.Factors is null, query.Explainer);
+        (_candidates, Ranked) = (candidates, ranked);
+    }
 
     /// <summary>Whom the list is for.</summary>
     public string Id { get; }
 
     /// <summary>
-    /// True when the model knows nothing of the user. The list then holds the most popular items, and each score is the
-    /// item's number of training entries.
+    /// True when the model knows nothing of <see cref="Id"/>. The list then holds the most popular items, and each
+    /// score is the item's number of training entries.
     /// </summary>
     public bool IsFallback { get; }
 
@@ -36,6 +41,23 @@ public sealed class Recommendations : IReadOnlyList<ScoredId>
 
     /// <summary>The item in a given place, counted from zero.</summary>
     public ScoredId this[int index] => new(_candidates.Ids[Ranked[index].Index], Ranked[index].Score);
+
+    /// <summary>
+    /// For each item in the list, the items in the user's own history that did most for its score. A fallback has none.
+    /// </summary>
+    /// <param name="count">The most reasons for each item.</param>
+    /// <exception cref="InputException">
+    /// The list is of similar items, or the model does not hold the history: see <see cref="Model.CanExplain"/>.
+    /// </exception>
+    public IReadOnlyList<Explanation> Explain(int count = 3)
+    {
+        if (count < 1)
+            throw new InputException($"The number of reasons must be at least 1, not {count}.");
+        Explainer? explainer = IsFallback ? null : _explainer?.Invoke()
+            ?? throw new InputException("A list of similar items comes from no history, so it has no explanation.");
+        return Array.ConvertAll(Ranked, entry =>
+            new Explanation(_candidates.Ids[entry.Index], entry.Score, explainer?.Reasons(entry.Index, count) ?? []));
+    }
 
     /// <inheritdoc/>
     public IEnumerator<ScoredId> GetEnumerator()

@@ -30,7 +30,8 @@ internal sealed class RowProblem(
             Vector<double> gradient = design.TransposeThisAndMultiply(slopes) + (penalty * point) - pull;
             double[] curvatures = [.. terms.Select((at, e) => Curvature(at, scores[e] - observed[e].Target, step))];
             Matrix<double> weighted = design.MapIndexed((entry, _, a) => a * curvatures[entry]);
-            Vector<double> direction = -Solve(design.TransposeThisAndMultiply(weighted) + penalty, gradient);
+            Matrix<double> hessian = design.TransposeThisAndMultiply(weighted) + penalty;
+            Vector<double> direction = -Solve(loss, hessian, penalty, gradient.ToColumnMatrix()).Column(0);
 
             double value = Value(point), slope = gradient * direction;
             if (!double.IsFinite(value + slope))
@@ -65,19 +66,21 @@ internal sealed class RowProblem(
             ? (step % 2 == 0 ? 1 : 1e-3) * terms.Slope / error
             : terms.Curvature;
 
-    private Vector<double> Solve(Matrix<double> hessian, Vector<double> gradient)
+    /// <summary>H⁻¹ B for a Hessian that holds this penalty, of least norm if H is singular.</summary>
+    public static Matrix<double> Solve(
+        LossFunction loss, Matrix<double> hessian, Matrix<double> penalty, Matrix<double> sides)
     {
         // A ridge that is not lost in the rounding of the diagonal keeps every pivot positive.
         double floor = RoundOff * hessian.RowCount;
         bool everyUnknownIsHeld = !loss.CountsEveryCell
             && Enumerable.Range(0, hessian.RowCount).All(k => penalty[k, k] > 1e3 * floor * hessian[k, k]);
         if (everyUnknownIsHeld)
-            return hessian.Cholesky().Solve(gradient);
+            return hessian.Cholesky().Solve(sides);
 
         var eigen = hessian.Evd(Symmetricity.Symmetric);
         double cutoff = floor * eigen.EigenValues.Max(value => value.Real);
-        return eigen.EigenVectors * eigen.EigenVectors.TransposeThisAndMultiply(gradient)
-            .MapIndexed((k, x) => eigen.EigenValues[k].Real > cutoff ? x / eigen.EigenValues[k].Real : 0);
+        return eigen.EigenVectors * eigen.EigenVectors.TransposeThisAndMultiply(sides)
+            .MapIndexed((k, _, x) => eigen.EigenValues[k].Real > cutoff ? x / eigen.EigenValues[k].Real : 0);
     }
 
     private LossTerms<double>[] Terms(Vector<double> scores) =>

@@ -1,5 +1,4 @@
 using GpuSaddle.Data;
-using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Neighbours;
 
 namespace GpuSaddle.Models;
@@ -14,44 +13,55 @@ internal sealed class Similarity
     private const double FullTrust = 10;
 
     private readonly FactorTable _side;
-    private readonly Lazy<Catalogue> _catalogue;
+    private readonly Lazy<FactorTable> _directions;
 
-    public Similarity(FactorTable side)
-    {
-        _side = side;
-        _catalogue = new(() => side.Pack((index, vector) => Direction(index, Trust(index)).CopyTo(vector))
-            .WithOffsets(index => side.IsTrained(index) ? 0 : double.NegativeInfinity));
-    }
+    public Similarity(FactorTable side) => (_side, _directions) = (side, new(Directions));
 
+    /// <summary>The list of an id that must be known.</summary>
     /// <param name="id">Whose neighbours to find.</param>
     /// <param name="count">How many to find.</param>
     /// <param name="noun">What the side's ids are called in a message.</param>
     /// <param name="blend">The side's table of neighbours, if it has one.</param>
-    public ScoredId[] Of(string id, int count, string noun, Blend? blend)
+    public ScoredId[] OfKnown(string id, int count, string noun, Blend? blend) => _side.Find(id) >= 0
+        ? [.. Of(id, count, noun, blend, options: null)]
+        : throw new InputException($"The model was not trained on the {noun} {Wording.Quote(id)}.");
+
+    /// <summary>The same under a filter, and with the most popular ids for an unknown one.</summary>
+    public Recommendations Of(string id, int count, string noun, Blend? blend, RecommendOptions? options) =>
+        RankerFor(noun, blend).Rank(QueryOf(id, blend), count, Cosine, options);
+
+    /// <summary>The list of each of the side's ids.</summary>
+    public IEnumerable<Recommendations> OfAll(
+        int count, string noun, Blend? blend, RecommendOptions? options, CancellationToken token) =>
+        RankerFor(noun, blend).Rank(_side.Ids.Select(id => QueryOf(id, blend)), count, Cosine, options, token);
+
+    private static double Cosine(double score) => Math.Clamp(score, -1, 1);
+
+    private Ranker RankerFor(string noun, Blend? blend) => _side.Rank > 0 || blend is not null
+        ? _directions.Value.Ranker
+        : throw new InputException($"The model has biases but no factors, so it cannot tell similar {noun}s.");
+
+    /// <summary>An id is its own history, so that it is left out and its neighbours gain.</summary>
+    private Query QueryOf(string id, Blend? blend)
     {
-        RecommendOptions.Default.Check(count);
         int index = _side.Find(id);
         if (index < 0)
-            throw new InputException($"The model was not trained on the {noun} {Wording.Quote(id)}.");
-        if (_side.Rank == 0 && blend is null)
-            throw new InputException($"The model has biases but no factors, so it cannot tell similar {noun}s.");
+            return new(id, null, 0, default);
+        int[] itself = [index];
+        NeighbourScores? addition = blend?.Table[index] is { Count: > 0 } neighbours && neighbours[0].Weight > 0
+            ? new(blend.Table, new(itself, default), blend.Share / neighbours[0].Weight)
+            : null;
+        return new(id, Direction(index, 1 - (blend?.Share ?? 0)), 0, itself, addition);
+    }
 
-        double[] direction = Direction(index, 1 - (blend?.Share ?? 0));
-        var shortlist = new Shortlist(Math.Min(count, _side.Count), new[] { index });
-        _catalogue.Value.Search((_, vector) => direction.CopyTo(vector), [shortlist]);
-        Dictionary<int, double> scores = shortlist.Kept.ToArray().ToDictionary(kept => kept.Index, kept => kept.Score);
-        WeightedList neighbours = blend?.Table[index] ?? default;
-        for (int place = 0; place < neighbours.Count; place++)
-        {
-            var (other, weight) = neighbours[place];
-            double share = weight > 0 ? blend!.Share * weight / neighbours[0].Weight : 0;
-            scores[other] = share + direction.Zip(Direction(other, Trust(other)), (x, y) => x * y).Sum();
-        }
-        return
-        [
-            .. scores.OrderByDescending(entry => entry.Value).ThenBy(entry => entry.Key).Take(count)
-                .Select(entry => new ScoredId(_side.Ids[entry.Key], Math.Clamp(entry.Value, -1, 1))),
-        ];
+    /// <summary>The side with each id's factors scaled to the length of its trust, and no biases.</summary>
+    private FactorTable Directions()
+    {
+        IEnumerable<double> all = Enumerable.Range(0, _side.Count).SelectMany(index => Direction(index, Trust(index)));
+        Reals factors = _side.Precision == Precision.Single
+            ? new(all.Select(x => (float)x).ToArray())
+            : new(all.ToArray());
+        return new(_side.Side with { Factors = factors, Biases = null }, _side.Rank);
     }
 
     private double Trust(int index) =>

@@ -50,6 +50,20 @@ public static class TypedIds
     public static IReadOnlyList<ScoredId> SimilarItems<TId>(this Model model, TId column, int count = 10)
         where TId : IEquatable<TId>, IParsable<TId> => model.SimilarItems(model.Columns.IdOf(column), count);
 
+    /// <inheritdoc cref="Model.RecommendSimilar"/>
+    public static Recommendations RecommendSimilar<TId>(
+        this Model model, TId column, int count = 10, RecommendOptions? options = null)
+        where TId : IEquatable<TId>, IParsable<TId> =>
+        model.RecommendSimilar(model.Columns.IdOf(column), count, options);
+
+    /// <inheritdoc cref="Model.SeenItems"/>
+    public static IReadOnlyList<string> SeenItems<TId>(this Model model, TId row)
+        where TId : IEquatable<TId>, IParsable<TId> => model.SeenItems(model.Rows.IdOf(row));
+
+    /// <inheritdoc cref="FactorTable.Prepare"/>
+    public static IdSet Prepare<TId>(this FactorTable side, IEnumerable<TId> ids)
+        where TId : IEquatable<TId>, IParsable<TId> => side.Prepare(ids.Select(side.IdOf));
+
     /// <inheritdoc cref="Model.SimilarUsers(string, int)"/>
     public static IReadOnlyList<ScoredId> SimilarUsers<TId>(this Model model, TId row, int count = 10)
         where TId : IEquatable<TId>, IParsable<TId> => model.SimilarUsers(model.Rows.IdOf(row), count);

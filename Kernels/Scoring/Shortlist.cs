@@ -3,7 +3,8 @@ namespace GpuSaddle.Kernels.Scoring;
 /// <summary>The best candidates so far for one query. The lower index wins a tie.</summary>
 /// <param name="capacity">How many to keep; at least one.</param>
 /// <param name="excluded">Candidates that are never kept, in ascending order.</param>
-internal sealed class Shortlist(int capacity, ReadOnlyMemory<int> excluded)
+/// <param name="admits">Tells the other candidates that may be kept. Null admits them all.</param>
+internal sealed class Shortlist(int capacity, ReadOnlyMemory<int> excluded, Func<int, bool>? admits = null)
 {
     // A binary heap with the worst candidate at its root.
     private readonly (double Score, int Index)[] _heap = new (double, int)[capacity];
@@ -19,7 +20,7 @@ internal sealed class Shortlist(int capacity, ReadOnlyMemory<int> excluded)
     /// <summary>Offers a candidate unless it is excluded. These must come in ascending order.</summary>
     public void Offer(int index, double score)
     {
-        if (!IsExcluded(index))
+        if (!IsExcluded(index) && admits?.Invoke(index) != false)
             OfferAny(index, score);
     }
 

@@ -66,6 +66,7 @@ internal static class ModelReader
             manifest.MeanScore, manifest.Range is [var min, var max] ? (min, max) : null, seen)
         {
             NoiseVariance = manifest.NoiseVariance,
+            SeenValues = seen is null ? null : SeenValues.Read(archive, seen.Entries),
             Blend = manifest.Blend is { } blend ? BlendStorage.Read(archive, blend, seen) : null,
             Baseline = manifest.Mean is { } mean ? ReadBaseline(archive, mean) : null,
             Status = Named<FitStatus>(manifest.Status),

@@ -24,6 +24,7 @@ internal static class ModelWriter
         {
             archive.Add<int>("seen_indptr", seen.RowStarts.AsSpan(0, seen.Rows + 1));
             archive.Add<int>("seen_indices", seen.ColumnIndices.AsSpan(0, seen.Entries));
+            parts.SeenValues?.Write(archive);
         }
         if (parts.Baseline is { HasBiases: true } baseline)
         {
