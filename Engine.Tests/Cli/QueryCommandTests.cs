@@ -157,7 +157,7 @@ public sealed class QueryCommandTests(SampleModel sample) : IClassFixture<Sample
     [InlineData("only to --history", "recommend", "--all", "--separator", "tab")]
     [InlineData("--top", "recommend", "--all", "--top", "0")]
     [InlineData("Only one input", "recommend", "--users", "-", "--deny", "-")]
-    [InlineData("Nothing", "similar", "--item", "Nothing")]
+    [InlineData("Nothing", "similar", "--user", "Nothing")]
     [InlineData("no effect", "evaluate", "t.csv", "--top", "0", "--relevant-from", "4")]
     [InlineData("only to CSV", "export", "-o", "f", "--format", "parquet", "--no-formula-guard")]
     public void AnOptionThatCannotBeHonouredIsRefused(string words, params string[] arguments) =>
