@@ -124,7 +124,8 @@ def check_shop(program: str) -> None:
 
             with contextlib.closing(sqlite3.connect("shop/shop.db")) as database:
                 (unsold,) = database.execute("SELECT max(id) FROM products").fetchone()
-            check(ask(connect(port), f"/products/{unsold}/similar")["list"]["items"], "Features placed no new product.")
+            similar = ask(connect(port), f"/products/{unsold}/similar")["list"]
+            check(not similar["isFallback"], "A product that is not yet sold was not placed by its features.")
 
             good = model.read_bytes()
             run("refit", "--Fit:MaxPasses=1", status=1, says="turned down")

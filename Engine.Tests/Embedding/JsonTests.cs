@@ -63,6 +63,8 @@ public partial class JsonTests
         Survives(fit.Model.Evaluate(test));
         Survives(fit.Model.Predict("alice", "nothing"));
         Survives(RankedList.Of(fit.Model.Recommend("alice")));
+        Survives(fit.Model.Recommend("alice").Explain());
+        Survives(new RecommendOptions { Deny = fit.Model.Columns.Prepare(train.ColumnIds.Take(3)) });
         Assert.All(Trips(RankedList.Of(fit.Model.Recommend("nobody"))), back => Assert.True(back.IsFallback));
         Recommendations list = fit.Model.Recommend("alice");
         Assert.All(Ways, way =>
@@ -139,6 +141,7 @@ public partial class JsonTests
     [JsonSerializable(typeof(SourceSummary))]
     [JsonSerializable(typeof(Prediction))]
     [JsonSerializable(typeof(RankedList))]
+    [JsonSerializable(typeof(IReadOnlyList<Explanation>))]
     [JsonSerializable(typeof(Recommendations))]
     [JsonSerializable(typeof(ScoredId[]))]
     private sealed partial class Generated : JsonSerializerContext;

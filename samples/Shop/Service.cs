@@ -17,7 +17,7 @@ internal static class Service
         app.MapGet("/customers/{id}/list", (Guid id, int count = 10) =>
             Answer(watcher.Current, model => RankedList.Of(model.Recommend(id, count))));
         app.MapGet("/products/{id}/similar", (long id, int count = 10) =>
-            Answer(watcher.Current, model => new($"{id}", IsFallback: false, model.SimilarItems(id, count))));
+            Answer(watcher.Current, model => RankedList.Of(model.RecommendSimilar(id, count))));
         app.MapGet("/basket/list", (long[] product, int count = 10) => Answer(
             watcher.Current, model => RankedList.Of(model.FoldInUser(product.Select(id => (id, 1))).Recommend(count))));
         return app;
