@@ -22,6 +22,9 @@ public class TypedIdTests
         Assert.Equal(model.Recommend(user, 2), model.Recommend(Guids[1], 2));
         Assert.Equal(model.Rows.Ids.Order(), model.RecommendMany(Guids).Select(list => list.Id));
         Assert.Equal(model.SimilarItems(item, 3), model.SimilarItems(items[2], 3));
+        Assert.Equal(model.RecommendSimilar(item, 3), model.RecommendSimilar(items[2], 3));
+        Assert.Equal(model.SeenItems(user), model.SeenItems(Guids[1]));
+        Assert.Equal([item], model.Columns.Prepare([items[2]]));
         Assert.Equal(model.SimilarUsers(user, 3), model.SimilarUsers(Guids[1], 3));
         Assert.Equal(model.FoldInUser([(item, 4)]).Predict(item), model.FoldInUser([(items[2], 4)]).Predict(items[2]));
         Assert.Equal(model.FoldInItem([(user, 2)]).Predict(user), model.FoldInItem([(Guids[1], 2f)]).Predict(Guids[1]));
