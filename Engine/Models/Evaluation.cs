@@ -1,3 +1,5 @@
+using GpuSaddle.Models;
+
 namespace GpuSaddle;
 
 /// <summary>How a model does on held-out observations, beside what needs no model.</summary>
@@ -6,7 +8,7 @@ public sealed record Evaluation
     /// <summary>The number of test entries.</summary>
     public int Entries { get; init; }
 
-    /// <summary>The number of test entries with an id, or two, that the model was not trained on.</summary>
+    /// <summary>The number of test entries with an id, or two, that had neither entries nor features.</summary>
     public int Unknown { get; init; }
 
     /// <summary>The number of test entries whose row is unknown.</summary>
@@ -39,8 +41,14 @@ public sealed record Evaluation
     /// <summary>The same for lists of the most popular items that each user has not seen.</summary>
     public RankingMetrics? BaselineRanking { get; init; }
 
-    /// <summary>Reasons to distrust the figures, such as ids that the model does not know.</summary>
+    /// <summary>
+    /// Reasons to distrust the figures, such as ids that the model does not know; or the model, when it loses to a
+    /// baseline by more than chance.
+    /// </summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>How the model stands against each baseline, the simplest first.</summary>
+    internal IReadOnlyList<Comparison> Comparisons { get; init; } = [];
 }
 
 /// <summary>

@@ -24,7 +24,22 @@ internal sealed class Evaluator(Model model, Observations test)
         if (relevantFrom is double.NaN)
             throw new InputException("The least relevant value must be a number.");
         var (unknown, trainedOn) = Survey();
-        RankingMetrics? ranking = top == 0 ? null : Ranking(top, relevantFrom, byPopularity: false, token);
+        Baseline? baseline = model.Parts.Baseline;
+        double constant = baseline is null ? model.Parts.MeanScore : _loss.ScoreOf(baseline.Mean);
+        Scored<ErrorMetrics> errors = Errors(Scores(), clip), constants = Errors(_ => constant, clip);
+        Scored<ErrorMetrics>? biases = baseline is { HasBiases: true }
+            ? Errors(cell => baseline.WithBiases(_rows[cell.Row], _columns[cell.Column]), clip)
+            : null;
+        Scored<RankingMetrics>? ranking = top == 0 ? null : Ranking(top, relevantFrom, byPopularity: false, token);
+        Scored<RankingMetrics>? popular =
+            ranking is null ? null : Ranking(top, relevantFrom, byPopularity: true, token);
+
+        // Clicks are judged by their lists, and all else by its errors.
+        string constantName = Comparison.Constant(baseline?.Mean);
+        Comparison?[] compared = _loss.Kind == Loss.Implicit
+            ? [ranking?.Against(Comparison.Popularity, popular)]
+            : [errors.Against(constantName, constants), errors.Against(Comparison.Biases, biases)];
+        Comparison[] comparisons = [.. compared.OfType<Comparison>()];
         string?[] warnings =
         [
             model.StatusWarning,
@@ -33,23 +48,21 @@ internal sealed class Evaluator(Model model, Observations test)
                 + "the errors, and cannot appear in a top list.",
             ranking is null || model.HasSeenItems ? null : "The model does not hold its seen items, so they crowd the "
                 + "top lists.",
+            Array.Find(comparisons, comparison => comparison.Verdict == Verdict.Worse)?.Warning(_loss.Kind),
         ];
-        Baseline? baseline = model.Parts.Baseline;
-        double constant = baseline is null ? model.Parts.MeanScore : _loss.ScoreOf(baseline.Mean);
         return new()
         {
             Entries = test.Count,
             Unknown = (int)unknown.Either,
             UnknownRows = (int)unknown.Rows,
             UnknownColumns = (int)unknown.Columns,
-            Errors = Errors(Scores(), clip),
+            Errors = errors.Metrics,
             TrainingMean = baseline?.Mean,
-            BaselineErrors = Errors(_ => constant, clip),
-            BiasesOnlyErrors = baseline is { HasBiases: true }
-                ? Errors(cell => baseline.WithBiases(_rows[cell.Row], _columns[cell.Column]), clip)
-                : null,
-            Ranking = ranking,
-            BaselineRanking = ranking is null ? null : Ranking(top, relevantFrom, byPopularity: true, token),
+            BaselineErrors = constants.Metrics,
+            BiasesOnlyErrors = biases?.Metrics,
+            Ranking = ranking?.Metrics,
+            BaselineRanking = popular?.Metrics,
+            Comparisons = comparisons,
             Warnings = [.. warnings.OfType<string>()],
         };
     }
@@ -111,42 +124,29 @@ internal sealed class Evaluator(Model model, Observations test)
         return (unknown, trainedOn);
     }
 
-    private ErrorMetrics Errors(Func<Entry, double> scoreOf, bool clip)
+    private Scored<ErrorMetrics> Errors(Func<Entry, double> scoreOf, bool clip)
     {
-        double weight = 0, squared = 0, absolute = 0, loss = 0;
+        var sums = new ErrorSums(_loss, test.Rows.Count);
         foreach (Entry cell in Entry.All(test))
         {
-            double score = scoreOf(cell), target = Target(cell), error = model.ValueOf(score, clip) - target;
-            weight += cell.Weight;
-            squared += cell.Weight * error * error;
-            absolute += cell.Weight * Math.Abs(error);
-            loss += _loss.At(score, target, cell.Weight).Value;
-
-            // The deviance is measured from the loss of a perfect prediction.
-            if (_loss.Kind == Loss.Poisson && target > 0)
-                loss -= _loss.At(Math.Log(target), target, cell.Weight).Value;
+            double score = scoreOf(cell);
+            sums.Add(cell, score, model.ValueOf(score, clip), Target(cell));
         }
-        if (weight == 0)
-            throw new InputException("The test set has no entry with a weight above zero.");
-        return new()
-        {
-            Rmse = Math.Sqrt(squared / weight),
-            Mae = absolute / weight,
-            LogLoss = _loss.Kind == Loss.Logistic ? loss / weight : null,
-            Deviance = _loss.Kind == Loss.Poisson ? 2 * loss / weight : null,
-        };
+        return sums.Means();
     }
 
-    private RankingMetrics? Ranking(int top, double? relevantFrom, bool byPopularity, CancellationToken token)
+    private Scored<RankingMetrics>? Ranking(int top, double? relevantFrom, bool byPopularity, CancellationToken token)
     {
         int[] users = RankedUsers(relevantFrom);
         bool isSample = users.Length > MostRankedUsers;
         if (isSample)
             users = [.. users.OrderBy(row => StableHash.Of(test.Rows[row])).Take(MostRankedUsers)];
         var sums = new RankingSums(top);
-        foreach (var (row, items) in Lists(users, top, byPopularity, token))
-            sums.Add(items, [.. Relevant(row, relevantFrom)]);
-        return sums.Means() is { } means ? means with { IsSample = isSample } : null;
+        double[] shortfalls = [.. Lists(users, top, byPopularity, token)
+            .Select(list => 1 - sums.Add(list.Items, [.. Relevant(list.Row, relevantFrom)]))];
+        return sums.Means() is { } means
+            ? new(means with { IsSample = isSample }, $"NDCG@{top}", means.Ndcg, shortfalls)
+            : null;
     }
 
     private int[] RankedUsers(double? relevantFrom) =>
