@@ -52,9 +52,10 @@ internal static class Tool
         }
 
         using var text = new StringWriter();
-        parsed.Invoke(new InvocationConfiguration { Output = text });
         if (parsed.Action is HelpAction)
-            text.Write(Usage.Examples(command));
+            text.Write(Help.Of(command));
+        else
+            parsed.Invoke(new InvocationConfiguration { Output = text });
         terminal.Print(text.ToString());
         return ExitStatus.Done;
     }

@@ -16,6 +16,7 @@ internal sealed class CompleteCommand : ToolCommand
 
     private readonly Argument<string> _table;
     private readonly Option<string> _output;
+    private readonly FillFlags _fillFlags;
     private readonly FlagSet<FitOptions> _fitFlags;
     private readonly ReadFlags _readFlags;
 
@@ -23,27 +24,35 @@ internal sealed class CompleteCommand : ToolCommand
     {
         _table = AddArgument("TABLE", "Rows of numbers with gaps, under an optional header; - reads stdin.");
         _output = this.AddOutputFlag("FILE", "Write the table here in place of standard output.", required: false);
+        _fillFlags = new FillFlags(this);
         _fitFlags = new FlagSet<FitOptions>(this);
         _fitFlags.Value("--rank", "N|auto", "The most components to use. By default held-out cells choose.",
             (o, given) => o with { Rank = given.IsAuto ? null : given.Integer() });
+        BeginGroup(FitFlags.RunGroup);
         FitFlags.AddRunFlags(_fitFlags);
         _readFlags = new ReadFlags(this, columns: null);
         _readFlags.AddRowLabels();
     }
 
-    public override string[] Examples => ["complete samples/table.csv -o filled.csv"];
+    public override string[] Examples =>
+    [
+        "complete samples/table.csv -o filled.csv",
+        "complete samples/table.csv -o filled.csv --round --interval 0.9 --low low.csv --high high.csv",
+    ];
 
     public override ExitStatus Run(ParseResult parsed, Terminal terminal)
     {
         FitOptions plan = TableCompletion.Plan(_fitFlags.Read(parsed));
         string input = parsed.GetRequiredValue(_table), output = parsed.GetValue(_output) ?? Paths.Standard;
-        Paths.Check([input], output);
+        FillRequest request = _fillFlags.Read(parsed);
+        Paths.Check([input], output, request.LowPath, request.HighPath);
         var table = Table.Read(InputFile.Of(input), _readFlags.Read(parsed));
         terminal.Describe(table.Source);
 
         CancellationToken interrupted = terminal.Interrupts.Defer();
         CompletedTable result = LiveProgress.During(
             terminal, progress => TableCompletion.Complete(table, plan, progress, interrupted));
+        result = request.Finish(result, table, terminal);
         terminal.WriteTo(output, stream => table.Write(stream, (i, j) => result.Values[i, j]));
         terminal.Warn(result.Warnings);
         if (result.Status != FitStatus.Converged)
@@ -64,12 +73,24 @@ internal sealed class CompleteCommand : ToolCommand
         columns = many ? columns.OrderByDescending(column => column.Second).Take(MostColumnsListed) : columns;
         return
         [
-            filled + Invariant($", at rank {result.Rank} and lambda {result.Lambda:G3}."),
+            $"{filled}, from {Source(result)}.",
             Invariant($"Expect an error of {error:G3} standard deviations of a column. ")
                 + Invariant($"Column means would give {result.BaselineError:G3}."),
             many ? "The largest, in their columns' own units:" : "In each column's own units:",
             .. columns.Select(column => Invariant($"  {column.First}: {Rounded(column.Second!.Value)}")),
         ];
+    }
+
+    private static string Source(CompletedTable result)
+    {
+        const string Covariance = "a full covariance";
+        string lowRank = Invariant($"a model of rank {result.Rank} and lambda {result.Lambda:G3}");
+        return result.CovarianceShare switch
+        {
+            0 => lowRank,
+            1 => Covariance,
+            var share => Invariant($"{Covariance} ({100 * share:F0}%) and {lowRank}"),
+        };
     }
 
     /// <summary>Three digits, without the exponent that G3 would give to 1230.</summary>

@@ -42,7 +42,7 @@ internal sealed class EvaluateCommand : ToolCommand
         if (parsed.Has(_json))
             terminal.PrintJson(json => scores.WriteJson(json, name: null));
         else
-            terminal.Print(Fact.Table([.. scores.Facts(model.Loss)]));
+            terminal.Print(scores.Summary(model.Loss));
         return ExitStatus.Done;
     }
 }

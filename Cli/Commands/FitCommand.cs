@@ -18,23 +18,30 @@ internal sealed class FitCommand : ToolCommand
     private readonly Option<bool> _asTable, _absentZero, _json, _mpi;
     private readonly FitFlags _fitFlags;
     private readonly FeatureFlag _userFeatures, _itemFeatures;
+    private readonly NamesFlag _names;
     private readonly ReadFlags _readFlags;
 
     public FitCommand() : base("fit", "Fit a model to observed cells, such as user, item and rating.")
     {
         _data = AddArgument("DATA", "CSV or other text, Matrix Market, SciPy .npz, Parquet or .xlsx; - reads stdin.");
+        BeginGroup("Output");
         _output = this.AddOutputFlag("MODEL", "The model file to write, such as model.npz.", required: true);
+        _report = this.AddFlag("--report", "FILE.html", "Write a page with scores, sample lists and plots.");
+        _names = new(this, "A table of the items' names, such as titles, for the sample lists.");
+        _json = AddJsonSwitch();
+        BeginGroup("Testing against baselines");
         _test = this.AddFlag("--test", "FILE", "Score the model on these observations.");
         _holdout = this.AddFlag("--holdout", "SHARE", "Set this share of DATA aside, such as 0.1, and score on it.");
         _holdoutBy = this.AddFlag("--holdout-by", "random|time", "Hold out random entries (default), or the latest.");
-        _halfLife = this.AddFlag("--half-life", "DAYS", "Halve an entry's weight for every so many days of its age.");
-        _report = this.AddFlag("--report", "FILE.html", "Write a page with plots, metrics and the certificate.");
-        _json = AddJsonSwitch();
-        _mpi = this.AddSwitch("--mpi", "Share the fit among the processes that mpiexec started.");
-        _fitFlags = new FitFlags(this);
+        BeginGroup("Features and cold start");
         _userFeatures = new(this, "--user-features", "A table of what is known of the users: an id, then any columns.");
         _itemFeatures =
             new(this, "--item-features", "The same for the items. Those with no entries join the model too.");
+        _fitFlags = new FitFlags(this);
+        BeginGroup(FitFlags.ModelGroup);
+        _halfLife = this.AddFlag("--half-life", "DAYS", "Halve an entry's weight for every so many days of its age.");
+        BeginGroup(FitFlags.RunGroup);
+        _mpi = this.AddSwitch("--mpi", "Share the fit among the processes that mpiexec started.");
         _readFlags = new ReadFlags(this);
         _asTable = this.AddSwitch("--table", "DATA is a table of numbers, not a list of cells.");
         _readFlags.AddRowLabels();
@@ -52,12 +59,13 @@ internal sealed class FitCommand : ToolCommand
         Fitted? fitted = parsed.Has(_mpi)
             ? MpiSite.Run(terminal, (site, own) => LoadAndFit(parsed, site, own))
             : LoadAndFit(parsed, new FitSite(), terminal);
-        if (fitted is not var (dataName, loading, fit, test))
+        if (fitted is not var (dataName, outcome, test))
             return ExitStatus.Done;
+        FitResult fit = outcome.Fit;
         terminal.WriteTo(parsed.GetRequiredValue(_output), fit.Model.Save);
 
         Evaluation? scores = test is null ? null : fit.Model.EvaluateBriefly(test, DefaultTop);
-        Tell(parsed, terminal, dataName, new FitOutcome(fit, loading, scores));
+        Tell(parsed, terminal, dataName, outcome with { Test = scores });
         return fit.Report.Status == FitStatus.Cancelled || terminal.Interrupts.Defer().IsCancellationRequested
             ? ExitStatus.Interrupted
             : ExitStatus.Done;
@@ -75,24 +83,29 @@ internal sealed class FitCommand : ToolCommand
             UserFeatures = _userFeatures.Read(parsed, reading, terminal, parsed.Has(_mpi) ? null : train.Rows),
             ItemFeatures = _itemFeatures.Read(parsed, reading, terminal, train.Columns),
         };
+        NameTable? names = site.IsFirst ? _names.Read(parsed, reading, terminal, train.Columns) : null;
         TimeSpan loading = Stopwatch.GetElapsedTime(start);
 
         CancellationToken interrupted = terminal.Interrupts.Defer();
         FitResult? fit = LiveProgress.During(terminal, progress => site.Fit(train, options, progress, interrupted));
-        return fit is null ? null : new(train.Source.Name, loading, fit, test);
+        if (fit is null)
+            return null;
+        var outcome = new FitOutcome(fit, options, loading) { Names = names, IsHeldOut = parsed.Has(_holdout) };
+        return new(train.Source.Name, outcome, test);
     }
 
     private FitOptions CheckedOptions(ParseResult parsed, FitSite site)
     {
-        string?[] inputs =
-            [parsed.GetValue(_data),
-                .. new[] { _test, _userFeatures.Option, _itemFeatures.Option }.Select(parsed.GetValue)];
+        Option<string>[] files = [_test, _userFeatures.Option, _itemFeatures.Option, _names.Option];
+        string?[] inputs = [parsed.GetValue(_data), .. files.Select(parsed.GetValue)];
         if (parsed.Has(_mpi) && inputs.Append(parsed.GetValue(_fitFlags.WarmStart)).Contains(Paths.Standard))
             throw new InputException("--mpi cannot read standard input. Give a file that every process can read.");
         if (parsed.Has(_mpi))
             parsed.Refuse("cannot be given with --mpi", _asTable, _absentZero);
         if (!parsed.Has(_asTable) && _readFlags.Read(parsed).RowLabels is not null)
             throw new InputException("--row-labels and --no-row-labels go only with --table.");
+        if (parsed.Has(_json) && !parsed.Has(_report))
+            parsed.Refuse("shows only in the summary and in --report, not in --json", _names.Option);
         if (parsed.Has(_test))
             parsed.Refuse("cannot be given with --test", _holdout);
         if (parsed.Given(_holdout) is { } share && share.Number() is <= 0 or >= 1)
@@ -166,7 +179,7 @@ internal sealed class FitCommand : ToolCommand
             return;
         }
         string[] written = [.. new[] { parsed.GetValue(_output), report }.OfType<string>()];
-        string summary = Fact.Table([.. outcome.Facts, new("Saved", string.Join(", ", written))]);
+        string summary = FitSummary.Of(outcome, written);
         if (written.Contains(Paths.Standard))
             terminal.Messages.Write(summary);
         else
@@ -179,5 +192,5 @@ internal sealed class FitCommand : ToolCommand
         Time,
     }
 
-    private sealed record Fitted(string DataName, TimeSpan Loading, FitResult Fit, Observations? Test);
+    private sealed record Fitted(string DataName, FitOutcome Outcome, Observations? Test);
 }

@@ -9,10 +9,17 @@ internal abstract class ToolCommand(string name, string description) : Command(n
 {
     protected const int DefaultTop = 10;
 
+    private readonly List<(int First, string Heading)> _headings = [(0, "Options")];
+
     /// <summary>What follows "gpusaddle" in the help's examples. A test runs them in order, beside samples/.</summary>
     public abstract string[] Examples { get; }
 
     public abstract ExitStatus Run(ParseResult parsed, Terminal terminal);
+
+    /// <summary>In the help, the options that are declared next stand under this heading, which may recur.</summary>
+    public void BeginGroup(string heading) => _headings.Add((Options.Count, heading));
+
+    public string HeadingOf(Option option) => _headings.Last(group => group.First <= Options.IndexOf(option)).Heading;
 
     protected Argument<string> AddArgument(string name, string description)
     {

@@ -3,17 +3,9 @@ using System.CommandLine.Parsing;
 
 namespace GpuSaddle.Cli.Commands;
 
-/// <summary>What the tool says about its own use.</summary>
+/// <summary>What the tool says when it is used wrongly.</summary>
 internal static class Usage
 {
-    /// <summary>A command's examples; for the tool as a whole, the first of each command's.</summary>
-    public static string Examples(Command command)
-    {
-        IEnumerable<string> examples = (command as ToolCommand)?.Examples
-            ?? command.Subcommands.Cast<ToolCommand>().Select(verb => verb.Examples[0]);
-        return "Examples:\n" + string.Concat(examples.Select(example => $"  gpusaddle {example}\n"));
-    }
-
     /// <summary>The first thing wrong with arguments that did not parse, and where to read more.</summary>
     public static string Complaint(ParseResult parsed)
     {

@@ -21,7 +21,7 @@ internal sealed class FeatureFlag(Command command, string name, string help)
             return null;
         var options = new ReadOptions { Encoding = reading.Encoding, DecimalComma = reading.DecimalComma };
         var table = FeatureTable.Read(InputFile.Of(path), options, ids is null ? null : id => ids.IndexOf(id) >= 0);
-        terminal.Note(table.ToString());
+        Array.ForEach(table.ToString().Split('\n'), terminal.Note);
         terminal.Warn(table.Warnings);
         return table;
     }

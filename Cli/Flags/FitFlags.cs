@@ -6,11 +6,18 @@ namespace GpuSaddle.Cli.Flags;
 /// <summary>An option for each member of <see cref="FitOptions"/>.</summary>
 internal sealed class FitFlags : FlagSet<FitOptions>
 {
+    public const string ModelGroup = "Model", RunGroup = "Running";
+
     public FitFlags(Command command) : base(command)
     {
+        var verb = command as ToolCommand;
+        verb?.BeginGroup(ModelGroup);
         AddModelFlags();
+        verb?.BeginGroup("Clicks (--loss implicit)");
         AddClickFlags();
+        verb?.BeginGroup("Solver and certificate");
         AddSolverFlags();
+        verb?.BeginGroup(RunGroup);
         AddRunFlags(this);
         AddCheckpointFlags();
         WarmStart = Value("--warm-start", "MODEL", "Start from an earlier model, matched by id.",
@@ -37,6 +44,8 @@ internal sealed class FitFlags : FlagSet<FitOptions>
 
     private void AddModelFlags()
     {
+        Choice<Loss>("--loss", "Ratings (default), clicks or plays, likes, counts, or ratings with outliers.",
+            (o, loss) => o with { Loss = loss });
         Value("--rank", "N|auto", "The most components to use (default 32), or auto to let the data choose.",
             (o, given) => given.IsAuto ? o with { AutoRank = true } : o with { Rank = given.Integer() });
         Value("--max-rank", "N", "Like --rank auto, but never above N.", (o, given) => o.Rank is null
@@ -53,8 +62,6 @@ internal sealed class FitFlags : FlagSet<FitOptions>
         Switch("--no-pattern", "Do not learn from which cells are observed. It is quicker, and less accurate.",
             o => o with { UsePattern = false });
         Switch("--no-bias", "Fit no mean and no row or column biases.", o => o with { Biases = false });
-        Choice<Loss>("--loss", "Ratings (default), clicks or plays, likes, counts, or ratings with outliers.",
-            (o, loss) => o with { Loss = loss });
         Value("--huber-delta", "X", "Where Huber's loss turns linear. By default it follows the noise.",
             (o, given) => o with { HuberDelta = given.Number() });
         Switch("--no-seen", "Leave the training cells out of the model. It is smaller, but may recommend seen items.",

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using GpuSaddle.Cli.Commands;
 
 namespace GpuSaddle.Cli.Flags;
 
@@ -10,6 +11,7 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
     /// <param name="columns">What --columns may name, or null where it has no meaning.</param>
     public ReadFlags(Command command, string? columns = "ROW,COLUMN,VALUE[,WEIGHT]") : base(command)
     {
+        (command as ToolCommand)?.BeginGroup("Reading files");
         if (columns is not null)
         {
             Value("--columns", columns, "The columns to read, by header name or by position from 1.",

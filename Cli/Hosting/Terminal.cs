@@ -32,7 +32,7 @@ internal sealed record Terminal(Stream Output, TextWriter Messages, bool IsInter
     /// <summary>
     /// Messages quote ids and fields from files, and a terminal would obey the control codes in them.
     /// </summary>
-    private static string Printable(string message) => string.Concat(message.Select(c => char.IsControl(c) ? ' ' : c));
+    public static string Printable(string message) => string.Concat(message.Select(c => char.IsControl(c) ? ' ' : c));
 
     /// <summary>The console's own stream hides a closed pipe, which would leave us computing for nobody.</summary>
     private static Stream OpenOutput()

@@ -1,19 +1,50 @@
 using System.Text.Json;
+using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Models;
 
 namespace GpuSaddle.Cli.Output;
 
 /// <summary>A model's test figures beside their baselines, in words and in JSON.</summary>
 internal static class EvaluationOutput
 {
-    public static IEnumerable<Fact> Facts(this Evaluation test, Loss loss)
-    {
-        yield return new("Test data", $"{FitWords.Count(test.Entries, "entry", "entries")}, "
-            + $"{test.Unknown:N0} with an id that was not in training");
+    /// <summary>What <c>evaluate</c> prints.</summary>
+    public static string Summary(this Evaluation test, Loss loss) => Fact.Table(
+        [new("Result", [.. test.Verdicts()]), new("Try next", [.. NextSteps.ForLists(loss, test)])], test.Facts(loss));
 
+    /// <summary>Whether the model is better than each baseline, in a sentence for each.</summary>
+    public static IEnumerable<string> Verdicts(this Evaluation test) => test.Comparisons.Select(Sentence)
+        .DefaultIfEmpty("No top list was judged, so the model was not compared with the most popular items.");
+
+    public static IEnumerable<Fact> Facts(this Evaluation test, Loss loss) =>
+        [new("Test data", [.. test.Extent()]), .. test.Tables(loss).SelectMany(table => table.Facts)];
+
+    /// <summary>How much was tested.</summary>
+    public static IEnumerable<string> Extent(this Evaluation test)
+    {
+        yield return $"{FitWords.Count(test.Entries, "entry", "entries")}, "
+            + $"{test.Unknown:N0} with an id that the model does not know";
+        if (test.Ranking is { IsSample: true } ranking)
+            yield return $"The lists are those of a sample of {ranking.Users:N0} users; evaluate ranks them all";
+    }
+
+    public static IEnumerable<ScoreTable> Tables(this Evaluation test, Loss loss)
+    {
         // Test clicks hold no example of what was not clicked, so a constant has no error on them.
-        bool showsErrors = loss != Loss.Implicit || test.Ranking is null;
-        foreach (Fact fact in (showsErrors ? ErrorFacts(test) : []).Concat(RankingFacts(test, loss)))
-            yield return fact;
+        if (loss != Loss.Implicit || test.Ranking is null)
+        {
+            (string, Metric[])[] rivals =
+            [
+                (Comparison.Constant(test.TrainingMean), Metrics(test.BaselineErrors)),
+                (Comparison.Biases, Metrics(test.BiasesOnlyErrors)),
+            ];
+            yield return new("Errors: lower is better", "G4", Metrics(test.Errors),
+                Array.FindAll(rivals, rival => rival.Item2.Length > 0));
+        }
+        if (test.Ranking is { } ranking)
+        {
+            yield return new($"Top {ranking.Top} lists: higher is better", "F4", Metrics(ranking),
+                [(Comparison.Popularity, Metrics(test.BaselineRanking))]);
+        }
     }
 
     public static void WriteJson(this Evaluation test, Utf8JsonWriter json, string? name) => json.Object(name, () =>
@@ -39,50 +70,34 @@ internal static class EvaluationOutput
         json.Number("trainingMean", test.TrainingMean);
         if (test.BiasesOnlyErrors is { } biasesOnly)
             json.Object("biasesOnly", () => Write(biasesOnly, null));
+        json.Strings("warnings", test.Warnings.Select(FlagNames.In));
     });
 
-    private static IEnumerable<Fact> ErrorFacts(Evaluation test)
+    private static string Sentence(Comparison comparison)
     {
-        string constant = test.TrainingMean is null ? "the model's offset" : "the mean";
-        Metric[] constants = Metrics(test.BaselineErrors), biases = Metrics(test.BiasesOnlyErrors);
-        foreach (var (place, (_, label, value)) in Metrics(test.Errors).Index())
-        {
-            string biasesOnly = place < biases.Length ? $"; biases alone: {biases[place].Value:G4}" : "";
-            yield return new(
-                label, $"{value:G4} (always predicting {constant}: {constants[place].Value:G4}{biasesOnly})");
-        }
-    }
-
-    private static IEnumerable<Fact> RankingFacts(Evaluation test, Loss loss)
-    {
-        if (test is not { Ranking: { } ranking, BaselineRanking: { } popular })
-            yield break;
-        foreach (var (metric, baseline) in Metrics(ranking).Zip(Metrics(popular)))
-        {
-            yield return new(
-                $"{metric.Label}@{ranking.Top}", $"{metric.Value:F4} (the most popular items: {baseline.Value:F4})");
-        }
-        if (ranking.IsSample)
-            yield return new("Users ranked", $"a sample of {ranking.Users:N0}; evaluate ranks them all");
-        if (loss != Loss.Implicit)
-        {
-            string verdict = ranking.Ndcg < popular.Ndcg ? "These lists lose to the most popular items. " : "";
-            yield return new("Top lists", verdict + "This loss predicts the value that a user would give, not what "
-                + "they will choose. For lists, fit with --loss implicit.");
-        }
+        var (metric, value, rival, rivalValue, verdict) = comparison;
+        double change = 100 * ((value / rivalValue) - 1);
+        string figures = $"{metric} {value:G4} against {rivalValue:G4}";
+        string size = double.IsFinite(change) ? $", {Math.Abs(change):N1}% {(change < 0 ? "lower" : "higher")}" : "";
+        return verdict == Verdict.Level
+            ? $"Not clearly better than {rival}: {figures}."
+            : $"{verdict} than {rival}: {figures}{size}.";
     }
 
     private static Metric[] Metrics(ErrorMetrics? errors) => errors is null ? [] : [.. new Metric[]
     {
-        new("rmse", "RMSE", errors.Rmse), new("mae", "MAE", errors.Mae),
-        new("logLoss", "Log loss", errors.LogLoss), new("deviance", "Deviance", errors.Deviance),
+        new("rmse", "RMSE", errors.Rmse, "the root of the mean squared error"),
+        new("mae", "MAE", errors.Mae, "the mean absolute error"),
+        new("logLoss", "Log loss", errors.LogLoss, "the mean cross-entropy"),
+        new("deviance", "Deviance", errors.Deviance, "the mean Poisson deviance"),
     }.Where(metric => metric.Value is not null)];
 
-    private static Metric[] Metrics(RankingMetrics? ranking) => ranking is null ? [] :
+    private static Metric[] Metrics(RankingMetrics? ranking) => ranking is not { Top: var top } ? [] :
     [
-        new("precision", "Precision", ranking.Precision), new("recall", "Recall", ranking.Recall),
-        new("ndcg", "NDCG", ranking.Ndcg), new("map", "MAP", ranking.Map), new("share", "Pairs found", ranking.Share),
+        new("precision", $"Precision@{top}", ranking.Precision, "the share of a list that is in the user's test data"),
+        new("recall", $"Recall@{top}", ranking.Recall, "the share of a user's test items that the list finds"),
+        new("ndcg", $"NDCG@{top}", ranking.Ndcg, "hits count more near the top, and a perfect list scores 1"),
+        new("map", $"MAP@{top}", ranking.Map, "the mean of the precision at each hit"),
+        new("share", $"Pairs found@{top}", ranking.Share, "the share of all test pairs that the lists find"),
     ];
-
-    private sealed record Metric(string Key, string Label, double? Value);
 }

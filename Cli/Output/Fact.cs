@@ -1,24 +1,37 @@
+using GpuSaddle.Cli.Hosting;
+
 namespace GpuSaddle.Cli.Output;
 
-/// <summary>One labelled line of a summary, on the terminal or in the report.</summary>
-internal sealed record Fact(string Label, string Text)
+/// <summary>One labelled entry, on the terminal or in the report. Each of its texts starts a line.</summary>
+internal sealed record Fact(string Label, params string[] Texts)
 {
-    private const int Width = 100;
+    private const int Width = 100, WidestLabel = 30;
 
-    /// <summary>Labels on the left, and their texts wrapped in a column on the right.</summary>
-    public static string Table(IReadOnlyCollection<Fact> facts)
+    /// <summary>Labels on the left, and their texts wrapped on the right. A blank line parts the groups.</summary>
+    public static string Table(params IEnumerable<Fact>[] groups)
     {
-        int indent = facts.Max(fact => fact.Label.Length) + 2;
-        return string.Concat(facts.SelectMany(fact => Wrap(fact.Text, Width - indent)
-            .Select((line, place) => (place == 0 ? fact.Label : "").PadRight(indent) + line + "\n")));
+        Fact[][] shown = [.. groups.Select(group => group.Where(fact => fact.Texts.Length > 0).ToArray())];
+        int indent = Math.Min(WidestLabel, shown.SelectMany(group => group).Max(fact => fact.Label.Length)) + 2;
+        return string.Join('\n', shown.Where(group => group.Length > 0)
+            .Select(group => string.Concat(group.SelectMany(fact => fact.Lines(indent)))));
     }
 
-    private static IEnumerable<string> Wrap(string text, int width)
+    private IEnumerable<string> Lines(int indent)
     {
-        while (text.Length > width && text.LastIndexOf(' ', width) is > 0 and int space)
+        string label = Terminal.Printable(Label);
+        string hanging = Texts.Length > 1 ? "  " : "";
+        IEnumerable<string> lines = Texts.SelectMany(text => Wrap(Terminal.Printable(text), Width - indent, hanging));
+        if (label.Length > WidestLabel)
+            lines = lines.Prepend("");
+        return lines.Select((line, place) => ((place == 0 ? label : "").PadRight(indent) + line).TrimEnd() + "\n");
+    }
+
+    private static IEnumerable<string> Wrap(string text, int width, string hanging)
+    {
+        while (text.Length > width && text.LastIndexOf(' ', width) is int space && space > hanging.Length)
         {
             yield return text[..space];
-            text = text[(space + 1)..];
+            text = hanging + text[(space + 1)..];
         }
         yield return text;
     }

@@ -1,16 +1,35 @@
 using System.Text.Json;
+using GpuSaddle.Cli.Hosting;
 
 namespace GpuSaddle.Cli.Output;
 
 /// <summary>All that the tool tells of one fit, in its summary, its JSON and its report.</summary>
 /// <param name="Fit">The model and its report.</param>
+/// <param name="Options">What the fit was asked for.</param>
 /// <param name="Loading">How long the data took to read.</param>
-/// <param name="Test">How the model did on test data, if there was any.</param>
-internal sealed record FitOutcome(FitResult Fit, TimeSpan Loading, Evaluation? Test)
+internal sealed record FitOutcome(FitResult Fit, FitOptions Options, TimeSpan Loading)
 {
-    public IEnumerable<string> Warnings => Fit.Report.Warnings.Concat(Test?.Warnings ?? []);
+    /// <summary>How the model did on test data, if there was any.</summary>
+    public Evaluation? Test { get; init; }
 
-    public IEnumerable<Fact> Facts => FitWords.Facts(Fit.Report).Concat(Test?.Facts(Fit.Model.Loss) ?? []);
+    /// <summary>Whether the test data was taken from the training data.</summary>
+    public bool IsHeldOut { get; init; }
+
+    public NameTable? Names { get; init; }
+
+    public IEnumerable<string> Warnings => Fit.Report.Warnings.Concat(Test?.Warnings.Select(FlagNames.In) ?? []);
+
+    /// <summary>How good the model is, in a few sentences.</summary>
+    public IEnumerable<string> Verdicts =>
+    [
+        .. FitWords.Unfinished(Fit.Report),
+        .. Test?.Verdicts() ?? ["There was no test data, so the model was not compared with a baseline."],
+    ];
+
+    /// <summary>Null for a recovered matrix, whose rows are seldom people, unless its columns have names.</summary>
+    public Samples? Samples => Options.IsNoiseFree && Names is null ? null : new(Fit.Model, Names);
+
+    public IEnumerable<FeatureOutput> Features => FeatureOutput.Of(Options, Fit.Report);
 
     public void WriteJson(Utf8JsonWriter json) => json.Object(null, () =>
     {
@@ -47,16 +66,8 @@ internal sealed record FitOutcome(FitResult Fit, TimeSpan Loading, Evaluation? T
         });
         json.WriteBoolean("usesPattern", report.UsesPattern);
         json.WriteStartArray("features");
-        foreach (FeatureUse use in report.Features)
-        {
-            json.Object(null, () =>
-            {
-                json.WriteString("of", use.IsOfItems ? "items" : "users");
-                json.WriteString("name", use.Name);
-                json.Number("effect", use.Effect);
-                json.WriteBoolean("inPrior", use.IsInPrior);
-            });
-        }
+        foreach (FeatureOutput feature in Features)
+            feature.WriteJson(json);
         json.WriteEndArray();
         json.Object("seconds", () =>
         {

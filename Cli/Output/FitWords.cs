@@ -3,43 +3,47 @@ namespace GpuSaddle.Cli.Output;
 /// <summary>A fit's report in plain words.</summary>
 internal static class FitWords
 {
-    public static IEnumerable<Fact> Facts(FitReport report) =>
+    public static IEnumerable<Fact> Model(FitReport report, FitOptions options) =>
     [
         new("Data", $"{Count(report.Entries, "entry", "entries")} in {Count(report.Rows, "row")} "
             + $"and {Count(report.Columns, "column")}"),
-        new("Model", Model(report)),
-        .. report.Settings is { } settings ? [new Fact("Settings", settings.Flags())] : Array.Empty<Fact>(),
-        .. report.Features.OrderByDescending(use => use.Effect)
-            .GroupBy(use => use.IsOfItems ? "Item features" : "User features", Use)
-            .Select(side => new Fact(side.Key, string.Join("; ", side))),
+        new("Model", [.. Choices(report, options)]),
+    ];
+
+    public static IEnumerable<Fact> Solver(FitReport report) =>
+    [
         new("Status", $"{Status(report)} after {Count(report.Passes, "pass", "passes")} and "
             + $"{Count(report.HessianProducts, "Hessian product")}, in {report.Elapsed.TotalSeconds:F2} s on "
             + $"{report.Device} ({report.Precision.ToString().ToLowerInvariant()} precision)"),
         new("Steps", $"{report.Steps.Gradient:N0} gradient, {report.Steps.NegativeCurvature:N0} negative-curvature, "
             + $"{report.Steps.Local:N0} local; {Count(report.Steps.GammaHalvings, "halving")} of gamma"),
         new("Objective", $"{report.Objective:G7}, with gradient norm {report.GradientNorm:G3}"),
-        new("Certificate", Statement(report.Certificate)),
+        new("Certificate", Statement(report)),
     ];
 
     public static string Count(long count, string one, string? many = null) =>
         $"{count:N0} {(count == 1 ? one : many ?? one + "s")}";
 
-    private static string Model(FitReport report)
-    {
-        string ridge = report.Lambda is { } lambda ? $"lambda {lambda:G4}" : "learned ridge";
-        string? pattern = report.UsesPattern ? ", with the pattern of the entries" : null;
-        string? neighbours = report.Settings?.Blend is { } blend
-            ? $"; item neighbours give {100 * blend:G3}% of each score"
-            : null;
-        return $"rank {report.Rank}, {ridge}{pattern}{neighbours}";
-    }
+    /// <summary>A sentence on a fit that a limit or an interrupt ended; otherwise none.</summary>
+    public static IEnumerable<string> Unfinished(FitReport report) =>
+        report.Status is FitStatus.Converged or FitStatus.Stalled
+            ? []
+            : [$"The fit was {Status(report)}, so the model may be poor."];
 
-    private static string Use(FeatureUse use) => use switch
+    private static IEnumerable<string> Choices(FitReport report, FitOptions options)
     {
-        { Effect: > 0 } => $"{use.Name} helped (it moves a new id's score by about {use.Effect:G2})",
-        { IsInPrior: true } => $"{use.Name} helped a little",
-        _ => $"{use.Name} did not help",
-    };
+        string ridge = report.Lambda switch
+        {
+            null => "regularisation learned from the data",
+            0 => "no regularisation",
+            var lambda => $"regularisation lambda {lambda:G4}, {(options.Lambda is null ? "chosen" : "as given")}",
+        };
+        yield return $"{options.Loss.ToString().ToLowerInvariant()} loss; rank {report.Rank}; {ridge}";
+        if (report.UsesPattern)
+            yield return "it also learns from the pattern of which cells are observed";
+        if (report.Settings?.Blend is { } blend)
+            yield return $"item neighbours give {100 * blend:G3}% of each score";
+    }
 
     private static string Status(FitReport report) => report.Status switch
     {
@@ -51,8 +55,9 @@ internal static class FitWords
         _ => "interrupted",
     };
 
-    private static string Statement(Certificate certificate)
+    private static string Statement(FitReport report)
     {
+        Certificate certificate = report.Certificate;
         string claim = certificate.Kind switch
         {
             CertificateKind.Global => "Global: no model of any rank has an objective lower by more than "
@@ -71,6 +76,8 @@ internal static class FitWords
             : null;
         string? subject =
             certificate.Kind == CertificateKind.None ? null : $"The objective is {certificate.Objective}.";
-        return string.Join(' ', new[] { claim, subject, doubt, certificate.Advice }.OfType<string>());
+        // The advice on a fit that fell short is among the next steps.
+        string? advice = report.Status == FitStatus.Converged ? certificate.Advice : null;
+        return string.Join(' ', new[] { claim, subject, doubt, advice }.OfType<string>());
     }
 }

@@ -6,8 +6,10 @@ namespace GpuSaddle.Cli.Output;
 /// <summary>The settings that a fit of clicks chose, as the flags that would give them to another.</summary>
 internal static class SettingsOutput
 {
-    public static string Flags(this FitOptions settings) => string.Join(' ', Named(settings).Select(setting =>
-        FormattableString.Invariant($"--{JsonNamingPolicy.KebabCaseLower.ConvertName(setting.Key)} {setting.Value}")));
+    public static string Flags(this FitOptions settings) => string.Join(' ', settings.EachFlag());
+
+    public static IEnumerable<string> EachFlag(this FitOptions settings) => Named(settings).Select(setting =>
+        FormattableString.Invariant($"--{JsonNamingPolicy.KebabCaseLower.ConvertName(setting.Key)} {setting.Value}"));
 
     public static void WriteJson(this FitOptions settings, Utf8JsonWriter json, string name) => json.Object(name, () =>
     {

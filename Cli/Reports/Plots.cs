@@ -51,7 +51,9 @@ internal static class Plots
         }
 
         var line = new LineSeries { Color = Blue, StrokeThickness = 1.5 };
-        line.Points.AddRange(Thin(history).Select(Point));
+        // Each stage has its own objective, so the line breaks between them.
+        line.Points.AddRange(Thin(history).SelectMany<Iteration, DataPoint>(
+            step => step.Step == StepKind.Start ? [DataPoint.Undefined, Point(step)] : [Point(step)]));
         Axis vertical = logarithmic ? new LogarithmicAxis { StringFormat = "0E+0" } : new LinearAxis();
         (vertical.Title, vertical.MinimumPadding, vertical.MaximumPadding) = (title, 0.05, 0.05);
         return Svg(
@@ -89,6 +91,10 @@ internal static class Plots
             plot.Series.Add(one);
         // Without the XML declaration, and with a view box so that the plot shrinks with the page.
         string svg = SvgExporter.ExportToString(plot, Width, Height, isDocument: false);
-        return $"<svg viewBox=\"0 0 {Width} {Height}\" role=\"img\" " + svg.Split("<svg ")[1];
+        // Ids hold for the whole page, and a plot would be cut to the shapes of an earlier one.
+        string own = vertical.Title.Replace(' ', '-');
+        svg = svg.Replace("id=\"clipPath", $"id=\"{own}").Replace("(#clipPath", $"(#{own}");
+        return $"<svg viewBox=\"0 0 {Width} {Height}\" role=\"img\" aria-label=\"{vertical.Title}\" "
+            + svg.Split("<svg ")[1];
     }
 }
