@@ -31,12 +31,34 @@ internal sealed class DenseModel
         .TransposeAndMultiply(_factors.SubMatrix(_rows, _problem.Columns, 0, _model.Rank));
 
     public double Value => ValueWithoutRidge(Product, _biases) + (Math.Pow(Imbalance.FrobeniusNorm(), 2) * Balance / 8)
-        + (_factors.PointwisePower(2).PointwiseMultiply(_ridge).Enumerate().Sum() / 2);
+        + (_factors.PointwisePower(2).PointwiseMultiply(_ridge).Enumerate().Sum() / 2)
+        + PriorMeans().EnumerateIndexed().Sum(at =>
+            Precision(at.Item1, at.Item2) * at.Item3 * ((at.Item3 / 2) - Unknown(at.Item1, at.Item2)));
+
+    /// <summary>‖∇G‖, with the biases in the units that reports use.</summary>
+    public double GradientNorm
+    {
+        get
+        {
+            Matrix<double> slopes = Slopes(Product, _biases), balance = Balance * Mirrored * Imbalance / 2;
+            double Partner(int a, int k) => k < _model.Rank ? _factors[a, k] : 1;
+            double Data(int a, int k) => a < _rows
+                ? slopes.Row(a).Select((slope, j) => slope * Partner(_rows + j, k)).Sum()
+                : slopes.Column(a - _rows).Select((slope, i) => slope * Partner(i, k)).Sum();
+            return PriorMeans().MapIndexed((a, k, mean) => k < _model.Rank
+                ? Data(a, k) + balance[a, k] + (_ridge[a, k] * _factors[a, k]) - (Precision(a, k) * mean)
+                : _model.Rows.HasBiases ? BiasUnit * (Data(a, k) + (_biasRidge[a] * (_biases[a] - mean))) : 0,
+                Zeros.Include).FrobeniusNorm();
+        }
+    }
 
     /// <summary>The paper's 2‖∇f‖_F + ½‖ŴᵀW‖_F.</summary>
     public double PaperBound => (2 * Slopes(Product, _biases).FrobeniusNorm()) + (Imbalance.FrobeniusNorm() / 2);
 
     private double Balance => _ridge.Exists(value => value > 0) ? 0 : 1;
+
+    private double BiasUnit =>
+        _problem.Loss is Loss.Squared or Loss.Huber ? Math.Sqrt(_problem.Spread(centred: true)) : 1;
 
     private Matrix<double> Mirrored => _factors.MapIndexed((a, _, value) => a < _rows ? value : -value);
 
@@ -46,7 +68,7 @@ internal sealed class DenseModel
     public double LeastCurvature()
     {
         int rank = _model.Rank, width = rank + (_model.Rows.HasBiases ? 1 : 0), size = _factors.RowCount * width;
-        double unit = _problem.Loss is Loss.Squared or Loss.Huber ? Math.Sqrt(_problem.Spread(centred: true)) : 1;
+        double unit = BiasUnit;
         Matrix<double> hessian = CreateMatrix.DenseDiagonal(size, size, p =>
             p % width < rank ? _ridge[p / width, p % width] : _biasRidge[p / width] * unit * unit);
         foreach (var (i, j, score) in Scores(Product, _biases).EnumerateIndexed())
@@ -116,13 +138,34 @@ internal sealed class DenseModel
 
     private double Ridge(int a, int k)
     {
-        SidePrior ridge = Table(a).Side.Prior;
-        Vector<double> weights = a < _rows ? _problem.Weights.Row(a) : _problem.Weights.Column(a - _rows);
         int first = a < _rows ? _rows : 0;
         var variances = Table(first).Side.Prior.Variances;
-        return (ridge.Precision[k] * Math.Pow(weights.Count(weight => weight > 0), ridge.Scaling.Power))
-            + weights.Select((weight, j) => weight * (variances?[Place(first + j, k)] ?? 0)).Sum();
+        return Precision(a, k)
+            + WeightsOf(a).Select((weight, j) => weight * (variances?[Place(first + j, k)] ?? 0)).Sum();
     }
+
+    /// <summary>Here and below, the component after the last is the bias.</summary>
+    private double Precision(int a, int k)
+    {
+        SidePrior prior = Table(a).Side.Prior;
+        int entries = WeightsOf(a).Count(weight => weight > 0);
+        return k == _model.Rank ? prior.BiasPrecision
+            : prior.Precision[k] * Math.Pow(entries, prior.Scaling.Power) * (1 + (prior.Scaling.Slope * entries));
+    }
+
+    private double Unknown(int a, int k) => k < _model.Rank ? _factors[a, k] : _biases[a];
+
+    /// <summary>The intercept, and the coefficients of an id's n partners over √n.</summary>
+    private Matrix<double> PriorMeans() => CreateMatrix.Dense(_factors.RowCount, _model.Rank + 1, (a, k) =>
+    {
+        int first = a < _rows ? _rows : 0;
+        var pattern = Table(first).Side.Prior.Features.Pattern?.Coefficients;
+        int[] partners = [.. WeightsOf(a).Index().Where(at => at.Item > 0).Select(at => Index(first + at.Index))];
+        return (Table(a).Side.Prior.Features.Intercept?[k] ?? 0)
+            + (partners.Sum(partner => pattern?[(partner * (_model.Rank + 1)) + k] ?? 0) / Math.Sqrt(partners.Length));
+    });
+
+    private Vector<double> WeightsOf(int a) => a < _rows ? _problem.Weights.Row(a) : _problem.Weights.Column(a - _rows);
 
     private FactorTable Table(int a) => a < _rows ? _model.Rows : _model.Columns;
 

@@ -38,6 +38,16 @@ public class MatrixFunctionTests
     }
 
     [Fact]
+    public void The_report_counts_the_work_that_the_function_saw()
+    {
+        List<string> calls = [];
+        FitReport report = MatrixFunction.Minimize(Cosh with { Calls = calls }, RankTwo with { Certify = true }).Report;
+        int Count(string kind) => calls.Count(kind.Equals);
+
+        Assert.Equal((Count("value"), Count("Hessian")), (report.Passes, report.HessianProducts));
+    }
+
+    [Fact]
     public void The_checker_passes_right_derivatives_and_catches_each_that_is_a_hundredth_off()
     {
         for (int seed = 0; seed < 50; seed++)
@@ -76,17 +86,28 @@ public class MatrixFunctionTests
     {
         public bool ForgetsColumns { get; init; }
 
+        /// <summary>Told of each value, and of each Hessian product that is taken with the point itself.</summary>
+        public List<string>? Calls { get; init; }
+
         public int Rows => Target.GetLength(0);
 
         public int Columns => Target.GetLength(1);
 
-        public double Value(FactorPair x) => Errors(x).Enumerate().Sum(Loss);
+        public double Value(FactorPair x)
+        {
+            Calls?.Add("value");
+            return Errors(x).Enumerate().Sum(Loss);
+        }
 
         public void AddGradientProducts(FactorPair x, FactorPair by, FactorPair result) =>
             Multiply(Errors(x).Map(Slope), by, result);
 
-        public void AddHessianProducts(FactorPair x, FactorPair direction, FactorPair by, FactorPair result) =>
+        public void AddHessianProducts(FactorPair x, FactorPair direction, FactorPair by, FactorPair result)
+        {
+            if (by.U == x.U)
+                Calls?.Add("Hessian");
             Multiply(Errors(x).Map(Bend).PointwiseMultiply(Draws.Dense(direction.ToMatrix())), by, result);
+        }
 
         private Matrix<double> Errors(FactorPair x) => Draws.Dense(x.ToMatrix()) - Draws.Dense(Target);
 
