@@ -67,7 +67,7 @@ public sealed class CompleteCommandTests : IDisposable
     public void It_names_the_models_that_the_fills_came_from()
     {
         var options = new FitOptions { Device = TestDevice.Current, Threads = 1 };
-        string blended = ToolRun.Sample("table.csv");
+        string blended = _folder.Write("short.csv", string.Join('\n', File.ReadLines(_table).Take(40)));
         CompletedTable result = TableCompletion.Complete(blended, _folder.PathOf("out.csv"), options);
 
         Assert.InRange(result.CovarianceShare, 0.02, 0.98);

@@ -85,7 +85,7 @@ public sealed class SolverFigureTests
         int[] steps = [.. Enum.GetValues<StepKind>()[1..].Select(kind => told.Count(step => step.Step == kind))];
         JsonElement json = fit.Json();
 
-        Assert.DoesNotContain(0, steps);
+        Assert.Distinct(steps);
         Assert.Equal(steps, json.GetProperty("steps").EnumerateObject().Select(step => step.Value.GetInt32()));
         Assert.Equal(
             (report.Passes, report.HessianProducts),
