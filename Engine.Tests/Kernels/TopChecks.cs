@@ -49,9 +49,8 @@ internal static class TopChecks
         ScoreQuery[] asked =
         [
             .. from i in Enumerable.Range(0, queries)
-               let added = i % 3 == 1 ? [] : Some(random, items)
                let excluded = i == 4 ? [.. Enumerable.Range(0, items)] : Some(random, items)
-               select new ScoreQuery(i == 1 ? new double[rank] : Vector(rank), excluded, added, Vector(added.Length)),
+               select new ScoreQuery(i == 1 ? new double[rank] : Vector(rank), excluded),
         ];
         // Room for about eight queries, so that there is more than one batch.
         var scored = new ScoredItems(items, rank, (j, vector) => factors[j].CopyTo(vector), j => biases[j])
@@ -64,9 +63,7 @@ internal static class TopChecks
 
         (double, int)[] Sorted(ScoreQuery query, bool[] denied) => Best(
             from j in Enumerable.Range(0, items).Except(query.Excluded.ToArray())
-            let added = query.AddedItems.Span.IndexOf(j)
             let score = biases[j] + DenseChecks.Sum(rank, k => query.Factors.Span[k] * factors[j][k])
-                + (added < 0 ? 0 : query.AddedAmounts.Span[added])
             where !double.IsNaN(score) && !denied.ElementAtOrDefault(j)
             select (score, j),
             count);

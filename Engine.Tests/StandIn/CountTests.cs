@@ -55,6 +55,7 @@ public class CountTests
     [InlineData("Precondition", true)]
     [InlineData("Row solves", true)]
     [InlineData("Multiply", true)]
+    [InlineData("Top 10", true)]
     public void Loads_that_are_not_vectors_average_at_most_8_sectors(string name, bool warps) =>
         Sandbox.Run((name, warps), static (driver, form) => Assert.All(
             Count<float>(driver, form.name, 32, form.warps).Launches,

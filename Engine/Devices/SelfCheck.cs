@@ -41,13 +41,15 @@ internal static class SelfCheck
         const int Count = 7;
         static double[] Vector(int index) =>
             [.. Enumerable.Range(0, 5).Select(k => (Gaussian.Hash((ulong)index, k) % 7) - 3.0)];
-        static double Score(int query, int item) => (item % 3) + (item == query + 1 ? 99 : 0)
-            + Vector(Columns + query).Zip(Vector(item), (a, b) => a * b).Sum();
+        // The last item is the last to be left out, and would lead every list.
+        static double Bias(int item) => item == Columns - 1 ? 99 : item % 3;
+        static double Score(int query, int item) =>
+            Bias(item) + Vector(Columns + query).Zip(Vector(item), (a, b) => a * b).Sum();
 
-        using IDeviceCatalogue catalogue = open(new(Columns, 5, (item, to) => Vector(item).CopyTo(to), j => j % 3));
+        using IDeviceCatalogue catalogue = open(new(Columns, 5, (item, to) => Vector(item).CopyTo(to), Bias));
         int[] odd = [.. Enumerable.Range(0, Columns / 2).Select(half => (2 * half) + 1)];
-        ScoreQuery[] queries = [.. Enumerable.Range(0, 6).Select(query =>
-            new ScoreQuery(Vector(Columns + query), odd, (int[])[query + 1], (double[])[99]))];
+        ScoreQuery[] queries =
+            [.. Enumerable.Range(0, 6).Select(query => new ScoreQuery(Vector(Columns + query), odd))];
         return catalogue.Search(queries, Count).Index().All(list => list.Item.Select(best => best.Index).SequenceEqual(
             Enumerable.Range(0, Columns).Except(odd).OrderByDescending(item => Score(list.Index, item)).Take(Count)));
     }

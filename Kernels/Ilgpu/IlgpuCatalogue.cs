@@ -102,31 +102,25 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
         Channel.Launch(
             new ScoreKernel<T>(scores, offsets, _uploaded.Value, _heap.Quads(_input.Put(factors)), _items.Rank),
             (long)_quads * groups);
-        Amend(numbers, padded, queries, query => query.AddedItems, (query, i) => query.AddedAmounts.Span[i]);
-        Amend(numbers, padded, queries, query => query.Excluded, (_, _) => double.NegativeInfinity);
+        Exclude(numbers, padded, queries);
         return scores;
     }
 
-    /// <summary>Adds an amount to the scores of some items of each query.</summary>
-    private void Amend(
-        ArrayView<T> scores, int padded, ScoreQuery[] queries, Func<ScoreQuery, ReadOnlyMemory<int>> itemsOf,
-        Func<ScoreQuery, int, double> amount)
+    private void Exclude(ArrayView<T> scores, int padded, ScoreQuery[] queries)
     {
         List<int> places = [];
-        List<T> amounts = [];
         for (int query = 0; query < queries.Length; query++)
         {
-            ReadOnlySpan<int> items = itemsOf(queries[query]).Span;
+            ReadOnlySpan<int> items = queries[query].Excluded.Span;
             for (int i = 0; i < items.Length; i++)
             {
                 ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)items[i], (uint)_items.Count);
                 (int quad, int within) = Math.DivRem(items[i], Quad.Length);
                 places.Add(checked((((quad * padded) + query) * Quad.Length) + within));
-                amounts.Add(T.CreateTruncating(amount(queries[query], i)));
             }
         }
         ArrayView<int> at = _indices.Put(CollectionsMarshal.AsSpan(places));
-        Channel.Launch(new ScatterKernel<T>(scores, at, _input.Put(CollectionsMarshal.AsSpan(amounts))), at.Length);
+        Channel.Launch(new ScatterKernel<T>(scores, at, T.NegativeInfinity), at.Length);
     }
 
     /// <summary>The heaps of items, one place for every query and then the next.</summary>
@@ -159,8 +153,7 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
             T sum = T.CreateTruncating(_items.Bias(item));
             for (int k = 0; k < vector.Length; k++)
                 sum = T.MultiplyAddEstimate(T.CreateTruncating(factors[k]), T.CreateTruncating(vector[k]), sum);
-            int added = query.AddedItems.Span.BinarySearch(item);
-            return double.CreateTruncating(added < 0 ? sum : sum + T.CreateTruncating(query.AddedAmounts.Span[added]));
+            return double.CreateTruncating(sum);
         }
     }
 }

@@ -7,9 +7,9 @@ internal interface IDeviceCatalogue : IDisposable
     const int LongestList = 1024;
 
     /// <summary>
-    /// For each query, the <paramref name="count"/> greatest of bias + query · factors + addition, best first, with the
-    /// lower index winning a tie. A score of −∞ or NaN rules an item out, so a list may be shorter. The sums have the
-    /// bits that <see cref="Catalogue"/> gives them, and the addition comes last.
+    /// For each query, the <paramref name="count"/> greatest of bias + query · factors, best first, with the lower
+    /// index winning a tie. A score of −∞ or NaN rules an item out, so a list may be shorter. The sums have the bits
+    /// that <see cref="Catalogue"/> gives them.
     /// </summary>
     /// <param name="queries">Any number of them; thousands keep a GPU busy.</param>
     /// <param name="count">From 1 to <see cref="LongestList"/>.</param>
@@ -29,8 +29,4 @@ internal sealed record ScoredItems(int Count, int Rank, Catalogue.VectorSource F
 /// <summary>Someone to rank items for.</summary>
 /// <param name="Factors">As many as the items' rank.</param>
 /// <param name="Excluded">Items that are left out.</param>
-/// <param name="AddedItems">Items whose scores gain an amount, in strictly ascending order.</param>
-/// <param name="AddedAmounts">The amount for each of those.</param>
-internal readonly record struct ScoreQuery(
-    ReadOnlyMemory<double> Factors, ReadOnlyMemory<int> Excluded = default, ReadOnlyMemory<int> AddedItems = default,
-    ReadOnlyMemory<double> AddedAmounts = default);
+internal readonly record struct ScoreQuery(ReadOnlyMemory<double> Factors, ReadOnlyMemory<int> Excluded = default);

@@ -44,11 +44,11 @@ internal readonly struct ScoreKernel<T>(
     }
 }
 
-/// <summary>target[place] += amount, for places that all differ.</summary>
-internal readonly struct ScatterKernel<T>(ArrayView<T> target, ArrayView<int> places, ArrayView<T> amounts) : IKernel
+/// <summary>target[place] = value, for some places.</summary>
+internal readonly struct ScatterKernel<T>(ArrayView<T> target, ArrayView<int> places, T value) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public void Run(long item) => target[places[item]] += amounts[item];
+    public void Run(long item) => target[places[item]] = value;
 }
 
 /// <summary>The greatest score in each block. An item is a block and a query.</summary>
@@ -70,10 +70,13 @@ internal readonly struct BlockMaximumKernel<T>(ArrayView<T> maxima, ScoreTable<T
     private static T Greater(T best, T score) => T.IsNaN(score) ? best : T.Max(best, score);
 }
 
-/// <summary>For each query a binary heap, with its worst candidate at the root and index −1 in unused places.</summary>
+/// <summary>For each query a heap, with its worst candidate at the root and index −1 in unused places.</summary>
 internal readonly record struct Heaps<T>(ArrayView<T> Scores, ArrayView<int> Indices, long Queries)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>Threads that part ways in it touch different sectors, so the heap is wide and shallow.</summary>
+    private const int Children = 4;
+
     public void Clear(long query, T least)
     {
         for (long at = query; at < Scores.Length; at += Queries)
@@ -85,33 +88,36 @@ internal readonly record struct Heaps<T>(ArrayView<T> Scores, ArrayView<int> Ind
 
     public void Offer(long query, T score, int index)
     {
-        if (T.IsNaN(score) || !IsWorse(query, score, index))
+        if (!IsWorse(Scores[query], Indices[query], score, index))
             return;
         long at = query;
-        for (long child = query + Queries; child < Scores.Length; child = (2 * at) - query + Queries)
+        for (long first = query + Queries; first < Scores.Length; first = (Children * (at - query)) + query + Queries)
         {
-            if (child + Queries < Scores.Length && IsWorse(child + Queries, Scores[child], Indices[child]))
-                child += Queries;
-            if (!IsWorse(child, score, index))
+            (T worst, int worstIndex, long child) = (Scores[first], Indices[first], first);
+            long end = Math.Min(first + (Children * Queries), Scores.Length);
+            for (long next = first + Queries; next < end; next += Queries)
+            {
+                (T other, int otherIndex) = (Scores[next], Indices[next]);
+                if (IsWorse(other, otherIndex, worst, worstIndex))
+                    (worst, worstIndex, child) = (other, otherIndex, next);
+            }
+            if (!IsWorse(worst, worstIndex, score, index))
                 break;
-            Scores[at] = Scores[child];
-            Indices[at] = Indices[child];
+            Scores[at] = worst;
+            Indices[at] = worstIndex;
             at = child;
         }
         Scores[at] = score;
         Indices[at] = index;
     }
 
-    private bool IsWorse(long at, T score, int index)
-    {
-        T held = Scores[at];
-        return held < score || (held == score && Indices[at] > index);
-    }
+    private static bool IsWorse(T score, int index, T rival, int rivalIndex) =>
+        score < rival || (score == rival && index > rivalIndex);
 }
 
 /// <summary>
-/// The N best items lie in the N blocks with the best maxima, so a thread finds those, and reads only them. An item is
-/// a query.
+/// The N best items lie in the N blocks with the best maxima, so a thread finds those, and reads only them. None is
+/// below the least of those maxima, which keeps most scores away from the heap. An item is a query.
 /// </summary>
 internal readonly struct SelectKernel<T>(
     Heaps<T> items, Heaps<T> blocks, ArrayView<T> maxima, ScoreTable<T> scores, T least) : IKernel
@@ -123,23 +129,30 @@ internal readonly struct SelectKernel<T>(
         items.Clear(item, least);
         for (int block = 0, count = (int)scores.Blocks; block < count; block++)
             blocks.Offer(item, maxima[(block * scores.Queries) + item], block);
+        T floor = blocks.Scores[item];
         for (long at = item; at < blocks.Indices.Length; at += scores.Queries)
         {
             if (blocks.Indices[at] >= 0)
-                Search(item, blocks.Indices[at]);
+                Search(item, blocks.Indices[at], floor);
         }
     }
 
-    private void Search(long query, long block)
+    private void Search(long query, long block, T floor)
     {
         for (long quad = block * scores.BlockLength, end = scores.End(block); quad < end; quad++)
         {
             Quad<T> four = scores.At(quad, query);
             int first = (int)quad * Quad.Length;
-            items.Offer(query, four.X, first);
-            items.Offer(query, four.Y, first + 1);
-            items.Offer(query, four.Z, first + 2);
-            items.Offer(query, four.W, first + 3);
+            Offer(query, four.X, first, floor);
+            Offer(query, four.Y, first + 1, floor);
+            Offer(query, four.Z, first + 2, floor);
+            Offer(query, four.W, first + 3, floor);
         }
+    }
+
+    private void Offer(long query, T score, int index, T floor)
+    {
+        if (!T.IsNaN(score) && score >= floor)
+            items.Offer(query, score, index);
     }
 }
