@@ -67,7 +67,7 @@ internal static class Tool
         OperationCanceledException => (ExitStatus.Interrupted, null),
         OutOfMemoryException => (ExitStatus.Failed, "The machine ran out of memory. A lower rank needs less."),
         _ when Terminal.IsClosedPipe(error) => (ExitStatus.Done, null),
-        IOException or UnauthorizedAccessException => (ExitStatus.Failed, error.Message),
+        IOException or DeviceException or UnauthorizedAccessException => (ExitStatus.Failed, error.Message),
         _ => (ExitStatus.Failed, $"{error.Message} ({error.GetType().Name})"),
     };
 }

@@ -9,7 +9,7 @@ namespace GpuSaddle.Cli.Commands;
 internal sealed class EvaluateCommand : ToolCommand
 {
     private readonly Argument<string> _model, _test;
-    private readonly Option<string> _top, _relevantFrom;
+    private readonly Option<string> _top, _relevantFrom, _device;
     private readonly Option<bool> _noClip, _json;
     private readonly ReadFlags _readFlags;
 
@@ -21,6 +21,8 @@ internal sealed class EvaluateCommand : ToolCommand
         _top.Description += " 0 skips the ranking metrics.";
         _relevantFrom = this.AddFlag("--relevant-from", "X", "Only test values of X or more count as hits in a list.");
         _noClip = AddNoClipSwitch();
+        _device = this.AddFlag(
+            "--device", ListFlags.DeviceChoices, "Where the lists are scored. Every device gives the same figures.");
         _json = AddJsonSwitch();
         _readFlags = new ReadFlags(this);
     }
@@ -31,13 +33,20 @@ internal sealed class EvaluateCommand : ToolCommand
     {
         int top = parsed.Given(_top)?.Integer() ?? DefaultTop;
         if (top == 0)
-            parsed.Refuse("has no effect with --top 0", _relevantFrom);
-        double? relevantFrom = parsed.Given(_relevantFrom)?.Number();
+            parsed.Refuse("has no effect with --top 0", _relevantFrom, _device);
+        var options = new EvaluateOptions
+        {
+            Top = top,
+            RelevantFrom = parsed.Given(_relevantFrom)?.Number(),
+            Clip = !parsed.Has(_noClip),
+            Device = parsed.GetValue(_device) is { } device ? ComputeDevice.Parse(device) : ComputeDevice.Auto,
+        };
         Paths.Check([parsed.GetValue(_model), parsed.GetValue(_test)]);
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
-        Observations test = Reading.Observations(parsed.GetRequiredValue(_test), _readFlags.Read(parsed), terminal);
+        Observations test =
+            Reading.Observations(parsed.GetRequiredValue(_test), _readFlags.Read(parsed, model), terminal);
 
-        Evaluation scores = model.Evaluate(test, top, relevantFrom, clip: !parsed.Has(_noClip));
+        Evaluation scores = model.Evaluate(test, options);
         terminal.Warn(scores.Warnings);
         if (parsed.Has(_json))
             terminal.PrintJson(json => scores.WriteJson(json, name: null));

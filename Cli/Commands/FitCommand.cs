@@ -66,6 +66,8 @@ internal sealed class FitCommand : ToolCommand
 
         Evaluation? scores = test is null ? null : fit.Model.EvaluateBriefly(test, DefaultTop);
         Tell(parsed, terminal, dataName, outcome with { Test = scores });
+        if (fit.Report.Status == FitStatus.DeviceFailed)
+            return ExitStatus.Failed;
         return fit.Report.Status == FitStatus.Cancelled || terminal.Interrupts.Defer().IsCancellationRequested
             ? ExitStatus.Interrupted
             : ExitStatus.Done;
@@ -143,7 +145,7 @@ internal sealed class FitCommand : ToolCommand
         (Observations train, Observations? test) = HoldOut(parsed, site, data, options.Seed);
         terminal.Warn(test?.Source.Warnings.Except(data.Source.Warnings) ?? []);
         if (parsed.GetValue(_test) is { } path && site.IsFirst)
-            test = Reading.Observations(path, reading with { IsTestFile = true }, terminal);
+            test = Reading.Observations(path, reading.ForTestOf(data.Source), terminal);
         return (HalfLife(parsed) is { } halfLife ? site.WithHalfLife(train, halfLife) : train, test);
     }
 

@@ -1,11 +1,13 @@
+using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
 
 /// <summary>Writes ranked lists as CSV, and counts those that fell back on the most popular items.</summary>
+/// <param name="terminal">Where a list's warnings go.</param>
 /// <param name="names">Gives the column name, and names the reasons; null for neither.</param>
 /// <param name="explains">Whether there is a column because.</param>
-internal sealed class ListWriter(NameTable? names, bool explains)
+internal sealed class ListWriter(Terminal terminal, NameTable? names, bool explains)
 {
     private string? _firstFallback;
     private long _fallbacks;
@@ -26,6 +28,7 @@ internal sealed class ListWriter(NameTable? names, bool explains)
     /// </summary>
     public void Write(CsvWriter csv, string owner, IReadOnlyList<ScoredId> list)
     {
+        terminal.Warn((list as Recommendations)?.Warnings ?? []);
         if (list is Recommendations { IsFallback: true })
             (_firstFallback, _fallbacks) = (_firstFallback ?? owner, _fallbacks + 1);
         IReadOnlyList<Explanation>? explanations = explains ? (list as Recommendations)?.Explain() : null;

@@ -42,7 +42,8 @@ internal sealed class PredictCommand : ToolCommand
         if (level is not null)
             model.Uncertainty.Require(level.Value);
         var (users, items) = Newcomers(parsed, model, terminal);
-        using var pairs = new PairReader(InputFile.Of(parsed.GetRequiredValue(_pairs)), _readFlags.Read(parsed));
+        using var pairs =
+            new PairReader(InputFile.Of(parsed.GetRequiredValue(_pairs)), _readFlags.Read(parsed, model));
         var unknown = new UnknownIds(model);
         bool clip = !parsed.Has(_noClip);
         string[] known = Given.Choices<KnownIds>();
@@ -80,7 +81,7 @@ internal sealed class PredictCommand : ToolCommand
     private (Dictionary<string, FoldedIn> Users, Dictionary<string, FoldedIn> Items) Newcomers(
         ParseResult parsed, Model model, Terminal terminal)
     {
-        ReadOptions reading = _readFlags.Read(parsed) with { Columns = null };
+        ReadOptions reading = _readFlags.Read(parsed, model) with { Columns = null };
         IEnumerable<FoldedIn> items = _newItems.Read(parsed, reading, terminal) is { } table
             ? NewUserFlags.Told(model.FoldInItems(null, table), terminal).Where(item => model.Columns.Find(item.Id) < 0)
             : [];

@@ -47,6 +47,8 @@ internal sealed class RecommendCommand : ToolCommand
             parsed.Refuse("applies only to --history",
                 _readFlags.Options.Where(option => option != _readFlags.Encoding || !parsed.Has(_names.Option)));
         }
+        if (!parsed.Has(_all) && !parsed.Has(_users))
+            parsed.Refuse("applies only to --all and --users", _flags.Device);
         int top = parsed.Given(_top)?.Count() ?? DefaultTop;
         Option<string>[] files = [.. _newUsers.Options, .. _flags.Files, _users, _names.Option];
         Paths.Check([parsed.GetValue(_model), .. files.Select(parsed.GetValue)], _csv.Path(parsed));
@@ -60,9 +62,9 @@ internal sealed class RecommendCommand : ToolCommand
         if (!model.HasSeenItems && !options.IncludeSeen && !areNew)
             terminal.Warn("The model was fitted with --no-seen, so its lists may hold seen items.");
 
-        ReadOptions reading = _readFlags.Read(parsed);
+        ReadOptions reading = _readFlags.Read(parsed, model);
         NameTable? names = _names.Read(parsed, reading, terminal, model.Columns.Side.Ids);
-        var writer = new ListWriter(names, explains: parsed.Has(_explain));
+        var writer = new ListWriter(terminal, names, explains: parsed.Has(_explain));
         _csv.Write(parsed, terminal, writer.Header("row", "column"), Lists(),
             (csv, list) => writer.Write(csv, list.Id, list));
         terminal.Warn(writer.FallbackWarning(areNew ? "No known item in the history of" : "Unknown user"));

@@ -40,6 +40,8 @@ internal sealed class SimilarCommand : ToolCommand
         string? user = parsed.GetValue(_user);
         if (user is not null)
             parsed.Refuse("applies to lists of items, and not to --user", _flags.Options);
+        if (!parsed.Has(_all))
+            parsed.Refuse("applies only to --all", _flags.Device);
         int top = parsed.Given(_top)?.Count() ?? DefaultTop;
         Paths.Check(
             [parsed.GetValue(_model), .. _flags.Files.Append(_names.Option).Select(parsed.GetValue)],
@@ -50,7 +52,7 @@ internal sealed class SimilarCommand : ToolCommand
         terminal.Warn(model.StatusWarning);
         options = _flags.Prepare(options, model, terminal);
         FactorTable side = user is null ? model.Columns : model.Rows;
-        var writer = new ListWriter(_names.Read(parsed, new(), terminal, side.Side.Ids), explains: false);
+        var writer = new ListWriter(terminal, _names.Read(parsed, new(), terminal, side.Side.Ids), explains: false);
 
         if (user is not null)
         {

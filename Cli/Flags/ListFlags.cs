@@ -7,6 +7,8 @@ namespace GpuSaddle.Cli.Flags;
 /// <summary>The options that say which items a list may hold, and where a batch of lists is worked out.</summary>
 internal sealed class ListFlags : FlagSet<RecommendOptions>
 {
+    public const string DeviceChoices = "auto|cpu|cuda[:N]|opencl[:N]|ilgpu-cpu";
+
     private readonly Option<string> _allow, _deny;
 
     /// <param name="command">The command that makes lists.</param>
@@ -22,7 +24,11 @@ internal sealed class ListFlags : FlagSet<RecommendOptions>
             (o, given) => o with { MinCount = given.Integer() });
         Value("--threads", "N", "Threads for a batch. By default, one for each processor.",
             (o, given) => o with { Threads = given.Count() });
+        Device = Value("--device", DeviceChoices, "Where a batch is scored. Every device gives the same lists.",
+            (o, given) => o with { Device = ComputeDevice.Parse(given.Text) });
     }
+
+    public Option<string> Device { get; }
 
     /// <summary>The options that name a file.</summary>
     public Option<string>[] Files => [_allow, _deny];

@@ -45,6 +45,10 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
 
     public Option<string> Encoding { get; }
 
+    /// <summary>The options for a file that this model will score.</summary>
+    public ReadOptions Read(ParseResult parsed, Model model) =>
+        Read(parsed) with { PreferredColumns = model.ColumnNames };
+
     /// <summary>For a command that reads a table.</summary>
     public void AddRowLabels() => Either(
         "--row-labels", "A table's first column labels the rows.", "--no-row-labels", "A table's first column is data.",

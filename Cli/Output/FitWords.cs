@@ -50,6 +50,7 @@ internal static class FitWords
         FitStatus.Converged => "converged",
         FitStatus.PassLimit => "stopped at the pass limit",
         FitStatus.TimeLimit => "stopped at the time limit",
+        FitStatus.DeviceFailed => "stopped when its device failed",
         FitStatus.Stalled when report.Certificate.Kind == CertificateKind.None => "stalled short of the tolerance",
         FitStatus.Stalled => "stalled",
         _ => "interrupted",

@@ -108,7 +108,7 @@ public class ColumnTests
     public void The_names_that_a_read_used_choose_the_columns_of_later_files()
     {
         var names = Read("x,what,who,much\n0,b,a,4\n", new() { Columns = "3,2,4" }).Source.ColumnNames;
-        var later = new ReadOptions { RememberedColumns = names };
+        var later = new ReadOptions { PreferredColumns = names };
         Assert.Equal(["who", "what", "much"], names);
         Assert.Null(Read("a,b,4").Source.ColumnNames);
 
@@ -116,7 +116,7 @@ public class ColumnTests
         Assert.Equal("a b 2", Read("what,who,rating\nb,a,2\n", later).Show());
         Assert.Equal("z y 2", Read("user,item,rating\nz,y,2\n", later).Show());
         Assert.Equal("b a 1", Read("what,who,much\nb,a,4\n", later with { Columns = "1,2" }).Show());
-        Assert.Equal("a b 1", Read("what,who,rating\nb,a,2\n", new() { RememberedColumns = ["who", "what"] }).Show());
+        Assert.Equal("a b 1", Read("what,who,rating\nb,a,2\n", new() { PreferredColumns = ["who", "what"] }).Show());
         using var pairs = new PairReader(InputOf("key,what,who\nk,Comic 1,a\nl,Comic 2,a\n"), later);
         Assert.Equal([("a", "Comic 1"), ("a", "Comic 2")], pairs.Read());
     }

@@ -23,6 +23,7 @@ public partial class JsonTests
         Survives(WithEverythingSet<FitOptions>());
         Survives(WithEverythingSet<ReadOptions>());
         Survives(WithEverythingSet<RecommendOptions>());
+        Survives(WithEverythingSet<EvaluateOptions>());
         Survives(new ReadOptions { Missing = [], Values = new Dictionary<string, double>(), Separator = " " });
     }
 
@@ -136,6 +137,7 @@ public partial class JsonTests
     [JsonSerializable(typeof(FitOptions))]
     [JsonSerializable(typeof(ReadOptions))]
     [JsonSerializable(typeof(RecommendOptions))]
+    [JsonSerializable(typeof(EvaluateOptions))]
     [JsonSerializable(typeof(FitReport))]
     [JsonSerializable(typeof(Evaluation))]
     [JsonSerializable(typeof(SourceSummary))]

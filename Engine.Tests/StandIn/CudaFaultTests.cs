@@ -72,6 +72,20 @@ public class CudaFaultTests
     }
 
     [SkippableFact]
+    public void The_tool_saves_the_fit_of_a_named_card_that_times_out_and_fails()
+    {
+        using var folder = new TempFolder();
+        string model = folder.PathOf("model.npz"), data = folder.Write("data.csv",
+            string.Join('\n', File.ReadLines(ToolRun.Sample("ratings.csv")).Take(200)));
+
+        // The self-check makes a few hundred launches first.
+        ToolRun run = Tool("cuLaunchKernel 600 702", $"fit '{data}' -o '{model}' --rank 2 --device cuda");
+
+        Assert.Equal((1, FitStatus.DeviceFailed), (run.Status, Model.Load(model).Status));
+        Assert.Contains("The device cuda:0 failed: the launch timed out", run.Messages);
+    }
+
+    [SkippableFact]
     public void A_driver_that_only_finds_no_card_is_not_listed() =>
         Assert.DoesNotContain("cuda", Tool("cuInit 0 100", "devices").Succeeded().Output);
 

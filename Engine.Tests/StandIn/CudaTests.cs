@@ -26,6 +26,10 @@ public class CudaTests
         TopChecks.AgainstCpu<float>(IlgpuDevice.For(Card.Sound), items: 2001, rank: 32, queries: 70, count: 10));
 
     [SkippableFact]
+    public void A_models_lists_equal_those_of_the_CPU() =>
+        Sandbox.Run(static _ => DeviceListTests.AssertSameAsCpu(IlgpuDevice.For(Card.Sound), inSingle: true));
+
+    [SkippableFact]
     public void The_card_is_found_passes_its_self_check_and_fits_as_the_CPU_does() => Sandbox.Run(static _ =>
     {
         DeviceFitTests.AssertSameAsCpu(new() { Rank = 2 }, 2e-2, ComputeDevice.Parse("cuda:0"));

@@ -79,17 +79,17 @@ public sealed record ReadOptions
     /// <summary>How many threads read; all cores when null. The result does not depend on it.</summary>
     public int? Threads { get; init; }
 
+    /// <summary>
+    /// Header names for the row, the column and perhaps the value, such as a model's <c>ColumnNames</c>. They are used
+    /// where <see cref="Columns"/> is null and the header has them; otherwise the columns are found as usual.
+    /// </summary>
+    public IReadOnlyList<string>? PreferredColumns { get; init; }
+
     /// <summary>Lets a test file do without the weights and the times that are named for training.</summary>
     internal bool IsTestFile { get; init; }
 
     /// <summary>Marks cells that are only scored or folded in, among which no id need repeat.</summary>
     internal bool IsForScoring { get; init; }
-
-    /// <summary>
-    /// The <see cref="SourceSummary.ColumnNames"/> of a model's training data. They are used where
-    /// <see cref="Columns"/> is null and the header has them.
-    /// </summary>
-    internal IReadOnlyList<string>? RememberedColumns { get; init; }
 
     /// <summary>Keeps one process's share of the rows, which may be empty. Every column id is still numbered.</summary>
     internal RowFilter? KeepRow { get; init; }
@@ -103,4 +103,8 @@ public sealed record ReadOptions
         >= 1 => Threads.Value,
         _ => throw new InputException("The number of threads must be at least 1."),
     };
+
+    /// <summary>The options for the test file of data that was read with these.</summary>
+    internal ReadOptions ForTestOf(SourceSummary training) =>
+        this with { IsTestFile = true, PreferredColumns = training.ColumnNames };
 }

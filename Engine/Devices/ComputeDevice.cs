@@ -5,7 +5,7 @@ using ILGPU.Runtime;
 
 namespace GpuSaddle;
 
-/// <summary>Where a fit runs.</summary>
+/// <summary>Where a fit runs, or a batch of lists is scored.</summary>
 [TypeConverter(typeof(OptionText.Converter))]
 public sealed record ComputeDevice
 {
@@ -23,9 +23,15 @@ public sealed record ComputeDevice
     /// <summary>Whether the choice is left to us, so that a fit may move to the CPU if its GPU fails.</summary>
     internal bool IsAuto => Kind == Auto.Kind;
 
+    /// <summary>Whether work may be done on the CPU, with a warning, where a GPU cannot do it.</summary>
+    internal bool MayUseCpu => IsAuto || IsPreference || Kind == DeviceKinds.Cpu;
+
+    /// <summary>Whether the device is named by us and not by the user.</summary>
+    internal bool IsPreference { get; private init; }
+
     internal int? Number { get; }
 
-    internal LentAccelerator? Lent { get; }
+    internal LentAccelerator? Lent { get; private init; }
 
     /// <summary>Reads <c>auto</c>, <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or <c>ilgpu-cpu</c>.</summary>
     /// <exception cref="InputException">
@@ -62,6 +68,10 @@ public sealed record ComputeDevice
 
     /// <summary>The name that <see cref="Parse"/> reads.</summary>
     public override string ToString() => Number is null ? Kind : $"{Kind}:{Number}";
+
+    /// <summary>For further work of any size: the back end that this choice led to, or failing that the CPU.</summary>
+    internal ComputeDevice Preferring(string backend) =>
+        backend == DeviceKinds.Cpu ? Cpu : Parse(backend) with { Lent = Lent, IsPreference = true };
 
     /// <summary><see cref="Auto"/> as if this were the only GPU, and every problem were worth it.</summary>
     internal static ComputeDevice AutoWith(Accelerator accelerator) => new(Auto.Kind, lent: new(accelerator));

@@ -65,6 +65,8 @@ internal static class DeviceSelector
                 device.Lent is { } lent ? [lent.Find()] : Gpus(find ?? DeviceCatalog.Gpus, work.LocalRank), work, warn);
         }
         Candidate named = device.Lent?.Find() ?? Named(device, work, (find ?? DeviceCatalog.OfKind)(device.Kind));
+        if (device.IsPreference)
+            return FirstUsable<T>([named], work, warn);
         return named.Refuse<T>(work) is { } reason
             ? throw new InputException($"The device {named.Info.Name} cannot be used. {reason}")
             : named;

@@ -1,8 +1,10 @@
 using System.Numerics;
 using GpuSaddle.Data;
+using GpuSaddle.Devices;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
@@ -13,13 +15,39 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
     private readonly FitOptions _options = context.Options;
     private readonly long _rows = (long)context.Team.Sum(cells.Pattern.Rows);
     private readonly Checkpoints _checkpoints = new(context, cells.Data);
+    private readonly Snapshots _snapshots = new(context.Budget);
 
     /// <summary>The first process of the team gets the whole result, and the others get null.</summary>
     public FitResult? Run()
     {
         Checkpoint? resumed = _checkpoints.Open();
         int rank = resumed?.Model.Rank ?? context.RankFor(_rows, cells.Pattern.Columns);
-        using IBackend<T> backend = OpenDevice(rank);
+        try
+        {
+            return Run(_options.Device, resumed, rank);
+        }
+        catch (DeviceFaultException fault) when (context.Team.Size > 1)
+        {
+            throw new DeviceException($"{fault.Message} A fit that processes share cannot go on without it, because "
+                + "all must use one kind of device. Start it again, from its checkpoint if it has one.", fault);
+        }
+        catch (DeviceFaultException fault) when (_options.Device.IsAuto)
+        {
+            string origin = _snapshots.Last is { } last ? $"from pass {last.Report.Passes}" : "from its start";
+            context.Warnings.Add($"{fault.Message} The fit went on {origin} on the CPU.");
+            context.Budget.Reserved = 0;
+            resumed = _snapshots.Last?.State ?? resumed;
+            return Run(ComputeDevice.Cpu, resumed, resumed?.Model.Rank ?? rank);
+        }
+        catch (DeviceFaultException fault)
+        {
+            return Salvage(fault);
+        }
+    }
+
+    private FitResult? Run(ComputeDevice device, Checkpoint? resumed, int rank)
+    {
+        using IBackend<T> backend = OpenDevice(device, rank);
         using var term = new CellTerm<T>(backend, context.Team, cells);
         using var state = new CompletionState<T>(context, term, rank, resumed?.Model ?? _options.WarmStart?.Parts);
         Goals.Check(state);
@@ -27,8 +55,25 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
 
         ISchedule schedule = Schedules.Choose(state, resumed?.Progress ?? []);
         Checkpoint Now() => new(state.ToModel(seen: null), schedule.Progress);
-        state.Log.Recorded = () => _checkpoints.WriteIfDue(Now);
-        var (outcome, certificate) = Certification.Of(state, schedule.Run());
+        bool takesSnapshots = backend.Name != DeviceKinds.Cpu && context.Team.Size == 1;
+        Checkpoint Snapshot()
+        {
+            Checkpoint now = Now();
+            if (takesSnapshots)
+                _snapshots.Keep(now, Reports.Of(state, new(FitStatus.DeviceFailed, default, default), new()));
+            return now;
+        }
+
+        state.Log.Recorded = () =>
+        {
+            _checkpoints.WriteIfDue(Snapshot);
+            if (takesSnapshots && _snapshots.IsDue)
+                Snapshot();
+        };
+        Outcome solved = schedule.Run();
+        if (takesSnapshots)
+            Snapshot();
+        var (outcome, certificate) = Certification.Of(state, solved);
         state.Space.Trim();
         _checkpoints.Write(Now);
 
@@ -51,7 +96,20 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         });
     }
 
-    private IBackend<T> OpenDevice(int rank)
+    /// <summary>The last snapshot as a result, which lacks what only a finished fit adds.</summary>
+    private FitResult Salvage(DeviceFaultException fault)
+    {
+        if (_snapshots.Last is not var (state, report))
+            throw new DeviceException($"{fault.Message} The fit had not begun, so nothing was kept.", fault);
+        _checkpoints.Write(() => state);
+        context.Warnings.Add($"{fault.Message} The model is the fit as it stood at pass {report.Passes}.");
+        ModelParts model = FitNotes.Annotate(state.Model, cells, report.Status, context.Team);
+        if (_options.KeepSeenItems)
+            model = model with { Seen = cells.Pattern, SeenValues = SeenValues.Of(cells.Data, context.Team) };
+        return new(new(model), report with { Warnings = [.. context.Warnings], Elapsed = context.Budget.Elapsed });
+    }
+
+    private IBackend<T> OpenDevice(ComputeDevice device, int rank)
     {
         SparsePattern pattern = cells.Pattern;
         long longerSide = Math.Max(_rows, pattern.Columns);
@@ -68,6 +126,6 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         long entries = (long)context.Team.Max(pattern.Entries);
         return context.OpenDevice<T>(new(
             pattern.Rows, pattern.Columns, entries, rank, FitPlan.Vectors, entryArrays, rowGrams,
-            context.Team.LocalIndex));
+            context.Team.LocalIndex), device);
     }
 }

@@ -23,6 +23,9 @@ internal sealed class FitContext(
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>Where the fit's own top lists are scored: beside its factors.</summary>
+    public ComputeDevice ListDevice { get; private set; } = ComputeDevice.Cpu;
+
     /// <summary>The fit's one log, which takes the units that it is first given.</summary>
     public IterationLog StartLog(Units units) => _log ??= new(Budget, units, progress);
 
@@ -45,13 +48,16 @@ internal sealed class FitContext(
         return Math.Min(widens ? Math.Min(wanted, FitPlan.DefaultRank) : wanted, most);
     }
 
-    public IBackend<T> OpenDevice<T>(Workload workload) where T : unmanaged, IFloatingPointIeee754<T>
+    /// <summary>Opens the device that the options ask for, unless another is given.</summary>
+    public IBackend<T> OpenDevice<T>(Workload workload, ComputeDevice? device = null)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         int threads = Options.Threads ?? Environment.ProcessorCount;
-        IBackend<T> backend = DeviceSelector.Open<T>(Options.Device, workload, threads, Warnings.Add);
+        IBackend<T> backend = DeviceSelector.Open<T>(device ?? Options.Device, workload, threads, Warnings.Add);
         try
         {
             team.RequireOneKind(backend);
+            ListDevice = Options.Device.Preferring(backend.Name);
             return backend;
         }
         catch

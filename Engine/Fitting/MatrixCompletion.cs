@@ -12,6 +12,7 @@ public static class MatrixCompletion
     /// <param name="progress">Told of each iteration, on the calling thread.</param>
     /// <param name="cancellationToken">Ends the fit early. It then returns its work so far, and does not throw.</param>
     /// <exception cref="InputException">The options, the data or the device cannot be used.</exception>
+    /// <exception cref="DeviceException">A named device failed before the first iteration.</exception>
     public static FitResult Fit(
         Observations observations, FitOptions? options = null, IProgress<Iteration>? progress = null,
         CancellationToken cancellationToken = default)

@@ -14,8 +14,11 @@ internal sealed class Evaluator(Model model, Observations test)
     /// <summary>Where more users have a relevant item, this many are ranked, drawn by their ids.</summary>
     public int MostRankedUsers { get; init; } = int.MaxValue;
 
-    /// <summary>Threads for the ranking. Null means one for each processor.</summary>
-    public int? Threads { get; init; }
+    /// <summary>The threads and the device for the ranking.</summary>
+    public RecommendOptions Lists { get; init; } = new() { Device = ComputeDevice.Cpu };
+
+    /// <summary>What the ranking so far had to say of its device.</summary>
+    public List<string> DeviceWarnings { get; } = [];
 
     public Evaluation Evaluate(int top, double? relevantFrom, bool clip, CancellationToken token)
     {
@@ -49,6 +52,7 @@ internal sealed class Evaluator(Model model, Observations test)
             ranking is null || model.HasSeenItems ? null : "The model does not hold its seen items, so they crowd the "
                 + "top lists.",
             Array.Find(comparisons, comparison => comparison.Verdict == Verdict.Worse)?.Warning(_loss.Kind),
+            .. DeviceWarnings,
         ];
         return new()
         {
@@ -75,7 +79,7 @@ internal sealed class Evaluator(Model model, Observations test)
     public double[] Ndcgs(int top)
     {
         var sums = new RankingSums(top);
-        return [.. Lists(RankedUsers(relevantFrom: null), top, byPopularity: false, CancellationToken.None)
+        return [.. Rank(RankedUsers(relevantFrom: null), top, byPopularity: false, CancellationToken.None)
             .Select(list => sums.Add(list.Items, [.. Relevant(list.Row, relevantFrom: null)]))];
     }
 
@@ -142,7 +146,7 @@ internal sealed class Evaluator(Model model, Observations test)
         if (isSample)
             users = [.. users.OrderBy(row => StableHash.Of(test.Rows[row])).Take(MostRankedUsers)];
         var sums = new RankingSums(top);
-        double[] shortfalls = [.. Lists(users, top, byPopularity, token)
+        double[] shortfalls = [.. Rank(users, top, byPopularity, token)
             .Select(list => 1 - sums.Add(list.Items, [.. Relevant(list.Row, relevantFrom)]))];
         return sums.Means() is { } means
             ? new(means with { IsSample = isSample }, $"NDCG@{top}", means.Ndcg, shortfalls)
@@ -152,14 +156,17 @@ internal sealed class Evaluator(Model model, Observations test)
     private int[] RankedUsers(double? relevantFrom) =>
         [.. Enumerable.Range(0, _rows.Length).Where(row => _rows[row] >= 0 && Relevant(row, relevantFrom).Any())];
 
-    private IEnumerable<(int Row, IEnumerable<int> Items)> Lists(
+    private IEnumerable<(int Row, IEnumerable<int> Items)> Rank(
         int[] users, int top, bool byPopularity, CancellationToken token)
     {
         IEnumerable<Query> queries = users.Select(row => byPopularity
             ? new Query(test.Rows[row], null, 0, model.SeenBy(_rows[row]))
             : model.QueryOf(test.Rows[row], _rows[row]));
-        return users.Zip(model.Columns.Ranker.Rank(queries, top, _loss.Predict, new() { Threads = Threads }, token)
-            .Select(list => list.Ranked.Select(entry => entry.Index)));
+        foreach (var (row, list) in users.Zip(model.Columns.Ranker.Rank(queries, top, _loss.Predict, Lists, token)))
+        {
+            DeviceWarnings.AddRange(list.Warnings);
+            yield return (row, list.Ranked.Select(entry => entry.Index));
+        }
     }
 
     private IEnumerable<int> Relevant(int row, double? relevantFrom) => Entry.InRow(test, row)

@@ -52,6 +52,12 @@ public sealed partial class Model
     /// <summary>Why the model's fit ended; null for a file that does not say, such as one of release 1.0.</summary>
     public FitStatus? Status => Parts.Status;
 
+    /// <summary>
+    /// The names that the training file's header gave the row, the column and any value; null if it had none. As
+    /// <see cref="ReadOptions.PreferredColumns"/> they find the same columns in a file that is to be scored.
+    /// </summary>
+    public IReadOnlyList<string>? ColumnNames => Parts.ColumnNames?.ToArray();
+
     internal ModelParts Parts { get; }
 
     /// <summary>What to tell whoever uses a model whose fit did not run to its end; otherwise null.</summary>
@@ -60,6 +66,7 @@ public sealed partial class Model
         FitStatus.Cancelled => Unfinished("was interrupted", "let it finish"),
         FitStatus.PassLimit => Unfinished("stopped at the pass limit", "allow more passes"),
         FitStatus.TimeLimit => Unfinished("stopped at the time limit", "allow more time"),
+        FitStatus.DeviceFailed => Unfinished("was cut short when its device failed", "use another device"),
         _ => null,
     };
 
@@ -88,9 +95,22 @@ public sealed partial class Model
     public Evaluation Evaluate(
         Observations test, int top = 10, double? relevantFrom = null, bool clip = true,
         CancellationToken cancellationToken = default) =>
-        new Evaluator(this, AsInTraining(test)).Evaluate(top, relevantFrom, clip, cancellationToken);
+        Evaluate(test, new() { Top = top, RelevantFrom = relevantFrom, Clip = clip }, cancellationToken);
 
-    /// <summary><see cref="Evaluate"/>, but ranking only a sample of the users where all would take long.</summary>
+    /// <summary>Scores the model on held-out observations, with a choice of device for the lists.</summary>
+    /// <exception cref="DeviceException">A named device failed.</exception>
+    public Evaluation Evaluate(Observations test, EvaluateOptions options, CancellationToken cancellationToken)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        return new Evaluator(this, AsInTraining(test)) { Lists = new() { Device = options.Device } }
+            .Evaluate(options.Top, options.RelevantFrom, options.Clip, cancellationToken);
+    }
+
+    /// <inheritdoc cref="Evaluate(Observations, EvaluateOptions, CancellationToken)"/>
+    public Evaluation Evaluate(Observations test, EvaluateOptions options) =>
+        Evaluate(test, options, CancellationToken.None);
+
+    /// <summary>An evaluation on the CPU that ranks only a sample of the users where all would take long.</summary>
     internal Evaluation EvaluateBriefly(Observations test, int top)
     {
         double users = Math.Clamp(BriefWork / Columns.Count / (Rank + 1), FewestBriefUsers, MostBriefUsers);

@@ -35,9 +35,8 @@ internal sealed class Ranker
     /// <param name="options">Which candidates are eligible.</param>
     public Recommendations Rank(Query query, int count, Func<double, double> valueOf, RecommendOptions? options)
     {
-        var result = new Recommendations[1];
-        RankTile([query], Prepare(count, valueOf, options ?? RecommendOptions.Default), result);
-        return result[0];
+        Request request = Prepare(count, valueOf, options ?? RecommendOptions.Default);
+        return Finish(query, query.Factors is null ? [] : Leaders([query], request)[0], request);
     }
 
     /// <summary>Checks the request at once, and then streams results in the order of the queries.</summary>
@@ -46,21 +45,9 @@ internal sealed class Ranker
         CancellationToken token)
     {
         options ??= RecommendOptions.Default;
-        Request request = Prepare(count, valueOf, options);
         int threads = Math.Min(options.Threads ?? int.MaxValue, Environment.ProcessorCount);
-        int wave = Math.Clamp(WaveNumbers / (request.Count + _candidates.Rank), 1, WaveQueries);
-        int tile = Math.Clamp(wave / threads, 1, TileQueries);
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = token };
-        return queries.Chunk(wave).SelectMany(batch =>
-        {
-            var results = new Recommendations[batch.Length];
-            Parallel.For(0, (batch.Length + tile - 1) / tile, parallel, part =>
-            {
-                int first = part * tile;
-                RankTile(batch[first..Math.Min(first + tile, batch.Length)], request, results.AsSpan(first));
-            });
-            return results;
-        });
+        return Stream(queries, Prepare(count, valueOf, options), options.Device,
+            new() { MaxDegreeOfParallelism = threads, CancellationToken = token });
     }
 
     /// <summary>Orders by score, greatest first, and then by index.</summary>
@@ -74,34 +61,56 @@ internal sealed class Ranker
         return new(most, valueOf, options.IncludeSeen, new(_candidates, options));
     }
 
-    private void RankTile(Query[] queries, Request request, Span<Recommendations> results)
+    private IEnumerable<Recommendations> Stream(
+        IEnumerable<Query> queries, Request request, ComputeDevice device, ParallelOptions parallel)
     {
-        Shortlist[] leaders = Leaders(Array.FindAll(queries, query => query.Factors is not null), request);
-        for (int index = 0, next = 0; index < queries.Length; index++)
+        int size = Math.Clamp(WaveNumbers / (request.Count + _candidates.Rank), 1, WaveQueries);
+        int tile = Math.Clamp(size / parallel.MaxDegreeOfParallelism, 1, TileQueries);
+        int expected = queries.TryGetNonEnumeratedCount(out int all) ? all : size;
+        using var search = new DeviceSearch(_candidates, request.Filter, request.Count, device, expected);
+        foreach (Query[] wave in queries.Chunk(size))
         {
-            Query query = queries[index];
-            results[index] = new(query, _candidates,
-                query.Factors is null ? Popular(query, request) : Order(query, [.. leaders[next++].Kept], request));
+            parallel.CancellationToken.ThrowIfCancellationRequested();
+            // Those with factors come first, so that a query's place in this order is its place among the leaders.
+            int[] order = [.. Enumerable.Range(0, wave.Length).OrderBy(index => wave[index].Factors is null)];
+            Query[] known = Array.FindAll(wave, query => query.Factors is not null);
+            var found = search.Leaders(known.Select(query => new ScoreQuery(query.Factors, request.Skips(query))));
+            var results = new Recommendations[wave.Length];
+            Parallel.For(0, (wave.Length + tile - 1) / tile, parallel, part =>
+            {
+                int first = part * tile, end = Math.Min(first + tile, wave.Length);
+                Range ranked = Math.Min(first, known.Length)..Math.Min(end, known.Length);
+                (double, int)[][] leaders = found?[ranked] ?? Leaders(known[ranked], request);
+                foreach (var (place, index) in order[first..end].Index())
+                    results[index] = Finish(wave[index], leaders.ElementAtOrDefault(place) ?? [], request);
+            });
+            results[0].Warnings = search.TakeWarnings();
+            foreach (Recommendations list in results)
+                yield return list;
         }
     }
 
     /// <summary>The best eligible candidates of each query, by the factors alone.</summary>
-    private Shortlist[] Leaders(Query[] queries, Request request)
+    private (double Score, int Index)[][] Leaders(Query[] queries, Request request)
     {
         Shortlist[] shortlists = Array.ConvertAll(queries, request.ShortlistFor);
-        if (request.Filter.Few is not { } few)
+        if (request.Filter.Few is { } few)
         {
-            if (queries.Length > 0)
-                _catalogue.Value.Search((index, vector) => queries[index].Factors.CopyTo(vector), shortlists);
-            return shortlists;
+            foreach (var (query, shortlist) in queries.Zip(shortlists))
+            {
+                foreach (int index in few)
+                    shortlist.Offer(index, query.FactorScore(_candidates, index));
+            }
         }
-        foreach (var (query, shortlist) in queries.Zip(shortlists))
+        else if (queries.Length > 0)
         {
-            foreach (int index in few)
-                shortlist.Offer(index, query.FactorScore(_candidates, index));
+            _catalogue.Value.Search((index, vector) => queries[index].Factors.CopyTo(vector), shortlists);
         }
-        return shortlists;
+        return Array.ConvertAll(shortlists, shortlist => shortlist.Kept.ToArray());
     }
+
+    private Recommendations Finish(Query query, (double Score, int Index)[] leaders, Request request) =>
+        new(query, _candidates, query.Factors is null ? Popular(query, request) : Order(query, leaders, request));
 
     /// <summary>Scores the few that were kept again, in double precision, so that they equal the predictions.</summary>
     private (double Score, int Index)[] Order(Query query, (double Score, int Index)[] ranked, Request request)

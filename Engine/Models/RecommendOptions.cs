@@ -1,9 +1,12 @@
+using System.Text.Json.Serialization;
+
 namespace GpuSaddle;
 
 /// <summary>
 /// Which items may be recommended. Ids that the model does not know have no effect in either list. A list costs each
 /// request by its own length, unless it comes from <see cref="FactorTable.Prepare"/>.
 /// </summary>
+[JsonConverter(typeof(OptionsJsonConverter<RecommendOptions>))]
 public sealed record RecommendOptions
 {
     /// <summary>
@@ -24,6 +27,11 @@ public sealed record RecommendOptions
     /// <summary>Threads for a batch of users. Null means one for each processor.</summary>
     public int? Threads { get; init; }
 
+    /// <summary>
+    /// Where a batch of users is scored. Every device gives the same lists, and a single list is always the CPU's work.
+    /// </summary>
+    public ComputeDevice Device { get; init; } = ComputeDevice.Auto;
+
     internal static RecommendOptions Default { get; } = new();
 
     internal void Check(int count)
@@ -32,6 +40,8 @@ public sealed record RecommendOptions
             throw new InputException($"The number of results must be at least 1, not {count}.");
         if (MinCount < 0)
             throw new InputException($"The minimum count cannot be negative, but is {MinCount}.");
+        if (Device is null)
+            throw new InputException("The device cannot be null. ComputeDevice.Auto leaves the choice open.");
         if (Threads < 1)
             throw new InputException($"The number of threads must be at least 1, not {Threads}.");
     }

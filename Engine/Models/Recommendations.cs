@@ -37,6 +37,11 @@ public sealed class Recommendations : IReadOnlyList<ScoredId>
     /// <summary>The number asked for, or fewer when fewer are eligible.</summary>
     public int Count => Ranked.Length;
 
+    /// <summary>
+    /// What became of a batch's device, such as a GPU that was passed over. Only the next list of the batch tells it.
+    /// </summary>
+    public IReadOnlyList<string> Warnings { get; internal set; } = [];
+
     internal (double Score, int Index)[] Ranked { get; }
 
     /// <summary>The item in a given place, counted from zero.</summary>

@@ -17,4 +17,7 @@ public enum FitStatus
 
     /// <summary>The caller asked it to stop.</summary>
     Cancelled,
+
+    /// <summary>A named device failed. The model is the last state that reached the host.</summary>
+    DeviceFailed,
 }

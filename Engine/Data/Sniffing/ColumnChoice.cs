@@ -40,7 +40,7 @@ internal sealed record ColumnChoice(int Row, int Column, int Value = -1, int Wei
     /// <summary>What the names alone say: those that a model remembers, or else the usual ones.</summary>
     public static ColumnChoice Named(string[] header, ReadOptions options)
     {
-        int[] known = [.. options.RememberedColumns?.Select(name => ColumnNames.IndexOf(header, name)) ?? []];
+        int[] known = [.. options.PreferredColumns?.Select(name => ColumnNames.IndexOf(header, name)) ?? []];
         int value = ColumnNames.Find(header, 2);
         return known switch
         {

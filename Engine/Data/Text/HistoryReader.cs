@@ -23,6 +23,13 @@ internal static class HistoryReader
     {
         if (sheet.Header is { } header && ColumnChoice.Named(header, options).Row >= 0)
             return null;
+        if (sheet.Header is { } own && options.PreferredColumns is [_, _, ..] preferred
+            && ColumnNames.IndexOf(own, preferred[0]) < 0 && ColumnNames.IndexOf(own, preferred[1]) is >= 0 and int at)
+        {
+            int given = preferred is [_, _, string name] ? ColumnNames.IndexOf(own, name) : -1;
+            if (given >= 0 || sheet.Width == 1)
+                return new(-1, at, given);
+        }
         if (sheet.Header is { } names && ColumnNames.Find(names, 1) is >= 0 and var item
             && ColumnNames.Find(names, 2) is var value && (sheet.Width <= 2 ? value >= 0 : item == 0))
         {

@@ -18,6 +18,8 @@ internal static class Advice
             (_, FitStatus.PassLimit or null) => "The passes ran out. Allow more (FitOptions.MaxPasses).",
             (_, FitStatus.TimeLimit) => "The time ran out. Allow more (FitOptions.TimeLimit).",
             (_, FitStatus.Cancelled) => "The fit was interrupted. It can go on from this model (FitOptions.WarmStart).",
+            (_, FitStatus.DeviceFailed) =>
+                "The device failed. Another can go on from this model (FitOptions.WarmStart).",
             (_, FitStatus.Stalled) when options.Exact => "The samples were not fitted exactly; see the warning.",
             (_, FitStatus.Stalled) when single =>
                 "Single precision cannot reach this tolerance. Use double (FitOptions.Precision = Precision.Double).",

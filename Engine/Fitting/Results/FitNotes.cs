@@ -11,7 +11,7 @@ internal static class FitNotes
     {
         Status = status,
         Baseline = BaselineFit.Of(cells.Data, cells.UserLoss, team),
-        ColumnNames = cells.Data.Source is { HasHeader: true, Columns: [_, ..] names } ? names : null,
+        ColumnNames = cells.Data.Source.ColumnNames,
     };
 
     /// <summary>Why a model of these clicks will give poor lists.</summary>

@@ -22,12 +22,12 @@ internal sealed class Validation
     private const double MostCells = 200_000, MostRankedRows = 3_000;
 
     private readonly Team _team;
-    private readonly int? _threads;
+    private readonly FitContext _context;
     private readonly BitArray _held;
 
     public Validation(FitContext context, EncodedCells cells)
     {
-        (_team, _threads) = (context.Team, context.Options.Threads);
+        (_team, _context) = (context.Team, context);
         Observations data = cells.Data;
         double rows = _team.Sum(data.Rows.Count), entries = cells.TeamEntries;
         double rowShare = cells.Loss.CountsEveryCell ? Math.Min(1, MostRankedRows / rows) : 1;
@@ -53,7 +53,14 @@ internal sealed class Validation
     public double Loss(ModelParts share) => _team.Sum(new Evaluator(new(share), Held).ValidationLoss());
 
     /// <summary>How well such a model lists the slice's items, for each of this process's users who has any.</summary>
-    public double[] ListScores(Model share) => new Evaluator(share, Held) { Threads = _threads }.Ndcgs(ListLength);
+    public double[] ListScores(Model share)
+    {
+        var lists = new RecommendOptions { Threads = _context.Options.Threads, Device = _context.ListDevice };
+        var evaluator = new Evaluator(share, Held) { Lists = lists };
+        double[] scores = evaluator.Ndcgs(ListLength);
+        _context.Warnings.AddRange([.. evaluator.DeviceWarnings.Except(_context.Warnings)]);
+        return scores;
+    }
 
     /// <summary>By how many standard errors some <see cref="ListScores"/> beat others, user by user.</summary>
     public double Lead(double[] scores, double[] rivals)
