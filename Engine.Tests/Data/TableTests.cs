@@ -37,6 +37,21 @@ public class TableTests
         Assert.Equal(text.Replace('?', '9'), Encoding.UTF8.GetString(Written(to => table.Write(to, (_, _) => 9))));
     }
 
+    [Theory]
+    [InlineData("Place,Weather,,Soil\n")]
+    [InlineData("Place,Weather,Weather,Soil\n")]
+    public void Names_of_groups_above_the_header_are_passed_over(string groups)
+    {
+        string text = groups + "id,rain,sun,clay\ns1,1,?,3\ns2,4,5,6\ns3,4,2,3\n";
+        var table = Table.Read(InputOf(text));
+        var features = FeatureTable.Read(InputOf(text));
+
+        Assert.Equal(["rain", "sun", "clay"], table.ColumnLabels);
+        Assert.Equal(text.Replace('?', '9'), Encoding.UTF8.GetString(Written(to => table.Write(to, (_, _) => 9))));
+        Assert.Equal(table.ColumnLabels, features.Columns.Select(column => column.Name));
+        Assert.Equal(["s1", "s2", "s3"], features.Ids);
+    }
+
     [Fact]
     public void A_column_is_judged_by_all_its_rows() => Assert.Equal(["a"],
         Table.Read(InputOf("a,b\n" + string.Concat(Enumerable.Repeat("1,\n", 400)) + "2,late\n")).ColumnLabels);

@@ -64,6 +64,8 @@ public sealed class ToolFormatTests : IDisposable
         Workbooks.Write(path, [["Read me"]], [["user", "item", "rating"], ["bob", 7, 2]], [["bob", 8, 3]]);
         Assert.Contains("'A', 'B', 'C' in", Refusal(() => Observations.Read(InputFile.Of(path))));
         Assert.Contains("--sheet", Refusal(() => Table.Read(InputFile.Of(path))));
+        Assert.All(new ReadOptions[] { new() { TimeColumn = "auto" }, new() { Columns = "user,item" } }, options =>
+            Assert.Contains("--sheet", Refusal(() => Observations.Read(InputFile.Of(path), options))));
         Assert.Equal("bob 7 2", Observations.Read(InputFile.Of(path), new() { Sheet = "b" }).Show());
         Assert.Contains("no sheet named 'D'", Refusal(() => Table.Read(InputFile.Of(path), new() { Sheet = "D" })));
     }

@@ -35,11 +35,8 @@ internal static partial class TermText
     /// <summary>The words as a reader would count them, to whom a code such as AB-12 is one.</summary>
     public static int CountWords(string value) => Math.Max(value.AsSpan().Count(' ') + 1, Ideograph().Count(value));
 
-    /// <summary>
-    /// The form in which terms are compared: lower case, with ASCII for its full-width twins. Unicode normalisation
-    /// does nothing where ICU is off, as in the tool, so with it one model would read a label in two ways.
-    /// </summary>
-    public static string Plain(string value) => (value.AsSpan().ContainsAnyInRange(FirstWide, LastWide)
+    /// <summary>The form in which terms are compared: lower case, with ASCII for its full-width twins.</summary>
+    public static string Plain(string value) => LookAlikes.Plain(value.AsSpan().ContainsAnyInRange(FirstWide, LastWide)
         ? string.Concat(value.Select(c => c is >= FirstWide and <= LastWide ? (char)(c - FirstWide + '!') : c))
         : value).ToLowerInvariant();
 

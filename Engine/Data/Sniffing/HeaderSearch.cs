@@ -32,7 +32,7 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTa
             && _rows[top - 1].Fields.Length == sample.Width && _rows[top - 1][0].Any(char.IsLetter);
         int[] named = [.. places.Concat(commented ? [top - 1] : []).Where(at => IsNamed(_rows[at]))];
         return named.OrderBy(at => _rows[at].Fields.Length != sample.Width)
-            .Concat(places.Where(at => IsFull(_rows[at]) && StandsOut(_rows[at], _rows[(at + 1)..])))
+            .Concat(places.Where(at => MayBeHeader(at) && !NamesGroups(at)))
             .FirstOrDefault(options.Header is true && top < _rows.Count ? top : -1);
     }
 
@@ -54,6 +54,15 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTa
     private bool IsFull(SampleRow row) => isTable
         ? sample.Width - row.Fields.Length is 0 or 1
         : row.Fields.Length == sample.Width && row.Filled >= Math.Min(sample.Width, 3);
+
+    private bool MayBeHeader(int at) => IsFull(_rows[at]) && StandsOut(_rows[at], _rows[(at + 1)..]);
+
+    /// <summary>Whether a row names groups of columns, above one that has more names for the columns.</summary>
+    private bool NamesGroups(int at)
+    {
+        int Names(int row) => _rows[row].Fields.Skip(1).Except([""]).Count();
+        return at + 1 < _rows.Count && !HasNumber(_rows[at + 1]) && Names(at) < Names(at + 1) && MayBeHeader(at + 1);
+    }
 
     private bool IsNamed(SampleRow row) => _asked.Length > 0
         ? _asked.All(row.Fields.Select(ColumnNames.Key).Contains)

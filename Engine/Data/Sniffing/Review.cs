@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using System.Text;
 
 namespace GpuSaddle.Data;
 
@@ -85,6 +86,7 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
         {
             if (id is "NULL" or "null" or "NaN" or "nan" or "None" or "NA" or "<NA>" or @"\N")
                 absent ??= id;
+            twin ??= UnseenTwin(ids, id);
             if (twin is not null || AsInteger(id) is not { } plain)
                 continue;
             // One pair such as 007 and 7 may well be meant.
@@ -100,10 +102,18 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
         }
     }
 
+    /// <summary>Text that was copied from a page, or saved on a Mac, may differ from itself unseen.</summary>
+    private string? UnseenTwin(IdMap ids, string id) =>
+        LookAlikes.Plain(id).Trim(' ') is var plain && plain != id && ids.IndexOf(plain) >= 0
+            ? $"Ids are compared as typed, so {sheet.Name} has two that look like {Wording.Quote(plain)}. One has a "
+                + "further or no-break space, an invisible character, or an accent that is stored apart."
+            : null;
+
     /// <summary>A quick test that plain whole numbers, the commonest ids, all fail.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool MayBeRespelled(string id) =>
-        id[0] is '0' or 'N' or 'n' or '<' or '\\' || id.AsSpan().ContainsAny('.', '+');
+        id[0] is '0' or 'N' or 'n' or '<' or '\\' or ' ' || id[^1] == ' ' || id.AsSpan().ContainsAny('.', '+')
+        || !Ascii.IsValid(id);
 
     /// <summary>The plain digits of a whole number that is spelled in some other way, or null.</summary>
     private static string? AsInteger(string id) => id != "0"

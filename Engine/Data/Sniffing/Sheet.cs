@@ -84,8 +84,10 @@ internal sealed class Sheet : IDisposable
     public string[]? LastTitle { get; }
 
     /// <summary>A space and a sentence on what to try when no data is found, or nothing.</summary>
-    public string Hint => IsText ? " If its separator is unusual, give ReadOptions.Separator."
-        : $" {First.Part!.Records!.OtherSheets}".TrimEnd();
+    public string Hint => IsText ? " If its separator is unusual, give ReadOptions.Separator." : OtherSheets;
+
+    /// <summary>The same when a column is not found, which a workbook may have on another sheet.</summary>
+    public string OtherSheets => $" {First.Part!.Records?.OtherSheets}".TrimEnd();
 
     public int MostFields => Body.Select(row => row.Fields.Length).Append(Width).Max();
 
@@ -153,11 +155,11 @@ internal sealed class Sheet : IDisposable
 
     /// <summary>The column that an option names, which must be there.</summary>
     public int Require(string name, string option) => name != "" && IndexOf(name) is >= 0 and var index ? index
-        : throw new InputException(name != "" && name.All(char.IsAsciiDigit)
+        : throw new InputException((name != "" && name.All(char.IsAsciiDigit)
             ? $"{option} asks for column {name}, but {Name} has columns 1 to {MostFields}."
             : $"{Name} has no column named {Wording.Quote(name)}. " + (Header is { } header
                 ? $"It has {string.Join(", ", header.Take(12).Select(Wording.Quote))}."
-                : "It has no header, so give positions, counted from 1."));
+                : "It has no header, so give positions, counted from 1.")) + OtherSheets);
 
     /// <summary>What ends a warning that says how a column was taken.</summary>
     public static string IfNot => "Give ReadOptions.Columns if not.";
@@ -176,7 +178,7 @@ internal sealed class Sheet : IDisposable
         var rows = Body.Select(row => row.Fields).Prepend(Header).OfType<string[]>().Take(Rows).Select(Show);
         return new($"{reason} Its first rows are [{string.Join("] [", rows)}]. "
             + "Give ReadOptions.Columns = \"ROW,COLUMN[,VALUE]\", by name or by position from 1"
-            + $"{(example is null ? "" : $", such as {example}")}.{(IsText ? "" : Hint)}");
+            + $"{(example is null ? "" : $", such as {example}")}.{OtherSheets}");
     }
 
     public void Dispose() => _blocks.Dispose();

@@ -31,7 +31,7 @@ internal static class TimeColumn
             [int own, int key, ..] when key >= sheet.OwnWidth && own < sheet.OwnWidth => own,
             _ when options.IsTestFile => -1,
             null => throw new InputException($"{sheet.Name} has no column that looks like times. If it has one, "
-                + "give its name or position with ReadOptions.TimeColumn."),
+                + "give its name or position with ReadOptions.TimeColumn." + sheet.OtherSheets),
             var several => throw new InputException($"{sheet.Name} has several columns of times: "
                 + $"{string.Join(", ", several.Select(sheet.NameOf))}. Choose one with ReadOptions.TimeColumn."),
         };
