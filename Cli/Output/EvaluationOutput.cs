@@ -9,7 +9,11 @@ internal static class EvaluationOutput
 {
     /// <summary>What <c>evaluate</c> prints.</summary>
     public static string Summary(this Evaluation test, Loss loss) => Fact.Table(
-        [new("Result", [.. test.Verdicts()]), new("Try next", [.. NextSteps.ForLists(loss, test)])], test.Facts(loss));
+        [
+            new("Result", [.. test.Verdicts()]),
+            new("Try next", test.Ranking is null ? [] : [.. NextSteps.ForLists(loss, test)]),
+        ],
+        test.Facts(loss));
 
     /// <summary>Whether the model is better than each baseline, in a sentence for each.</summary>
     public static IEnumerable<string> Verdicts(this Evaluation test) => test.Comparisons.Select(Sentence)

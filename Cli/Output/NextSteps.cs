@@ -14,7 +14,7 @@ internal static class NextSteps
         string?[] steps =
         [
             outcome.Fit.Report.Status == FitStatus.Converged ? null : outcome.Fit.Report.Certificate.Advice,
-            warnings == 0 ? null : $"Look into the {(warnings == 1 ? "warning" : $"{warnings} warnings")} first.",
+            warnings == 0 ? null : $"Look into the {(warnings == 1 ? "warning" : $"{warnings} warnings")}.",
             outcome.Test is null ? "Add --holdout 0.1 to score the model on entries that it has not seen." : null,
             .. outcome.Options.IsNoiseFree ? [] : Improvements(outcome),
             outcome.IsHeldOut ? "Before you use the model, fit it to every entry, without --holdout." : null,
@@ -37,7 +37,9 @@ internal static class NextSteps
     private static IEnumerable<string?> Improvements(FitOutcome outcome)
     {
         var (report, options, test) = (outcome.Fit.Report, outcome.Options, outcome.Test);
+        // A fit that learns its regularisation can tell whether the limit binds, and warns if so.
         bool isRankAtLimit = options is { AutoRank: false, Lambda: null }
+            && report is { Status: FitStatus.Converged, Lambda: not null }
             && report.Rank >= (options.Rank ?? FitPlan.DefaultRank)
             && report.Rank < Math.Min(report.Rows, report.Columns);
         return

@@ -24,7 +24,7 @@ public sealed class SummaryTests
 
     [Theory]
     [InlineData("", "no test data.*Try next Add --holdout 0.1.*For top lists, fit with --loss implicit")]
-    [InlineData("--max-passes 3", "^Result The fit was stopped at the pass limit.*Try next The passes ran out")]
+    [InlineData("--max-passes 3", "^Result The fit was stopped at the pass limit.*next The passes ran(?!.*limit of)")]
     [InlineData("--loss implicit --rank 2", "Try next (?!.*For top lists).*limit of 2. --rank auto.*Settings --loss")]
     [InlineData("--exact --rank 2 --max-passes 40", "^(?!.*(Sample lists|--loss implicit))")]
     public void The_next_steps_suit_the_fit(string options, string pattern)

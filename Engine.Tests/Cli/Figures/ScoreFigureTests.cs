@@ -1,4 +1,7 @@
 using System.Text.Json;
+using GpuSaddle.Cli.Output;
+using GpuSaddle.Data;
+using GpuSaddle.Models;
 using GpuSaddle.Tests.Fitting;
 using Figures = System.Collections.Generic.Dictionary<string, double>;
 
@@ -119,6 +122,22 @@ public sealed class ScoreFigureTests
         Assert.Contains("50 entries, 6 with an id that the model does not know", summary);
         Assert.Contains("12% of the test entries are of new items. With --item-features", summary);
         Assert.Contains("2% of the test entries are of new users. With --user-features", summary);
+    }
+
+    [Fact]
+    public void A_sample_of_the_users_is_scored_as_those_users_alone_and_is_called_a_sample()
+    {
+        var (train, test) = Cells("squared").Split();
+        Model model = train.Fit(Ratings.Options with { Rank = 2 }).Model;
+        string[] drawn = [.. test.Select(cell => cell.Row).Distinct().OrderBy(user => StableHash.Of(user)).Take(20)];
+        Evaluation sample = new Evaluator(model, Observations.From(test)) { MostRankedUsers = 20 }
+            .Evaluate(Top, relevantFrom: null, clip: true, CancellationToken.None);
+        Figures expected = Ranking(
+            test.Where(cell => drawn.Contains(cell.Row)).ToLookup(cell => cell.Row, cell => cell.Column),
+            user => [.. model.Recommend(user, Top).Select(item => item.Id)]);
+
+        Assert.Equal(expected["ndcg"], sample.Ranking.Ndcg, 1e-12);
+        Assert.Contains("a sample of 20 users", sample.Summary(model.Loss));
     }
 
     private static Observation[] Cells(string loss) => [.. Ratings.Planted(80, 50, rank: 2, density: 0.5)
