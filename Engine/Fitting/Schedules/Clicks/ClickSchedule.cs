@@ -19,6 +19,7 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
 
     private readonly CompletionState<T> _state;
     private readonly FitOptions _options;
+    private readonly ClickScales _scales;
     private ClickSettings _settings;
     private ItemNeighbours? _neighbours;
 
@@ -27,7 +28,8 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
         (_state, Progress) = (state, saved);
         _options = ClickStart.Inherit(state.Options, state.Plan.Entries);
         Progress.TryAdd(StartRank, state.Rank);
-        _settings = ClickStart.Guess(state, _options) with { Rank = (int)Progress[StartRank] };
+        _scales = new(state.Cells, state.Space.TeamRows, _options.RidgeScaling);
+        _settings = ClickStart.Guess(_scales, _options, (int)Progress[StartRank]);
     }
 
     public Progress Progress { get; }
@@ -72,7 +74,7 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
         var trials = new ClickTrials<T>(_state, validation, finder, Progress);
         _state.Budget.Reserved = ClickTrials<T>.StepsFromNear;
         int mostRank = Math.Min(_state.MostRank, _options.Rank ?? UsualMostRank);
-        _settings = new ClickSearch(_options, mostRank, trials.Lead).Run(_settings);
+        _settings = new ClickSearch(_options, _scales, mostRank, trials.Lead).Run(_settings);
         _state.Budget.Reserved = 0;
         trials.ReturnTo(_settings);
         if (trials.WasStopped)

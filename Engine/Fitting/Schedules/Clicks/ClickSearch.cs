@@ -7,7 +7,7 @@ internal delegate double? ClickLead(ClickSettings settings, ClickSettings rival)
 /// Climbs to the best settings for clicks, one at a time: the ridge and the confidence by the factors' own lists, then
 /// the neighbours' settings, then the rank. It leaves alone what the options give, and depends only on the leads.
 /// </summary>
-internal sealed class ClickSearch(FitOptions options, int mostRank, ClickLead lead)
+internal sealed class ClickSearch(FitOptions options, ClickScales scales, int mostRank, ClickLead lead)
 {
     // The factors' first settings are rough guesses, so a slight lead moves them. The neighbours' suit most data, and
     // only a clear one does. They need the same to be kept at all, as the best of several blends is flattered.
@@ -15,6 +15,9 @@ internal sealed class ClickSearch(FitOptions options, int mostRank, ClickLead le
 
     private const double LambdaStep = 2, ConfidenceStep = 3;
     private const int MostSteps = 6;
+
+    // Where popularity is all that there is to learn, a higher λ always seems better, up to where the factors vanish.
+    private const double MostOfThreshold = 0.6;
 
     private static readonly double[] Blends = [0.05, 0.2, ClickStart.Blend, 0.8, 0.95];
     private static readonly double[] PopularityDiscounts = [0, ClickStart.PopularityDiscount, 0.6];
@@ -39,18 +42,23 @@ internal sealed class ClickSearch(FitOptions options, int mostRank, ClickLead le
             ? set(at, ladder[rung])
             : null;
 
-    private static ClickSettings MoveLambda(ClickSettings at, int direction) =>
-        at with { Lambda = ClickSettings.Round(at.Lambda * Math.Pow(LambdaStep, direction)) };
+    private ClickSettings? MoveLambda(ClickSettings at, int direction) =>
+        IfAlive(at with { Lambda = ClickSettings.Round(at.Lambda * Math.Pow(LambdaStep, direction)) });
+
+    private ClickSettings? IfAlive(ClickSettings settings) =>
+        options.ValidatesLambda && settings.Lambda > MostOfThreshold * scales.Threshold(settings.Confidence)
+            ? null
+            : settings;
 
     /// <summary>Good settings lie along a valley, in which λ goes with the root of the confidence.</summary>
     private ClickSettings? MoveConfidence(ClickSettings at, int direction)
     {
         double factor = Math.Pow(ConfidenceStep, direction);
-        return at.Confidence * factor > FitOptions.MostConfidence ? null : at with
+        return at.Confidence * factor > FitOptions.MostConfidence ? null : IfAlive(at with
         {
             Confidence = ClickSettings.Round(at.Confidence * factor),
             Lambda = options.ValidatesLambda ? ClickSettings.Round(at.Lambda * Math.Sqrt(factor)) : at.Lambda,
-        };
+        });
     }
 
     private ClickSettings BestFactors(ClickSettings start)
@@ -72,8 +80,10 @@ internal sealed class ClickSearch(FitOptions options, int mostRank, ClickLead le
         }
         if (options.ValidatesActivity)
         {
-            best = Climb(best, ClearLead, Along(
+            // This one concerns the neighbours alone, and shows more clearly in their own lists.
+            ClickSettings alone = Climb(best with { Blend = 1 }, ClearLead, Along(
                 ActivityDiscounts, at => at.ActivityDiscount, (at, x) => at with { ActivityDiscount = x }));
+            best = alone with { Blend = best.Blend };
         }
         return best;
     }

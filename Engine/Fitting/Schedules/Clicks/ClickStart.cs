@@ -1,6 +1,4 @@
-using System.Numerics;
 using GpuSaddle.Models;
-using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Fitting;
 
@@ -38,6 +36,7 @@ internal static class ClickStart
         {
             Confidence = confidence,
             Lambda = lambda,
+            RidgeScaling = RidgeScaling.Confidence,
             Neighbours = options.Neighbours ?? blend?.Walk.Neighbours,
             AutoNeighbours = options is { Neighbours: null, NeighbourLimit: > 0 } && blend is null,
             Blend = options.Blend ?? blend?.Share,
@@ -47,24 +46,18 @@ internal static class ClickStart
     }
 
     /// <summary>What the options say, and for the rest what suits data of this size and density.</summary>
-    public static ClickSettings Guess<T>(CompletionState<T> state, FitOptions options)
-        where T : unmanaged, IFloatingPointIeee754<T>
+    public static ClickSettings Guess(ClickScales scales, FitOptions options, int rank)
     {
-        EncodedCells cells = state.Cells;
-        double allCells = (double)state.Space.TeamRows * cells.Pattern.Columns, entries = cells.TeamEntries;
-        double MeanWeight(double confidence) => cells.WithConfidence(confidence).MeanWeight;
-        double plain = MeanWeight(0), perConfidence = MeanWeight(1) - plain;
-        double extra = Math.Clamp(ExtraWeightShare * allCells / entries, LeastExtraWeight, MostExtraWeight);
+        double perConfidence = scales.MeanWeight(1) - scales.MeanWeight(0);
+        double extra = Math.Clamp(ExtraWeightShare / scales.Density, LeastExtraWeight, MostExtraWeight);
         double confidence = options.ValidatesConfidence && perConfidence > 0
             ? ClickSettings.Round(Math.Min(extra / perConfidence, FitOptions.MostConfidence))
-            : cells.UserLoss.Parameter;
-
-        // The weighted clicks' greatest singular value is at least that of their mean.
-        double weight = plain + (confidence * perConfidence), threshold = weight * entries / Math.Sqrt(allCells);
-        double lambda = Math.Min(LambdaPerRootWeight * Math.Sqrt(weight), MostOfThreshold * threshold)
-            / Math.Pow(entries / Math.Sqrt(allCells), options.RidgeScaling.Power());
+            : options.LossFunction.Parameter;
+        double lambda = Math.Min(
+            LambdaPerRootWeight * Math.Sqrt(scales.MeanWeight(confidence)) / scales.CountScale,
+            MostOfThreshold * scales.Threshold(confidence));
         var settings = new ClickSettings(
-            state.Rank, confidence, options.IsNoiseFree ? 0 : options.Lambda ?? ClickSettings.Round(lambda),
+            rank, confidence, options.IsNoiseFree ? 0 : options.Lambda ?? ClickSettings.Round(lambda),
             options.Blend ?? Blend, options.PopularityDiscount ?? PopularityDiscount,
             options.ActivityDiscount ?? ActivityDiscount);
         return options.NeighbourLimit > 0 ? settings : settings.FactorsAlone;
