@@ -32,7 +32,8 @@ public sealed class ClickTests : IDisposable
 
     [Fact]
     public void On_sparse_communities_the_default_beats_popularity_and_either_part() =>
-        AssertBeatsItsParts(Observations.From(Communities.Clicks(users: 2000, items: 4000)).Split(0.2));
+        AssertBeatsItsParts([.. Enumerable.Range(1, 3)
+            .Select(seed => Observations.From(Communities.Clicks(users: 2000, items: 4000, seed)).Split(0.2))]);
 
     [SkippableFact]
     public void On_movielens_as_clicks_the_default_beats_popularity_and_either_part()
@@ -123,6 +124,24 @@ public sealed class ClickTests : IDisposable
         Assert.InRange(fit.Model.Rank, 33, 128);
         Assert.Equal(fit.Model.Rank, fit.Report.Settings.Rank);
         Assert.Equal(4, Data.Train.Fit(options).Model.Rank);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void Where_only_popularity_can_be_learned_the_factors_still_live(int seed)
+    {
+        var random = new Random(seed);
+        Observations data = MadeUp.Cells(
+            from user in Enumerable.Range(0, 160)
+            from item in Enumerable.Range(0, 80)
+            where random.NextDouble() < 0.9 / Math.Sqrt(1 + item)
+            select ($"u{user}", $"i{item}", 1.0));
+
+        Model model = data.Fit(Options with { Neighbours = 0 }).Model;
+
+        Assert.InRange(data.RowIds.Average(user => model.Predict(user, "i0").Value), 0.2, 1.1);
     }
 
     [Fact]
@@ -253,16 +272,18 @@ public sealed class ClickTests : IDisposable
 
     private static double Recall(Model model) => model.Evaluate(Data.Test, top: 20).Ranking.Recall;
 
-    private static void AssertBeatsItsParts((Observations Train, Observations Test) data)
+    private static void AssertBeatsItsParts(params (Observations Train, Observations Test)[] sets)
     {
         FitOptions options = Options with { Rank = null };
-        Evaluation Scores(FitOptions given) => data.Train.Fit(given).Model.Evaluate(data.Test, top: 20);
+        Evaluation[] Scores(FitOptions given) =>
+            [.. sets.Select(data => data.Train.Fit(given).Model.Evaluate(data.Test, top: 20))];
+        static double Mean(Evaluation[] scores) => scores.Average(each => each.Ranking.Recall);
 
-        Evaluation usual = Scores(options);
+        Evaluation[] usual = Scores(options);
 
-        Assert.InRange(usual.Ranking.Recall, 1.5 * usual.BaselineRanking.Recall, 1);
-        Assert.InRange(usual.Ranking.Recall, Scores(options with { Neighbours = 0 }).Ranking.Recall, 1);
-        Assert.InRange(usual.Ranking.Recall, Scores(options with { Blend = 1, Rank = 1 }).Ranking.Recall, 1);
+        Assert.All(usual, each => Assert.InRange(each.Ranking.Recall, 1.5 * each.BaselineRanking.Recall, 1));
+        Assert.InRange(Mean(usual), Mean(Scores(options with { Neighbours = 0 })), 1);
+        Assert.InRange(Mean(usual), Mean(Scores(options with { Blend = 1, Rank = 1 })), 1);
     }
 
     private string Write(Observations clicks) => _folder.Write(
