@@ -55,9 +55,7 @@ public sealed partial class Observations
     internal (Observations Train, Observations Test) Split(double share, int seed, Action<int[]> sumOverShares)
     {
         CheckShare(share);
-        var held = new System.Collections.BitArray(Count);
-        foreach (var (entry, _, cell) in Hashes(StableHash.Mix((ulong)seed)))
-            held[entry] = cell < share * ulong.MaxValue;
+        var held = HoldOut.Choose(this, StableHash.Mix((ulong)seed), share);
         Observations Part(bool isTest) => Subset(entry => held[entry] == isTest).WithoutUnusedIds(sumOverShares);
         return (Part(isTest: false), Part(isTest: true));
     }
