@@ -1,7 +1,5 @@
-using System.Globalization;
 using GpuSaddle.Data;
 using GpuSaddle.Models;
-using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Fitting;
 
@@ -18,8 +16,8 @@ internal sealed class Checkpoints(FitContext context, Observations data)
     private const string Format1Array = "checkpoint_state";
 
     private readonly string? _path = context.Options.Checkpoint;
-    private readonly string _data = context.Options.Checkpoint is null ? "" : Fingerprint(data, context.Team);
-    private readonly string _options = Describe(context.Options);
+    private readonly string _data = context.Options.Checkpoint is null ? "" : Fingerprint.Of(data, context.Team);
+    private readonly string _options = context.Options.Checkpoint is null ? "" : Fingerprint.Of(context.Options);
     private readonly TimeSpan _interval = context.Options.CheckpointInterval ?? TimeSpan.FromSeconds(30);
     private TimeSpan _written;
 
@@ -50,8 +48,7 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         try
         {
             if (share.Join(context.Team) is { } model)
-                AtomicFile.Write(
-                    _path, stream => ModelWriter.Write(stream, new(model), archive => Add(archive, progress)));
+                AtomicFile.Write(_path, file => ModelWriter.Write(file, new(model), archive => Add(archive, progress)));
         }
         catch (InputException e) when (e.InnerException is IOException or UnauthorizedAccessException)
         {
@@ -61,31 +58,6 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         }
 
         _written = context.Budget.Elapsed;
-    }
-
-    /// <summary>The options that shape the objective. Devices, threads, tolerances and limits may change.</summary>
-    private static string Describe(FitOptions o) => string.Create(CultureInfo.InvariantCulture,
-        $"rank={o.Rank} auto-rank={o.AutoRank} lambda={o.Lambda} "
-        + $"ridge-scaling={o.GivenRidgeScaling ?? RidgeScaling.Constant} "
-        + $"bias-lambda={o.BiasLambda} exact={o.Exact} biases={o.HasBiases} method={o.Method} loss={o.Loss} "
-        + $"huber-delta={o.HuberDelta} confidence={o.Confidence} seed={o.Seed} "
-        + $"neighbours={o.Neighbours} blend={o.Blend} popularity-discount={o.PopularityDiscount} "
-        + $"activity-discount={o.ActivityDiscount}");
-
-    /// <summary>A sum of the entries' hashes, which depends neither on their order nor on who holds them.</summary>
-    private static string Fingerprint(Observations data, Team team)
-    {
-        ulong sum = 0;
-        foreach (var (entry, _, cell) in data.Hashes(salt: 0))
-        {
-            ulong value = StableHash.Mix(cell ^ BitConverter.DoubleToUInt64Bits(data.Values[entry]));
-            sum += StableHash.Mix(value ^ BitConverter.DoubleToUInt64Bits(data.Weights?[entry] ?? 1));
-        }
-
-        // Halves, because a double adds them exactly.
-        Span<double> halves = [sum >> 32, (uint)sum];
-        team.Sum(halves);
-        return (((ulong)halves[0] << 32) + (ulong)halves[1]).ToString("x16", CultureInfo.InvariantCulture);
     }
 
     private void Add(ArchiveWriter archive, Progress progress)

@@ -11,8 +11,9 @@ namespace GpuSaddle.Models;
 /// <param name="partners">The side that its history names.</param>
 internal sealed partial class FoldIn(Model model, FactorTable own, FactorTable partners)
 {
-    // A damping that depends on the loss's curvature is found by solving this many times.
-    private const int DampingRounds = 4;
+    // A damping that depends on the loss's curvature is found by solving until the point moves this little.
+    private const double Settled = 1e-7;
+    private const int DampingRounds = 30;
 
     private readonly LossFunction _loss = model.Parts.Loss;
     private FeatureTable? _table;
@@ -78,22 +79,26 @@ internal sealed partial class FoldIn(Model model, FactorTable own, FactorTable p
         Matrix<double> design = Design(seen);
         Vector<double> offsets = Offsets(seen), precision = Precision(seen);
         Vector<double> point = CreateVector.Dense(means[.._unknowns]), pull = precision.PointwiseMultiply(point);
-        Vector<double> ridge = precision, curvatures = offsets;
-        int rounds = _loss.IsQuadratic || partners.Side.Prior.Variances is null ? 1 : DampingRounds;
-        for (int round = 0; round < rounds; round++)
+        Vector<double> ridge = precision, curvatures = Vector<double>.Build.Dense(seen.Length, e => observed[e].Weight);
+        bool curves = !_loss.IsQuadratic && model.Parts.NoiseVariance is not null;
+        for (int round = 0; round < (curves ? DampingRounds : 1); round++)
         {
-            curvatures = (offsets + (design * point))
-                .MapIndexed(
-                    (e, score) => _loss.At(score, observed[e].Target, observed[e].Weight).Curvature, Zeros.Include);
+            if (curves)
+                curvatures = (offsets + (design * point)).MapIndexed(Curvature, Zeros.Include);
             ridge = precision + Damping(seen, curvatures);
+            Vector<double> last = point;
             point = CreateVector.Dense(
                 new RowProblem(_loss, design, offsets, observed, Penalty(ridge), pull).Minimise());
+            if ((point - last).L2Norm() <= Settled * point.L2Norm())
+                break;
         }
 
         point.AsArray().CopyTo(means, 0);
         if (model.Parts.NoiseVariance is { } noise)
             (noise / (ridge + (curvatures * design.PointwiseMultiply(design)))).AsArray().CopyTo(variances, 0);
         return new(means, variances);
+
+        double Curvature(int e, double score) => _loss.At(score, observed[e].Target, observed[e].Weight).Curvature;
     }
 
     private double[] PriorMean(int[] seen, FeatureRow? features)

@@ -130,17 +130,18 @@ internal sealed class Prior<T> : IPenalty<T>, IDisposable where T : unmanaged, I
     }
 
     /// <summary>
-    /// Under a learned prior, each component's squared size over its variance, as the sides' geometric mean.
+    /// Which components of a learned prior are too faint to matter beside this variance of the noise.
     /// </summary>
-    public double[] Strengths(Factors<T> point)
+    public bool[] Negligible(Factors<T> point, double scoreNoise)
     {
         Factors<T> squares = _space.Rent();
         Backend.Product(squares.All, point.All, point.All);
-        double[] Ratios(Side side) =>
-            [.. Sums(side, squares).Zip(Sums(side, Variances!), (size, doubt) => size / doubt)];
-        double[] strengths = [.. Ratios(Side.Rows).Zip(Ratios(Side.Columns), (a, b) => Math.Sqrt(a * b))];
+        double[] sizes = Products(squares), doubts = Products(Variances!);
         _space.Return(squares);
-        return strengths;
+        double cells = (double)_space.Count(Side.Rows) * _space.Count(Side.Columns);
+        return [.. sizes.Zip(doubts, (size, doubt) => Evidence.IsNegligible(size / doubt, size / cells / scoreNoise))];
+
+        double[] Products(Factors<T> x) => [.. Sums(Side.Rows, x).Zip(Sums(Side.Columns, x), (a, b) => a * b)];
 
         double[] Sums(Side side, Factors<T> x) => _space.Gram(side, Scales.Biases(side).AsColumn(), x.Matrix(side));
     }

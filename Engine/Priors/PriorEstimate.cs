@@ -11,23 +11,31 @@ internal enum PriorRule
     /// <summary>Dying components are hurried along by MacKay's fixed-point rule.</summary>
     MacKay,
 
-    /// <summary>Not at all. Learning them on and on, day after day, would prune components that help.</summary>
-    Hold,
+    /// <summary>Half as far as the first rule. Whole steps, day after day, would prune components that help.</summary>
+    HalfStep,
 }
 
 /// <summary>What a point says of the prior.</summary>
 /// <param name="Rows">The rows' side.</param>
 /// <param name="Columns">The columns' side.</param>
 /// <param name="Errors">The mean of w (x − y)² over the entries, with Σ s h for the doubt in x.</param>
-internal sealed record Evidence(PriorEstimate Rows, PriorEstimate Columns, double Errors)
+/// <param name="ScoreNoise">The variance of one entry's noise, on the scale of the scores.</param>
+internal sealed record Evidence(PriorEstimate Rows, PriorEstimate Columns, double Errors, double ScoreNoise)
 {
+    // A component moves no prediction below this strength, or this share of the noise's deviation. One that follows its
+    // prior's mean may shrink away and keep its strength.
+    private const double DeadStrength = 0.02, DeadSize = 0.005;
+
     public PriorEstimate Of(Side side) => side == Side.Rows ? Rows : Columns;
 
-    /// <summary>Below this geometric mean of its strengths on the two sides, a component moves no prediction.</summary>
-    public const double DeadStrength = 0.02;
+    public bool IsDead(int k) => (Rows.IsDead(k) && Columns.IsDead(k)) || IsNegligible(
+        Rows.Strength(k) * Columns.Strength(k),
+        Rows.Squares[k] / Rows.Count * Columns.Squares[k] / Columns.Count / ScoreNoise);
 
-    public bool IsDead(int k) => (Rows.IsDead(k) && Columns.IsDead(k))
-        || Math.Sqrt(Rows.Strength(k) * Columns.Strength(k)) < DeadStrength;
+    /// <param name="strengths">The product of a component's strengths on the two sides.</param>
+    /// <param name="meanSquare">The mean square of what it adds to a score, over the noise's variance.</param>
+    public static bool IsNegligible(double strengths, double meanSquare) =>
+        Math.Sqrt(strengths) < DeadStrength || Math.Sqrt(meanSquare) < DeadSize;
 
     public double Strength(int k) => Math.Max(Rows.Strength(k), Columns.Strength(k));
 }
@@ -66,7 +74,7 @@ internal sealed record PriorEstimate(
         double Next(int k) => rule switch
         {
             _ when k == biases => MacKay(k),
-            PriorRule.Hold => Before[k],
+            PriorRule.HalfStep => Math.Sqrt(Before[k] * Em(k)),
             PriorRule.MacKay => Em(k) * Math.Clamp(MacKay(k) / Em(k) / Disagreement, 1, MostHaste),
             _ => Em(k),
         };

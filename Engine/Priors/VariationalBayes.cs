@@ -16,6 +16,9 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
 {
     private const double LeastNoise = 1e-10;
 
+    // ℓ′, ℓ″ and the sums of ℓ″.
+    private const int CurvaturePasses = 3;
+
     private readonly Panels<T> _panels =
         new(cells.Margins, Math.Max(cells.Margins.Layout.Rows, cells.Margins.Layout.Columns));
 
@@ -24,6 +27,12 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
 
     /// <summary>The size of a typical slope ℓ′, were the prior right.</summary>
     public double ResidualSize => Math.Sqrt(Noise * _curvature);
+
+    /// <inheritdoc cref="Evidence.ScoreNoise"/>
+    public double ScoreNoise => Noise / (_curvature * cells.Cells.MeanWeight);
+
+    /// <summary>What <see cref="Redamp"/> and <see cref="Restore"/> take.</summary>
+    public int DampingPasses => 1 + (cells.Cells.Loss.IsQuadratic ? 0 : CurvaturePasses);
 
     private IBackend<T> Backend => cells.Margins.Backend;
 
@@ -66,7 +75,7 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
             .. vectors.Select(x => new Panel<T>(x, Side.Columns))]).Chunk(vectors.Length)];
         space.Return([.. vectors.Distinct().Except([variances])]);
         double explained = sums.Sum(side => side[^1].Sum()) / cells.Cells.TeamEntries;
-        return new(Estimate(Side.Rows, sums[0]), Estimate(Side.Columns, sums[1]), errors + explained);
+        return new(Estimate(Side.Rows, sums[0]), Estimate(Side.Columns, sums[1]), errors + explained, ScoreNoise);
 
         PriorEstimate Estimate(Side side, double[][] sum) => new(
             space.Count(side), sum[0], sum[1], sum[2], sum[3], [.. prior.Precisions(side).Select(p => p / Noise)]);
@@ -80,7 +89,7 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
     {
         if (cells.Cells.Loss.IsQuadratic)
             return 2 * loss / cells.Cells.TeamEntries;
-        budget.Passes += 3;
+        budget.Passes += CurvaturePasses;
         cells.Sum.Slopes(point, cells.PerEntry);
         double slopes = cells.Margins.Dot(Side.Rows, cells.PerEntry, cells.PerEntry);
         cells.Sum.Curvatures(point, cells.PerEntry);
@@ -130,13 +139,18 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
                 : Noise / Math.Max(old.BiasPrecision + (counts[row] * cells.Cells.MeanWeight), LeastNoise));
         }
 
+        Redamp(space, point, side => Precisions(stored[(int)side].Prior));
+
+        double[] Precisions(SidePrior old) => [.. old.Precision.Select(p => p / scale), old.BiasPrecision];
+    }
+
+    /// <summary>Sets these precisions, and takes the damping from the loss's curvature at this point.</summary>
+    public void Redamp(FactorSpace<T> space, Factors<T> point, Func<Side, double[]> precisions)
+    {
         Errors(point, loss: 0);
         double[][] damping = Damp(space).Damping;
         foreach (Side side in Sides.Both)
-        {
-            SidePrior old = stored[(int)side].Prior;
-            prior.Learn(side, [.. old.Precision.Select(p => p / scale), old.BiasPrecision], damping[(int)side]);
-        }
+            prior.Learn(side, precisions(side), damping[(int)side]);
     }
 
     public void Dispose() => _panels.Dispose();

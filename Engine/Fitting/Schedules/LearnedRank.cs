@@ -109,7 +109,7 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
     }
 
     /// <summary>Solves under the last prior, and drops the components that die on the way.</summary>
-    public Outcome Finish()
+    public Outcome Finish(double scoreNoise)
     {
         if (!state.Options.ChoosesRank)
             return state.Converge();
@@ -118,8 +118,8 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
             Outcome outcome = state.Descend(steps, state.Plan.Tolerance);
             if (outcome.IsCutShort || state.Budget.Exhausted(2) is not null)
                 return outcome with { Status = state.Budget.Exhausted(2), Kind = CertificateKind.None };
-            double[] strengths = state.Prior.Strengths(state.Point);
-            Prune(k => strengths[k] < Evidence.DeadStrength);
+            bool[] negligible = state.Prior.Negligible(state.Point, scoreNoise);
+            Prune(k => negligible[k]);
             if (outcome.Status is not null)
                 return state.Converge();
         }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using GpuSaddle.Kernels;
+using GpuSaddle.Models;
 using GpuSaddle.Objectives;
 using GpuSaddle.Priors;
 using GpuSaddle.Solver;
@@ -11,7 +12,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int FirstSteps = 10, StepsPerUpdate = 3;
-    private const int FewestUpdates = 4, MeanUpdates = 7, MostUpdates = 100;
+    private const int FewestUpdates = 4, MeanUpdates = 7, MostUpdates = 100, DampingRounds = 4;
 
     // What an update takes at most, beside the mean's.
     private const int UpdatePasses = 6;
@@ -50,11 +51,29 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
         }
     }
 
+    /// <summary>The model to start from, if it has a learned prior that fits this rank.</summary>
+    private ModelParts? LearnedStart =>
+        state.Start is { NoiseVariance: not null, Rows.Prior.Variances: not null, Columns.Prior.Variances: not null }
+        && state.Start.Rank == state.Rank ? state.Start : null;
+
     public Outcome Run()
     {
         using var learner = new VariationalBayes<T>(state.Prior, state.Term, state.Budget);
-        if (!TryRestore(learner))
+        if (LearnedStart is not { } start)
+        {
             Restart();
+        }
+        else if (state.Budget.Exhausted(RestoringPasses(learner, start) + 1) is FitStatus.PassLimit)
+        {
+            // Steps under any other prior would only spoil the point.
+            Restart();
+            return state.Descend(steps: 0, tolerance: 0) with { Status = FitStatus.PassLimit };
+        }
+        else
+        {
+            Restore(learner, start);
+        }
+
         for (; !_isSettled; _earlierSteps = 0)
         {
             // From zero only the oracle can start the factors moving, and only a last stage asks it.
@@ -70,27 +89,41 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
         // Without noise, the gradient can only be brought down to its own round-off.
         double floor = 100 * Math.Sqrt(state.Space.Epsilon * state.Cells.MeanWeight);
         state.ResidualSize = Math.Max(learner.ResidualSize, floor);
-        return _rank.Finish();
+        if (!state.Cells.Loss.IsQuadratic)
+            SettleDamping(learner);
+        return _rank.Finish(learner.ScoreNoise);
     }
+
+    private static int RestoringPasses(VariationalBayes<T> learner, ModelParts start) => learner.DampingPasses
+        + (start.Rows.Prior.Features.ShiftsMean || start.Columns.Prior.Features.ShiftsMean ? 1 : 0);
 
     private Outcome SpendTheRest(FitStatus status) =>
         state.Descend(int.MaxValue, tolerance: 0) with { Status = status };
 
-    private bool TryRestore(VariationalBayes<T> learner)
+    /// <summary>
+    /// The curvature moves with the point, and fold-in must find the damping that the last solve had.
+    /// </summary>
+    private void SettleDamping(VariationalBayes<T> learner)
     {
-        if (state.Start is not { Rows.Prior.Variances: { }, Columns.Prior.Variances: { } } start
-            || start.NoiseVariance is not { } noise || start.Rank != state.Rank
-            || state.Budget.Exhausted(UpdatePasses) is not null)
+        for (int round = 0; round < DampingRounds && state.Budget.Exhausted(2) is null; round++)
         {
-            return false;
+            int before = state.Budget.Passes;
+            state.Descend(int.MaxValue, state.Plan.Tolerance);
+            bool stayed = state.Budget.Passes == before + 1;
+            if (stayed || state.Budget.Exhausted(learner.DampingPasses + 1) is not null)
+                return;
+            learner.Redamp(state.Space, state.Point, state.Prior.Precisions);
         }
+    }
 
+    private void Restore(VariationalBayes<T> learner, ModelParts start)
+    {
         if (state.Options.LearnsDelta && start.Loss.Kind == Loss.Huber)
             state.Term.Load(state.Cells.WithParameter(start.Loss.Parameter));
         StoredSide[] stored =
             [.. Sides.Both.ToArray()
                 .Select(side => new StoredSide(start.Of(side).Prior, StartingPoint.Places(state, side)))];
-        learner.Restore(state.Space, state.Point, noise, stored);
+        learner.Restore(state.Space, state.Point, start.NoiseVariance!.Value, stored);
         if (OpenRegression() is { } regression)
         {
             FeatureMaps.Restore(regression, stored, state.Backend, state.Units);
@@ -101,7 +134,6 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
         }
 
         _updates = _updates > 0 ? _updates : FewestUpdates - 1;
-        return true;
     }
 
     /// <summary>Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself.</summary>
@@ -119,14 +151,13 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
         PriorRule rule = (_updates, _lastErrors) switch
         {
             (0, _) => PriorRule.ExpectationMaximisation,
-            (_, null) => PriorRule.Hold,
+            (_, null) => PriorRule.HalfStep,
             _ => errors < SettledErrors * _lastErrors ? PriorRule.ExpectationMaximisation : PriorRule.MacKay,
         };
         if (_updates == 0 && state.Rank <= SmallMatrices.LargestQuick)
             state.Rebalance();
         int blocks = state.Prior.Regression?.Precisions.Count ?? 0;
-        MeanUpdate<T>? mean =
-            state.Prior.Regression is null ? null : new(state.Prior, state.Budget, rule == PriorRule.Hold);
+        MeanUpdate<T>? mean = state.Prior.Regression is null ? null : new(state.Prior, state.Budget);
         Evidence evidence = learner.Measure(state.Objective, state.Point, errors, mean);
         if (state.Prior.Regression?.Precisions.Count > blocks)
             _fewestUpdates = _updates + MeanUpdates;

@@ -37,7 +37,10 @@ internal static class ColdRegression
         Factors<T> mean = space.RentZero(), weights = space.RentZero(), doubt = space.RentZero();
         Factors<T> residuals = space.Rent(), change = space.Rent(), trust = cells.Margins.RentZero();
         int[] counts = cells.Cells.Counts(side);
-        backend.WriteEach(trust.Biases(side), i => Trust(counts[i]));
+
+        // Where every cell counts, even an id with one entry has been measured against all of its partners.
+        bool countsEveryCell = cells.Cells.Loss.CountsEveryCell;
+        backend.WriteEach(trust.Biases(side), i => countsEveryCell ? Math.Sign(counts[i]) : Trust(counts[i]));
         double total = panels.Sums(new Panel<T>(trust, side))[0][0];
         Panel<T> Trusted(Factors<T> vector) => new(vector, side) { Weights = trust.Biases(side) };
         double[] Average(Factors<T> vector) => [.. panels.Sums(Trusted(vector))[0].Select(sum => sum / total)];

@@ -136,9 +136,9 @@ internal sealed class FeatureRegression<T>(FeatureMatrix<T> matrix, FactorSpace<
     /// <summary>Takes a share of the proposed change.</summary>
     /// <param name="proposal">What <see cref="Propose"/> gave.</param>
     /// <param name="share">From 0 to 1.</param>
-    /// <param name="noise">σ², to move each α by MacKay's rule; null to hold them.</param>
+    /// <param name="noise">σ², by which MacKay's rule moves each α.</param>
     /// <param name="doubt">Receives F² (1/d), which times σ² is the variance of each id's mean.</param>
-    public void Accept(Proposal<T> proposal, double share, double? noise, Factors<T> doubt)
+    public void Accept(Proposal<T> proposal, double share, double noise, Factors<T> doubt)
     {
         var (change, intercepts, inverse, _) = proposal;
         foreach (Side side in Sides.Both)
@@ -147,12 +147,12 @@ internal sealed class FeatureRegression<T>(FeatureMatrix<T> matrix, FactorSpace<
         _space.Combine(Coefficients, [Coefficients, change], [1, share]);
         matrix.Multiply(_means, inverse, doubt, squared: true);
         Backend.Product(change.All, Coefficients.All, Coefficients.All);
-        foreach (var (block, sums) in noise is null ? [] : Sums(matrix.Regressors, inverse, change))
+        foreach (var (block, sums) in Sums(matrix.Regressors, inverse, change))
         {
             double features = block.Block?.Pattern.Columns ?? _means.Count(block.Side.Other());
             Precisions[block] = [.. Precisions[block].Select((alpha, k) =>
             {
-                double wanted = noise!.Value * (features - (alpha * sums[0][k])) / sums[1][k];
+                double wanted = noise * (features - (alpha * sums[0][k])) / sums[1][k];
                 double moved = wanted > 0 ? Math.Clamp(wanted, alpha / MostChange, alpha * MostChange) : alpha;
                 return Math.Min(moved, LargestPrecision);
             })];

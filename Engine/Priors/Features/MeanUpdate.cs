@@ -12,9 +12,7 @@ namespace GpuSaddle.Priors;
 /// </summary>
 /// <param name="prior">A learned prior that has a regression.</param>
 /// <param name="budget">Counts the passes.</param>
-/// <param name="holds">Whether the blocks' precisions stay as they are.</param>
-internal sealed class MeanUpdate<T>(Prior<T> prior, Budget budget, bool holds)
-    where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class MeanUpdate<T>(Prior<T> prior, Budget budget) where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>The most passes that one update takes.</summary>
     public const int Passes = 7;
@@ -62,7 +60,7 @@ internal sealed class MeanUpdate<T>(Prior<T> prior, Budget budget, bool holds)
         double share = SafeShare(objective, point, jump, information, proposal.Curvature);
         space.Combine(point, [point, jump], [1, share]);
         space.Combine(mean, [mean, change], [1, share]);
-        _regression.Accept(proposal, share, holds ? null : noise, doubt);
+        _regression.Accept(proposal, share, noise, doubt);
         _regression.Trim();
 
         // With v = σ² · doubt: Var(u) = s + shrink² v, and Var(u − M) = s + (1 − shrink)² v.

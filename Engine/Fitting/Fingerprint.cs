@@ -1,0 +1,55 @@
+using System.Globalization;
+using GpuSaddle.Data;
+using GpuSaddle.Objectives;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>What a checkpoint keeps of a fit's options and data, to know them again.</summary>
+internal static class Fingerprint
+{
+    /// <summary>The options that shape the objective. Devices, threads, tolerances and limits may change.</summary>
+    public static string Of(FitOptions o) => string.Create(CultureInfo.InvariantCulture,
+        $"rank={o.Rank} auto-rank={o.AutoRank} lambda={o.Lambda} "
+        + $"ridge-scaling={o.GivenRidgeScaling ?? RidgeScaling.Constant} "
+        + $"bias-lambda={o.BiasLambda} exact={o.Exact} biases={o.HasBiases} method={o.Method} loss={o.Loss} "
+        + $"huber-delta={o.HuberDelta} confidence={o.Confidence} seed={o.Seed} "
+        + $"neighbours={o.Neighbours} blend={o.Blend} popularity-discount={o.PopularityDiscount} "
+        + $"activity-discount={o.ActivityDiscount} pattern={o.UsePattern} "
+        + $"user-features={Of(o.UserFeatures):x} item-features={Of(o.ItemFeatures):x}");
+
+    /// <summary>A sum of hashes, which does not depend on the order of the table's lines.</summary>
+    private static ulong? Of(FeatureTable? table)
+    {
+        ulong sum = 0;
+        foreach (var (name, _, vocabulary, pattern, values) in table?.Blocks ?? [])
+        {
+            for (int row = 0; row < pattern.Rows; row++)
+            {
+                ulong id = StableHash.Mix(StableHash.Of(table!.Ids[row])) ^ StableHash.Of(name);
+                for (int e = pattern.RowStarts[row]; e < pattern.RowStarts[row + 1]; e++)
+                {
+                    ulong feature = StableHash.Mix(id) ^ StableHash.Of(vocabulary[pattern.ColumnIndices[e]]);
+                    sum += StableHash.Mix(StableHash.Mix(feature) ^ BitConverter.SingleToUInt32Bits(values[e]));
+                }
+            }
+        }
+
+        return table is null ? null : sum;
+    }
+
+    /// <summary>A sum of the entries' hashes, which depends neither on their order nor on who holds them.</summary>
+    public static string Of(Observations data, Team team)
+    {
+        ulong sum = 0;
+        foreach (var (entry, _, cell) in data.Hashes(salt: 0))
+        {
+            ulong value = StableHash.Mix(cell ^ BitConverter.DoubleToUInt64Bits(data.Values[entry]));
+            sum += StableHash.Mix(value ^ BitConverter.DoubleToUInt64Bits(data.Weights?[entry] ?? 1));
+        }
+
+        // Halves, because a double adds them exactly.
+        Span<double> halves = [sum >> 32, (uint)sum];
+        team.Sum(halves);
+        return (((ulong)halves[0] << 32) + (ulong)halves[1]).ToString("x16", CultureInfo.InvariantCulture);
+    }
+}
