@@ -18,21 +18,35 @@ public class WarmStartTests
         Assert.DoesNotContain("u2", end.Rows.Ids);
     }
 
-    /// <summary>A cold fit's RMSE depends on the local minimum that its seed leads to, so five are taken.</summary>
     [SkippableFact]
     public void After_a_twentieth_more_ratings_a_third_of_the_passes_is_enough()
     {
         var today = Observations.Read(Needs.Data("ml-latest-small/train.tsv"));
         Observation[] test = [.. Observations.Read(Needs.Data("ml-latest-small/test.tsv")).Cells];
         Model yesterday = today.Split(0.05 / 1.05).Train.Fit().Model;
-        FitResult[] cold = [.. Enumerable.Range(1, 5).Select(seed => today.Fit(Ratings.Options with { Seed = seed }))];
-        double target = cold.Max(fit => fit.Model.Rmse(test));
+        FitResult cold = today.Fit();
+        double target = cold.Model.Rmse(test) + 0.001;
 
-        FitResult warm = today.Fit(
-            Ratings.Options with { WarmStart = yesterday, MaxPasses = cold.Min(fit => fit.Report.Passes) / 3 });
+        FitResult warm = today.Fit(Ratings.Options with { WarmStart = yesterday, MaxPasses = cold.Report.Passes / 3 });
 
         Assert.InRange(warm.Model.Rmse(test), 0, target);
         Assert.True(yesterday.Rmse(test) > target, "The old model would pass as it is.");
+    }
+
+    [SkippableFact]
+    public void Thirty_daily_warm_starts_end_near_a_cold_fit()
+    {
+        Observation[] cells = [.. Observations.Read(Needs.Data("ml-latest-small/train.tsv")).Cells];
+        Observation[] test = [.. Observations.Read(Needs.Data("ml-latest-small/test.tsv")).Cells];
+        new Random(1).Shuffle(cells);
+        Model model = null;
+        for (int day = 0; day <= 30; day++)
+        {
+            var soFar = Observations.From(cells[..(cells.Length * (70 + day) / 100)]);
+            model = soFar.Fit(Ratings.Options with { WarmStart = model }).Model;
+        }
+
+        Assert.InRange(model.Rmse(test), 0, Observations.From(cells).Fit().Model.Rmse(test) + 0.003);
     }
 
     [Theory]
