@@ -61,15 +61,17 @@ public class AccuracyTests
     public void A_validated_lambda_is_near_the_best_of_a_grid()
     {
         var (train, test) = Ratings.Planted().Split();
-        FitOptions options = Ratings.Options with { Loss = Loss.Huber, Rank = 8 };
+        FitOptions options =
+            Ratings.Options with { Loss = Loss.Huber, Rank = 8, RidgeScaling = RidgeScaling.SqrtCount };
 
         FitResult chosen = train.Fit(options);
 
-        double[] lambdas = [0.5, 1, 2, 4, 8, 16, 32];
+        double[] lambdas = [0.06, 0.12, 0.25, 0.5, 1, 2, 4];
         double[] grid = [.. lambdas.Select(x => train.Fit(options with { Lambda = x }).Model.Rmse(test))];
         Assert.InRange(chosen.Model.Rmse(test), 0, 1.03 * grid.Min());
         Assert.True(grid.Max() > 1.3 * grid.Min(), "Lambda would not matter here.");
         Assert.NotNull(chosen.Report.Lambda);
+        Assert.InRange(train.Fit(options with { RidgeScaling = default }).Model.Rmse(test), 0, 1.03 * grid.Min());
     }
 
     [Fact]
