@@ -19,7 +19,10 @@ public class HardCaseTests
         Matrix<double> levels = (Noise(120, 1, rows) * Ones(1, 100)) + (Ones(120, 1) * Noise(1, 100, columns));
         var (train, test) = Sample(LowRank(120, 100, 3) + Noise(120, 100, 0.1) + levels, 0.3);
 
-        Assert.InRange(train.Fit(Options).Model.Rmse(test), 0, 0.15);
+        // Where the highest row meets the highest column, the value may lie beyond any in training.
+        Model model = train.Fit(Options).Model;
+        double squares = test.Average(c => Math.Pow(model.Predict(c.Row, c.Column, clip: false).Value - c.Value, 2));
+        Assert.InRange(Math.Sqrt(squares), 0, 0.15);
     }
 
     [Fact]
