@@ -12,6 +12,7 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     RecommendCommand.Command(),
     FilterCommand.Command(),
     ClicksCommand.Command(),
+    FeaturesCommand.Command(),
     RecoveryCommand.Command(),
     DeviceCommand.Command(),
     DeviceCountsCommand.Command(),

@@ -52,6 +52,27 @@ public sealed class CheckpointTests : IDisposable
 
     /// <summary>The file was written by version 1.0.0, stopped after 25 passes on these ratings.</summary>
     [Fact]
+    public void A_checkpoint_that_cannot_be_written_is_warned_of_once_and_the_fit_goes_on()
+    {
+        Observations train = Ratings.Planted().Split().Train;
+        DirectoryInfo disk = Directory.CreateDirectory(_folder.PathOf("disk"));
+        FitOptions options = Ratings.Options with
+        {
+            Checkpoint = Path.Combine(disk.FullName, "fit.ckpt"),
+            CheckpointInterval = TimeSpan.Zero,
+        };
+
+        FitResult fit = MatrixCompletion.Fit(train, options, new Ratings.Watcher(step =>
+        {
+            if (step.Index == 3)
+                disk.Delete(recursive: true);
+        }));
+
+        Assert.Contains("A checkpoint could not be written", Assert.Single(fit.Report.Warnings));
+        Assert.Equal((FitStatus.Converged, train.Fit().Report.Objective), (fit.Report.Status, fit.Report.Objective));
+    }
+
+    [Fact]
     public void A_checkpoint_of_format_1_resumes()
     {
         string folder = Path.Combine(Needs.Repository, "Engine.Tests", "Fitting");
