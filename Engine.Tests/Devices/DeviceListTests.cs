@@ -86,7 +86,7 @@ public sealed class DeviceListTests : IDisposable
     {
         var device = ComputeDevice.From(gpu.Accelerator);
         Model ratings = MadeUp.Random(20, 400, 5, single: inSingle), blend = Blended(inSingle);
-        string[] users = ["nobody", .. ratings.Rows.Ids.Take(9), "stranger", "u19"];
+        string[] users = ["nobody", .. Enumerable.Range(0, 70).Select(i => $"u{i % 23}")];
         string[] Every(int step) => [.. ratings.Columns.Ids.Where((_, j) => j % step == 0)];
         RecommendOptions filtered = OnCpu with
         {

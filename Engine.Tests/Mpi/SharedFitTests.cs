@@ -56,6 +56,10 @@ public sealed class SharedFitTests : IDisposable
             expected.SeenBy(expected.Rows.IndexOf(id)).ToArray(), model.SeenBy(model.Rows.IndexOf(id)).ToArray()));
         Assert.All(Observations.Read(Ratings).Cells, cell => Assert.Equal(
             expected.Predict(cell.Row, cell.Column).Value, model.Predict(cell.Row, cell.Column).Value, 1e-6));
+        Assert.All(expected.Rows.Ids, id => Assert.Equal(Reasons(expected, id), Reasons(model, id)));
+
+        static IEnumerable<(string, double)> Reasons(Model of, string user) =>
+            of.Recommend(user, 1).Explain()[0].Because.Select(reason => (reason.Id, reason.Value));
     }
 
     [Fact]

@@ -18,13 +18,12 @@ public sealed partial class Model
     internal Model With(Blend blend) => new(Parts with { Blend = blend }, Rows, Columns);
 
     /// <summary>The query for a row by its index, where −1 is an unknown id.</summary>
-    internal Query QueryOf(string id, int row)
-    {
-        if (row < 0)
-            return new(id, null, 0, default);
-        Query query = QueryOf(id, Columns, Rows.Vector(row), Rows.Bias(row), _histories?[row] ?? default);
-        return query with { Explainer = () => ExplainerOf(row, query) };
-    }
+    internal Query QueryOf(string id, int row) => row < 0
+        ? new(id, null, 0, default)
+        : QueryOf(id, Columns, Rows.Vector(row), Rows.Bias(row), _histories?[row] ?? default) with
+        {
+            Explainer = () => ExplainerOf(row),
+        };
 
     /// <summary>The query of an id with these factors and this bias, whose history names the candidates.</summary>
     internal Query QueryOf(string id, FactorTable candidates, double[] factors, double bias, WeightedList history)

@@ -32,9 +32,10 @@ public sealed partial class Model
             $"{cause}, so it cannot explain its users' lists. Fit it again, or give the user's history.");
     }
 
-    private Explainer ExplainerOf(int row, Query query)
+    private Explainer ExplainerOf(int row)
     {
         RequireExplanations();
+        Query query = QueryOf(Rows.Ids[row], row);
         int[] seen = query.Seen.ToArray();
         var history = new History(
             seen, [.. Enumerable.Range(Parts.Seen!.RowStarts[row], seen.Length).Select(e => Parts.SeenValues![e])]);

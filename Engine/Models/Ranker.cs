@@ -54,6 +54,8 @@ internal sealed class Ranker
     private static int BestFirst((double Score, int Index) left, (double Score, int Index) right) =>
         left.Score != right.Score ? right.Score.CompareTo(left.Score) : left.Index - right.Index;
 
+    private static IEnumerable<Query> Known(IEnumerable<Query> queries) => queries.Where(q => q.Factors is not null);
+
     private Request Prepare(int count, Func<double, double> valueOf, RecommendOptions options)
     {
         options.Check(count);
@@ -71,18 +73,15 @@ internal sealed class Ranker
         foreach (Query[] wave in queries.Chunk(size))
         {
             parallel.CancellationToken.ThrowIfCancellationRequested();
-            // Those with factors come first, so that a query's place in this order is its place among the leaders.
-            int[] order = [.. Enumerable.Range(0, wave.Length).OrderBy(index => wave[index].Factors is null)];
-            Query[] known = Array.FindAll(wave, query => query.Factors is not null);
-            var found = search.Leaders(known.Select(query => new ScoreQuery(query.Factors, request.Skips(query))));
+            var found = search.Leaders(Known(wave).Select(one => new ScoreQuery(one.Factors, request.Skips(one))));
             var results = new Recommendations[wave.Length];
             Parallel.For(0, (wave.Length + tile - 1) / tile, parallel, part =>
             {
                 int first = part * tile, end = Math.Min(first + tile, wave.Length);
-                Range ranked = Math.Min(first, known.Length)..Math.Min(end, known.Length);
-                (double, int)[][] leaders = found?[ranked] ?? Leaders(known[ranked], request);
-                foreach (var (place, index) in order[first..end].Index())
-                    results[index] = Finish(wave[index], leaders.ElementAtOrDefault(place) ?? [], request);
+                int next = found is null ? 0 : Known(wave.Take(first)).Count();
+                (double, int)[][] leaders = found ?? Leaders([.. Known(wave.Take(first..end))], request);
+                for (int index = first; index < end; index++)
+                    results[index] = Finish(wave[index], wave[index].Factors is null ? [] : leaders[next++], request);
             });
             results[0].Warnings = search.TakeWarnings();
             foreach (Recommendations list in results)
