@@ -1,4 +1,5 @@
 using GpuSaddle.Data;
+using GpuSaddle.Problems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Tests.Fitting;
@@ -79,6 +80,18 @@ public class TableFillTests
         double[,] line = Grid.Of(30, 4, (i, j) => (j + 1) * (i + 0.5) + j);
         line[29, 3] = double.NaN;
         Assert.Equal(121, TableCompletion.Complete(line, Defaults).Values[29, 3], 1e-3);
+    }
+
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(9, true)]
+    public void The_end_of_a_long_tail_holds_only_on_clear_evidence(int overshoots, bool holds)
+    {
+        // Both columns reach 50: the first in even steps, and the second by one outlier.
+        var columns = ColumnSummary.Of(Grid.Of(51, 2, (i, j) => j == 0 || i == 50 ? i : i / 50.0));
+        HeldOutCell[] heldOut = [.. Enumerable.Repeat(new HeldOutCell(0, 1, Truth: 40, Predicted: 60, 1), overshoots)];
+
+        Assert.Equal([true, holds], Clipping.Choose(heldOut, [columns], columns).Select(ends => ends.Above));
     }
 
     [Theory]
