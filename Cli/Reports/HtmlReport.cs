@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using GpuSaddle.Cli.Output;
 using GpuSaddle.Models;
 using static GpuSaddle.Cli.Reports.Html;
@@ -5,7 +6,7 @@ using static GpuSaddle.Cli.Reports.Html;
 namespace GpuSaddle.Cli.Reports;
 
 /// <summary>One self-contained page on a fit, in the summary's order. It has no script, and fetches nothing.</summary>
-internal static class HtmlReport
+internal static partial class HtmlReport
 {
     private const int ListLength = 5, BusiestItems = 5, Neighbours = 3;
 
@@ -20,11 +21,11 @@ internal static class HtmlReport
         thead th { border: 0; vertical-align: bottom } th:first-child { width: 24% }
         .scores { width: auto } .scores th:first-child { width: 26em } .scores td:first-of-type { font-weight: bold }
         .scores tr > * + * { width: 9em; text-align: right; overflow-wrap: normal }
-        .note, thead th { color: #52606d; font-weight: normal } th .note { font-size: .87em }
+        .note, thead th, ::marker { color: #52606d; font-weight: normal } th .note { font-size: .87em }
         .better, .level, .worse, .warning { border-left: 4px solid; padding: .5em 1em }
         .better { background: #e7f6f0; border-color: #009e73 } .level { background: #f0f2f5; border-color: #a0a8b0 }
         .worse { background: #fdebe2; border-color: #d55e00 } .warning { background: #fff4e0; border-color: #e69f00 }
-        code { display: block; background: #f0f2f5; padding: .5em 1em } code span { white-space: nowrap }
+        code { display: block; background: #f0f2f5; padding: .5em 1em } .flag { white-space: nowrap }
         """;
 
     public static string Page(string dataName, FitOutcome outcome)
@@ -43,9 +44,9 @@ internal static class HtmlReport
             <body>
             {Tag("h1", title)}
             {Result(outcome)}
-            {Section("What to try next", Tag("ul", Each("li", NextSteps.For(outcome))))}
+            {Section("What to try next", Tag("ul", Prose("li", NextSteps.For(outcome))))}
             {(outcome.Test is { } test ? Scores(test, outcome.Options.Loss) : Empty)}
-            {(outcome.Samples is { } samples ? Lists([.. samples.Lists(ListLength)]) : Empty)}
+            {(outcome.Samples is { } samples ? Lists([.. samples.Lists(ListLength)], outcome.Names) : Empty)}
             {SimilarItems([.. outcome.Samples?.SimilarItems(BusiestItems, Neighbours) ?? []])}
             {Features([.. outcome.Features])}
             {Settings(outcome)}
@@ -62,10 +63,11 @@ internal static class HtmlReport
         string box = verdicts switch
         {
             _ when verdicts.Contains(Verdict.Worse) => "div.worse",
-            [_, ..] when !verdicts.Contains(Verdict.Level) => "div.better",
+            [_, ..] when !verdicts.Contains(Verdict.Level) && !FitWords.Unfinished(outcome.Fit.Report).Any() =>
+                "div.better",
             _ => "div.level",
         };
-        return Join(Tag(box, Each("p", outcome.Verdicts)), Each("p.warning", outcome.Warnings));
+        return Join(Tag(box, Each("p", outcome.Verdicts)), Prose("p.warning", outcome.Warnings));
     }
 
     private static Html Scores(Evaluation test, Loss loss) => Section(
@@ -79,9 +81,10 @@ internal static class HtmlReport
                 Tag("th", metric.Label, Tag("div.note", metric.Meaning)),
                 Each("td", table.Rivals.Select(rival => rival.Metrics[row]).Prepend(metric).Select(table.Text)))))))));
 
-    private static Html Lists(SampleList[] lists) => lists is [] ? Empty : Section(
+    private static Html Lists(SampleList[] lists, NameTable? names) => lists is [] ? Empty : Section(
         "Sample lists",
-        Note("For a typical user, a light one and a busy one. Do they make sense to you?"),
+        Note("For a typical user, a light one and a busy one. Do they make sense to you?"
+            + (names is null ? " With --names FILE the items go by their titles." : "")),
         Tag("table", Head("User", "Own items that score highest", "Recommended"), Join(lists.Select(list => Tag(
             "tr",
             Tag("th", list.User, Tag("div.note", FitWords.Count(list.Entries, "entry", "entries"))),
@@ -105,7 +108,7 @@ internal static class HtmlReport
         Table(FitWords.Model(outcome.Fit.Report, outcome.Options)),
         outcome.Fit.Report.Settings is not { } settings ? Empty : Join(
             Note("A fit that is given these settings skips the search for them."),
-            Tag("code", settings.EachFlag().Select(flag => Join(Tag("span", flag), " ")))),
+            Tag("code", settings.EachFlag().Select(flag => Join(Tag("span.flag", flag), " ")))),
         outcome.Fit.Model.Rank == 0 ? Empty : Join(
             Tag("h3", "Singular values"),
             Note("The strength of each component of the embeddings, without the biases."),
@@ -123,6 +126,13 @@ internal static class HtmlReport
     private static Html Section(string heading, params Html[] content) => Join(Tag("h2", heading), Join(content));
 
     private static Html Note(string text) => Tag("p.note", text);
+
+    /// <summary>An element for each text, in which no line breaks within a flag.</summary>
+    private static Html Prose(string selector, IEnumerable<string> texts) => Join(texts.Select(text => Tag(
+        selector, Flag().Split(text).Select((piece, place) => place % 2 == 0 ? piece : Tag("span.flag", piece)))));
+
+    [GeneratedRegex("(--[a-z-]{1,30})")]
+    private static partial Regex Flag();
 
     private static Html Head(params string[] headings) => Tag("thead", Tag("tr", Each("th", headings)));
 
