@@ -26,12 +26,7 @@ internal sealed record PlantedRatings(int Rows, int Columns, long Entries)
     public IEnumerable<(int Row, int Column, float Value, bool IsTest)> Generate(int seed)
     {
         var random = new Random(seed);
-        double[] rowShares = PowerLaw(Rows, RowSkew, Rows / 1000.0, random);
-        double[] columnCumulative = PowerLaw(Columns, 1, Columns / 100.0, random);
-        for (int column = 1; column < Columns; column++)
-            columnCumulative[column] += columnCumulative[column - 1];
-
-        float[] rowFactors = Factors(Rows, random), columnFactors = Factors(Columns, random);
+        var (rowShares, columnCumulative, rowFactors, columnFactors) = Plant(random);
         int[] lastRowOfColumn = [.. Enumerable.Repeat(-1, Columns)];
         ulong noiseSeed = (ulong)random.NextInt64();
         long drawn = 0;
@@ -52,6 +47,21 @@ internal sealed record PlantedRatings(int Rows, int Columns, long Entries)
                 yield return (row, column, (float)Math.Clamp(Math.Round(2 * score) / 2, 0.5, 5), entry >= training);
             }
         }
+    }
+
+    /// <summary>Each column's factors, without its bias, in the model behind the ratings of this seed.</summary>
+    public IEnumerable<float[]> ColumnFactors(int seed) =>
+        Plant(new Random(seed)).ColumnFactors.Chunk(Rank + 1).Select(column => column[1..]);
+
+    private (double[] RowShares, double[] ColumnCumulative, float[] RowFactors, float[] ColumnFactors) Plant(
+        Random random)
+    {
+        double[] rowShares = PowerLaw(Rows, RowSkew, Rows / 1000.0, random);
+        double[] columnCumulative = PowerLaw(Columns, 1, Columns / 100.0, random);
+        for (int column = 1; column < Columns; column++)
+            columnCumulative[column] += columnCumulative[column - 1];
+
+        return (rowShares, columnCumulative, Factors(Rows, random), Factors(Columns, random));
     }
 
     /// <summary>Shares that sum to one, shuffled so that an id says nothing of its popularity.</summary>

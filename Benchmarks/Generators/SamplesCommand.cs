@@ -15,6 +15,24 @@ internal static class SamplesCommand
     private static readonly string[] Nouns =
         "Harbour Orchard Signal Kingdom Voyage Garden Frontier Letter Summit River".Split(' ');
 
+    /// <summary>For each planted component, the genres of the films at its two ends.</summary>
+    private static readonly (string Low, string High)[] Genres =
+        [("Drama", "Action"), ("Thriller", "Comedy"), ("Documentary", "Fantasy")];
+
+    private static readonly string[] UnratedFilms =
+        ["Paper Moonrise,Action|Comedy", "Glass Meridian,Drama|Thriller", "Salt Almanac,Drama|Documentary"];
+
+    /// <summary>Each category's products, the best sellers first.</summary>
+    private static readonly (string Category, string Titles)[] Shelves =
+    [
+        ("Camping", "Tent,Sleeping bag,Head torch,Camp stove,Rucksack,Sleeping mat,Compass,Hammock,Tarp,Mess tin"),
+        ("Baking", "Loaf tin,Whisk,Rolling pin,Mixing bowl,Cake stand,Sieve,Piping bag,Muffin tray,Apron,Pie dish"),
+        ("Cycling", "Helmet,Bike lock,Bike light,Tyre pump,Inner tube,Pannier,Saddle,Chain oil,Mudguard,Bike bell"),
+        ("Gardening", "Trowel,Watering can,Secateurs,Seed tray,Compost,Spade,Hose,Plant pot,Rake,Trellis"),
+        ("Painting", "Sketchbook,Watercolours,Brush set,Easel,Canvas,Palette,Charcoal,Oil paints,Pastels,Varnish"),
+        ("Music", "Guitar,Tuner,Plectrums,Capo,Music stand,Metronome,Amplifier,Ukulele,Songbook,Harmonica"),
+    ];
+
     private static readonly (string Name, double Mean, double Spread, string Format)[] Measures =
     [
         ("temperature_c", 14, 5, "F1"), ("pressure_hpa", 1013, 8, "F1"), ("humidity_pct", 62, 10, "F0"),
@@ -23,15 +41,26 @@ internal static class SamplesCommand
         ("dew_point_c", 7, 4, "F1"),
     ];
 
+    private static readonly PlantedRatings Ratings = new(160, Adjectives.Length * Nouns.Length, 4000)
+    {
+        Rank = 3,
+        Signal = 0.8,
+        Noise = 0.35,
+        RowSkew = 0.4,
+    };
+
     public static Command Command()
     {
-        var folder = new Argument<string>("folder") { Description = "Receives the three CSV files." };
-        var command = new Command("samples", "Generates the sample ratings and the sample table.") { folder };
+        var folder = new Argument<string>("folder") { Description = "Receives the CSV files." };
+        var command = new Command("samples", "Generates the sample ratings, clicks, catalogues and table.") { folder };
         command.SetAction(parsed =>
         {
             string path = Directory.CreateDirectory(parsed.GetRequiredValue(folder)).FullName;
             WriteRatings(path);
-            File.WriteAllText(Path.Combine(path, "table.csv"), string.Concat(TableLines().Select(line => line + "\n")));
+            Write(path, "films.csv", FilmLines());
+            Write(path, "clicks.csv", ClickLines());
+            Write(path, "products.csv", ProductLines());
+            Write(path, "table.csv", TableLines());
         });
         return command;
     }
@@ -42,19 +71,54 @@ internal static class SamplesCommand
         using StreamWriter test = File.CreateText(Path.Combine(folder, "ratings-test.csv"));
         train.Write("user,item,rating\n");
         test.Write("user,item,rating\n");
-        var ratings = new PlantedRatings(160, Adjectives.Length * Nouns.Length, 4000)
+        foreach ((int row, int column, float value, bool isTest) in Ratings.Generate(seed: 1))
+            (isTest ? test : train).Write($"{User(row)},{Film(column)},{value}\n");
+    }
+
+    /// <summary>A film has a genre for its strongest component, and for each other one that is nearly so.</summary>
+    private static IEnumerable<string> FilmLines()
+    {
+        IEnumerable<string> rated = Ratings.ColumnFactors(seed: 1).Select((factors, column) =>
         {
-            Rank = 3,
-            Signal = 0.8,
-            Noise = 0.35,
-            RowSkew = 0.4,
-        };
-        foreach ((int row, int column, float value, bool isTest) in ratings.Generate(seed: 1))
+            double strong = 0.6 * factors.Max(Math.Abs);
+            IEnumerable<string> genres = factors.Zip(Genres).Where(pair => Math.Abs(pair.First) >= strong)
+                .Select(pair => pair.First < 0 ? pair.Second.Low : pair.Second.High);
+            return $"{Film(column)},{string.Join('|', genres)}";
+        });
+        return ["id,genres", .. rated, .. UnratedFilms];
+    }
+
+    private static IEnumerable<string> ProductLines() =>
+    [
+        "id,title,category",
+        .. Shelves.SelectMany((shelf, number) =>
+            shelf.Titles.Split(',').Select((title, place) => $"{Product(number, place)},{title},{shelf.Category}")),
+    ];
+
+    /// <summary>Ninety days of a shop's clicks, in order of time. Each user keeps mostly to two categories.</summary>
+    private static IEnumerable<string> ClickLines()
+    {
+        const int Users = 300, ShelfLength = 10, Minutes = 90 * 24 * 60;
+        var random = new Random(1);
+        var clicks = new List<(DateTime Time, string User, string Product)>();
+        for (int user = 0; user < Users; user++)
         {
-            string user = Names[row % Names.Length] + (row < Names.Length ? "" : $"{(row / Names.Length) + 1}");
-            string item = $"{Adjectives[column / Nouns.Length]} {Nouns[column % Nouns.Length]}";
-            (isTest ? test : train).Write($"{user},{item},{value}\n");
+            int first = user % Shelves.Length, second = random.Next(Shelves.Length);
+            HashSet<string> clicked = [];
+            for (int count = random.Next(5, 11); clicked.Count < count;)
+            {
+                int shelf = random.NextDouble() switch
+                {
+                    < 0.6 => first,
+                    < 0.95 => second,
+                    _ => random.Next(Shelves.Length),
+                };
+                string product = Product(shelf, (int)(ShelfLength * Math.Pow(random.NextDouble(), 1.5)));
+                if (clicked.Add(product))
+                    clicks.Add((new DateTime(2025, 1, 1).AddMinutes(random.Next(Minutes)), User(user), product));
+            }
         }
+        return clicks.Order().Select(click => $"{click.User},{click.Product},{click.Time:s}").Prepend("user,item,time");
     }
 
     /// <summary>
@@ -78,4 +142,14 @@ internal static class SamplesCommand
             yield return $"S{station:D2}," + string.Join(',', cells);
         }
     }
+
+    private static string User(int row) =>
+        Names[row % Names.Length] + (row < Names.Length ? "" : $"{(row / Names.Length) + 1}");
+
+    private static string Film(int column) => $"{Adjectives[column / Nouns.Length]} {Nouns[column % Nouns.Length]}";
+
+    private static string Product(int shelf, int place) => $"P{shelf + 1}{place:D2}";
+
+    private static void Write(string folder, string name, IEnumerable<string> lines) =>
+        File.WriteAllText(Path.Combine(folder, name), string.Concat(lines.Select(line => line + "\n")));
 }
