@@ -213,6 +213,19 @@ public class FeatureTableTests
         Assert.Contains("index 1 has no id", Refusal(() => FeatureTable.From([("a", "x", 1), ("", "x", 1)])));
     }
 
+    [Theory]
+    [InlineData("01/07/1980", "31/12/1990", "1980-07-01", "1990-12-31")]
+    [InlineData("07/01/1980", "12/31/1990", "1980-07-01", "1990-12-31")]
+    [InlineData("01.07.1980", "01.12.1990", "1980-07-01", "1990-12-01")]
+    [InlineData("01/07/1980", "01/12/1990", "1980-01-01", "1990-01-01")]
+    public void Day_and_month_count_where_the_column_tells_them_apart(string a, string b, string isoA, string isoB)
+    {
+        static IReadOnlyList<string> Knots(string first, string second) =>
+            Table($"id,born\na,{first}\nb,{first}\nc,{second}\nd,{second}\n").Blocks[0].Vocabulary;
+
+        Assert.Equal(Knots(isoA, isoB), Knots(a, b));
+    }
+
     [Fact]
     public void Few_matching_ids_get_a_warning_with_an_example_from_each_side()
     {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace GpuSaddle.Data;
@@ -9,8 +10,17 @@ internal static partial class Quantities
     private const double MostDaysInYear = 366;
 
     /// <summary>A column's values as numbers, or as years, with NaN for any that are not.</summary>
-    public static double[] Of(RawColumn column, FeatureKind kind) =>
-        [.. column.Values.Select(text => kind == FeatureKind.Date ? YearOf(text) : NumberOf(text, column))];
+    public static double[] Of(RawColumn column, FeatureKind kind)
+    {
+        if (kind != FeatureKind.Date)
+            return [.. column.Values.Select(text => NumberOf(text, column))];
+        // The column as a whole may tell the day from the month.
+        var times = new TimeText(column.Values.Where(HasYearLast), dayFirst: null);
+        return [.. column.Values.Select(text =>
+            HasYearLast(text) && times.Parse(Encoding.UTF8.GetBytes(text)) is { } ticks
+                ? YearOf(new DateTime(ticks))
+                : YearOf(text))];
+    }
 
     public static bool IsNumber(string text) => NumberText.IsNumber(WithoutUnit(text));
 
@@ -41,9 +51,14 @@ internal static partial class Quantities
         }
         const DateTimeStyles InUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
         return FullDate().IsMatch(text) && DateTime.TryParse(text, CultureInfo.InvariantCulture, InUtc, out var date)
-            ? date.Year + (date - new DateTime(date.Year, 1, 1)).TotalDays / MostDaysInYear
+            ? YearOf(date)
             : double.NaN;
     }
+
+    private static double YearOf(DateTime date) =>
+        date.Year + (date - new DateTime(date.Year, 1, 1)).TotalDays / MostDaysInYear;
+
+    private static bool HasYearLast(string text) => PlainYear().Match(text).Groups[1].Success;
 
     private static string WithoutUnit(string text) => text.Trim('$', '€', '£', '¥', '₹', '%', ' ', '\u00A0');
 
