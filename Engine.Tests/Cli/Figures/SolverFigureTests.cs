@@ -24,12 +24,13 @@ public sealed class SolverFigureTests
         using var fit = new ToolFit(problem.Observations.Cells, $"--precision double {options}");
         JsonElement json = fit.Json();
         var dense = new DenseModel(problem, Model.Load(fit.ModelPath));
+        var (objective, gradientNorm) = (dense.Value, dense.GradientNorm);
         double Figure(string key) => json.GetProperty(key).GetDouble();
         int entries = (int)problem.Weights.Enumerate().Sum(), rank = fit.Export().Users["0"].Factors.Count;
 
         Assert.Equal([150, 100, entries, rank], "rows columns entries rank".Split(' ').Select(Figure));
-        Assert.Equal(1, Figure("objective") / dense.Value, 1e-9);
-        Assert.Equal(1, Figure("gradientNorm") / dense.GradientNorm, 1e-6);
+        Assert.Equal(1, Figure("objective") / objective, 1e-9);
+        Assert.Equal(1, Figure("gradientNorm") / gradientNorm, 1e-6);
         Assert.Equal(options == "", json.GetProperty("usesPattern").GetBoolean());
         string summary = fit.Summary();
         Assert.Contains(ridge, summary);
@@ -37,7 +38,7 @@ public sealed class SolverFigureTests
         {
             Assert.Contains($"{entries:N0} entries in 150 rows and 100 columns", text);
             Assert.Contains($"rank {rank};", text);
-            Assert.Contains($"{dense.Value:G7}, with gradient norm {dense.GradientNorm:G3}", text);
+            Assert.Contains($"{objective:G7}, with gradient norm {gradientNorm:G3}", text);
         });
     }
 
