@@ -100,12 +100,13 @@ internal static class SamplesCommand
     {
         const int Users = 300, ShelfLength = 10, Minutes = 90 * 24 * 60;
         var random = new Random(1);
-        var clicks = new List<(DateTime Time, string User, string Product)>();
+        var start = new DateTime(2025, 1, 1);
+        var lines = new List<(DateTime Time, string Cell)>();
         for (int user = 0; user < Users; user++)
         {
             int first = user % Shelves.Length, second = random.Next(Shelves.Length);
-            HashSet<string> clicked = [];
-            for (int count = random.Next(5, 11); clicked.Count < count;)
+            List<string> clicked = [];
+            for (int count = random.Next(5, 11); clicked.Distinct().Count() < count;)
             {
                 int shelf = random.NextDouble() switch
                 {
@@ -113,12 +114,13 @@ internal static class SamplesCommand
                     < 0.95 => second,
                     _ => random.Next(Shelves.Length),
                 };
-                string product = Product(shelf, (int)(ShelfLength * Math.Pow(random.NextDouble(), 1.5)));
-                if (clicked.Add(product))
-                    clicks.Add((new DateTime(2025, 1, 1).AddMinutes(random.Next(Minutes)), User(user), product));
+                clicked.Add(Product(shelf, (int)(ShelfLength * Math.Pow(random.NextDouble(), 1.5))));
             }
+            foreach (var (product, count) in clicked.CountBy(product => product))
+                lines.Add((start.AddMinutes(random.Next(Minutes)), $"{User(user)},{product},{count}"));
         }
-        return clicks.Order().Select(click => $"{click.User},{click.Product},{click.Time:s}").Prepend("user,item,time");
+        return lines.OrderBy(line => line.Time).Select(line => $"{line.Cell},{line.Time:s}")
+            .Prepend("user,item,count,time");
     }
 
     /// <summary>
