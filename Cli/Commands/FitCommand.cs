@@ -51,7 +51,8 @@ internal sealed class FitCommand : ToolCommand
     public override string[] Examples =>
     [
         "fit samples/ratings.csv -o model.npz --holdout 0.1",
-        "fit samples/ratings.csv -o implicit.npz --loss implicit --rank 8 --report report.html",
+        "fit samples/clicks.csv -o shop.npz --loss implicit --names samples/products.csv --report report.html",
+        "fit samples/ratings.csv -o films.npz --item-features samples/films.csv",
     ];
 
     public override ExitStatus Run(ParseResult parsed, Terminal terminal)

@@ -19,7 +19,7 @@ internal sealed class RecommendCommand : ToolCommand
     public RecommendCommand() : base("recommend", "List the best unseen items. Writes CSV: row,rank,column,score.")
     {
         _model = AddModelArgument();
-        _user = this.AddFlag("--user", "ID", "For one user.");
+        _user = this.AddFlag("--user", "ID", "For one user, by its id in the data.");
         _users = this.AddFlag("--users", "FILE", "For the users in this file, one id on each line.");
         _all = this.AddSwitch("--all", "For every user in the model.");
         _newUsers = new NewUserFlags(this);
@@ -33,8 +33,8 @@ internal sealed class RecommendCommand : ToolCommand
 
     public override string[] Examples =>
     [
-        "recommend model.npz --user alice --top 5 --explain",
-        "recommend model.npz --all -o lists.csv",
+        "recommend shop.npz --user alice --top 5 --explain --names samples/products.csv",
+        "recommend shop.npz --all -o lists.csv",
     ];
 
     public override ExitStatus Run(ParseResult parsed, Terminal terminal)

@@ -18,7 +18,7 @@ internal sealed class SimilarCommand : ToolCommand
         : base("similar", "List an item's nearest neighbours. Writes CSV: column,rank,neighbour,score.")
     {
         _model = AddModelArgument();
-        _item = this.AddFlag("--item", "ID", "The items most like this one.");
+        _item = this.AddFlag("--item", "ID", "The items most like this one. Give its id, not its name.");
         _all = this.AddSwitch("--all", "The same for every item in the model.");
         _user = this.AddFlag("--user", "ID", "The users most like this one. The CSV's first column is then row.");
         _top = AddTopFlag();

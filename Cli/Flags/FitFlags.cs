@@ -44,14 +44,14 @@ internal sealed class FitFlags : FlagSet<FitOptions>
 
     private void AddModelFlags()
     {
-        Choice<Loss>("--loss", "Ratings (default), clicks or plays, likes, counts, or ratings with outliers.",
+        Choice<Loss>("--loss", "For ratings (default), clicks and top lists, likes, counts, or outliers.",
             (o, loss) => o with { Loss = loss });
-        Value("--rank", "N|auto", "The most components to use (default 32), or auto to let the data choose.",
+        Value("--rank", "N|auto", "The most components in an embedding (default 32). auto lets the data choose.",
             (o, given) => given.IsAuto ? o with { AutoRank = true } : o with { Rank = given.Integer() });
         Value("--max-rank", "N", "Like --rank auto, but never above N.", (o, given) => o.Rank is null
             ? o with { AutoRank = true, Rank = given.Integer() }
             : throw new InputException("--max-rank goes with --rank auto, not with a fixed rank."));
-        Value("--lambda", "X|auto", "The ridge (X/2)(|U|² + |V|²). The default, auto, learns it from the data.",
+        Value("--lambda", "X|auto", "The ridge (regularisation) (X/2)(|U|² + |V|²). By default the data sets it.",
             (o, given) => o with { Lambda = given.IsAuto ? null : given.Number() });
         Choice<RidgeScaling>("--ridge-scaling", "How --lambda X grows with a row's or column's number of entries.",
             (o, scaling) => o with { RidgeScaling = scaling });
