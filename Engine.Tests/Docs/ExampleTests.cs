@@ -52,13 +52,30 @@ public sealed partial class ExampleTests
         }
     }
 
+    /// <summary>An option counts only in its command's own section, or in one that holds for every command.</summary>
     [Fact]
-    public void TheManualNamesEveryCommandAndOption()
+    public void TheCommandLinePageHasEveryCommandAndOption()
     {
-        string manual = string.Concat(Pages.Cast<string>().Select(Read));
-        ToolCommand[] commands = [.. Tool.Root().Subcommands.Cast<ToolCommand>()];
-        Assert.All(commands, command => Assert.Contains($"gpusaddle {command.Name}", manual));
-        Assert.All(commands.SelectMany(command => command.Options), option => Assert.Contains(option.Name, manual));
+        Dictionary<string, string> sections =
+            Read("docs/command-line.md").Split("\n## ").ToDictionary(section => section.Split('\n')[0]);
+        Assert.All(Tool.Root().Subcommands.Cast<ToolCommand>(), command =>
+        {
+            Assert.Contains($"gpusaddle {command.Name}", sections[command.Name]);
+            string text = sections[command.Name] + sections["Rules for every command"] + sections["Reading options"];
+            Assert.All(command.Options, option => Assert.Matches($"`{option.Name}[` ]", text));
+        });
+    }
+
+    [SkippableFact]
+    public void TheReadmeShowsTheListThatItsFirstCommandsPrint()
+    {
+        using TempFolder folder = FolderWithSamples();
+        string[] blocks = [.. CodeBlock().Matches(Read("README.md")).Select(block => block.Groups["code"].Value)];
+        string[] printed = RunCommands(blocks[0], folder).Split('\n'), shown = blocks[1].Split('\n');
+
+        // The scores' last digits depend on the processor.
+        static string WithoutScore(string line) => string.Join(',', line.Split(',').Where((_, field) => field != 3));
+        Assert.Equal(shown.Select(WithoutScore), printed.Select(WithoutScore));
     }
 
     private static string Read(string page) => File.ReadAllText(Path.Combine(Needs.Repository, page));
@@ -72,14 +89,18 @@ public sealed partial class ExampleTests
         return folder;
     }
 
-    private static void RunCommands(string block, TempFolder folder)
+    /// <summary>Returns what the last command printed.</summary>
+    private static string RunCommands(string block, TempFolder folder)
     {
+        string output = "";
         string script = block.Replace("\\\n", " ").Replace("dotnet run --project Cli --", "gpusaddle");
         foreach (Match line in ToolLine().Matches(script))
         {
             ToolRun run = ToolRun.InShell(folder.Root, line.Value);
             Assert.True(run.Status == 0 && !run.Messages.Contains("error: "), $"{line.Value}\n{run.Messages}");
+            output = run.Output;
         }
+        return output;
     }
 
     private static void RunProgram(string source, TempFolder folder)
