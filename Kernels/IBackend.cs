@@ -21,6 +21,12 @@ internal interface IBackend<T> : IDisposable where T : unmanaged, IFloatingPoint
     /// <summary>Allocates zeros.</summary>
     DeviceMemory<T> Allocate(long length);
 
+    /// <summary>
+    /// The targets (value − centre) · factor without a copy, for <see cref="ISparse{T}.Bind"/> alone; or null if this
+    /// device cannot read the host's memory. The caller leaves the array unchanged, and disposes of the result.
+    /// </summary>
+    DeviceMemory<T>? BorrowTargets(T[] values, double centre, double factor) => null;
+
     void Write(Slice<T> target, ReadOnlySpan<T> source);
 
     void Read(Slice<T> source, Span<T> target);

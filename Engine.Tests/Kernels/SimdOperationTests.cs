@@ -1,3 +1,4 @@
+using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Simd;
 
 namespace GpuSaddle.Tests.Kernels;
@@ -19,5 +20,29 @@ public class SimdOperationTests
         int[] lengths = [0, 1, 37, 70_001];
         Suite.Run(() => SimdBackend.Create<float>(threads, bits), shapes, lengths);
         Suite.Run(() => SimdBackend.Create<double>(threads, bits), shapes, lengths);
+    }
+
+    [Fact]
+    public void Borrowed_targets_give_what_a_copy_of_them_gives()
+    {
+        using IBackend<double> backend = SimdBackend.Create<double>(threads: 1);
+        int[] columns = [.. Enumerable.Range(0, 5 * 23).Select(entry => entry % 23)];
+        double[] values = [.. columns.Select((_, entry) => 3 + Gaussian.At(1, entry))];
+        using ISparse<double> sparse = backend.Upload(new(5, 23, [0, 23, 46, 69, 92, 115], columns));
+        var layout = new Layout(5, 23, 3, backend.Stride(3), HasBiases: true);
+        Factors<double> point = new(layout, backend.Allocate(layout.Length));
+        backend.Randomize(point.U, seed: 2);
+        backend.Randomize(point.V, seed: 3);
+        Slice<double> copy = backend.Allocate(values.Length).All;
+        backend.Write(copy, [.. values.Select(value => (value - 3) * 0.25)]);
+        using DeviceMemory<double> borrowed = backend.BorrowTargets(values, centre: 3, factor: 0.25);
+
+        Assert.Equal(Results(copy), Results(borrowed.All));
+
+        (PassSums, Quartic) Results(Slice<double> targets)
+        {
+            ILossSum<double> sum = sparse.Bind(new SquaredLoss<double>(), targets, default);
+            return (sum.Gradient(point, default, new(layout, backend.Allocate(layout.Length))), sum.Line(point, point));
+        }
     }
 }

@@ -93,6 +93,8 @@ internal sealed class DualityGap<T>(FactorObjective<T> objective, Iterate<Factor
     /// <summary>A lower bound on D(0).</summary>
     private double LeastLoss()
     {
+        if (_cells.Cells.Loss.MeasuresError)
+            return 0;
         double sum = 0;
         for (long start = 0; start < _cells.Targets.Length; start += Piece)
         {

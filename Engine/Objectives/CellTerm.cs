@@ -9,6 +9,7 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
 {
     private readonly DeviceMemory<T> _targets;
     private readonly Factors<T> _curvatures;
+    private readonly bool _ownsTargets;
     private DeviceMemory<T> _weights;
     private DeviceMemory<T>? _perEntry;
     private bool _hasCurvatures;
@@ -18,7 +19,8 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
         SparsePattern pattern = cells.Pattern;
         Margins = new(backend, team, pattern.Rows, pattern.Columns, rank: 0, biases: true);
         Sparse = backend.Upload(pattern);
-        _targets = backend.Allocate(pattern.Entries);
+        DeviceMemory<T>? borrowed = cells.LendTargets(backend);
+        (_targets, _ownsTargets) = (borrowed ?? backend.Allocate(pattern.Entries), borrowed is null);
         (Ones, TotalWeights, _curvatures) = (Margins.Rent(), Margins.Rent(), Margins.Rent());
         foreach (Side side in Sides.Both)
             backend.Fill(Ones.Biases(side), 1);
@@ -46,6 +48,9 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
     /// <summary>The sum of the weights in each row and column.</summary>
     public Factors<T> TotalWeights { get; }
 
+    /// <summary>
+    /// Under a loss that measures an error they may be borrowed, and then only a sweep can read them.
+    /// </summary>
     public Slice<T> Targets => _targets.All;
 
     /// <summary>Empty when all are one.</summary>
@@ -68,7 +73,7 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
         (Cells, _hasCurvatures) = (cells, false);
         _weights?.Dispose();
         _weights = Margins.Backend.Allocate(cells.IsWeighted ? Targets.Length : 0);
-        cells.WriteTo(Margins.Backend, Targets, Weights);
+        cells.WriteTo(Margins.Backend, _ownsTargets ? Targets : default, Weights);
         Sum = cells.Loss.Bind(Sparse, Targets, Weights);
         Sum.Offset = offset;
         Spread(Margins, Weights, Ones, TotalWeights);

@@ -12,6 +12,9 @@ namespace GpuSaddle.Objectives;
 /// </summary>
 internal sealed class EncodedCells
 {
+    // Kernels that subtract the centre themselves round it, which matters beyond this many spreads from zero.
+    private const double FarthestCentre = 16;
+
     private readonly Team _team;
     private int[][] _counts = [];
     private BitArray? _hidden;
@@ -137,14 +140,27 @@ internal sealed class EncodedCells
         return other;
     }
 
+    /// <summary>The values themselves as targets, if the device can take them so and no digits are lost.</summary>
+    public DeviceMemory<T>? LendTargets<T>(IBackend<T> backend) where T : unmanaged, IFloatingPointIeee754<T> =>
+        Loss.MeasuresError && Math.Abs(Centre) <= FarthestCentre * Units.Scale
+        && ((Array?)Data.Values.Singles ?? Data.Values.Doubles) is T[] values && values.Length == Data.Count
+            ? backend.BorrowTargets(values, Centre, 1 / Units.Scale)
+            : null;
+
+    /// <summary>Fills whichever of the two is not empty.</summary>
     public void WriteTo<T>(IBackend<T> backend, Slice<T> targets, Slice<T> weights)
-        where T : unmanaged, IFloatingPointIeee754<T> =>
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (targets.IsEmpty && weights.IsEmpty)
+            return;
         new TargetReader(Data, UserLoss, _hidden).Convert<T>(Centre, 1 / Units.Scale, (start, values, shares) =>
         {
-            backend.Write(targets.Part(start, values.Length), values);
-            if (IsWeighted)
+            if (!targets.IsEmpty)
+                backend.Write(targets.Part(start, values.Length), values);
+            if (!weights.IsEmpty)
                 backend.Write(weights.Part(start, shares.Length), shares);
         });
+    }
 
     private void Count(SparsePattern pattern)
     {

@@ -21,6 +21,11 @@ internal readonly struct Two : IWidth
     public static int Vectors => 2;
 }
 
+internal readonly struct Three : IWidth
+{
+    public static int Vectors => 3;
+}
+
 internal readonly struct Four : IWidth
 {
     public static int Vectors => 4;

@@ -28,33 +28,25 @@ internal static unsafe class RowKernels<T, TVector, TOps>
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
 {
     /// <summary>results[e] = u · v[columns[e]]. Writes up to three numbers past the count.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void Dots(T* results, T* u, T* v, int* columns, nint count, nint stride)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Dots(T* results, T* u, T* v, int* columns, nint count, nint stride) =>
+        Dots<No>(results, u, v, null, columns, count, stride);
+
+    /// <summary>The same, plus biases[columns[e]] if the flag is set.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Dots<TBiased>(T* results, T* u, T* v, T* biases, int* columns, nint count, nint stride)
+        where TBiased : struct, IFlag
     {
-        nint e = 0, last = count - 1;
-        if (stride == 2 * TOps.Count)
-        {
-            TVector low = TOps.Load(u), high = TOps.Load(u + TOps.Count);
-            for (; e + 4 <= count; e += 4)
-            {
-                TOps.StoreSums(results + e,
-                    Pair(low, high, v, columns[e]), Pair(low, high, v, columns[e + 1]),
-                    Pair(low, high, v, columns[e + 2]), Pair(low, high, v, columns[e + 3]));
-            }
-        }
-
-        for (; e + 4 <= count; e += 4)
-        {
-            FourDots(results + e, u, v + (columns[e] * stride), v + (columns[e + 1] * stride),
-                v + (columns[e + 2] * stride), v + (columns[e + 3] * stride), stride);
-        }
-
-        if (e < count)
-        {
-            T* final = v + (columns[last] * stride);
-            FourDots(results + e, u, v + (columns[e] * stride), e < last ? v + (columns[e + 1] * stride) : final,
-                final, final, stride);
-        }
+        if (stride == 4 * TOps.Count)
+            NarrowDots<TBiased, Four>(results, u, v, biases, columns, count);
+        else if (stride == 3 * TOps.Count)
+            NarrowDots<TBiased, Three>(results, u, v, biases, columns, count);
+        else if (stride == 2 * TOps.Count)
+            NarrowDots<TBiased, Two>(results, u, v, biases, columns, count);
+        else if (stride == TOps.Count)
+            NarrowDots<TBiased, One>(results, u, v, biases, columns, count);
+        else
+            WideDots<TBiased>(results, u, v, biases, columns, count, stride);
     }
 
     /// <summary>Four dot products with x, over a whole number of vectors.</summary>
@@ -96,6 +88,7 @@ internal static unsafe class RowKernels<T, TVector, TOps>
     private static nint Panel<TSource>(ref TSource source, in Exchange<T> at, nint k)
         where TSource : struct, IEntryFactors<T> =>
         k + (at.Stride - k >= 4 * TOps.Count ? Panel<TSource, Four>(ref source, at, k)
+            : at.Stride - k >= 3 * TOps.Count ? Panel<TSource, Three>(ref source, at, k)
             : at.Stride - k >= 2 * TOps.Count ? Panel<TSource, Two>(ref source, at, k)
             : at.Stride > k ? Panel<TSource, One>(ref source, at, k) : Panel<TSource, None>(ref source, at, k));
 
@@ -128,11 +121,67 @@ internal static unsafe class RowKernels<T, TVector, TOps>
         return TWidth.Vectors * TOps.Count;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TVector Pair(TVector low, TVector high, T* v, nint column)
+    /// <summary>Dot products with a row that fits the registers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void NarrowDots<TBiased, TWidth>(T* results, T* u, T* v, T* biases, int* columns, nint count)
+        where TBiased : struct, IFlag where TWidth : struct, IWidth
     {
-        T* row = v + (column * 2 * TOps.Count);
-        return TOps.MultiplyAdd(high, TOps.Load(row + TOps.Count), TOps.Multiply(low, TOps.Load(row)));
+        TVector u0 = Part<TWidth>(u, 0), u1 = Part<TWidth>(u, 1), u2 = Part<TWidth>(u, 2), u3 = Part<TWidth>(u, 3);
+        nint e = 0;
+        for (; e + 4 <= count; e += 4)
+        {
+            TOps.StoreSums(results + e,
+                Products<TBiased, TWidth>(u0, u1, u2, u3, v, biases, columns[e]),
+                Products<TBiased, TWidth>(u0, u1, u2, u3, v, biases, columns[e + 1]),
+                Products<TBiased, TWidth>(u0, u1, u2, u3, v, biases, columns[e + 2]),
+                Products<TBiased, TWidth>(u0, u1, u2, u3, v, biases, columns[e + 3]));
+        }
+
+        if (e == count)
+            return;
+        TVector last = Products<TBiased, TWidth>(u0, u1, u2, u3, v, biases, columns[count - 1]);
+        TOps.StoreSums(results + e,
+            Products<TBiased, TWidth>(u0, u1, u2, u3, v, biases, columns[e]),
+            Products<TBiased, TWidth>(u0, u1, u2, u3, v, biases, columns[(e + count) >> 1]), last, last);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void WideDots<TBiased>(T* results, T* u, T* v, T* biases, int* columns, nint count, nint stride)
+        where TBiased : struct, IFlag
+    {
+        nint e = 0;
+        for (; e + 4 <= count; e += 4)
+        {
+            FourDots(results + e, u, v + (columns[e] * stride), v + (columns[e + 1] * stride),
+                v + (columns[e + 2] * stride), v + (columns[e + 3] * stride), stride);
+        }
+
+        if (e < count)
+        {
+            T* last = v + (columns[count - 1] * stride);
+            FourDots(results + e, u, v + (columns[e] * stride), v + (columns[(e + count) >> 1] * stride), last, last,
+                stride);
+        }
+
+        for (e = 0; TBiased.IsSet && e < count; e++)
+            results[e] += biases[columns[e]];
+    }
+
+    /// <summary>A vector whose sum is one dot product and its bias.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TVector Products<TBiased, TWidth>(
+        TVector u0, TVector u1, TVector u2, TVector u3, T* v, T* biases, nint column)
+        where TBiased : struct, IFlag where TWidth : struct, IWidth
+    {
+        T* row = v + (column * TWidth.Vectors * TOps.Count);
+        TVector sum = TBiased.IsSet
+            ? TOps.MultiplyAdd(u0, TOps.Load(row), TOps.First(biases[column]))
+            : TOps.Multiply(u0, TOps.Load(row));
+        if (TWidth.Vectors > 1)
+            sum = TOps.MultiplyAdd(u1, Part<TWidth>(row, 1), sum);
+        if (TWidth.Vectors > 2)
+            sum = TOps.MultiplyAdd(u2, Part<TWidth>(row, 2), sum);
+        return TWidth.Vectors > 3 ? TOps.MultiplyAdd(u3, Part<TWidth>(row, 3), sum) : sum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

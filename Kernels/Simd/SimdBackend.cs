@@ -40,6 +40,9 @@ internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
 
     public DeviceMemory<T> Allocate(long length) => new NativeArray<T>(length, _live);
 
+    public DeviceMemory<T> BorrowTargets(T[] values, double centre, double factor) =>
+        new BorrowedTargets<T>(values, T.CreateTruncating(centre), T.CreateTruncating(factor));
+
     public void Write(Slice<T> target, ReadOnlySpan<T> source) => source.CopyTo(AsSpan(target));
 
     public void Read(Slice<T> source, Span<T> target) => AsSpan(source).CopyTo(target);

@@ -56,30 +56,25 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         T* results, in FactorPointers<T> left, in FactorPointers<T> right, Segment segment, int* columns) =>
         RowKernels<T, TVector, TOps>.Dots(results, left.Row(segment.Row), right.V, columns, segment.Count, left.Stride);
 
-    private Scores At(Factors<T> point) =>
-        new(new(point), loss, targets.Pointer(), weights.Pointer(), T.CreateTruncating(Offset));
+    private Scores At(Factors<T> point) => new(
+        new(point), loss, (targets.Memory as BorrowedTargets<T>)?.Source ?? new(targets.Pointer(), T.Zero, T.One),
+        weights.Pointer(), T.CreateTruncating(Offset), targets.Length);
 
     /// <summary>The loss at one point.</summary>
-    private readonly struct Scores(FactorPointers<T> point, TLoss loss, T* targets, T* weights, T offset)
+    private readonly struct Scores(
+        FactorPointers<T> point, TLoss loss, TargetSource<T> targets, T* weights, T offset, long entries)
     {
         public readonly FactorPointers<T> Point = point;
 
         [MethodImpl(Inline)]
-        public SegmentScores Over(Segment segment, ref Lane<T> lane) => new(
-            loss, targets + segment.Start, weights == null ? lane.Ones : weights + segment.Start, Point.ColumnBiases,
+        public SegmentLoss<T, TVector, TOps, TLoss> Over(Segment segment, ref Lane<T> lane) => new(
+            loss, new(targets.Values + segment.Start, targets.Centre, targets.Factor),
+            weights == null ? lane.Ones : weights + segment.Start, Point.ColumnBiases,
             Point.RowBiases == null ? offset : offset + Point.RowBiases[segment.Row]);
-    }
 
-    /// <summary>The loss along one segment, small enough to live in registers.</summary>
-    [method: MethodImpl(Inline)]
-    private readonly struct SegmentScores(TLoss loss, T* targets, T* weights, T* columnBiases, T offset)
-    {
+        /// <summary>Whether a whole vector may be read from the segment's last entry on.</summary>
         [MethodImpl(Inline)]
-        public LossTerms<T> At(nint e, nint column, T dot) => At(e, column, dot, columnBiases != null);
-
-        [MethodImpl(Inline)]
-        public LossTerms<T> At(nint e, nint column, T dot, bool biased) =>
-            loss.At(dot + (biased ? offset + columnBiases[column] : offset), targets[e], weights[e]);
+        public bool HasRoomAfter(Segment segment) => (long)segment.Start + segment.Count + TOps.Count <= entries;
     }
 
     private readonly struct GradientKernel<TBiased>(Scores scores) : ISegmentKernel<T> where TBiased : struct, IFlag
@@ -87,38 +82,37 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         [MethodImpl(Hot)]
         public void Run(Segment segment, int* columns, ref Lane<T> lane)
         {
-            T* dots = lane.Buffer(0);
-            Dots(dots, scores.Point, scores.Point, segment, columns);
-            var slopes = new SegmentSlopes<TBiased>(scores.Over(segment, ref lane), dots, lane.Target.ColumnBiases);
-            RowKernels<T, TVector, TOps>.Scatter(ref slopes, dots, new(scores.Point, lane.Target, segment, columns));
+            T* slopes = lane.Buffer(0), sums = lane.Buffer(1);
+            var at = new Exchange<T>(scores.Point, lane.Target, segment, columns);
+            RowKernels<T, TVector, TOps>.Dots<TBiased>(
+                slopes, at.U, at.V, scores.Point.ColumnBiases, columns, at.Count, at.Stride);
+            scores.Over(segment, ref lane).Slopes(slopes, at.Count, sums, scores.HasRoomAfter(segment));
             if (TBiased.IsSet)
-                lane.Target.RowBiases[segment.Row] += slopes.Sum;
-            lane.Sums[0] += double.CreateTruncating(slopes.Value);
-            lane.Sums[1] += double.CreateTruncating(slopes.Squares);
+            {
+                var source = new BiasSlopes(slopes, lane.Target.ColumnBiases);
+                RowKernels<T, TVector, TOps>.Scatter(ref source, slopes, at);
+                lane.Target.RowBiases[segment.Row] += sums[2];
+            }
+            else
+            {
+                RowKernels<T, TVector, TOps>.Scatter(slopes, at);
+            }
+
+            lane.Sums[0] += double.CreateTruncating(sums[0]);
+            lane.Sums[1] += double.CreateTruncating(sums[1]);
         }
     }
 
-    /// <summary>Replaces dot products by slopes, and keeps the sums that the gradient needs of them.</summary>
+    /// <summary>Adds the slopes to the columns' biases while it hands them out.</summary>
     [method: MethodImpl(Inline)]
-    private struct SegmentSlopes<TBiased>(SegmentScores cells, T* dots, T* columnBiases) : IEntryFactors<T>
-        where TBiased : struct, IFlag
+    private readonly struct BiasSlopes(T* slopes, T* columnBiases) : IEntryFactors<T>
     {
-        public T Value, Squares, Sum;
-
         [MethodImpl(Inline)]
         public T At(nint e, nint column)
         {
-            LossTerms<T> terms = cells.At(e, column, dots[e], TBiased.IsSet);
-            dots[e] = terms.Slope;
-            Value += terms.Value;
-            Squares += terms.Slope * terms.Slope;
-            if (TBiased.IsSet)
-            {
-                Sum += terms.Slope;
-                columnBiases[column] += terms.Slope;
-            }
-
-            return terms.Slope;
+            T slope = slopes[e];
+            columnBiases[column] += slope;
+            return slope;
         }
     }
 
@@ -144,7 +138,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
 
     /// <summary>Given u·v, s·v and u·y in three buffers, leaves ℓ′ and ℓ″ (s·v + u·y) in the first two.</summary>
     [method: MethodImpl(Inline)]
-    private struct SegmentChanges<TBiased>(SegmentScores cells, T* buffers, T rowMove, T* columnMoves, T* columnBiases)
+    private struct SegmentChanges<TBiased>(
+        SegmentLoss<T, TVector, TOps, TLoss> cells, T* buffers, T rowMove, T* columnMoves, T* columnBiases)
         : IEntryFactors<T> where TBiased : struct, IFlag
     {
         public T Sum;
@@ -178,7 +173,7 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
             Dots(changes, direction, scores.Point, segment, columns);
             Dots(more, scores.Point, direction, segment, columns);
             Dots(bends, direction, direction, segment, columns);
-            SegmentScores cells = scores.Over(segment, ref lane);
+            var cells = scores.Over(segment, ref lane);
             T* moves = direction.ColumnBiases;
             T move = moves == null ? T.Zero : direction.RowBiases[segment.Row], half = T.CreateTruncating(0.5);
             T first = T.Zero, second = T.Zero, third = T.Zero, fourth = T.Zero;
@@ -207,7 +202,7 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         {
             T* dots = lane.Buffer(0);
             Dots(dots, scores.Point, scores.Point, segment, columns);
-            SegmentScores cells = scores.Over(segment, ref lane);
+            var cells = scores.Over(segment, ref lane);
             for (nint e = 0; e < segment.Count; e++)
             {
                 LossTerms<T> terms = cells.At(e, columns[e], dots[e]);

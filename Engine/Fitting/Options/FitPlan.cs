@@ -12,7 +12,7 @@ internal sealed record FitPlan(FitOptions Options, long Entries)
     // Tolerances loosen by one for this many entries: in an ordinary fit, and in certifying a learned prior.
     private const double UsualEntries = 2e7, CertifiedEntries = 5e9;
 
-    private const int LargeDimension = 1_000_000, HugeDimension = 8_000_000, BriefMemory = 3;
+    private const int LargeDimension = 1_000_000, HugeDimension = 8_000_000;
 
     /// <summary>The vectors that one state holds at once: a solve's, the ridge, and two for its schedule.</summary>
     public static int Vectors => LbfgsHistory.VectorsInSolve() + 3;
@@ -38,7 +38,7 @@ internal sealed record FitPlan(FitOptions Options, long Entries)
     /// <summary>A prior that is learned or tuned changes often, so on large data a long memory does not pay.</summary>
     public int Memory(long dimension) => Options switch
     {
-        { Certify: false, LearnsPrior: true } when dimension > LargeDimension => BriefMemory,
+        { Certify: false, LearnsPrior: true } when dimension > LargeDimension => dimension > 2 * LargeDimension ? 1 : 3,
         { Certify: false, TunesFactors: true } when dimension > LargeDimension =>
             dimension > HugeDimension ? 1 : 2,
         _ => LbfgsHistory.DefaultMemory,
