@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GpuSaddle.Data;
 
 /// <summary>An array of numbers held in single or double precision.</summary>
@@ -15,7 +17,11 @@ internal sealed class Reals
 
     public int Length => Singles?.Length ?? Doubles!.Length;
 
-    public double this[int index] => Singles is { } singles ? singles[index] : Doubles![index];
+    public double this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Singles is { } singles ? singles[index] : Doubles![index];
+    }
 
     /// <summary>Wraps an array of float or double without copying it.</summary>
     public static Reals Of<T>(T[] values) => values is float[] singles ? new(singles) : new((double[])(object)values);

@@ -1,5 +1,5 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace GpuSaddle.Data;
@@ -17,17 +17,14 @@ internal sealed class CellCollector<TRow, TColumn>(bool weighted = false) : IDis
     private long _count;
     private bool? _timed;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(TRow row, TColumn column, double value, double weight, DateTimeOffset? time)
     {
         long index = _count++;
         if (double.IsNaN(value))
             return;
-        if (double.IsInfinity(value))
-            throw new InputException($"The value at index {index} is infinite.");
-        if (!EntryBatch.IsWeight(weight))
-            throw new InputException($"The weight at index {index} is not a finite number of zero or more.");
-        if ((_timed ??= time.HasValue) != time.HasValue)
-            throw new InputException($"Only some cells have a time: the one at index {index} is unlike the first.");
+        if (double.IsInfinity(value) || !EntryBatch.IsWeight(weight) || (_timed ??= time.HasValue) != time.HasValue)
+            throw Refusal(index, value, weight);
         _entries.Add(_rows.NumberOf(row, index), _columns.NumberOf(column, index), value, weight, time?.UtcTicks);
     }
 
@@ -41,25 +38,31 @@ internal sealed class CellCollector<TRow, TColumn>(bool weighted = false) : IDis
 
     public void Dispose() => _entries.Dispose();
 
+    private static InputException Refusal(long index, double value, double weight) => new(
+        double.IsInfinity(value) ? $"The value at index {index} is infinite."
+        : !EntryBatch.IsWeight(weight) ? $"The weight at index {index} is not a finite number of zero or more."
+        : $"Only some cells have a time: the one at index {index} is unlike the first.");
+
     private sealed class Numbering<TId> where TId : notnull
     {
         private readonly Dictionary<TId, int> _numbers = [];
         private readonly List<string> _ids = [];
 
-        public int NumberOf(TId id, long index)
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int NumberOf(TId id, long index) =>
+            id is not null && _numbers.TryGetValue(id, out int number) ? number : Add(id, index);
+
+        public IdMap ToMap() => new([.. _ids]);
+
+        private int Add(TId? id, long index)
         {
             if (id is null)
                 throw new InputException($"The id at index {index} is null.");
-            ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(_numbers, id, out bool known);
-            if (known)
-                return number;
             string text = Convert.ToString(id, CultureInfo.InvariantCulture) ?? "";
             if (text.Length == 0 || Encoding.UTF8.GetByteCount(text) > Limits.IdBytes)
                 throw new InputException($"The id at index {index} is empty or longer than {Limits.IdBytes} bytes.");
             _ids.Add(text);
-            return number = _ids.Count - 1;
+            return _numbers[id] = _ids.Count - 1;
         }
-
-        public IdMap ToMap() => new([.. _ids]);
     }
 }

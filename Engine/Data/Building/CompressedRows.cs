@@ -19,7 +19,7 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
         Weights = store.Weighted ? HostMemory.LargeArray<double>(store.Count) : null;
         Times = store.Timed ? HostMemory.LargeArray<long>(store.Count) : null;
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads };
-        Group(store.Chunks, Math.Clamp(store.Count / (rows + 1), 1, Math.Min(threads, MostScatterThreads)), parallel);
+        Group(store, Math.Clamp(store.Count / (rows + 1), 1, Math.Min(threads, MostScatterThreads)), parallel);
         store.Dispose();
         Parallel.For(0, (rows + RowsPerTask - 1) / RowsPerTask, parallel, () => new RowSorter(columns),
             (task, _, sorter) => Sort(task * RowsPerTask, Math.Min(rows, (task + 1) * RowsPerTask), sorter), _ => { });
@@ -38,9 +38,9 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
     public bool HasRepeats { get; private set; }
 
     /// <summary>A stable counting sort by row, with one run of chunks to each thread.</summary>
-    private void Group(IReadOnlyList<EntryStore.Chunk> chunks, int runs, ParallelOptions parallel)
+    private void Group(EntryStore store, int runs, ParallelOptions parallel)
     {
-        int rows = Starts.Length - 1;
+        var (chunks, rows) = (store.Chunks, Starts.Length - 1);
         int[][] cursors = [.. Enumerable.Range(0, runs).Select(_ => new int[rows])];
         void ForEachChunk(Action<EntryStore.Chunk, int[]> action) => Parallel.For(0, runs, parallel, run =>
         {
@@ -55,7 +55,11 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
                 (cursor[row], next) = (next, next + cursor[row]);
             Starts[row + 1] = next;
         }
-        ForEachChunk(Scatter);
+        int[][] firstPlaces = Array.ConvertAll(cursors, cursor => cursor.ToArray());
+        ForEachChunk(ScatterColumns);
+        store.FreeColumns();
+        cursors = firstPlaces;
+        ForEachChunk(ScatterValues);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -66,14 +70,21 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Scatter(EntryStore.Chunk chunk, int[] cursors)
+    private void ScatterColumns(EntryStore.Chunk chunk, int[] cursors)
     {
-        Span<int> rows = chunk.Rows, columns = chunk.Columns;
-        var (allColumns, values, weights, times) = (Columns, Values, Weights, Times);
+        Span<int> rows = chunk.Rows, columns = chunk.Columns, all = Columns;
+        for (int i = 0; i < rows.Length; i++)
+            all[cursors[rows[i]]++] = columns[i];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ScatterValues(EntryStore.Chunk chunk, int[] cursors)
+    {
+        Span<int> rows = chunk.Rows;
+        var (values, weights, times) = (Values, Weights, Times);
         for (int i = 0; i < rows.Length; i++)
         {
             int at = cursors[rows[i]]++;
-            allColumns[at] = columns[i];
             values[at] = T.CreateTruncating(chunk.ValueAt(i));
             if (weights is not null)
                 weights[at] = chunk.Weights.IsEmpty ? 1 : chunk.Weights[i];

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace GpuSaddle.Data;
 
@@ -9,13 +8,9 @@ namespace GpuSaddle.Data;
 /// </summary>
 internal sealed unsafe class EntryStore(string name, bool weighted, bool timed) : IDisposable
 {
-    /// <summary>Above 32 MB glibc always maps a block by itself, and so unmaps it when it is freed.</summary>
-    private const long SlabBytes = 33 << 20;
-
-    private readonly List<nint> _slabs = [];
+    // The columns are compressed first and then freed, which makes room for the values.
+    private readonly Slabs _columns = new(), _rest = new();
     private readonly List<Chunk> _chunks = [];
-    private byte* _next;
-    private long _room;
 
     public IReadOnlyList<Chunk> Chunks => _chunks;
 
@@ -29,7 +24,7 @@ internal sealed unsafe class EntryStore(string name, bool weighted, bool timed) 
     public bool FitsSingles { get; private set; } = true;
 
     /// <summary>Bytes an entry takes at the peak of a load: here, and in its compressed row.</summary>
-    public int PeakBytesPerEntry => (FitsSingles ? 20 : 28) + 2 * OptionalBytes;
+    public int PeakBytesPerEntry => (FitsSingles ? 16 : 24) + 2 * OptionalBytes;
 
     private int OptionalBytes => (Weighted ? sizeof(double) : 0) + (Timed ? sizeof(long) : 0);
 
@@ -40,41 +35,39 @@ internal sealed unsafe class EntryStore(string name, bool weighted, bool timed) 
         Count += batch.Count;
         FitsSingles &= batch.FitsSingles;
         Timed |= batch.Times.Count > 0;
-        long bytes = (batch.Count * ((batch.FitsSingles ? 12L : 16L) + OptionalBytes) + 7) & ~7L;
-        if (bytes > _room)
-        {
-            HostMemory.Require((long)Count * PeakBytesPerEntry, $"Reading {Wording.Number(Count)} entries of {name}");
-            _room = Math.Max(bytes, SlabBytes);
-            _next = (byte*)NativeMemory.Alloc((nuint)_room);
-            _slabs.Add((nint)_next);
-            Kernels.HugePages.Prefer(_next, _room);
-        }
-        _chunks.Add(new Chunk(_next, batch.Count, batch.FitsSingles, Weighted, Timed));
-        _next += bytes;
-        _room -= bytes;
+        HostMemory.Require((long)Count * PeakBytesPerEntry, $"Reading {Wording.Number(Count)} entries of {name}");
+        long bytes = RowBytes(batch.Count) + batch.Count * ((batch.FitsSingles ? 4L : 8L) + OptionalBytes);
+        _chunks.Add(new Chunk(
+            (int*)_columns.Take(4L * batch.Count), _rest.Take(bytes), batch.Count, batch.FitsSingles, Weighted, Timed));
         return _chunks[^1];
     }
 
+    /// <summary>From now on no chunk's columns may be read.</summary>
+    public void FreeColumns() => _columns.Dispose();
+
     public void Dispose()
     {
-        _slabs.ForEach(slab => NativeMemory.Free((void*)slab));
-        _slabs.Clear();
+        _columns.Dispose();
+        _rest.Dispose();
         _chunks.Clear();
-        _room = 0;
     }
 
-    /// <summary>One batch's entries: its rows, columns, any weights and times, and values, in that order.</summary>
-    internal readonly struct Chunk(byte* memory, int count, bool single, bool weighted, bool timed)
+    private static long RowBytes(int count) => Slabs.Aligned(4L * count);
+
+    /// <summary>
+    /// One batch's entries: its columns; and its rows, any weights and times, and values, in that order.
+    /// </summary>
+    internal readonly struct Chunk(int* columns, byte* memory, int count, bool single, bool weighted, bool timed)
     {
-        private readonly byte* _values = memory + (8L + (weighted ? 8 : 0) + (timed ? 8 : 0)) * count;
+        private readonly byte* _values = memory + RowBytes(count) + ((weighted ? 8L : 0) + (timed ? 8 : 0)) * count;
 
         public Span<int> Rows => new(memory, count);
 
-        public Span<int> Columns => new(memory + 4L * count, count);
+        public Span<int> Columns => new(columns, count);
 
-        public Span<double> Weights => new(memory + 8L * count, weighted ? count : 0);
+        public Span<double> Weights => new(memory + RowBytes(count), weighted ? count : 0);
 
-        public Span<long> Times => new(memory + (weighted ? 16L : 8L) * count, timed ? count : 0);
+        public Span<long> Times => new(memory + RowBytes(count) + (weighted ? 8L * count : 0), timed ? count : 0);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double ValueAt(int index) => single ? ((float*)_values)[index] : ((double*)_values)[index];

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GpuSaddle.Data;
 
 /// <summary>Fills an <see cref="EntryStore"/> from one thread, an entry at a time.</summary>
@@ -8,6 +10,7 @@ internal sealed class EntryWriter(string name, bool weighted, bool timed) : IDis
     private readonly EntryStore _store = new(name, weighted, timed);
     private readonly EntryBatch _batch = new();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int row, int column, double value, double weight, long? time)
     {
         _batch.Add(row, column, value, weight);
