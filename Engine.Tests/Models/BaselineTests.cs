@@ -31,7 +31,8 @@ public sealed class BaselineTests : IDisposable
         ];
         Observations data = MadeUp.Cells(cells.Select(cell => ($"{cell.Row}", $"{cell.Column}", cell.Value)));
 
-        Baseline baseline = BaselineFit.Of(data, LossFunction.For(Loss.Squared, null), Team.Solo);
+        Baseline baseline = BaselineFit.Of(
+            new(data, LossFunction.For(Loss.Squared, null), Team.Solo, centre: true, rescale: true), Team.Solo);
 
         double mean = cells.Average(cell => cell.Value);
         var design = CreateMatrix.Dense(

@@ -16,80 +16,96 @@ internal sealed class BaselineFit
 
     private readonly Observations _data;
     private readonly Team _team;
-    private readonly double _mean, _meanWeight, _entries;
+    private readonly double _mean, _meanWeight, _entries, _squares;
     private readonly Biases _rows, _columns;
 
-    private BaselineFit(Observations data, Team team, double mean, double totalWeight)
+    private BaselineFit(EncodedCells cells, Team team)
     {
-        (_data, _team, _mean, _entries) = (data, team, mean, team.Sum(data.Count));
-        _meanWeight = totalWeight / _entries;
-        _rows = new(data.Rows.Count) { Ridge = FirstRidge * _meanWeight };
-        _columns = new(data.Columns.Count) { Ridge = _rows.Ridge };
+        (_data, _team, _mean, _meanWeight) = (cells.Data, team, cells.Mean, cells.MeanWeight);
+        (_entries, _squares) = (cells.TeamEntries, cells.TotalWeight * cells.Deviation * cells.Deviation);
+        _rows = new(_data.Rows.Count) { Ridge = FirstRidge * _meanWeight };
+        _columns = new(_data.Columns.Count) { Ridge = _rows.Ridge };
     }
 
-    /// <summary>The baseline of this process's rows. Some entry in the team has a weight above zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Baseline Of(Observations data, LossFunction loss, Team team)
+    /// <summary>The baseline of this process's rows.</summary>
+    public static Baseline Of(EncodedCells cells, Team team)
     {
+        if (cells.UserLoss.MeasuresError)
+            return new BaselineFit(cells, team).Run();
+        // The loss's own weights would hold the confidence of clicks.
+        Observations data = cells.Data;
         double total = 0, sum = 0;
-        bool isRating = loss.MeasuresError;
-        for (int entry = 0, count = data.Count; entry < count; entry++)
+        for (int entry = 0; entry < data.Count; entry++)
         {
-            double weight = data.Weights?[entry] ?? 1, value = data.Values[entry];
-            total += weight;
-            sum += weight * (isRating ? value : loss.Encode(value, 1).Target);
+            double weight = data.Weights?[entry] ?? 1;
+            (total, sum) = (total + weight, sum + (weight * cells.UserLoss.Encode(data.Values[entry], 1).Target));
         }
-        total = team.Sum(total);
-        double mean = team.Sum(sum) / total;
-        return isRating ? new BaselineFit(data, team, mean, total).Run() : new(mean);
+        return new(team.Sum(sum) / team.Sum(total));
     }
 
     private Baseline Run()
     {
+        AddUpValues();
+        double[] rowShares = new double[_columns.Values.Length];
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
-            double noise = _team.Sum(SolveRows()) / _entries;
-            _team.Sum<double>(_columns.Sums);
-            _team.Sum<double>(_columns.Weights);
-            for (int column = 0; column < _columns.Values.Length; column++)
-                _columns.Solve(column);
+            double explained = _team.Sum(SolveRows(rowShares)) + _columns.Explained();
+            _team.Sum<double>(rowShares);
+            for (int column = 0; column < rowShares.Length; column++)
+                _columns.Solve(column, rowShares[column]);
+            double noise = Math.Max(0, _squares - explained) / _entries;
             UpdateRidge(_rows, _team, noise);
             UpdateRidge(_columns, Team.Solo, noise);
         }
         return new(_mean, _rows.Singles(), _columns.Singles());
     }
 
-    /// <summary>Solves for the rows and gathers the columns' sums. Returns the weighted squared error.</summary>
+    /// <summary>After this the sweeps need only the pattern and the weights.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double SolveRows()
+    private void AddUpValues()
     {
         var (starts, indices, values, weights) =
             (_data.Pattern.RowStarts, _data.Pattern.ColumnIndices, _data.Values, _data.Weights);
-        var (columnBiases, columnSums, columnWeights) = (_columns.Values, _columns.Sums, _columns.Weights);
-        Array.Clear(columnSums);
-        Array.Clear(columnWeights);
-        double squares = 0;
+        var (columnSums, columnWeights) = (_columns.Sums, _columns.Weights);
         for (int row = 0; row < _rows.Values.Length; row++)
         {
             double sum = 0, total = 0;
-            for (int entry = starts[row]; entry < starts[row + 1]; entry++)
+            for (int entry = starts[row], end = starts[row + 1]; entry < end; entry++)
             {
-                double weight = weights?[entry] ?? 1;
-                sum += weight * (values[entry] - _mean - columnBiases[indices[entry]]);
-                total += weight;
+                double weight = weights?[entry] ?? 1, distance = weight * (values[entry] - _mean);
+                columnSums[indices[entry]] += distance;
+                columnWeights[indices[entry]] += weight;
+                (sum, total) = (sum + distance, total + weight);
             }
             (_rows.Sums[row], _rows.Weights[row]) = (sum, total);
-            double level = _mean + _rows.Solve(row);
-            for (int entry = starts[row]; entry < starts[row + 1]; entry++)
-            {
-                int column = indices[entry];
-                double weight = weights?[entry] ?? 1, rest = values[entry] - level, error = rest - columnBiases[column];
-                columnSums[column] += weight * rest;
-                columnWeights[column] += weight;
-                squares += weight * error * error;
-            }
         }
-        return squares;
+        _team.Sum<double>(columnSums);
+        _team.Sum<double>(columnWeights);
+    }
+
+    /// <summary>
+    /// Solves for the rows, and gathers each column's weighted sum of them. Returns what they take off the squared
+    /// error that the columns' biases leave.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double SolveRows(double[] rowShares)
+    {
+        var (starts, weights, columnBiases) = (_data.Pattern.RowStarts, _data.Weights, _columns.Values);
+        Array.Clear(rowShares);
+        double crossed = 0;
+        for (int row = 0; row < _rows.Values.Length; row++)
+        {
+            int start = starts[row];
+            ReadOnlySpan<int> columns = _data.Pattern.ColumnIndices.AsSpan(start..starts[row + 1]);
+            double share = 0;
+            for (int k = 0; k < columns.Length; k++)
+                share += weights is null ? columnBiases[columns[k]] : weights[start + k] * columnBiases[columns[k]];
+            double bias = _rows.Solve(row, share);
+            for (int k = 0; k < columns.Length; k++)
+                rowShares[columns[k]] += weights is null ? bias : weights[start + k] * bias;
+            crossed += bias * share;
+        }
+        return _rows.Explained() - (2 * crossed);
     }
 
     private void UpdateRidge(Biases side, Team holders, double noise)
@@ -105,7 +121,7 @@ internal sealed class BaselineFit
             side.Ridge = _meanWeight * Math.Clamp(noise * determined / squares / _meanWeight, LeastRidge, MostRidge);
     }
 
-    /// <summary>One side's biases, with each one's sum of weighted residuals and of weights.</summary>
+    /// <summary>One side's biases, with each one's sum of weighted distances from the mean, and of weights.</summary>
     private sealed class Biases(int count)
     {
         public double[] Values { get; } = new double[count];
@@ -118,6 +134,11 @@ internal sealed class BaselineFit
 
         public float[] Singles() => Array.ConvertAll(Values, x => (float)x);
 
-        public double Solve(int index) => Values[index] = Sums[index] / (Weights[index] + Ridge);
+        /// <summary>The best bias, given the weighted sum of its partners'.</summary>
+        public double Solve(int index, double partners) =>
+            Values[index] = (Sums[index] - partners) / (Weights[index] + Ridge);
+
+        /// <summary>What these biases alone take off the weighted squared error.</summary>
+        public double Explained() => Values.Select((bias, id) => bias * ((2 * Sums[id]) - (bias * Weights[id]))).Sum();
     }
 }

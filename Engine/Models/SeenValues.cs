@@ -41,7 +41,8 @@ internal sealed record SeenValues(Reals Values, Reals Weights)
     private static Reals Joined(Reals? own, int count, Team team)
     {
         double least = double.PositiveInfinity, most = double.NegativeInfinity;
-        for (int entry = 0; entry < count; entry++)
+        // It is enough to find two that differ.
+        for (int entry = 0; entry < (own is null ? Math.Min(count, 1) : count) && least >= most; entry++)
             (least, most) = (Math.Min(least, own?[entry] ?? 1), Math.Max(most, own?[entry] ?? 1));
         (least, most) = (-team.Max(-least), team.Max(most));
         if (least == most)

@@ -34,6 +34,11 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
     /// <summary>What <see cref="Redamp"/> and <see cref="Restore"/> take.</summary>
     public int DampingPasses => 1 + (cells.Cells.Loss.IsQuadratic ? 0 : CurvaturePasses);
 
+    /// <summary>
+    /// What <see cref="Errors"/>, <see cref="Measure"/> and <see cref="Update"/> take, beside the mean.
+    /// </summary>
+    public int UpdatePasses => DampingPasses + 1;
+
     private IBackend<T> Backend => cells.Margins.Backend;
 
     private double Noise => prior.Noise!.Value;

@@ -10,7 +10,7 @@ internal static class FitNotes
     public static ModelParts Annotate(ModelParts model, EncodedCells cells, FitStatus status, Team team) => model with
     {
         Status = status,
-        Baseline = BaselineFit.Of(cells.Data, cells.UserLoss, team),
+        Baseline = BaselineFit.Of(cells, team),
         ColumnNames = cells.Data.Source.ColumnNames,
     };
 

@@ -14,9 +14,6 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
     private const int FirstSteps = 10, StepsPerUpdate = 3;
     private const int FewestUpdates = 4, MeanUpdates = 7, MostUpdates = 100, DampingRounds = 4;
 
-    // What an update takes at most, beside the mean's.
-    private const int UpdatePasses = 6;
-
     // The errors have settled once a stage leaves this share of them.
     private const double SettledErrors = 0.95;
 
@@ -80,8 +77,9 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
             Outcome outcome = _updates == 0 && state.Options.Initialization == Initialization.Zero
                 ? state.Converge()
                 : state.Descend((_updates == 0 ? FirstSteps : StepsPerUpdate) - _earlierSteps, tolerance: 0);
-            int meanPasses = state.Prior.Regression is null ? 0 : MeanUpdate<T>.Passes;
-            if (state.Budget.Exhausted(UpdatePasses + meanPasses) is { } status)
+            // An update is of no use without the next stage's start and a step.
+            int passes = learner.UpdatePasses + (state.Prior.Regression is null ? 0 : MeanUpdate<T>.Passes) + 2;
+            if (state.Budget.Exhausted(passes) is { } status)
                 return outcome.IsCutShort ? outcome : SpendTheRest(status);
             Learn(learner);
         }
