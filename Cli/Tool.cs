@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Cli.Commands;
 using GpuSaddle.Cli.Hosting;
 
@@ -10,17 +11,20 @@ namespace GpuSaddle.Cli;
 /// </summary>
 internal static class Tool
 {
-    public static RootCommand Root() => new("Fills in a partly observed matrix by fitting a low-rank model.")
+    public static Command Root()
     {
-        new FitCommand(),
-        new PredictCommand(),
-        new EvaluateCommand(),
-        new RecommendCommand(),
-        new SimilarCommand(),
-        new CompleteCommand(),
-        new ExportCommand(),
-        new DevicesCommand(),
-    };
+        // RootCommand takes its name from the process's arguments, which a native library is not given.
+        Command root = RuntimeFeature.IsDynamicCodeSupported
+            ? new RootCommand("Fills in a partly observed matrix by fitting a low-rank model.")
+            : new Command("gpusaddle") { new HelpOption() };
+        Command[] commands =
+        [
+            new FitCommand(), new PredictCommand(), new EvaluateCommand(), new RecommendCommand(), new SimilarCommand(),
+            new CompleteCommand(), new ExportCommand(), new DevicesCommand(),
+        ];
+        Array.ForEach(commands, root.Add);
+        return root;
+    }
 
     public static int Run(string[] arguments, Terminal terminal)
     {
@@ -41,6 +45,8 @@ internal static class Tool
     {
         // No response files: "@alice" is an id.
         ParseResult parsed = Root().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (!RuntimeFeature.IsDynamicCodeSupported && !NativeWork.Allows(parsed, NativeWork.JitMayBeFaster()))
+            return ExitStatus.NeedsJit;
         if (parsed.Errors.Count > 0)
             throw new InputException(Usage.Complaint(parsed));
 
@@ -63,6 +69,7 @@ internal static class Tool
     private static (ExitStatus, string?) Explain(Exception error) => error switch
     {
         AggregateException { InnerException: { } cause } => Explain(cause),
+        NeedsJitException => (ExitStatus.NeedsJit, null),
         InputException => (ExitStatus.BadInput, error.Message),
         OperationCanceledException => (ExitStatus.Interrupted, null),
         OutOfMemoryException => (ExitStatus.Failed, "The machine ran out of memory. A lower rank needs less."),

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Output;
@@ -52,6 +53,8 @@ internal sealed class ExportCommand : ToolCommand
         }
         else
         {
+            if (!RuntimeFeature.IsDynamicCodeSupported)
+                throw new NeedsJitException();
             terminal.WriteTo(rows, stream => ModelParquet.Write(stream, model.Rows));
             terminal.WriteTo(columns, stream => ModelParquet.Write(stream, model.Columns));
             if (neighbours is not null)

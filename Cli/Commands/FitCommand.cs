@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using System.Text;
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
@@ -173,7 +174,8 @@ internal sealed class FitCommand : ToolCommand
     {
         terminal.Warn(outcome.Warnings);
         string? report = parsed.GetValue(_report);
-        if (report is not null)
+        // The native copy takes no report, and the test lets it leave the plotting library out.
+        if (report is not null && RuntimeFeature.IsDynamicCodeSupported)
             terminal.WriteTo(report, file => file.Write(Encoding.UTF8.GetBytes(HtmlReport.Page(dataName, outcome))));
 
         if (parsed.Has(_json))

@@ -8,4 +8,7 @@ internal enum ExitStatus
     Failed = 1,
     BadInput = 2,
     Interrupted = 130,
+
+    /// <summary>The <see cref="NativeCopy"/> declined. The shell never sees this.</summary>
+    NeedsJit = -1,
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Inputs;
@@ -9,8 +11,8 @@ internal static class InputFile
     public static Input Of(string path) =>
         (path == "-" ? Input.Of(Console.OpenStandardInput(), "standard input") : Input.Of(path)) with
         {
-            Parquet = ParquetRecords.Read,
-            Workbook = WorkbookRecords.Read,
+            Parquet = RuntimeFeature.IsDynamicCodeSupported ? ParquetRecords.Read : LeaveToJit,
+            Workbook = RuntimeFeature.IsDynamicCodeSupported ? WorkbookRecords.Read : LeaveToJit,
         };
 
     /// <summary>Runs a step of another library's parser, which may answer a damaged file with any exception.</summary>
@@ -25,4 +27,7 @@ internal static class InputFile
             throw new InputException($"Cannot read {name}: this {format} is cut short, damaged or unusual.", e);
         }
     }
+
+    /// <summary>Both parsers need reflection, which Native AOT lacks.</summary>
+    private static Records LeaveToJit(Stream stream, string name, Selection selection) => throw new NeedsJitException();
 }
