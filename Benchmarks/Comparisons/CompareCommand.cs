@@ -11,11 +11,15 @@ internal static class CompareCommand
 {
     private static readonly Comparison[] Comparisons =
     [
-        new("pass", [Ratings, Yardstick], setup => PassComparisons.AgainstYardstick(setup, Ratings, "MovieLens 1M")),
-        new("pass-10m", [Large, Yardstick], setup => PassComparisons.AgainstYardstick(setup, Large, "10M")),
+        new("pass", [Ratings, Yardstick], setup => PassComparisons.AgainstYardstick(setup, Ratings, "1M", most: 1.3)),
+        new("pass-10m", [Large, Yardstick], setup => PassComparisons.AgainstYardstick(setup, Large, "10M", most: 1.2)),
+        new("wide", [Large], PassComparisons.WideAgainstUsual),
         new("warm", [Ratings, LibmfLibrary], TrainingComparisons.Warm),
         new("load", [Large, LibmfLibrary], TrainingComparisons.Loading),
-        new("tool", [Large, Tool, MfTrain, LibmfLibrary], ToolComparisons.FileToModel),
+        new("tool-100k", [Small, Tool, MfTrain, LibmfLibrary], ToolComparisons.Small),
+        new("tool-1m", [Ratings, Tool, MfTrain, LibmfLibrary], ToolComparisons.Medium),
+        new("tool", [Large, Tool, MfTrain, LibmfLibrary], ToolComparisons.Large),
+        new("clicks", [Clicks, Tool, OldTool], ToolComparisons.Clicks),
         new("many-threads", [Large, Tool], ToolComparisons.ManyThreads),
         new("implicit", [Plays, CmfrecLibrary], ImplicitComparison.Run),
         new("threads", [Large], TrainingComparisons.AgainstOneThread),

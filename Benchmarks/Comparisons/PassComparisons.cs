@@ -10,18 +10,20 @@ internal static class PassComparisons
     // As many as the yardstick makes before it prints its best.
     private const int Repeats = 15;
 
-    public static IEnumerable<Ratio> AgainstYardstick(Setup setup, Option<string> folder, string name)
+    public static IEnumerable<Ratio> AgainstYardstick(Setup setup, Option<string> folder, string name, double most)
     {
         Observations data = Observations.Read(setup.Train(folder));
         (double ours, double yardstick) = setup.InTurns(
             () => BestPass(data, Setup.Rank, setup.Threads), () => Yardstick(setup, folder));
-        yield return Ratio.OfTimes($"One pass, {name}", (ours, yardstick), "against the yardstick").AtMost(1.5);
-        foreach (int rank in (int[])[10, 128])
-        {
-            yield return Ratio.OfTimes(
-                $"One pass, {name}, rank {rank}", (BestPass(data, rank, setup.Threads), yardstick),
-                $"against the yardstick at rank {Setup.Rank}");
-        }
+        yield return Ratio.OfTimes($"One pass, {name}", (ours, yardstick), "against the yardstick").AtMost(most);
+    }
+
+    public static IEnumerable<Ratio> WideAgainstUsual(Setup setup)
+    {
+        Observations data = Observations.Read(setup.Train(Setup.Large));
+        yield return Ratio.OfTimes("One pass at rank 128, 10M", setup.InTurns(
+            () => BestPass(data, 128, setup.Threads), () => BestPass(data, Setup.Rank, setup.Threads)),
+            $"against ours at rank {Setup.Rank}").AtMost(4.2);
     }
 
     public static IEnumerable<Ratio> HugeAgainstLarge(Setup setup)

@@ -7,8 +7,6 @@ internal sealed record Ratio(string Work, double Ours, double Against, string Un
 
     private double? Most { get; init; }
 
-    private double? Least { get; init; }
-
     private bool IsAccurate { get; init; } = true;
 
     public static Ratio OfTimes(string work, (double Ours, double Against) seconds, string note = "") =>
@@ -17,13 +15,11 @@ internal sealed record Ratio(string Work, double Ours, double Against, string Un
     /// <summary>Sets the target. A time that was bought with accuracy misses it, whatever the ratio.</summary>
     public Ratio AtMost(double ratio, bool isAccurate = true) => this with { Most = ratio, IsAccurate = isAccurate };
 
-    public Ratio AtLeast(double ratio) => this with { Least = ratio };
-
     public override string ToString()
     {
         double ratio = Ours / Against;
-        string verdict = !IsAccurate ? "MISSED on accuracy" : ratio > Most || ratio < Least ? "MISSED" : "met";
-        string target = Most is not null ? $"≤ {Most}: {verdict}" : Least is not null ? $"≥ {Least}: {verdict}" : "";
+        string verdict = !IsAccurate ? "MISSED on accuracy" : ratio > Most ? "MISSED" : "met";
+        string target = Most is not null ? $"≤ {Most}: {verdict}" : "";
         return $"| {Work} | {Figure(Ours)} | {Figure(Against)} | {ratio:F2} | {target} | {Note} |";
     }
 

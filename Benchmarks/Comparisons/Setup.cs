@@ -11,11 +11,14 @@ internal sealed class Setup(ParseResult parsed)
 
     public static readonly Option<string>
         Ratings = Path("--ratings", "MovieLens 1M: a folder with train.tsv and test.tsv."),
+        Small = Path("--small", "MovieLens 100K, likewise."),
+        Clicks = Path("--clicks", "Gowalla, likewise."),
         Plays = Path("--plays", "Last.fm, likewise."),
         Large = Path("--10m", "The folder that 'generate 10m' wrote."),
         Huge = Path("--100m", "The folder that 'generate 100m' wrote."),
         Sparse = Path("--sparse", "The folder that 'generate sparse' wrote."),
         Tool = Path("--tool", "The installed gpusaddle."),
+        OldTool = Path("--old-tool", "The gpusaddle of release 1.0."),
         Yardstick = Path("--yardstick", "A C program that takes a file and prints 'best pass X ms' at rank 32."),
         MfTrain = Path("--mf-train", "LIBMF's mf-train."),
         LibmfLibrary = Path("--libmf", "LIBMF as a shared library."),
@@ -24,18 +27,18 @@ internal sealed class Setup(ParseResult parsed)
 
     private static readonly Option<int>
         ThreadsOption = new("--threads") { Description = "For every contestant.", DefaultValueFactory = _ => 2 },
-        TurnsOption = new("--turns") { Description = "Runs of each; the best counts.", DefaultValueFactory = _ => 5 };
+        TurnsOption = new("--turns") { Description = "Runs of each; the median counts.", DefaultValueFactory = _ => 5 };
 
     public static Option[] Options =>
     [
-        Ratings, Plays, Large, Huge, Sparse, Tool, Yardstick, MfTrain, LibmfLibrary, CmfrecLibrary, Plot,
-        ThreadsOption, TurnsOption,
+        Ratings, Small, Clicks, Plays, Large, Huge, Sparse, Tool, OldTool, Yardstick, MfTrain, LibmfLibrary,
+        CmfrecLibrary, Plot, ThreadsOption, TurnsOption,
     ];
 
     public int Threads => parsed.GetValue(ThreadsOption);
 
     /// <summary>The defaults, on the CPU and on the same threads as the peers.</summary>
-    public FitOptions FitOptions => new() { Rank = Rank, Threads = Threads, Device = ComputeDevice.Cpu };
+    public FitOptions FitOptions => new() { Threads = Threads, Device = ComputeDevice.Cpu };
 
     public Libmf Libmf => new(this[LibmfLibrary]);
 
@@ -56,12 +59,13 @@ internal sealed class Setup(ParseResult parsed)
 
     public string Test(Option<string> folder) => System.IO.Path.Combine(this[folder], "test.tsv");
 
-    /// <summary>Runs the two in turns, so that a busy spell hits both, and keeps each one's quickest run.</summary>
+    /// <summary>Runs the two in turns, so that a busy spell hits both, and keeps each one's median run.</summary>
     public (T First, T Second) InTurns<T>(Func<T> first, Func<T> second, Func<T, double> seconds)
     {
         (T First, T Second)[] turns = [.. Enumerable.Range(0, parsed.GetValue(TurnsOption))
             .Select(_ => (Alone(first), Alone(second)))];
-        return (turns.Select(turn => turn.First).MinBy(seconds)!, turns.Select(turn => turn.Second).MinBy(seconds)!);
+        T Median(IEnumerable<T> runs) => runs.OrderBy(seconds).ElementAt(turns.Length / 2);
+        return (Median(turns.Select(turn => turn.First)), Median(turns.Select(turn => turn.Second)));
     }
 
     public (double First, double Second) InTurns(Func<double> first, Func<double> second) =>

@@ -4,34 +4,50 @@ using GpuSaddle.Benchmarks.Peers;
 
 namespace GpuSaddle.Benchmarks.Comparisons;
 
-/// <summary>The installed tool from file to model with default options, start-up included.</summary>
+/// <summary>The installed tool from file to model, start-up included.</summary>
 internal static class ToolComparisons
 {
-    public static IEnumerable<Ratio> FileToModel(Setup setup)
-    {
-        using ScratchFile ourModel = new(), theirModel = new();
-        (ProgramRun ours, ProgramRun libmf) = setup.InTurns(
-            () => Fit(setup, Setup.Large, setup.Threads, ourModel),
-            () => ProgramRun.Of(setup[Setup.MfTrain], setup.Threads, "-k", $"{Setup.Rank}", "-l2", "0.05", "-t", "20",
-                "-s", $"{setup.Threads}", "--quiet", setup.Train(Setup.Large), theirModel.Path),
-            run => run.Seconds);
+    private const string NoPattern = "--no-pattern";
+    private const double Mebibyte = 1.048576;
 
-        Triples train = Triples.Read(setup.Train(Setup.Large)), test = Triples.Read(setup.Test(Setup.Large));
-        Model model = Model.Load(ourModel.Path);
-        double ourRmse = test.Rmse((row, column) => model.Predict(row, column, clip: false).Value, train);
-        double theirRmse = test.Rmse(setup.Libmf.Load(theirModel.Path), train);
-        yield return Ratio.OfTimes(
-            "File to model, 10M", (ours.Seconds, libmf.Seconds),
-            $"RMSE {ourRmse:F4} {Account(ours)}; mf-train RMSE {theirRmse:F4}")
-            .AtMost(0.6, isAccurate: ourRmse <= theirRmse);
-        string note = $"against the budget; mf-train {libmf.Megabytes:F0} MB";
-        yield return new Ratio("Peak memory, 10M", ours.Megabytes, 400, "MB", note).AtMost(1);
+    public static IEnumerable<Ratio> Small(Setup setup) => [Race(setup, Setup.Small, "100K", 1.5, NoPattern).Time];
+
+    public static IEnumerable<Ratio> Medium(Setup setup) =>
+        [Race(setup, Setup.Ratings, "1M", 0.6, NoPattern).Time, Race(setup, Setup.Ratings, "1M", 1).Time];
+
+    public static IEnumerable<Ratio> Large(Setup setup)
+    {
+        var (time, ours, libmf) = Race(setup, Setup.Large, "10M", 0.4, NoPattern);
+        string note = $"against the budget; mf-train {libmf.Megabytes / Mebibyte:F0} MiB";
+        yield return time;
+        yield return new Ratio($"Peak memory, 10M {NoPattern}", ours.Megabytes / Mebibyte, 250, "MiB", note).AtMost(1);
+        yield return Race(setup, Setup.Large, "10M", 0.6).Time;
+    }
+
+    /// <summary>A fit of clicks with all its searches, against release 1.0's at a given rank.</summary>
+    public static IEnumerable<Ratio> Clicks(Setup setup)
+    {
+        using var model = new ScratchFile();
+        foreach (var (rank, oldRank) in new[] { ("32", "32"), ("auto", "128") })
+        {
+            ProgramRun Run(Option<string> tool, string given) =>
+                Fit(setup, tool, Setup.Clicks, setup.Threads, model, "--loss", "implicit", "--rank", given);
+            (ProgramRun ours, ProgramRun old) = setup.InTurns(
+                () => Run(Setup.Tool, rank), () => Run(Setup.OldTool, oldRank), run => run.Seconds);
+            yield return Ratio.OfTimes(
+                $"Clicks, --rank {rank}", (ours.Seconds, old.Seconds), $"against release 1.0 at rank {oldRank}")
+                    .AtMost(1);
+            yield return new Ratio(
+                $"Peak memory, clicks, --rank {rank}", ours.Megabytes, 700, "MB",
+                $"against the budget; release 1.0 {old.Megabytes:F0} MB").AtMost(1);
+        }
     }
 
     public static IEnumerable<Ratio> ManyThreads(Setup setup)
     {
         using var model = new ScratchFile();
-        ProgramRun many = Fit(setup, Setup.Large, 64, model), few = Fit(setup, Setup.Large, setup.Threads, model);
+        ProgramRun many = Fit(setup, Setup.Tool, Setup.Large, 64, model);
+        ProgramRun few = Fit(setup, Setup.Tool, Setup.Large, setup.Threads, model);
         string note = $"against {setup.Threads} threads; {many.Seconds:F1} s and {few.Seconds:F1} s";
         yield return new Ratio("Peak memory on 64 threads, 10M", many.Megabytes, few.Megabytes, "MB", note).AtMost(1.5);
     }
@@ -39,13 +55,37 @@ internal static class ToolComparisons
     public static IEnumerable<Ratio> HugeMemory(Setup setup)
     {
         using var model = new ScratchFile();
-        ProgramRun run = Fit(setup, Setup.Huge, setup.Threads, model);
+        ProgramRun run = Fit(setup, Setup.Tool, Setup.Huge, setup.Threads, model);
         string note = $"against the budget; {run.Seconds:F1} s {Account(run)}";
         yield return new Ratio("Peak memory, 100M", run.Megabytes, 4000, "MB", note).AtMost(1);
     }
 
-    private static ProgramRun Fit(Setup setup, Option<string> folder, int threads, ScratchFile model) => ProgramRun.Of(
-        setup[Setup.Tool], threads, "fit", setup.Train(folder), "-o", model.Path, "--threads", $"{threads}", "--json");
+    private static (Ratio Time, ProgramRun Ours, ProgramRun Libmf) Race(
+        Setup setup, Option<string> folder, string name, double most, params string[] options)
+    {
+        using ScratchFile ourModel = new(), theirModel = new();
+        string lambda = folder == Setup.Large ? "0.05" : "0.06";
+        (ProgramRun ours, ProgramRun libmf) = setup.InTurns(
+            () => Fit(setup, Setup.Tool, folder, setup.Threads, ourModel, options),
+            () => ProgramRun.Of(setup[Setup.MfTrain], setup.Threads, "-k", $"{Setup.Rank}", "-l2", lambda, "-t", "20",
+                "-s", $"{setup.Threads}", "--quiet", setup.Train(folder), theirModel.Path),
+            run => run.Seconds);
+
+        Triples train = Triples.Read(setup.Train(folder)), test = Triples.Read(setup.Test(folder));
+        Model model = Model.Load(ourModel.Path);
+        double ourRmse = test.Rmse((row, column) => model.Predict(row, column, clip: false).Value, train);
+        double theirRmse = test.Rmse(setup.Libmf.Load(theirModel.Path), train);
+        Ratio time = Ratio.OfTimes(
+            string.Join(' ', [$"File to model, {name}", .. options]), (ours.Seconds, libmf.Seconds),
+            $"RMSE {ourRmse:F4} {Account(ours)}; mf-train RMSE {theirRmse:F4}");
+        return (time.AtMost(most, isAccurate: ourRmse <= theirRmse), ours, libmf);
+    }
+
+    private static ProgramRun Fit(
+        Setup setup, Option<string> tool, Option<string> folder, int threads, ScratchFile model,
+            params string[] more) =>
+        ProgramRun.Of(setup[tool], threads,
+            ["fit", setup.Train(folder), "-o", model.Path, "--threads", $"{threads}", "--json", .. more]);
 
     private static string Account(ProgramRun run)
     {
