@@ -86,4 +86,22 @@ public sealed class CheckpointTests : IDisposable
         Assert.Equal(stored.Rmse(data.Cells), start.Model.Rmse(data.Cells), 1e-5);
         Assert.Equal(FitStatus.Converged, end.Report.Status);
     }
+
+    [Fact]
+    public void A_checkpoint_of_format_2_resumes()
+    {
+        static string Kept(string name) => Path.Combine(Needs.Repository, "Engine.Tests", "Fitting", name);
+        var data = Observations.Read(Kept("checkpoint-2.csv"));
+        File.Copy(Kept("checkpoint-2.npz"), Options.Checkpoint!);
+        Model stored = Model.Load(Options.Checkpoint!);
+        FitOptions options =
+            Options with { Resume = true, Rank = 2, ItemFeatures = FeatureTable.Read(Kept("checkpoint-2-items.csv")) };
+
+        FitResult start = data.Fit(options with { MaxPasses = 3 });
+        FitResult end = data.Fit(options);
+
+        Assert.Equal(stored.Rmse(data.Cells), start.Model.Rmse(data.Cells), 1e-5);
+        Assert.Equal(84.38128, start.Report.Objective, 1e-2);
+        Assert.Equal((FitStatus.Converged, true), (end.Report.Status, end.Report.UsesPattern));
+    }
 }

@@ -56,6 +56,25 @@ public class ModelFileTests
         Assert.Equal(0.564019623, model.FoldInUser([("i0", 1), ("i3", 0)]).Predict("i5").Value, 1e-7);
     }
 
+    // The same holds for these two files, which release 1.1 wrote.
+    [Fact]
+    public void Models_of_format_2_still_open_and_answer_the_same()
+    {
+        static Model Open(string name) => Model.Load(Path.Combine(Needs.Repository, "Engine.Tests", "Models", name));
+        Model ratings = Open("format-2.npz"), clicks = Open("format-2-clicks.npz");
+        var newFilm = FeatureTable.From([("new", "genre", "d")]);
+
+        Assert.Equal(1.5870336, ratings.Predict("u3", "i5").Value, 1e-5);
+        Assert.Equal(2.5788098, ratings.PredictInterval("u3", "i5").High, 1e-5);
+        Assert.Equal(5.3533301, ratings.PredictInterval("u3", "i31", clip: false).High, 1e-5);
+        Assert.Equal(4.2914697, ratings.FoldInItems(null, newFilm).Single().Predict("u3").Value, 1e-5);
+        Assert.Equal(4.1726980, ratings.Predict("stranger", "i5").Value, 1e-5);
+        Assert.Equal(1.8235599, ratings.FoldInUser([("i0", 5), ("i1", 1), ("i2", 4)]).Predict("i5").Value, 1e-5);
+        Assert.Equal(["i18", "i7", "i10"], clicks.Recommend("u3", 3).Ids());
+        Assert.Equal(1.0897616, clicks.Recommend("u3", 1).Explain().Single().Score, 1e-5);
+        Assert.Equal(0.3561055, clicks.Predict("u3", "i31").Value, 1e-5);
+    }
+
     [Fact]
     public void The_file_holds_no_time_and_follows_the_total_size_of_the_ids()
     {
