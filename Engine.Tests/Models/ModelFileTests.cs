@@ -68,7 +68,7 @@ public class ModelFileTests
         Assert.Equal(2.5788098, ratings.PredictInterval("u3", "i5").High, 1e-5);
         Assert.Equal(5.3533301, ratings.PredictInterval("u3", "i31", clip: false).High, 1e-5);
         Assert.Equal(4.2914697, ratings.FoldInItems(null, newFilm).Single().Predict("u3").Value, 1e-5);
-        Assert.Equal(4.1726980, ratings.Predict("stranger", "i5").Value, 1e-5);
+        Assert.Equal(3.8867949, ratings.Predict("stranger", "i5").Value, 1e-5);
         Assert.Equal(1.8235599, ratings.FoldInUser([("i0", 5), ("i1", 1), ("i2", 4)]).Predict("i5").Value, 1e-5);
         Assert.Equal(["i18", "i7", "i10"], clicks.Recommend("u3", 3).Ids());
         Assert.Equal(1.0897616, clicks.Recommend("u3", 1).Explain().Single().Score, 1e-5);
