@@ -71,6 +71,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
                 Snapshot();
         };
         Outcome solved = schedule.Run();
+        Overflow.Check(state.Iterate.At.Value);
         if (takesSnapshots)
             Snapshot();
         var (outcome, certificate) = Certification.Of(state, solved);

@@ -31,6 +31,17 @@ internal static class StartingPoint
         // A learned μ belongs to the biases around it. Otherwise μ is the data's, and the biases take up the change.
         if (state.Options is { LearnsPrior: true, HasBiases: true } && start.Rows.Biases is not null)
             state.Term.Offset = start.Offset;
+        Tame(state);
+    }
+
+    /// <summary>
+    /// Draws the point back if Poisson's exponential has run away there. An update of the prior moves it by a quadratic
+    /// model of the loss, and a warm start brings scores for cells that its model never saw.
+    /// </summary>
+    public static void Tame<T>(CompletionState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (state.Cells.Loss.Kind == Loss.Poisson && state.Budget.Exhausted(3) is null)
+            state.Iterate.Retreat();
     }
 
     /// <summary>Where each id of one side stands in the model to start from, or −1.</summary>

@@ -36,6 +36,7 @@ internal static class SmallMatrices
     /// <summary>The eigenvectors and eigenvalues of a symmetric matrix, greatest first and none below zero.</summary>
     public static (Matrix<double> Vectors, double[] Values) Eigen(Matrix<double> matrix)
     {
+        Overflow.Check(matrix.Trace());
         int last = matrix.RowCount - 1;
         var evd = ((matrix + matrix.Transpose()) / 2).Evd(Symmetricity.Symmetric);
         Matrix<double> vectors = evd.EigenVectors;

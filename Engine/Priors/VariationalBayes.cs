@@ -16,6 +16,10 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
 {
     private const double LeastNoise = 1e-10;
 
+    // The most that one update multiplies a dispersion by. One huge count that a stage left ill fitted would inflate
+    // it, and so the ridge, and so the next stage's errors.
+    private const double MostRise = 2;
+
     // ℓ′, ℓ″ and the sums of ℓ″.
     private const int CurvaturePasses = 3;
 
@@ -111,7 +115,8 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
     {
         var (crossed, damping) = Damp(space);
         double least = Math.Max(LeastNoise, cells.Cells.LeastDispersion);
-        prior.Noise = Math.Max(evidence.Errors + (crossed / cells.Cells.TeamEntries), least);
+        double most = cells.Cells.Loss.MeasuresError ? double.MaxValue : MostRise * Noise;
+        prior.Noise = Math.Max(Math.Min(evidence.Errors + (crossed / cells.Cells.TeamEntries), most), least);
         foreach (Side side in Sides.Both)
             prior.Learn(side, evidence.Of(side).Precisions(kept, Noise, rule), damping[(int)side]);
     }

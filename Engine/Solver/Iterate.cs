@@ -59,6 +59,25 @@ internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget bud
         return 0;
     }
 
+    /// <summary>Halves W for as long as G overflows, or is clearly lower there.</summary>
+    public void Retreat()
+    {
+        Evaluate();
+        for (int j = 0; j < MostBacktracks && budget.Exhausted(2) is null; j++)
+        {
+            if (double.IsFinite(At.Value + At.RoundOff))
+            {
+                if (!TryStep(Point, -0.5, requiredDecrease: 2 * At.RoundOff))
+                    return;
+            }
+            else
+            {
+                Space.Scale(Point, Point, 0.5);
+                Evaluate();
+            }
+        }
+    }
+
     /// <summary>The first step to try along a descent direction, from the objective's own model of the line.</summary>
     public double BestStep(TVector direction, double fallback)
     {

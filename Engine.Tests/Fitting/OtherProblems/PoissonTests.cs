@@ -1,4 +1,5 @@
 using GpuSaddle.Data;
+using GpuSaddle.Objectives;
 using GpuSaddle.Tests.Cli;
 using MathNet.Numerics.Distributions;
 
@@ -47,6 +48,40 @@ public class PoissonTests
         Assert.True(double.IsFinite(fit.Report.Objective) && double.IsFinite(fit.Report.GradientNorm));
         Assert.All(data.Cells, cell => Assert.InRange(fit.Model.Predict(cell.Row, cell.Column).Value, 0, 2 * huge));
         Assert.InRange(fit.Model.Predict(3, 4).Value, huge / 2, 2 * huge);
+    }
+
+    [Theory]
+    [InlineData(1e4)]
+    [InlineData(1e7)]
+    [InlineData(1e9)]
+    public void One_wild_count_does_not_throw_the_learned_ridge_off(double wild)
+    {
+        for (int seed = 0; seed < 6; seed++)
+        {
+            var random = new Random(seed);
+            double[,] counts = Grid.Of(20, 15, (i, j) => (i, j) == (3, 4) ? wild : i * j == 0 ? 0 : random.Next(3));
+            FitResult fit =
+                MatrixCompletion.Fit(Observations.FromMatrix(counts), Counts with { Rank = seed % 2 == 0 ? 3 : null });
+            Assert.InRange(fit.Model.Predict(3, 4).Value, wild / 2, 2 * wild);
+        }
+    }
+
+    [Fact]
+    public void A_warm_start_whose_rates_overflow_on_new_cells_is_drawn_back()
+    {
+        var random = new Random(1);
+        var data = Observations.FromMatrix(Grid.Of(20, 15, (_, _) => random.Next(3)));
+        var parts = MatrixCompletion.Fit(data, Counts with { Rank = 2 }).Model.Parts;
+        Model wild = new(parts with { Rows = parts.Rows with { Biases = new([200.0, .. new double[19]]) } });
+        Model model = MatrixCompletion.Fit(data, Counts with { Rank = 2, WarmStart = wild }).Model;
+        Assert.All(data.Cells, cell => Assert.InRange(model.Predict(cell.Row, cell.Column, clip: false).Value, 0.2, 3));
+    }
+
+    [Fact]
+    public void A_Gram_matrix_that_overflowed_ends_the_fit_with_a_remedy()
+    {
+        var gram = SmallMatrices.Square([double.PositiveInfinity, double.NaN, double.NaN, 1], order: 2);
+        Assert.Contains("double precision", Assert.Throws<InputException>(() => SmallMatrices.Eigen(gram)).Message);
     }
 
     [Fact]

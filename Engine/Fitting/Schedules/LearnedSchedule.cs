@@ -82,6 +82,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
             if (state.Budget.Exhausted(passes) is { } status)
                 return outcome.IsCutShort ? outcome : SpendTheRest(status);
             Learn(learner);
+            StartingPoint.Tame(state);
         }
 
         // Without noise, the gradient can only be brought down to its own round-off.
