@@ -36,6 +36,25 @@ public class PoissonTests
     }
 
     [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void On_overdispersed_counts_the_learned_ridge_beats_one_chosen_by_validation(int seed)
+    {
+        var draws = new Draws(seed);
+        double Noise(double size) => Normal.Sample(draws.Random, 0, size);
+        double[,] scores = draws.LowRank(200, 150, 3, size: 0.7);
+        double[] levels = [.. Enumerable.Range(0, 350).Select(_ => Noise(0.7))];
+        double[,] counts = Grid.Of(200, 150, (i, j) =>
+            Poisson.Sample(draws.Random, Math.Exp(2 + levels[i] + levels[200 + j] + scores[i, j] + Noise(0.4))));
+        var (train, test) = Observations.FromMatrix(draws.Hide(counts, 0.7)).Split(0.2);
+
+        double Deviance(FitOptions options) =>
+            MatrixCompletion.Fit(train, options).Model.Evaluate(test).Errors.Deviance.Value;
+        Assert.InRange(Deviance(Counts), 0, Deviance(Counts with { RidgeScaling = RidgeScaling.SqrtCount }));
+    }
+
+    [Theory]
     [InlineData(null, 1e6)]
     [InlineData(1.0, 1e6)]
     [InlineData(1.0, 1e12)]

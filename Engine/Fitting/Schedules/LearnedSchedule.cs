@@ -48,6 +48,13 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
         }
     }
 
+    /// <summary>
+    /// Poisson's curvature spans orders of magnitude, so its descent is slower, and a stage that ended as soon would
+    /// pass off the errors that it had yet to mend as noise.
+    /// </summary>
+    private int StageSteps =>
+        (_updates == 0 ? FirstSteps : StepsPerUpdate) * (state.Cells.Loss.Kind == Loss.Poisson ? 3 : 1);
+
     /// <summary>The model to start from, if it has a learned prior that fits this rank.</summary>
     private ModelParts? LearnedStart =>
         state.Start is { NoiseVariance: not null, Rows.Prior.Variances: not null, Columns.Prior.Variances: not null }
@@ -76,7 +83,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
             // From zero only the oracle can start the factors moving, and only a last stage asks it.
             Outcome outcome = _updates == 0 && state.Options.Initialization == Initialization.Zero
                 ? state.Converge()
-                : state.Descend((_updates == 0 ? FirstSteps : StepsPerUpdate) - _earlierSteps, tolerance: 0);
+                : state.Descend(StageSteps - _earlierSteps, tolerance: 0);
             // An update is of no use without the next stage's start and a step.
             int passes = learner.UpdatePasses + (state.Prior.Regression is null ? 0 : MeanUpdate<T>.Passes) + 2;
             if (state.Budget.Exhausted(passes) is { } status)
