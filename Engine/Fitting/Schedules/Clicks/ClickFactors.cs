@@ -9,8 +9,6 @@ namespace GpuSaddle.Fitting;
 /// <summary>Moves a fit of clicks from one choice of settings to another.</summary>
 internal static class ClickFactors
 {
-    // Past this size the tables and models of earlier trials are worth freeing before the rank grows. The runtime
-    // would not do it, because the solver's vectors lie outside its heap.
     private const int LargeDimension = 4_000_000;
 
     /// <summary>From now on fits these cells under these settings.</summary>
@@ -19,8 +17,7 @@ internal static class ClickFactors
     {
         if (settings.Rank < state.Rank)
             state.Rebalance();
-        if (settings.Rank > state.Rank && state.Space.Dimension > LargeDimension)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        state.FreeTrials(settings.Rank);
         if (settings.Rank != state.Rank)
             state.Resize(settings.Rank);
         state.Observe(cells.WithConfidence(settings.Confidence));
@@ -29,6 +26,17 @@ internal static class ClickFactors
         // A click's slope is its error times its confidence, which may now be in the hundreds.
         if (state.Options.TunesFactors)
             state.ResidualSize *= Math.Sqrt(Math.Max(1, state.Cells.MeanWeight));
+    }
+
+    /// <summary>
+    /// Frees the tables and models of earlier trials, if the factors are large at this rank. The runtime would not do
+    /// it in time, because the solver's vectors lie outside its heap.
+    /// </summary>
+    public static void FreeTrials<T>(this CompletionState<T> state, int rank)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if ((state.Space.TeamRows + state.Space.Layout.Columns) * rank > LargeDimension)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 
     /// <summary>Returns to the point that a model was read from.</summary>
