@@ -20,6 +20,7 @@ internal sealed class ClickSearch(FitOptions options, ClickScales scales, int mo
     private const double MostOfThreshold = 0.6;
 
     private static readonly double[] Blends = [0.05, 0.2, ClickStart.Blend, 0.8, 0.95];
+    private static readonly double[] FineBlends = [0.05, 0.1, 0.2, 0.33, ClickStart.Blend, 0.67, 0.8, 0.9, 0.95];
     private static readonly double[] PopularityDiscounts = [0, ClickStart.PopularityDiscount, 0.6];
     private static readonly double[] ActivityDiscounts = [0.5, ClickStart.ActivityDiscount];
 
@@ -31,7 +32,7 @@ internal sealed class ClickSearch(FitOptions options, ClickScales scales, int mo
         ClickSettings best = BestBlend(start.WithFactorsOf(BestFactors(start.FactorsAlone)));
         best = BestBlend(BestDiscounts(best));
         if (options.ValidatesRank)
-            best = BestBlend(BestRank(best));
+            best = Reblend(BestRank(best));
         bool helpsLittle = best.Blend > 0 && !options.ShapesNeighbours && lead(best, best.FactorsAlone) < ClearLead;
         return helpsLittle ? best.FactorsAlone : best;
     }
@@ -90,6 +91,11 @@ internal sealed class ClickSearch(FitOptions options, ClickScales scales, int mo
 
     private ClickSettings BestBlend(ClickSettings start) => options.ValidatesBlend
         ? Climb(start, ClearLead, Along(Blends, at => at.Blend, (at, share) => at with { Blend = share }))
+        : start;
+
+    /// <summary>The share was chosen at the first rank, so it moves again: by half rungs, on a slight lead.</summary>
+    private ClickSettings Reblend(ClickSettings start) => options.ValidatesBlend
+        ? Climb(start, SlightLead, Along(FineBlends, at => at.Blend, (at, share) => at with { Blend = share }))
         : start;
 
     /// <summary>Doubles the rank while the factors gain by it, and halves it only if no higher one is better.</summary>
