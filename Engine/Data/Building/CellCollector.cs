@@ -48,9 +48,16 @@ internal sealed class CellCollector<TRow, TColumn>(bool weighted = false) : IDis
         private readonly Dictionary<TId, int> _numbers = [];
         private readonly List<string> _ids = [];
 
+        // For a small integer id that has been seen, its number plus one. This is several times quicker than hashing.
+        private readonly int[] _small = typeof(TId) == typeof(int) ? new int[ushort.MaxValue] : [];
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public int NumberOf(TId id, long index) =>
-            id is not null && _numbers.TryGetValue(id, out int number) ? number : Add(id, index);
+        public int NumberOf(TId id, long index)
+        {
+            if (id is int small and >= 0 and < ushort.MaxValue && typeof(TId) == typeof(int))
+                return (_small[small] > 0 ? _small[small] : _small[small] = Add(id, index) + 1) - 1;
+            return id is not null && _numbers.TryGetValue(id, out int number) ? number : Add(id, index);
+        }
 
         public IdMap ToMap() => new([.. _ids]);
 
