@@ -32,7 +32,7 @@ public sealed class BaselineTests : IDisposable
         Observations data = MadeUp.Cells(cells.Select(cell => ($"{cell.Row}", $"{cell.Column}", cell.Value)));
 
         Baseline baseline = BaselineFit.Of(
-            new(data, LossFunction.For(Loss.Squared, null), Team.Solo, centre: true, rescale: true), Team.Solo);
+            new(data, LossFunction.For(Loss.Squared, null), Team.Solo, centre: true, rescale: true), Team.Solo, 1);
 
         double mean = cells.Average(cell => cell.Value);
         var design = CreateMatrix.Dense(
@@ -44,6 +44,22 @@ public sealed class BaselineTests : IDisposable
         Assert.Equal(mean, baseline.Mean, 1e-12);
         Assert.InRange(cells.Average(cell => Math.Abs(mean + best[cell.Row] + best[cell.Column] - baseline.WithBiases(
             data.Rows.IndexOf($"{cell.Row}"), data.Columns.IndexOf($"{cell.Column}")))), 0, 0.04);
+    }
+
+    [Fact]
+    public void Threads_share_the_baselines_rows_without_changing_it()
+    {
+        var random = new Random(2);
+        Observations data = MadeUp.Cells(
+            from i in Enumerable.Range(0, 300)
+            from j in Enumerable.Range(0, 1 + (i % 20))
+            select ($"{i}", $"{j}", (i % 3) + (j % 4) + random.NextDouble()));
+        EncodedCells cells = new(data, LossFunction.For(Loss.Squared, null), Team.Solo, centre: true, rescale: true);
+
+        Baseline one = BaselineFit.Of(cells, Team.Solo, threads: 1);
+        Baseline five = BaselineFit.Of(cells, Team.Solo, threads: 5);
+        Assert.All(Enumerable.Range(0, 300),
+            row => Assert.Equal(one.WithBiases(row, row % 20), five.WithBiases(row, row % 20), 1e-6));
     }
 
     [Fact]

@@ -79,7 +79,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         _checkpoints.Write(Now);
 
         ModelParts model = schedule.Complete(state.ToModel(_options.KeepSeenItems ? cells.Pattern : null));
-        model = FitNotes.Annotate(model, cells, Reports.StatusOf(outcome), context.Team);
+        model = FitNotes.Annotate(model, cells, Reports.StatusOf(outcome), context);
         context.Warnings.AddRange(FitNotes.ClickWarnings(cells, context));
         model = FeatureStage.Learn(state, model);
         return Deliver(model, Reports.Of(state, outcome, certificate) with { Settings = schedule.Settings });
@@ -104,7 +104,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
             throw new DeviceException($"{fault.Message} The fit had not begun, so nothing was kept.", fault);
         _checkpoints.Write(() => state);
         context.Warnings.Add($"{fault.Message} The model is the fit as it stood at pass {report.Passes}.");
-        ModelParts model = FitNotes.Annotate(state.Model, cells, report.Status, context.Team);
+        ModelParts model = FitNotes.Annotate(state.Model, cells, report.Status, context);
         if (_options.KeepSeenItems)
             model = model with { Seen = cells.Pattern, SeenValues = SeenValues.Of(cells.Data, context.Team) };
         return new(new(model), report with { Warnings = [.. context.Warnings], Elapsed = context.Budget.Elapsed });

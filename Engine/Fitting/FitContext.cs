@@ -16,6 +16,8 @@ internal sealed class FitContext(
 
     public Team Team => team;
 
+    public int Threads => Options.Threads ?? Environment.ProcessorCount;
+
     public Budget Budget { get; } = new(options.PassLimit, options.TimeLimit, cancellation)
     {
         Agree = verdict => team.Max((int?)verdict ?? -1) is >= 0 and var worst ? (FitStatus)worst : null,
@@ -52,8 +54,7 @@ internal sealed class FitContext(
     public IBackend<T> OpenDevice<T>(Workload workload, ComputeDevice? device = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        int threads = Options.Threads ?? Environment.ProcessorCount;
-        IBackend<T> backend = DeviceSelector.Open<T>(device ?? Options.Device, workload, threads, Warnings.Add);
+        IBackend<T> backend = DeviceSelector.Open<T>(device ?? Options.Device, workload, Threads, Warnings.Add);
         try
         {
             team.RequireOneKind(backend);

@@ -11,6 +11,9 @@ internal sealed class BaselineFit
 {
     private const int Sweeps = 4;
 
+    // Each thread has sums of its own for all the columns, which only this many entries to a column repay.
+    private const int EntriesPerColumn = 16;
+
     // In entries of the mean weight. Ratings usually end between 2 and 10.
     private const double FirstRidge = 5, LeastRidge = 1e-3, MostRidge = 1e3;
 
@@ -19,19 +22,25 @@ internal sealed class BaselineFit
     private readonly double _mean, _meanWeight, _entries, _squares;
     private readonly Biases _rows, _columns;
 
-    private BaselineFit(EncodedCells cells, Team team)
+    // Where each thread's rows begin, and where the last one's end.
+    private readonly int[] _firstRows;
+
+    private BaselineFit(EncodedCells cells, Team team, int threads)
     {
         (_data, _team, _mean, _meanWeight) = (cells.Data, team, cells.Mean, cells.MeanWeight);
         (_entries, _squares) = (cells.TeamEntries, cells.TotalWeight * cells.Deviation * cells.Deviation);
         _rows = new(_data.Rows.Count) { Ridge = FirstRidge * _meanWeight };
         _columns = new(_data.Columns.Count) { Ridge = _rows.Ridge };
+        int parts = (int)Math.Clamp(_data.Count / (EntriesPerColumn * (_data.Columns.Count + 1L)), 1, threads);
+        int FirstRow(int part) => _data.Pattern.RowStarts.Count(start => start < (long)_data.Count * part / parts);
+        _firstRows = [.. Enumerable.Range(0, parts).Select(FirstRow), _data.Rows.Count];
     }
 
     /// <summary>The baseline of this process's rows.</summary>
-    public static Baseline Of(EncodedCells cells, Team team)
+    public static Baseline Of(EncodedCells cells, Team team, int threads)
     {
         if (cells.UserLoss.MeasuresError)
-            return new BaselineFit(cells, team).Run();
+            return new BaselineFit(cells, team, threads).Run();
         // The loss's own weights would hold the confidence of clicks.
         Observations data = cells.Data;
         double total = 0, sum = 0;
@@ -45,13 +54,16 @@ internal sealed class BaselineFit
 
     private Baseline Run()
     {
-        AddUpValues();
-        double[] rowShares = new double[_columns.Values.Length];
+        int columns = _columns.Values.Length;
+        double[] totals = Gather(2 * columns, AddUpValues);
+        for (int column = 0; column < columns; column++)
+            (_columns.Sums[column], _columns.Weights[column]) = (totals[2 * column], totals[(2 * column) + 1]);
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
-            double explained = _team.Sum(SolveRows(rowShares)) + _columns.Explained();
-            _team.Sum<double>(rowShares);
-            for (int column = 0; column < rowShares.Length; column++)
+            double[] rowShares = Gather(columns, SolveRows);
+            double crossed = rowShares.Zip(_columns.Values, (share, bias) => share * bias).Sum();
+            double explained = _team.Sum(_rows.Explained()) + _columns.Explained() - (2 * crossed);
+            for (int column = 0; column < columns; column++)
                 _columns.Solve(column, rowShares[column]);
             double noise = Math.Max(0, _squares - explained) / _entries;
             UpdateRidge(_rows, _team, noise);
@@ -60,40 +72,49 @@ internal sealed class BaselineFit
         return new(_mean, _rows.Singles(), _columns.Singles());
     }
 
-    /// <summary>After this the sweeps need only the pattern and the weights.</summary>
+    /// <summary>
+    /// Sweeps each thread's run of rows, and adds up in order the numbers that they gather, over the whole team.
+    /// </summary>
+    private double[] Gather(int length, Action<int, int, double[]> sweep)
+    {
+        double[][] parts = new double[_firstRows.Length - 1][];
+        Parallel.For(0, parts.Length, part =>
+            sweep(_firstRows[part], _firstRows[part + 1], parts[part] = new double[length]));
+        foreach (double[] part in parts.Skip(1))
+        {
+            for (int k = 0; k < length; k++)
+                parts[0][k] += part[k];
+        }
+        _team.Sum<double>(parts[0]);
+        return parts[0];
+    }
+
+    /// <summary>Gathers each column's sum and weight, after which the sweeps need no values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddUpValues()
+    private void AddUpValues(int firstRow, int endRow, double[] columns)
     {
         var (starts, indices, values, weights) =
             (_data.Pattern.RowStarts, _data.Pattern.ColumnIndices, _data.Values, _data.Weights);
-        var (columnSums, columnWeights) = (_columns.Sums, _columns.Weights);
-        for (int row = 0; row < _rows.Values.Length; row++)
+        for (int row = firstRow; row < endRow; row++)
         {
             double sum = 0, total = 0;
             for (int entry = starts[row], end = starts[row + 1]; entry < end; entry++)
             {
                 double weight = weights?[entry] ?? 1, distance = weight * (values[entry] - _mean);
-                columnSums[indices[entry]] += distance;
-                columnWeights[indices[entry]] += weight;
+                columns[2 * indices[entry]] += distance;
+                columns[(2 * indices[entry]) + 1] += weight;
                 (sum, total) = (sum + distance, total + weight);
             }
             (_rows.Sums[row], _rows.Weights[row]) = (sum, total);
         }
-        _team.Sum<double>(columnSums);
-        _team.Sum<double>(columnWeights);
     }
 
-    /// <summary>
-    /// Solves for the rows, and gathers each column's weighted sum of them. Returns what they take off the squared
-    /// error that the columns' biases leave.
-    /// </summary>
+    /// <summary>Solves for the rows, and gathers each column's weighted sum of them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double SolveRows(double[] rowShares)
+    private void SolveRows(int firstRow, int endRow, double[] rowShares)
     {
         var (starts, weights, columnBiases) = (_data.Pattern.RowStarts, _data.Weights, _columns.Values);
-        Array.Clear(rowShares);
-        double crossed = 0;
-        for (int row = 0; row < _rows.Values.Length; row++)
+        for (int row = firstRow; row < endRow; row++)
         {
             int start = starts[row];
             ReadOnlySpan<int> columns = _data.Pattern.ColumnIndices.AsSpan(start..starts[row + 1]);
@@ -103,9 +124,7 @@ internal sealed class BaselineFit
             double bias = _rows.Solve(row, share);
             for (int k = 0; k < columns.Length; k++)
                 rowShares[columns[k]] += weights is null ? bias : weights[start + k] * bias;
-            crossed += bias * share;
         }
-        return _rows.Explained() - (2 * crossed);
     }
 
     private void UpdateRidge(Biases side, Team holders, double noise)

@@ -7,12 +7,13 @@ namespace GpuSaddle.Fitting;
 /// <summary>What a finished model records of its data and its fit, and what the user should know of both.</summary>
 internal static class FitNotes
 {
-    public static ModelParts Annotate(ModelParts model, EncodedCells cells, FitStatus status, Team team) => model with
-    {
-        Status = status,
-        Baseline = BaselineFit.Of(cells, team),
-        ColumnNames = cells.Data.Source.ColumnNames,
-    };
+    public static ModelParts Annotate(ModelParts model, EncodedCells cells, FitStatus status, FitContext context) =>
+        model with
+        {
+            Status = status,
+            Baseline = BaselineFit.Of(cells, context.Team, context.Threads),
+            ColumnNames = cells.Data.Source.ColumnNames,
+        };
 
     /// <summary>Why a model of these clicks will give poor lists.</summary>
     public static IEnumerable<string> ClickWarnings(EncodedCells cells, FitContext context)

@@ -90,8 +90,8 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
 
     private TableChoice? BestCovariance()
     {
-        int threads = context.Options.Threads ?? Environment.ProcessorCount;
-        CovariancePath[] paths = [.. _folds.Tables.Select(table => new CovariancePath(table, context.Budget, threads))];
+        CovariancePath[] paths =
+            [.. _folds.Tables.Select(table => new CovariancePath(table, context.Budget, context.Threads))];
         return Walk((FirstRidge, RidgeShrink, LeastRidge), (table, ridge) => paths[table].Fit(ridge), _ => Gaining)
             is { } best ? best with { CovarianceShare = 1 } : null;
     }

@@ -11,7 +11,7 @@ internal sealed class NeighbourFinder(FitContext context, int neighbours)
     public ItemNeighbours? Find(Observations data, ClickSettings settings)
     {
         ItemNeighbours? found = WalkTable.Build(
-            settings.ToWalk(neighbours), data, context.Team, context.Options.Threads ?? Environment.ProcessorCount,
+            settings.ToWalk(neighbours), data, context.Team, context.Threads,
             () => context.Budget.OwnInterruption is not null);
         Last = found ?? Last;
         return found;
