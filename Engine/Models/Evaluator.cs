@@ -154,7 +154,11 @@ internal sealed class Evaluator(Model model, Observations test)
     }
 
     private int[] RankedUsers(double? relevantFrom) =>
-        [.. Enumerable.Range(0, _rows.Length).Where(row => _rows[row] >= 0 && Relevant(row, relevantFrom).Any())];
+    [
+        .. Enumerable.Range(0, _rows.Length)
+            .Where(row => _rows[row] >= 0 && test.Pattern.RowStarts[row] < test.Pattern.RowStarts[row + 1])
+            .Where(row => Relevant(row, relevantFrom).Any()),
+    ];
 
     private IEnumerable<(int Row, IEnumerable<int> Items)> Rank(
         int[] users, int top, bool byPopularity, CancellationToken token)

@@ -15,9 +15,10 @@ internal sealed record ItemNeighbours(Walk Walk, WeightedLists Table, double[] I
         if (power == Walk.TargetPower)
             return this;
         float[] changes = Array.ConvertAll(ItemTotals, total => (float)Walk.Discount(total, power - Walk.TargetPower));
-        var weights = new float[Table.Entries];
+        float[] weights = GC.AllocateUninitializedArray<float>(Table.Entries), old = Table.Weights!;
+        int[] indices = Table.Indices;
         for (int entry = 0; entry < weights.Length; entry++)
-            weights[entry] = Table.Weights![entry] * changes[Table.Indices[entry]];
+            weights[entry] = old[entry] * changes[indices[entry]];
         return this with { Walk = Walk with { TargetPower = power }, Table = Table with { Weights = weights } };
     }
 }

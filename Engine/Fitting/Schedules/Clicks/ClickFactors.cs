@@ -9,7 +9,7 @@ namespace GpuSaddle.Fitting;
 /// <summary>Moves a fit of clicks from one choice of settings to another.</summary>
 internal static class ClickFactors
 {
-    private const int LargeDimension = 4_000_000;
+    private const int ManyNumbers = 4_000_000;
 
     /// <summary>From now on fits these cells under these settings.</summary>
     public static void Apply<T>(this CompletionState<T> state, EncodedCells cells, ClickSettings settings)
@@ -17,7 +17,7 @@ internal static class ClickFactors
     {
         if (settings.Rank < state.Rank)
             state.Rebalance();
-        state.FreeTrials(settings.Rank);
+        FreeTrials((state.Space.TeamRows + state.Space.Layout.Columns) * settings.Rank);
         if (settings.Rank != state.Rank)
             state.Resize(settings.Rank);
         state.Observe(cells.WithConfidence(settings.Confidence));
@@ -29,13 +29,12 @@ internal static class ClickFactors
     }
 
     /// <summary>
-    /// Frees the tables and models of earlier trials, if the factors are large at this rank. The runtime would not do
+    /// Frees the tables and models of earlier trials, if each holds this many numbers. The runtime would not do
     /// it in time, because the solver's vectors lie outside its heap.
     /// </summary>
-    public static void FreeTrials<T>(this CompletionState<T> state, int rank)
-        where T : unmanaged, IFloatingPointIeee754<T>
+    public static void FreeTrials(long numbers)
     {
-        if ((state.Space.TeamRows + state.Space.Layout.Columns) * rank > LargeDimension)
+        if (numbers > ManyNumbers)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 

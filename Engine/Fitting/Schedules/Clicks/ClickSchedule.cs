@@ -41,7 +41,7 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
         EncodedCells all = _state.Cells;
         var finder = new NeighbourFinder(_state.Context, _options.NeighbourLimit);
         Search(finder);
-        _state.FreeTrials(_state.Rank);
+        ClickFactors.FreeTrials(Math.Max(_state.Space.Dimension, finder.Last?.Table.Entries ?? 0));
         // If the fit is stopped first, the neighbours of the cells outside the slice are far better than none.
         _neighbours = _settings.Blend > 0 ? finder.Find(all.Data, _settings) ?? finder.Last : null;
         if (_neighbours is not { Table.Entries: > 0 })
