@@ -35,6 +35,23 @@ public class BlendTests
             Blended.Evaluate(MadeUp.Cells(cells.Select(cell => (cell.User, cell.Item, 1.0)))).Errors.Mae, Close);
     }
 
+    [Fact]
+    public void The_leaders_of_the_factors_alone_give_a_blend_the_lists_of_its_own_search()
+    {
+        var test = MadeUp.Cells(
+            from i in Enumerable.Range(0, Users)
+            from l in Enumerable.Range(0, Items)
+            where (i + l) % 3 == 0
+            select ($"u{i}", $"i{l}", 1.0));
+        Dictionary<int, int[]> leaders = [];
+        double[] plain = new Evaluator(Plain, test) { Leaders = leaders }.Ndcgs(5);
+        double[] blended = new Evaluator(Blended, test) { Leaders = leaders }.Ndcgs(5);
+
+        Assert.Equal(plain.Length, leaders.Count);
+        Assert.Equal(new Evaluator(Blended, test).Ndcgs(5), blended);
+        Assert.NotEqual(plain, blended);
+    }
+
     [Theory]
     [InlineData(1, false, 0)]
     [InlineData(5, false, 0)]

@@ -17,6 +17,11 @@ internal sealed class Evaluator(Model model, Observations test)
     /// <summary>The threads and the device for the ranking.</summary>
     public RecommendOptions Lists { get; init; } = new() { Device = ComputeDevice.Cpu };
 
+    /// <summary>
+    /// Each test row's <see cref="Query.Leaders"/>, which a model without neighbours fills in and its blends use.
+    /// </summary>
+    public Dictionary<int, int[]>? Leaders { get; init; }
+
     /// <summary>What the ranking so far had to say of its device.</summary>
     public List<string> DeviceWarnings { get; } = [];
 
@@ -165,11 +170,14 @@ internal sealed class Evaluator(Model model, Observations test)
     {
         IEnumerable<Query> queries = users.Select(row => byPopularity
             ? new Query(test.Rows[row], null, 0, model.SeenBy(_rows[row]))
-            : model.QueryOf(test.Rows[row], _rows[row]));
+            : model.QueryOf(test.Rows[row], _rows[row]) with { Leaders = Leaders?.GetValueOrDefault(row) });
         foreach (var (row, list) in users.Zip(model.Columns.Ranker.Rank(queries, top, _loss.Predict, Lists, token)))
         {
             DeviceWarnings.AddRange(list.Warnings);
-            yield return (row, list.Ranked.Select(entry => entry.Index));
+            int[] items = [.. list.Ranked.Select(entry => entry.Index)];
+            if (model.Parts.Blend is null)
+                Leaders?.TryAdd(row, items);
+            yield return (row, items);
         }
     }
 

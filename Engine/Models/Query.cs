@@ -14,6 +14,12 @@ internal readonly record struct Query(
     /// <summary>Makes what explains its scores; null where they do not come from a history.</summary>
     public Func<Explainer>? Explainer { get; init; }
 
+    /// <summary>
+    /// Its best candidates by the factors alone, if an earlier list of the same length found them. Scaling the factors
+    /// leaves them the best, so they serve for every blend.
+    /// </summary>
+    public int[]? Leaders { get; init; }
+
     public double Score(FactorTable candidates, int index) =>
         FactorScore(candidates, index) + (Addition?.Of(index) ?? 0);
 

@@ -36,7 +36,7 @@ internal sealed class Ranker
     public Recommendations Rank(Query query, int count, Func<double, double> valueOf, RecommendOptions? options)
     {
         Request request = Prepare(count, valueOf, options ?? RecommendOptions.Default);
-        return Finish(query, query.Factors is null ? [] : Leaders([query], request)[0], request);
+        return Finish(query, NeedsSearch(query) ? Leaders([query], request)[0] : null, request);
     }
 
     /// <summary>Checks the request at once, and then streams results in the order of the queries.</summary>
@@ -54,7 +54,7 @@ internal sealed class Ranker
     private static int BestFirst((double Score, int Index) left, (double Score, int Index) right) =>
         left.Score != right.Score ? right.Score.CompareTo(left.Score) : left.Index - right.Index;
 
-    private static IEnumerable<Query> Known(IEnumerable<Query> queries) => queries.Where(q => q.Factors is not null);
+    private static bool NeedsSearch(Query query) => query is { Factors: not null, Leaders: null };
 
     private Request Prepare(int count, Func<double, double> valueOf, RecommendOptions options)
     {
@@ -73,15 +73,16 @@ internal sealed class Ranker
         foreach (Query[] wave in queries.Chunk(size))
         {
             parallel.CancellationToken.ThrowIfCancellationRequested();
-            var found = search.Leaders(Known(wave).Select(one => new ScoreQuery(one.Factors, request.Skips(one))));
+            var found = search.Leaders(
+                wave.Where(NeedsSearch).Select(one => new ScoreQuery(one.Factors, request.Skips(one))));
             var results = new Recommendations[wave.Length];
             Parallel.For(0, (wave.Length + tile - 1) / tile, parallel, part =>
             {
                 int first = part * tile, end = Math.Min(first + tile, wave.Length);
-                int next = found is null ? 0 : Known(wave.Take(first)).Count();
-                (double, int)[][] leaders = found ?? Leaders([.. Known(wave.Take(first..end))], request);
+                int next = found is null ? 0 : wave.Take(first).Count(NeedsSearch);
+                (double, int)[][] leaders = found ?? Leaders([.. wave.Take(first..end).Where(NeedsSearch)], request);
                 for (int index = first; index < end; index++)
-                    results[index] = Finish(wave[index], wave[index].Factors is null ? [] : leaders[next++], request);
+                    results[index] = Finish(wave[index], NeedsSearch(wave[index]) ? leaders[next++] : null, request);
             });
             results[0].Warnings = search.TakeWarnings();
             foreach (Recommendations list in results)
@@ -108,8 +109,10 @@ internal sealed class Ranker
         return Array.ConvertAll(shortlists, shortlist => shortlist.Kept.ToArray());
     }
 
-    private Recommendations Finish(Query query, (double Score, int Index)[] leaders, Request request) =>
-        new(query, _candidates, query.Factors is null ? Popular(query, request) : Order(query, leaders, request));
+    private Recommendations Finish(Query query, (double Score, int Index)[]? found, Request request) =>
+        new(query, _candidates, query.Factors is null
+            ? Popular(query, request)
+            : Order(query, found ?? Array.ConvertAll(query.Leaders!, index => (0.0, index)), request));
 
     /// <summary>Scores the few that were kept again, in double precision, so that they equal the predictions.</summary>
     private (double Score, int Index)[] Order(Query query, (double Score, int Index)[] ranked, Request request)

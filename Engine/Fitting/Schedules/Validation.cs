@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
@@ -24,6 +25,9 @@ internal sealed class Validation
     private readonly Team _team;
     private readonly FitContext _context;
     private readonly BitArray _held;
+
+    // The blends of one model share its table of factors, and so one search of the catalogue.
+    private readonly ConditionalWeakTable<FactorTable, Dictionary<int, int[]>> _leaders = [];
 
     public Validation(FitContext context, EncodedCells cells)
     {
@@ -56,7 +60,7 @@ internal sealed class Validation
     public double[] ListScores(Model share)
     {
         var lists = new RecommendOptions { Threads = _context.Options.Threads, Device = _context.ListDevice };
-        var evaluator = new Evaluator(share, Held) { Lists = lists };
+        var evaluator = new Evaluator(share, Held) { Lists = lists, Leaders = _leaders.GetOrAdd(share.Columns, _ => []) };
         double[] scores = evaluator.Ndcgs(ListLength);
         _context.Warnings.AddRange([.. evaluator.DeviceWarnings.Except(_context.Warnings)]);
         return scores;
