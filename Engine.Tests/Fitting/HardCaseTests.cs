@@ -54,7 +54,7 @@ public class HardCaseTests
     public void Hubers_delta_follows_the_noise_and_not_the_outliers(double share, double size)
     {
         Matrix<double> truth = LowRank(150, 100, 3);
-        Matrix<double> wild = Noise(150, 100, size).Map(x => _random.NextDouble() < share ? x : 0);
+        Matrix<double> wild = Noise(150, 100, size).MapInOrder(x => _random.NextDouble() < share ? x : 0);
         var (train, test) = Sample(truth + Noise(150, 100, 0.1) + wild, 0.35, truth);
 
         Model model = train.Fit(Options with { Loss = Loss.Huber }).Model;
@@ -66,8 +66,8 @@ public class HardCaseTests
     [Fact]
     public void The_logistic_loss_beats_the_squared_one_on_likes_and_chooses_its_rank()
     {
-        var (train, test) =
-            Sample(LowRank(200, 150, 3).Map(x => _random.NextDouble() < 1 / (1 + Math.Exp(-3 * x)) ? 1.0 : 0), 0.25);
+        var likes = LowRank(200, 150, 3).MapInOrder(x => _random.NextDouble() < 1 / (1 + Math.Exp(-3 * x)) ? 1 : 0);
+        var (train, test) = Sample(likes, 0.25);
         double LogLoss(Func<Observation, double> chance) =>
             -test.Average(cell => Math.Log(cell.Value > 0 ? chance(cell) : 1 - chance(cell)));
 
@@ -189,7 +189,7 @@ public class HardCaseTests
         Noise(rows, rank, 1) * Noise(rank, columns, 1 / Math.Sqrt(rank));
 
     private Matrix<double> Counts(int rows, int columns, double level) =>
-        LowRank(rows, columns, 3).Map(x => (double)Poisson.Sample(_random, Math.Exp(level + (0.7 * x))));
+        LowRank(rows, columns, 3).MapInOrder(x => Poisson.Sample(_random, Math.Exp(level + (0.7 * x))));
 
     private (Observations Train, Observation[] Test) Sample(
         Matrix<double> values, double share, Matrix<double> truth = null)

@@ -37,7 +37,7 @@ internal sealed record DenseProblem(Matrix<double> Truth, Matrix<double> Values,
         var normal = new Normal(random);
         Matrix<double> Frame(int size) => CreateMatrix.Random<double>(size, spectrum.Length, normal).QR().Q;
         Matrix<double> truth = Frame(rows) * CreateMatrix.DenseOfDiagonalArray(spectrum) * Frame(columns).Transpose();
-        Matrix<double> values = truth.Map(x => x + (noise * normal.Sample())).Map(x => loss switch
+        Matrix<double> values = truth.MapInOrder(x => x + (noise * normal.Sample())).Map(x => loss switch
         {
             Loss.Logistic => x > 0 ? 1 : 0,
             Loss.Poisson or Loss.Implicit => Math.Min(5, Math.Round(Math.Exp(x))),
@@ -45,7 +45,7 @@ internal sealed record DenseProblem(Matrix<double> Truth, Matrix<double> Values,
         });
 
         // The diagonal keeps every row and column in the data.
-        Matrix<double> weights = truth.MapIndexed((i, j, _) =>
+        Matrix<double> weights = truth.MapInOrder((i, j, _) =>
             i % columns != j && random.NextDouble() >= observed ? 0 : weighted ? 0.5 + random.NextDouble() : 1);
         return new(truth, values, weights, loss);
     }

@@ -19,7 +19,7 @@ public sealed class SolverFigureTests
         var problem = DenseProblem.Planted(150, 100, [120, 90], observed: 1, noise: 1, loss);
         problem = problem with
         {
-            Weights = problem.Truth.MapIndexed((i, j, x) => i % 100 == j || random.NextDouble() < 0.25 * x ? 1.0 : 0),
+            Weights = problem.Truth.MapInOrder((i, j, x) => i % 100 == j || random.NextDouble() < 0.25 * x ? 1.0 : 0),
         };
         using var fit = new ToolFit(problem.Observations.Cells, $"--precision double {options}");
         JsonElement json = fit.Json();
