@@ -22,6 +22,39 @@ public class SimdOperationTests
         Suite.Run(() => SimdBackend.Create<double>(threads, bits), shapes, lengths);
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(4)]
+    public void Spare_lanes_match_the_reference_and_give_the_same_bits_whichever_thread_takes_them(int threads)
+    {
+        var shape = new Shape(900, 60, 9);
+        SparsePattern pattern = shape.Pattern();
+        using var workers = new Workers(threads);
+        Assert.Equal(2 * threads, new Tiling(pattern, workers).Lanes);
+
+        Suite.Run(() => SimdBackend.Create<double>(threads), [shape], []);
+
+        using IBackend<float> backend = SimdBackend.Create<float>(threads);
+        using ISparse<float> sparse = backend.Upload(pattern);
+        var layout = new Layout(shape.Rows, shape.Columns, shape.Rank, backend.Stride(shape.Rank), HasBiases: true);
+        Factors<float> point = new(layout, backend.Allocate(layout.Length));
+        Factors<float> gradient = new(layout, backend.Allocate(layout.Length));
+        backend.Randomize(point.U, seed: 2);
+        backend.Randomize(point.V, seed: 3);
+        ILossSum<float> sum = sparse.Bind(new SquaredLoss<float>(), backend.Allocate(pattern.Entries).All, default);
+        float[] first = Gradient();
+        Assert.All(Enumerable.Range(0, 50), _ => Assert.Equal(first, Gradient()));
+
+        float[] Gradient()
+        {
+            float[] values = new float[layout.Length];
+            sum.Gradient(point, default, gradient);
+            backend.Read(gradient.All, values);
+            return values;
+        }
+    }
+
     [Fact]
     public void Borrowed_targets_give_what_a_copy_of_them_gives()
     {

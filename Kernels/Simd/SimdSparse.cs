@@ -10,6 +10,7 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
 {
     private readonly Tiling _tiling = new(pattern, workers);
     private DeviceMemory<T> _copies = backend.Allocate(0);
+    private Slice<T>[]? _merged;
     private RowGrams<T>? _rowGrams;
 
     public ILossSum<T> Bind<TLoss>(TLoss loss, Slice<T> targets, Slice<T> weights) where TLoss : unmanaged, ILoss<T> =>
@@ -47,12 +48,21 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
         }
 
         workers.AddUp(_tiling.Lanes, sums);
-        Slice<T> total = target?.Part(Side.Columns) ?? default;
-        for (long start = 0; start < spare; start += extent)
-            backend.Combine(total, [total, _copies.All.Part(start, extent)], [1, 1]);
+        if (spare > 0)
+            Merge(target!.Part(Side.Columns));
     }
 
     public void Dispose() => _copies.Dispose();
+
+    private void Merge(Slice<T> total)
+    {
+        Span<Slice<T>> copies = _merged ??= new Slice<T>[_tiling.Copies];
+        Span<double> ones = stackalloc double[copies.Length];
+        ones.Fill(1);
+        for (int copy = 0; copy < copies.Length; copy++)
+            copies[copy] = copy == 0 ? total : _copies.All.Part((copy - 1) * total.Length, total.Length);
+        backend.Combine(total, copies, ones);
+    }
 
     private readonly struct SampleKernel(FactorPointers<T> left, FactorPointers<T> right, T* perEntry, bool accumulate)
         : ISegmentKernel<T>

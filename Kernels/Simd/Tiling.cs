@@ -12,12 +12,20 @@ internal readonly record struct Segment(int Row, int Start, int Count)
 
 /// <summary>
 /// Cuts a pattern so that threads can add to rows and columns in one sweep, without locks and in a fixed order. Each
-/// lane owns rows with an equal share of the entries. Lanes add to at most four copies of the column side; those that
-/// share a copy take turns at strips of columns, so neither memory nor merging grows with the thread count.
+/// lane owns rows with a fixed share of the entries. Lanes add to a few copies of the column side; those that share a
+/// copy take turns at strips of columns, so neither memory nor merging grows with the thread count. Where copies are
+/// cheap, each thread's share is cut into a long lane and a spare one, which goes to whichever thread is free first.
 /// </summary>
 internal sealed class Tiling
 {
     private const int MostCopies = 4;
+
+    // Spare lanes have a copy each, so they are for few threads, each with this many entries to a column.
+    private const int MostThreadsWithSpares = 4, EntriesForSpares = 50;
+
+    // A core that shares its hardware runs at about 0.6 of its speed. It then ends its long lane as another core ends
+    // its own and both spares.
+    private const double LongShare = 0.7;
 
     // What a row costs beyond its entries, in entries.
     private const int RowCost = 8;
@@ -26,9 +34,12 @@ internal sealed class Tiling
 
     public Tiling(SparsePattern pattern, Workers workers)
     {
-        Lanes = workers.PartsFor(8L * pattern.Entries);
+        int threads = workers.PartsFor(8L * pattern.Entries);
+        int perColumn = pattern.Entries / Math.Max(1, pattern.Columns);
+        bool hasSpares = threads is > 1 and <= MostThreadsWithSpares && perColumn >= EntriesForSpares * threads;
+        Lanes = hasSpares ? 2 * threads : threads;
         // A copy must be cleared and merged, which only pays when its columns hold several entries each.
-        int copies = (int)Math.Clamp(pattern.Entries / (8L * Math.Max(1, pattern.Columns)), 1, MostCopies);
+        int copies = hasSpares ? Lanes : Math.Clamp(perColumn / 8, 1, MostCopies);
         Strips = (Lanes + copies - 1) / copies;
         _tiles = new List<Segment>[Lanes * Strips];
         int[] stripEnds = StripEnds(pattern, Strips);
@@ -36,7 +47,11 @@ internal sealed class Tiling
         for (int lane = 0, row = 0; lane < Lanes; lane++)
         {
             int first = row;
-            while (row < pattern.Rows && pattern.RowStarts[row] + ((long)RowCost * row) < total * (lane + 1) / Lanes)
+            // Where the lane ends, in threads' shares. The spare lanes come last.
+            double end = !hasSpares ? lane + 1
+                : lane < threads ? LongShare * (lane + 1)
+                : threads - ((1 - LongShare) * (Lanes - lane - 1));
+            while (row < pattern.Rows && pattern.RowStarts[row] + ((long)RowCost * row) < (long)(total * end / threads))
                 row++;
             Cut(pattern, first, row, stripEnds, _tiles.AsSpan(lane * Strips, Strips));
         }

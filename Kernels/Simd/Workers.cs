@@ -11,7 +11,8 @@ internal interface IJob
 
 /// <summary>
 /// Threads that run a job's parts without allocating. The cut into parts depends only on the thread count, and each
-/// part has its own scratch memory, so results do not depend on which thread ran what.
+/// part has its own scratch memory, so results do not depend on which thread ran what. A job may have up to two parts
+/// for each thread.
 /// </summary>
 internal sealed unsafe class Workers(int count) : IDisposable
 {
@@ -20,8 +21,8 @@ internal sealed unsafe class Workers(int count) : IDisposable
 
     // Jobs follow each other within microseconds, and waking a sleeping thread takes longer than many of them.
     private readonly int _spins = count <= Environment.ProcessorCount ? 4000 : 0;
-    private readonly int[] _waiting = new int[count * CacheLine];
-    private readonly (nint Start, long Bytes)[] _scratch = new (nint, long)[count];
+    private readonly int[] _waiting = new int[2 * count * CacheLine];
+    private readonly (nint Start, long Bytes)[] _scratch = new (nint, long)[2 * count];
     private readonly object _gate = new();
     private delegate*<void*, int, int, void> _invoke;
     private void* _job;
@@ -75,7 +76,7 @@ internal sealed unsafe class Workers(int count) : IDisposable
             return;
         }
 
-        for (; _started < parts; _started++)
+        for (; _started < Math.Min(parts, count); _started++)
             new Thread(Serve) { IsBackground = true, Name = "GpuSaddle worker" }.Start(_started);
         _invoke = &Invoke<TJob>;
         _job = Unsafe.AsPointer(ref job);
@@ -146,9 +147,9 @@ internal sealed unsafe class Workers(int count) : IDisposable
     // A thread starts with its own part, whose data its cache still holds, and then takes any that nobody has begun.
     private void RunWaitingParts(int own)
     {
-        for (int step = 0; step < count; step++)
+        for (int step = 0; step < 2 * count; step++)
         {
-            int part = (own + step) % count;
+            int part = (own + step) % (2 * count);
             ref int waiting = ref _waiting[part * CacheLine];
             if (Volatile.Read(ref waiting) == 0 || Interlocked.Exchange(ref waiting, 0) == 0)
                 continue;
