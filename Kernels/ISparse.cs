@@ -10,6 +10,8 @@ internal sealed record SparsePattern(int Rows, int Columns, int[] RowStarts, int
 {
     public int Entries => RowStarts[Rows];
 
+    public int[] RowCounts() => [.. Enumerable.Range(0, Rows).Select(row => RowStarts[row + 1] - RowStarts[row])];
+
     /// <summary>The number of entries in each column.</summary>
     public int[] ColumnCounts()
     {

@@ -36,7 +36,7 @@ internal sealed class Checkpoints(FitContext context, Observations data)
 
     public void WriteIfDue(Func<Checkpoint> now)
     {
-        if (_path is not null && context.Team.Max(context.Budget.Elapsed - _written >= _interval ? 1 : 0) > 0)
+        if (_path is not null && context.Team.Any(context.Budget.Elapsed - _written >= _interval))
             Write(now);
     }
 

@@ -50,7 +50,7 @@ internal sealed record SeenValues(Reals Values, Reals Weights)
         if (team.Size == 1 && own?.Length == count)
             return own;
         IEnumerable<double> numbers = Enumerable.Range(0, count).Select(entry => own?[entry] ?? 1);
-        return team.Join(team.Max(own?.Doubles is null ? 0 : 1) > 0
+        return team.Join(team.Any(own?.Doubles is not null)
             ? new Reals(numbers.ToArray())
             : new Reals(numbers.Select(x => (float)x).ToArray()))!;
     }

@@ -51,7 +51,7 @@ internal sealed class WalkTable
                 return scratch;
             },
             _ => { });
-        bool wasStopped = team.Max(loop.IsCompleted ? 0 : 1) > 0;
+        bool wasStopped = team.Any(!loop.IsCompleted);
         return wasStopped ? null : new(walk, lists.Shorten(lengths).Pool(team), table._itemTotals);
 
         int FirstOf(int process) => (int)((long)items * process / team.Size);

@@ -164,9 +164,7 @@ internal sealed class EncodedCells
 
     private void Count(SparsePattern pattern)
     {
-        int[] starts = pattern.RowStarts;
-        int[] rowCounts = [.. starts.Take(pattern.Rows).Select((start, row) => starts[row + 1] - start)];
-        _counts = [rowCounts, pattern.ColumnCounts()];
+        _counts = [pattern.RowCounts(), pattern.ColumnCounts()];
         _team.Sum<int>(_counts[1]);
     }
 }

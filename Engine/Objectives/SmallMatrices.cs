@@ -21,7 +21,7 @@ internal static class SmallMatrices
         if (order <= LargestQuick)
             return decompose();
         Task<TResult> task = Task.Run(decompose);
-        while (team.Max(Task.WaitAny([task], Glance) < 0 ? 1 : 0) > 0)
+        while (team.Any(Task.WaitAny([task], Glance) < 0))
         {
             if (budget.Interrupted() is not null)
                 return null;

@@ -30,6 +30,9 @@ internal class Team
     /// <summary>In the first process, all the processes' items one after another. In the rest, nothing.</summary>
     public virtual T[] Gather<T>(ReadOnlySpan<T> own) where T : unmanaged => own.ToArray();
 
+    /// <summary>Whether it holds in any process.</summary>
+    public bool Any(bool holds) => Max(holds ? 1 : 0) > 0;
+
     /// <summary>Whether every process has the same value.</summary>
     public bool Agrees(double value) => Max(value) == -Max(-value);
 

@@ -18,8 +18,7 @@ internal static class TeamJoins
 
     public static SparsePattern Join(this Team team, SparsePattern own)
     {
-        int[] lengths = [.. Enumerable.Range(0, own.Rows).Select(row => own.RowStarts[row + 1] - own.RowStarts[row])];
-        int[] starts = [0, .. team.Gather<int>(lengths)];
+        int[] starts = [0, .. team.Gather<int>(own.RowCounts())];
         for (int row = 1; row < starts.Length; row++)
             starts[row] += starts[row - 1];
         return new(starts.Length - 1, own.Columns, starts, team.Gather<int>(own.ColumnIndices.AsSpan(0, own.Entries)));

@@ -22,7 +22,7 @@ internal static class FitNotes
             yield break;
         const string Advice = "so nothing can be learned about which items go together, and the lists say no more than "
             + "popularity does. Check that the right columns were read.";
-        bool usersLinkItems = context.Team.Max(cells.Counts(Side.Rows).Any(count => count > 1) ? 1 : 0) > 0;
+        bool usersLinkItems = context.Team.Any(cells.Counts(Side.Rows).Any(count => count > 1));
         if (!cells.Counts(Side.Columns).Any(count => count > 1))
             yield return $"No two users share an item, {Advice}";
         else if (!usersLinkItems)

@@ -27,7 +27,7 @@ internal sealed class Blending(FitContext context, Observations data)
     private static float[]? SeenWeights(Observations data, Team team)
     {
         float[] weights = Clicks.Histories(data).Weights!;
-        return team.Max(weights.AsSpan().ContainsAnyExcept(1) ? 1 : 0) > 0 ? weights : null;
+        return team.Any(weights.AsSpan().ContainsAnyExcept(1)) ? weights : null;
     }
 
     private static string[] Sample(Observations data, Team team)
