@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json;
 using GpuSaddle.Benchmarks.Peers;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Benchmarks;
 

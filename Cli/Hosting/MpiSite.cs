@@ -1,4 +1,5 @@
 using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Hosting;
 

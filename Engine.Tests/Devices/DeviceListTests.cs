@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Kernels.Ilgpu;
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Text.Json;
+using GpuSaddle.Data;
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;

@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;

@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;
 using GpuSaddle.Tests.Mpi;

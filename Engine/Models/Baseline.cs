@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Models;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GpuSaddle.Data;
 using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Models;

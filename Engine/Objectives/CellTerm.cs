@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
+using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Objectives;

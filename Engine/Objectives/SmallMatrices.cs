@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Solver;
 using MathNet.Numerics.LinearAlgebra;
 

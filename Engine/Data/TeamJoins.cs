@@ -1,7 +1,6 @@
-using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Data;
 
 /// <summary>
 /// Joins the processes' rows on the first: its own rows, then the second's, and so on. Every process makes the same

@@ -1,8 +1,7 @@
 using System.Numerics;
-using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Data;
 
 /// <summary>
 /// The processes that share a fit. Each owns some rows, and all hold every column. This class is the team of one.
