@@ -9,6 +9,9 @@ internal readonly record struct Occurrence(int Entry, long Time, double Value, d
 /// <param name="Policy">What merged them.</param>
 internal sealed record Timeline(long[] Latest, Occurrence[] Repeated, DuplicatePolicy? Policy)
 {
+    /// <summary>Under <see cref="EventOrder.Rows"/> the times are only places in the input.</summary>
+    public EventOrder Order { get; init; }
+
     /// <summary>The first time of each entry.</summary>
     public long[] Earliest()
     {
@@ -22,6 +25,10 @@ internal sealed record Timeline(long[] Latest, Occurrence[] Repeated, DuplicateP
     public Timeline Of(ArraySegment<int> entries)
     {
         var repeated = Repeated.Select(old => old with { Entry = entries.AsSpan().BinarySearch(old.Entry) });
-        return new([.. entries.Select(entry => Latest[entry])], [.. repeated.Where(kept => kept.Entry >= 0)], Policy);
+        return this with
+        {
+            Latest = [.. entries.Select(entry => Latest[entry])],
+            Repeated = [.. repeated.Where(kept => kept.Entry >= 0)],
+        };
     }
 }
