@@ -1,0 +1,64 @@
+using System.Numerics;
+using GpuSaddle.Data;
+using GpuSaddle.Fitting;
+using GpuSaddle.Mpi;
+
+namespace GpuSaddle.Cli;
+
+// The helpers that the tool shares with the library, and that are not worth making public. Other files call these.
+
+/// <summary>Pieces of messages, worded as the library's are.</summary>
+internal static class Words
+{
+    public static string Number(long number) => Wording.Number(number);
+
+    public static string Count(long count, string noun) => Wording.Count(count, noun);
+
+    public static string Bytes(long bytes) => Wording.Bytes(bytes);
+
+    public static string Quote(string text) => Wording.Quote(text);
+
+    public static string Plain(string text) => Wording.Plain(text);
+
+    /// <summary>Why a file could not be opened.</summary>
+    public static string Cause(Exception error) => FileErrors.Cause(error);
+}
+
+/// <summary>Files that appear whole or not at all.</summary>
+internal static class OutputFile
+{
+    public static void CheckWritable(string path, string?[] inputs) => AtomicFile.CheckWritable(path, inputs);
+
+    public static void Write(string path, Action<Stream> write) => AtomicFile.Write(path, write);
+}
+
+/// <summary>Writes CSV as the library does, a field at a time. Nothing is certain to be written until a flush.</summary>
+internal sealed class CsvOutput(Stream stream, bool guardFormulas = true) : IDisposable
+{
+    private readonly CsvWriter _csv = new(stream, guardFormulas);
+
+    public void Row(params ReadOnlySpan<string> fields) => _csv.Row(fields);
+
+    public CsvOutput Text(ReadOnlySpan<char> text) => After(_csv.Text(text));
+
+    public CsvOutput Text(ReadOnlySpan<byte> utf8) => After(_csv.Text(utf8));
+
+    public CsvOutput Number<T>(T number) where T : INumberBase<T> => After(_csv.Number(number));
+
+    public void EndRow() => _csv.EndRow();
+
+    public void Flush() => _csv.Flush();
+
+    public void Dispose() => _csv.Dispose();
+
+    private CsvOutput After(CsvWriter _) => this;
+}
+
+/// <summary>What the tool must know of the library to give advice.</summary>
+internal static class Library
+{
+    public const int DefaultRank = FitPlan.DefaultRank;
+
+    /// <summary>How many processes mpiexec or srun started, if either did.</summary>
+    public static int? LaunchedProcesses => MpiLibrary.Launched;
+}
