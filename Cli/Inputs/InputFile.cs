@@ -8,8 +8,8 @@ namespace GpuSaddle.Cli.Inputs;
 internal static class InputFile
 {
     /// <summary>A file or a folder of part files, or standard input for "-". Every reader takes the result.</summary>
-    public static Input Of(string path) =>
-        (path == "-" ? Input.Of(Console.OpenStandardInput(), "standard input") : Input.Of(path)) with
+    public static DataSource Of(string path) =>
+        (path == "-" ? DataSource.Of(Console.OpenStandardInput(), "standard input") : DataSource.Of(path)) with
         {
             Parquet = RuntimeFeature.IsDynamicCodeSupported ? ParquetRecords.Read : LeaveToJit,
             Workbook = RuntimeFeature.IsDynamicCodeSupported ? WorkbookRecords.Read : LeaveToJit,

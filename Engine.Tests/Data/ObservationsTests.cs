@@ -1,6 +1,7 @@
 using System.Text;
-using GpuSaddle.Data;
-using static GpuSaddle.Tests.Data.Reading;
+using static GpuSaddle.Tests.Inputs.Reading;
+
+using GpuSaddle.Tests.Inputs;
 
 namespace GpuSaddle.Tests.Data;
 

@@ -24,7 +24,7 @@ public sealed partial class Observations
     /// </summary>
     /// <exception cref="InputException">The file cannot be read or is malformed, or a label is repeated.</exception>
     public static Observations ReadTable(string path, ReadOptions? options = null) =>
-        ReadTable(Input.Of(path), options);
+        ReadTable(DataSource.Of(path), options);
 
     /// <summary>
     /// The full matrix of these rows and columns, in which every cell that is not listed is an observed zero, as in a
@@ -67,7 +67,7 @@ public sealed partial class Observations
         { Source = Source };
     }
 
-    internal static Observations ReadTable(Input input, ReadOptions? options)
+    internal static Observations ReadTable(DataSource input, ReadOptions? options)
     {
         var table = Table.Read(input, options);
         IdMap Ids(IReadOnlyList<string> labels, string side) =>

@@ -40,7 +40,7 @@ public sealed partial class Observations
             double weight = weighted ? double.CreateTruncating(weights[k]) : 1;
             collector.Add(rows[k], columns[k], double.CreateTruncating(values[k]), weight, null);
         }
-        return collector.Build(duplicates);
+        return collector.Build(new() { Duplicates = duplicates });
     }
 
     /// <summary>
@@ -53,7 +53,7 @@ public sealed partial class Observations
         using var collector = new CellCollector<string, string>();
         foreach (var cell in cells)
             collector.Add(cell.Row, cell.Column, cell.Value, cell.Weight, cell.Time);
-        return collector.Build(duplicates);
+        return collector.Build(new() { Duplicates = duplicates });
     }
 
     /// <summary>Takes cells as they arrive, with the same checks as a sequence, and holds no copy of them.</summary>
@@ -69,7 +69,7 @@ public sealed partial class Observations
             cancellationToken.ThrowIfCancellationRequested();
             collector.Add(cell.Row, cell.Column, cell.Value, cell.Weight, cell.Time);
         }
-        return collector.Build(duplicates);
+        return collector.Build(new() { Duplicates = duplicates });
     }
 
     /// <summary>
@@ -80,7 +80,7 @@ public sealed partial class Observations
     public static Observations FromDataReader(DbDataReader reader, ReadOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(reader);
-        return Read(Input.Of(reader), options);
+        return Read(DataSource.Of(reader), options);
     }
 
     /// <summary>
@@ -88,12 +88,12 @@ public sealed partial class Observations
     /// SciPy sparse .npz, with or without gzip. <see cref="Source"/> says what was found.
     /// </summary>
     /// <exception cref="InputException">The file cannot be read, is malformed or is ambiguous.</exception>
-    public static Observations Read(string path, ReadOptions? options = null) => Read(Input.Of(path), options);
+    public static Observations Read(string path, ReadOptions? options = null) => Read(DataSource.Of(path), options);
 
     /// <summary>Reads a stream to its end as a file would be read. It need not seek, and is left open.</summary>
     /// <exception cref="InputException">The stream cannot be read, is malformed or is ambiguous.</exception>
-    public static Observations Read(Stream stream, ReadOptions? options = null) => Read(Input.Of(stream), options);
+    public static Observations Read(Stream stream, ReadOptions? options = null) => Read(DataSource.Of(stream), options);
 
-    internal static Observations Read(Input input, ReadOptions? options = null) =>
+    internal static Observations Read(DataSource input, ReadOptions? options = null) =>
         TripleReader.Read(input, options ?? new());
 }

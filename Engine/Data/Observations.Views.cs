@@ -30,7 +30,7 @@ public sealed partial class Observations
                 {
                     yield return new(Rows[row], Columns[Pattern.ColumnIndices[entry]], Values[entry], WeightOf(entry))
                     {
-                        Time = Times is null ? null : new(Times.Latest[entry], TimeSpan.Zero),
+                        Time = Times is { Order: EventOrder.Time } ? new(Times.Latest[entry], TimeSpan.Zero) : null,
                     };
                 }
             }
@@ -50,6 +50,11 @@ public sealed partial class Observations
     /// the seed, not on the order of the data. Each part has only the ids that occur in it.
     /// </summary>
     public (Observations Train, Observations Test) Split(double share, int seed = 0) => Split(share, seed, _ => { });
+
+    internal (Observations Train, Observations Test) Split(double share, int seed, Team team) =>
+        Split(share, seed, uses => team.Sum<int>(uses));
+
+    private Observations WithoutUnusedIds(Team team) => WithoutUnusedIds(uses => team.Sum<int>(uses));
 
     /// <summary>Splits one process's rows. A column stays if any process uses it, which takes a sum over all.</summary>
     internal (Observations Train, Observations Test) Split(double share, int seed, Action<int[]> sumOverShares)

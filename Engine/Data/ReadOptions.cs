@@ -35,6 +35,12 @@ public sealed record ReadOptions
     /// </summary>
     public string? TimeColumn { get; init; }
 
+    /// <summary>
+    /// Keeps every event, repeats included, in this order, for a fit or a model that uses order. Under
+    /// <see cref="EventOrder.Time"/> the time column is found unless it is named.
+    /// </summary>
+    public EventOrder? Order { get; init; }
+
     /// <summary>True where 01/02/2024 is the first of February; false where it is the second of January.</summary>
     public bool? DayFirst { get; init; }
 
@@ -91,11 +97,14 @@ public sealed record ReadOptions
     /// <summary>Marks cells that are only scored or folded in, among which no id need repeat.</summary>
     internal bool IsForScoring { get; init; }
 
+    /// <summary>The processes that share the rows. One's share may be empty, but numbers every column id.</summary>
+    internal Team Team { get; init; } = Team.Solo;
+
     /// <summary>Keeps one process's share of the rows, which may be empty. Every column id is still numbered.</summary>
-    internal RowFilter? KeepRow { get; init; }
+    internal RowFilter? KeepRow { get => field ?? (Team.Size > 1 ? Team.Owns : null); init; }
 
     /// <summary>Adds up, over all the shares, a count that each process makes of its own rows.</summary>
-    internal Func<long, long> SumOverShares { get; init; } = count => count;
+    internal Func<long, long> SumOverShares { get => field ?? (count => (long)Team.Sum(count)); init; }
 
     internal int ThreadCount => Threads switch
     {

@@ -26,6 +26,9 @@ public sealed record SourceSummary
     /// <summary>The name or position of the column of times, if they were read.</summary>
     public string? TimeColumn { get; init; }
 
+    /// <summary>The name or position of a column that surely holds times, if none were read.</summary>
+    public string? UnusedTimeColumn { get; init; }
+
     /// <summary>The rows of data, counting those that were skipped and those that repeat a cell.</summary>
     public long RowsRead { get; init; }
 

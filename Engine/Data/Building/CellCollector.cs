@@ -28,11 +28,10 @@ internal sealed class CellCollector<TRow, TColumn>(bool weighted = false) : IDis
         _entries.Add(_rows.NumberOf(row, index), _columns.NumberOf(column, index), value, weight, time?.UtcTicks);
     }
 
-    public Observations Build(DuplicatePolicy? duplicates)
+    public Observations Build(ReadOptions options)
     {
         var store = _entries.Finish();
         var source = new SourceSummary(Name, "arrays") { RowsRead = _count, Missing = _count - store.Count };
-        var options = new ReadOptions { Duplicates = duplicates };
         return ObservationBuilder.Build(store, _rows.ToMap(), _columns.ToMap(), source, options, hasValues: true);
     }
 

@@ -11,13 +11,13 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
 
     private const int RowsPerTask = 512;
 
-    public CompressedRows(EntryStore store, int rows, int columns, int threads)
+    public CompressedRows(EntryStore store, int rows, int columns, int threads, bool byPlace)
     {
         Starts = new int[rows + 1];
         Columns = HostMemory.LargeArray<int>(store.Count);
         Values = HostMemory.LargeArray<T>(store.Count);
         Weights = store.Weighted ? HostMemory.LargeArray<double>(store.Count) : null;
-        Times = store.Timed ? HostMemory.LargeArray<long>(store.Count) : null;
+        Times = store.Timed || byPlace ? HostMemory.LargeArray<long>(store.Count) : null;
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads };
         Group(store, Math.Clamp(store.Count / (rows + 1), 1, Math.Min(threads, MostScatterThreads)), parallel);
         store.Dispose();
@@ -89,7 +89,7 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
             if (weights is not null)
                 weights[at] = chunk.Weights.IsEmpty ? 1 : chunk.Weights[i];
             if (times is not null)
-                times[at] = chunk.Times[i];
+                times[at] = chunk.Times.IsEmpty ? chunk.First + i : chunk.Times[i];
         }
     }
 

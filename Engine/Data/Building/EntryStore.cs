@@ -38,7 +38,10 @@ internal sealed unsafe class EntryStore(string name, bool weighted, bool timed) 
         HostMemory.Require((long)Count * PeakBytesPerEntry, $"Reading {Wording.Number(Count)} entries of {name}");
         long bytes = RowBytes(batch.Count) + batch.Count * ((batch.FitsSingles ? 4L : 8L) + OptionalBytes);
         _chunks.Add(new Chunk(
-            (int*)_columns.Take(4L * batch.Count), _rest.Take(bytes), batch.Count, batch.FitsSingles, Weighted, Timed));
+            (int*)_columns.Take(4L * batch.Count), _rest.Take(bytes), batch.Count, batch.FitsSingles, Weighted, Timed)
+        {
+            First = Count - batch.Count,
+        });
         return _chunks[^1];
     }
 
@@ -60,6 +63,9 @@ internal sealed unsafe class EntryStore(string name, bool weighted, bool timed) 
     internal readonly struct Chunk(int* columns, byte* memory, int count, bool single, bool weighted, bool timed)
     {
         private readonly byte* _values = memory + RowBytes(count) + ((weighted ? 8L : 0) + (timed ? 8 : 0)) * count;
+
+        /// <summary>The number of entries that came before these.</summary>
+        public int First { get; init; }
 
         public Span<int> Rows => new(memory, count);
 

@@ -24,7 +24,8 @@ internal static class ObservationBuilder
 
         Observations Compress<T>() where T : unmanaged, IFloatingPointIeee754<T>
         {
-            var compressed = new CompressedRows<T>(store, rows.Count, columns.Count, options.ThreadCount);
+            bool byPlace = options.Order is not null && !store.Timed;
+            var compressed = new CompressedRows<T>(store, rows.Count, columns.Count, options.ThreadCount, byPlace);
             var repeats = new Repeats(options.Duplicates, source.Name, rows, columns);
             var values = compressed.HasRepeats ? repeats.Merge(compressed) : Reals.Of(compressed.Values);
             var weights = compressed.Weights is { } all ? Reals.Narrowest(all[..values.Length]) : null;
@@ -37,6 +38,9 @@ internal static class ObservationBuilder
                 Superseded = repeats.Superseded,
                 Times = compressed.Times is { } times
                     ? new(times[..values.Length], [.. repeats.Occurrences], options.Duplicates)
+                    {
+                        Order = byPlace ? EventOrder.Rows : EventOrder.Time,
+                    }
                     : null,
             };
         }
@@ -45,7 +49,7 @@ internal static class ObservationBuilder
     private static SourceSummary WithWarnings(SourceSummary source, ReadOptions options) => source
         .WarnIf(source.Missing > 0, $"Skipped {Wording.Count(source.Missing, "row")} of {source.Name} "
             + "with a missing value.")
-        .WarnIf(source.Duplicates > 0 && options.Duplicates is null,
+        .WarnIf(source.Duplicates > 0 && options is { Duplicates: null, Order: null },
             $"Found {Wording.Count(source.Duplicates, "duplicate")} of an earlier cell in {source.Name}. The last "
             + "value wins, except that implicit feedback adds up; ReadOptions.Duplicates chooses otherwise.");
 }

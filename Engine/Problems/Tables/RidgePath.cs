@@ -81,7 +81,7 @@ internal sealed class RidgePath : IDisposable
         _state.Rebase(BasisChange.Resize(live, rank));
         FactorSpace<double> space = _state.Space;
         Factors<double> noise = space.Rent();
-        space.Randomize(noise, _state.Options.SeedOf(RandomStream.NewComponents, _stage++));
+        space.Randomize(noise, _state.Context.Options.SeedOf(RandomStream.NewComponents, _stage++));
         foreach (Side side in Sides.Both)
         {
             double size = Math.Sqrt(singularValue / space.Count(side));

@@ -40,7 +40,7 @@ public static class TableCompletion
     {
         FitOptions plan = Plan(options);
         AtomicFile.CheckWritable(outputPath, inputPath);
-        var table = Table.Read(Input.Of(inputPath), reading);
+        var table = Table.Read(DataSource.Of(inputPath), reading);
         CompletedTable result = Complete(table, plan, progress, cancellationToken);
         result.Save(outputPath, result.Values);
         return result;

@@ -1,0 +1,52 @@
+using System.IO.Compression;
+using System.Text;
+
+namespace GpuSaddle.Tests.Inputs;
+
+/// <summary>Short ways to read text in the readers' tests.</summary>
+internal static class Reading
+{
+    public static DataSource InputOf(string text) => InputOf(Encoding.UTF8.GetBytes(text));
+
+    /// <summary>The bytes as a pipe gives them: with no seeking.</summary>
+    public static DataSource InputOf(byte[] bytes) => DataSource.Of(new JoinedStream(new MemoryStream(bytes), Stream.Null), "in");
+
+    public static Observations Read(string text, ReadOptions options = null) =>
+        Observations.Read(InputOf(text), options);
+
+    public static Observations Read(byte[] bytes, ReadOptions options = null) =>
+        Observations.Read(InputOf(bytes), options);
+
+    /// <summary>The cells as "row column value", joined by bars.</summary>
+    public static string Show(this Observations data) =>
+        string.Join("|",
+            data.Cells.Select(cell => FormattableString.Invariant($"{cell.Row} {cell.Column} {cell.Value}")));
+
+    public static string Refusal(Func<object> read) => Assert.Throws<InputException>(read).Message;
+
+    public static byte[] Gzip(byte[] bytes) => Written(stream =>
+    {
+        using var gzip = new GZipStream(stream, CompressionLevel.Fastest);
+        gzip.Write(bytes);
+    });
+
+    public static byte[] Written(Action<Stream> write)
+    {
+        var stream = new MemoryStream();
+        write(stream);
+        return stream.ToArray();
+    }
+
+    /// <summary>The matrix [[0, 4.5, 0], [2, 0, 3]] as scipy.sparse.save_npz lays it out.</summary>
+    public static byte[] SparseFile(
+        string format, string first, int[] firsts, string second, int[] seconds, double[] data) =>
+        Written(stream =>
+        {
+            using var npz = new NpzWriter(stream);
+            npz.WriteStrings("format", [format]);
+            npz.Write<long>("shape", [2, 3]);
+            npz.Write<int>(first, firsts);
+            npz.Write<int>(second, seconds);
+            npz.Write<double>("data", data);
+        });
+}

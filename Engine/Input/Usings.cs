@@ -1,0 +1,2 @@
+global using GpuSaddle.Inputs;
+global using Input = GpuSaddle.Inputs.DataSource;
