@@ -55,8 +55,14 @@ internal sealed class RecommendCommand : ToolCommand
 
         RecommendOptions options = _flags.Read(parsed);
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
-        if (parsed.Has(_explain) && !areNew)
-            model.RequireExplanations();
+        if (parsed.Has(_explain) && !areNew && !model.CanExplain)
+        {
+            string cause = model.HasSeenItems
+                ? "does not hold its training values, as none of release 1.0 does"
+                : "was fitted without its seen items (--no-seen)";
+            throw new InputException(
+                $"The model {cause}, so it cannot explain its users' lists. Fit it again, or give --history.");
+        }
         terminal.Warn(model.StatusWarning);
         options = _flags.Prepare(options, model, terminal);
         if (!model.HasSeenItems && !options.IncludeSeen && !areNew)

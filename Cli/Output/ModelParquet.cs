@@ -21,7 +21,7 @@ internal static class ModelParquet
         DataField[] fields = [.. NeighbourCsv.Header
             .Zip([typeof(string), typeof(string), typeof(float)], (name, type) => new DataField(name, type))];
         await using ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream);
-        foreach (var lines in NeighbourCsv.Lines(model).Chunk(RowsInGroup))
+        foreach (var lines in NeighbourCsv.Lines(model.Parts).Chunk(RowsInGroup))
         {
             using ParquetRowGroupWriter group = writer.CreateRowGroup();
             await group.WriteAsync(fields[0], Array.ConvertAll(lines, line => line.Column));

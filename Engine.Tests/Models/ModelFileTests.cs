@@ -109,13 +109,13 @@ public class ModelFileTests
     {
         Model model = MadeUp.Random(5, 6, 2);
         using var file = new MemoryStream();
-        ModelWriter.Write(file, model, archive =>
+        ModelWriter.Save(file, model.Parts, archive =>
         {
             archive.Add<double>("state", [1.5, 2.5]);
             archive.AddText("note", "é");
         });
 
-        var (state, note) = ModelReader.Read(
+        var (state, note) = ModelReader.Load(
             Input.Of(new MemoryStream(file.ToArray())),
             (_, archive) => (archive.Read<double>("state"), archive.ReadText("note")));
 

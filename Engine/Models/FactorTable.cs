@@ -26,9 +26,7 @@ public sealed class FactorTable
         _doubles = new(() => side.Factors.Doubles ?? Array.ConvertAll(side.Factors.Singles!, x => (double)x));
         _biases = new(() => [.. Enumerable.Range(0, Count).Select(Bias)]);
         _coldVariances = new(() => Uncertainty.ColdVariances(side, rank));
-        _gram = new(() => Spectrum.Gram(this));
-        Ranker = new Ranker(this);
-        Similarity = new Similarity(this);
+        _gram = new(() => Spectrum.Gram(side.Factors, Count, rank));
     }
 
     /// <summary>The number of ids.</summary>
@@ -58,10 +56,6 @@ public sealed class FactorTable
     internal ModelSide Side { get; }
 
     internal int Rank { get; }
-
-    internal Ranker Ranker { get; }
-
-    internal Similarity Similarity { get; }
 
     /// <summary>FᵀF, for the factor matrix F.</summary>
     internal Matrix<double> Gram => _gram.Value;

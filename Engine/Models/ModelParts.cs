@@ -39,7 +39,32 @@ internal sealed record ModelParts(
     /// <summary>The header's names for the columns that the fit read, the row's first; null without a header.</summary>
     public IReadOnlyList<string>? ColumnNames { get; init; }
 
+    /// <summary>What multiplies the factors' dot product in a score.</summary>
+    public double FactorShare => 1 - (Blend?.Share ?? 0);
+
+    /// <summary>What to tell whoever uses a model whose fit did not run to its end; otherwise null.</summary>
+    public string? StatusWarning => Status switch
+    {
+        FitStatus.Cancelled => Unfinished("was interrupted", "let it finish"),
+        FitStatus.PassLimit => Unfinished("stopped at the pass limit", "allow more passes"),
+        FitStatus.TimeLimit => Unfinished("stopped at the time limit", "allow more time"),
+        FitStatus.DeviceFailed => Unfinished("was cut short when its device failed", "use another device"),
+        _ => null,
+    };
+
     public ModelSide Of(Side side) => side == Side.Rows ? Rows : Columns;
+
+    /// <summary>The training cells, or an error that ends with what cannot be done without them.</summary>
+    public SparsePattern RequireSeen(string consequence) => Seen ?? throw new InputException(
+        $"The model was fitted without its seen items ({Setting.Fit("KeepSeenItems", false)}), so {consequence}.");
+
+    /// <summary>The training cells with their values, or an error that says why the model lacks them.</summary>
+    public (SparsePattern Cells, SeenValues Values) RequireHistories()
+    {
+        const string Consequence = "it cannot explain its users' lists. Fit it again, or give the user's history";
+        return (RequireSeen(Consequence), SeenValues ?? throw new InputException(
+            $"The model does not hold its training values, as none of release 1.0 does, so {Consequence}."));
+    }
 
     /// <summary>The model of all the team's rows in its first process, and null in the others.</summary>
     public ModelParts? Join(Team team)
@@ -55,6 +80,9 @@ internal sealed record ModelParts(
         };
         return team.Index == 0 ? whole : null;
     }
+
+    private static string Unfinished(string cause, string remedy) =>
+        $"The model's fit {cause}, so its answers may be poor. Fit it again and {remedy}.";
 }
 
 /// <summary>One side of a model.</summary>

@@ -6,12 +6,12 @@ using GpuSaddle.Objectives;
 namespace GpuSaddle.Models;
 
 /// <summary>Reads a model file, and checks all that the queries later take on trust.</summary>
-internal static class ModelReader
+internal static partial class ModelReader
 {
-    public static Model Read(Input input) => Read(input, (model, _) => model);
+    public static ModelParts Load(Input input) => Load(input, (model, _) => model);
 
     /// <summary>Reads the model, and then hands over the open file for the further arrays that it may hold.</summary>
-    public static T Read<T>(Input input, Func<Model, ArchiveReader, T> readExtras)
+    public static T Load<T>(Input input, Func<ModelParts, ArchiveReader, T> readExtras)
     {
         using Stream opened = input.Open();
         using Stream stream = FileErrors.Reading(input.Name, () => Seekable(opened));
@@ -21,7 +21,7 @@ internal static class ModelReader
         try
         {
             var archive = new ArchiveReader(npz, input.Name);
-            return readExtras(new Model(ReadParts(archive)), archive);
+            return readExtras(ReadParts(archive), archive);
         }
         catch (JsonException e)
         {

@@ -8,14 +8,13 @@ using GpuSaddle.Data;
 namespace GpuSaddle.Models;
 
 /// <summary>Writes the model file that docs/model-format.md describes.</summary>
-internal static class ModelWriter
+internal static partial class ModelWriter
 {
     /// <param name="stream">A stream at its start, which is left open.</param>
-    /// <param name="model">The model.</param>
+    /// <param name="parts">The model.</param>
     /// <param name="addExtras">Adds further arrays, such as a checkpoint's. The file still opens as a model.</param>
-    public static void Write(Stream stream, Model model, Action<ArchiveWriter>? addExtras = null)
+    public static void Save(Stream stream, ModelParts parts, Action<ArchiveWriter>? addExtras = null)
     {
-        ModelParts parts = model.Parts;
         using var npz = new NpzWriter(stream);
         var archive = new ArchiveWriter(npz);
         SideManifest rows = WriteSide(archive, "row", parts.Rows, parts.Rank);

@@ -7,9 +7,9 @@ internal static class NeighbourCsv
 {
     public static IReadOnlyList<string> Header { get; } = ["column", "neighbour", "weight"];
 
-    public static IEnumerable<(string Column, string Neighbour, float Weight)> Lines(Model model)
+    public static IEnumerable<(string Column, string Neighbour, float Weight)> Lines(ModelParts model)
     {
-        Blend blend = model.Parts.Blend!;
+        Blend blend = model.Blend!;
         for (int column = 0; column < blend.Table.Count; column++)
         {
             for (int entry = blend.Table.Starts[column]; entry < blend.Table.Starts[column + 1]; entry++)
@@ -20,7 +20,7 @@ internal static class NeighbourCsv
         }
     }
 
-    public static void Write(Stream stream, Model model, bool guardFormulas)
+    public static void Write(Stream stream, ModelParts model, bool guardFormulas)
     {
         using var csv = new CsvWriter(stream, guardFormulas);
         csv.Row([.. Header]);
