@@ -54,7 +54,7 @@ internal static class Tool
         if (parsed.Action is null)
         {
             terminal.Warn(Launcher.Warning(parsed));
-            return ((ToolCommand)command).Run(parsed, terminal);
+            return Setting.SpellWith(FlagSpelling.For(parsed), () => ((ToolCommand)command).Run(parsed, terminal));
         }
 
         using var text = new StringWriter();

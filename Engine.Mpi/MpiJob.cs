@@ -157,7 +157,7 @@ public sealed class MpiJob : IDisposable
         if (Index == 0 && (entries > Limits.Entries || entries * sizeof(int) > HostMemory.Total / 2))
         {
             throw new InputException($"The model cannot list all {Wording.Number(entries)} seen items, as one process "
-                + "must hold it. Leave them out with FitOptions.KeepSeenItems = false.");
+                + $"must hold it. Leave them out with {Setting.Fit(nameof(FitOptions.KeepSeenItems), false)}.");
         }
     }
 }

@@ -49,6 +49,10 @@ public sealed class Setting
 
     internal static Setting Read(string name, object? value = null) => new(nameof(ReadOptions), name, value);
 
+    /// <summary>Settings that go together. A program's own spellings are parted as flags are, by spaces.</summary>
+    internal static string Join(params IEnumerable<Setting> settings) =>
+        string.Join(Spelling.Value is null ? ", " : " ", settings);
+
     private static string Literal(object value) => value switch
     {
         bool truth => truth ? "true" : "false",

@@ -30,6 +30,10 @@ internal static class FlagExtensions
 
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
 
+    /// <summary>The command's option of this name, if it has one.</summary>
+    public static Option? Named(this ParseResult parsed, string name) =>
+        parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == name);
+
     public static Given? Given(this ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is { } text ? new(option.Name, text) : null;
 

@@ -22,5 +22,5 @@ internal class FitSite
 
     public virtual FitResult? Fit(
         Observations data, FitOptions options, IProgress<Iteration>? progress, CancellationToken interrupted) =>
-        FlagNames.In(MatrixCompletion.Fit(data, options, progress, interrupted));
+        MatrixCompletion.Fit(data, options, progress, interrupted);
 }

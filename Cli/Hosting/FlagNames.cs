@@ -12,14 +12,6 @@ internal static partial class FlagNames
     public static string In(string message) =>
         message.Contains("Options.", StringComparison.Ordinal) ? Setting().Replace(message, AsFlag) : message;
 
-    public static FitResult In(FitResult fit) => new(fit.Model, fit.Report with
-    {
-        Warnings = [.. fit.Report.Warnings.Select(In)],
-        Certificate = fit.Report.Certificate is { Advice: { } advice } certificate
-            ? certificate with { Advice = In(advice) }
-            : fit.Report.Certificate,
-    });
-
     private static string AsFlag(Match setting)
     {
         string name = JsonNamingPolicy.KebabCaseLower.ConvertName(setting.Groups["name"].Value);

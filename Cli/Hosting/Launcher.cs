@@ -1,6 +1,5 @@
 using System.CommandLine;
 using GpuSaddle.Cli.Flags;
-using GpuSaddle.Mpi;
 
 namespace GpuSaddle.Cli.Hosting;
 
@@ -13,12 +12,11 @@ internal static class Launcher
     /// </summary>
     public static string? Warning(ParseResult parsed)
     {
-        Option? Named(string name) => parsed.CommandResult.Command.Options.FirstOrDefault(each => each.Name == name);
-        string? output = Named("--output") is Option<string> flag ? parsed.GetValue(flag) : null;
+        string? output = parsed.Named("--output") is Option<string> flag ? parsed.GetValue(flag) : null;
         if (output is null or Paths.Standard)
             return null;
-        Option? mpi = Named("--mpi");
-        if ((mpi is not null && parsed.Has(mpi)) || MpiLibrary.Launched is not (> 1 and var count))
+        Option? mpi = parsed.Named("--mpi");
+        if ((mpi is not null && parsed.Has(mpi)) || Library.LaunchedProcesses is not (> 1 and var count))
             return null;
         return $"The launcher started {count} processes. Each that has these arguments will do all the work and write "
             + $"{output}. " + (mpi is null ? "One process is enough." : "To share one fit among them, add --mpi.");

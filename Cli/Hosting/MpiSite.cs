@@ -44,5 +44,5 @@ internal sealed class MpiSite(MpiJob job) : FitSite
 
     public override FitResult? Fit(
         Observations data, FitOptions options, IProgress<Iteration>? progress, CancellationToken interrupted) =>
-        job.Fit(data, options, progress, interrupted) is { } fit ? FlagNames.In(fit) : null;
+        job.Fit(data, options, progress, interrupted);
 }

@@ -1,5 +1,3 @@
-using GpuSaddle.Data;
-
 namespace GpuSaddle.Cli.Hosting;
 
 /// <summary>The files that one run of a command names.</summary>
@@ -18,7 +16,7 @@ internal static class Paths
         var taken = new HashSet<string>();
         foreach (string output in outputs.OfType<string>())
         {
-            AtomicFile.CheckWritable(output, inputs);
+            OutputFile.CheckWritable(output, inputs);
             if (!taken.Add(Path.GetFullPath(output)))
                 throw new InputException($"Two outputs go to {(output == Standard ? "standard output" : output)}.");
         }
@@ -32,7 +30,7 @@ internal static class Paths
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException($"Cannot make the folder {path}: {FileErrors.Cause(error)}.", error);
+            throw new InputException($"Cannot make the folder {path}: {Words.Cause(error)}.", error);
         }
     }
 
@@ -42,6 +40,6 @@ internal static class Paths
         if (path == Standard)
             write(terminal.Output);
         else
-            AtomicFile.Write(path, write);
+            OutputFile.Write(path, write);
     }
 }

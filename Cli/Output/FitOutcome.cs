@@ -17,7 +17,9 @@ internal sealed record FitOutcome(FitResult Fit, FitOptions Options, TimeSpan Lo
 
     public NameTable? Names { get; init; }
 
-    public IEnumerable<string> Warnings => Fit.Report.Warnings.Concat(Test?.Warnings.Select(FlagNames.In) ?? []);
+    public bool IsNoiseFree => Options.Exact || Options.Method == Method.Reference;
+
+    public IEnumerable<string> Warnings => Fit.Report.Warnings.Concat(Test?.Warnings ?? []).Select(FlagNames.In);
 
     /// <summary>How good the model is, in a few sentences.</summary>
     public IEnumerable<string> Verdicts =>
@@ -27,7 +29,7 @@ internal sealed record FitOutcome(FitResult Fit, FitOptions Options, TimeSpan Lo
     ];
 
     /// <summary>Null for a recovered matrix, whose rows are seldom people, unless its columns have names.</summary>
-    public Samples? Samples => Options.IsNoiseFree && Names is null ? null : new(Fit.Model, Names);
+    public Samples? Samples => IsNoiseFree && Names is null ? null : new(Fit.Model, Names);
 
     public IEnumerable<FeatureOutput> Features => FeatureOutput.Of(Options, Fit.Report);
 

@@ -1,5 +1,3 @@
-using GpuSaddle.Data;
-
 namespace GpuSaddle.Cli.Output;
 
 /// <summary>What <c>fit</c> prints: how good the model is and what to try, and only then how it was reached.</summary>
@@ -22,5 +20,5 @@ internal static class FitSummary
         [.. FitWords.Solver(outcome.Fit.Report), new("Saved", string.Join(", ", saved))]);
 
     private static string Line(SampleList list) =>
-        $"For {Wording.Quote(list.User)}: {string.Join("; ", list.Recommended)}";
+        $"For {Words.Quote(list.User)}: {string.Join("; ", list.Recommended)}";
 }

@@ -1,5 +1,3 @@
-using GpuSaddle.Fitting;
-
 namespace GpuSaddle.Cli.Output;
 
 /// <summary>What a user might try after a fit, the most pressing first.</summary>
@@ -16,7 +14,7 @@ internal static class NextSteps
             outcome.Fit.Report.Status == FitStatus.Converged ? null : outcome.Fit.Report.Certificate.Advice,
             warnings == 0 ? null : $"Look into the {(warnings == 1 ? "warning" : $"{warnings} warnings")}.",
             outcome.Test is null ? "Add --holdout 0.1 to score the model on entries that it has not seen." : null,
-            .. outcome.Options.IsNoiseFree ? [] : Improvements(outcome),
+            .. outcome.IsNoiseFree ? [] : Improvements(outcome),
             outcome.IsHeldOut ? "Before you use the model, fit it to every entry, without --holdout." : null,
         ];
         return steps.OfType<string>().DefaultIfEmpty("Nothing needs mending. Use the model with recommend or predict.");
@@ -40,7 +38,7 @@ internal static class NextSteps
         // A fit that learns its regularisation can tell whether the limit binds, and warns if so.
         bool isRankAtLimit = options is { AutoRank: false, Lambda: null }
             && report is { Status: FitStatus.Converged, Lambda: not null }
-            && report.Rank >= (options.Rank ?? FitPlan.DefaultRank)
+            && report.Rank >= (options.Rank ?? Library.DefaultRank)
             && report.Rank < Math.Min(report.Rows, report.Columns);
         return
         [

@@ -24,7 +24,7 @@ internal sealed class DualityGap<T>(FactorObjective<T> objective, Iterate<Factor
 {
     private const int MostSteps = 5000, Piece = 65_536;
 
-    // Lanczos ends once its doubt is this many times smaller than the gap that is sought, or the one that is there.
+    // Lanczos ends once its error bound is this many times smaller than the gap that is sought, or the actual one.
     private const double Sharpness = 20;
 
     private readonly FactorSpace<T> _space = objective.Space;

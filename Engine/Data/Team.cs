@@ -41,7 +41,8 @@ internal class Team
         if (!Agrees((uint)StableHash.Of(backend.Name.Split(':')[0])) || !Agrees(backend.Stride(1)))
         {
             throw new InputException("The processes have different kinds of device, or CPUs of different vector "
-                + "widths. Name one kind with FitOptions.Device, and use machines that are alike.");
+                + $"widths. Name one kind with {Setting.Fit(nameof(FitOptions.Device))}, "
+                + "and use machines that are alike.");
         }
     }
 

@@ -13,9 +13,9 @@ internal static class Certification
     public static (Outcome Outcome, Certificate Certificate) Of<T>(FitState<T> state, Outcome outcome)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        FitOptions options = state.Options;
-        Gap? gap = options.Certify || options.GrowsRank ? state.MeasureGap() : null;
-        if (options.Certify && gap?.Relative > state.Plan.GapTolerance
+        FitPlan plan = state.Plan;
+        Gap? gap = plan.Certify || plan.GrowsRank ? state.MeasureGap() : null;
+        if (plan.Certify && gap?.Relative > plan.GapTolerance
             && outcome is { Status: FitStatus.Converged, Kind: CertificateKind.FirstOrder })
         {
             double before = state.Iterate.At.Value;
@@ -25,7 +25,7 @@ internal static class Certification
 
         if (gap?.Curvature.Floor > outcome.Curvature.Floor)
             outcome = outcome with { Curvature = gap.Value.Curvature };
-        if (options is { Certify: true, IsNoiseFree: false }
+        if (plan is { Certify: true, IsNoiseFree: false }
             && outcome is { Status: FitStatus.Converged, Kind: CertificateKind.FirstOrder }
             && outcome.Curvature.Floor >= -WeakestCurvature * Goals.CurvatureScale(state))
         {
@@ -35,7 +35,7 @@ internal static class Certification
         Certificate certificate = Reports.CertificateOf(outcome, state.Units);
         return (outcome, gap is not var (relative, spectral) ? certificate : certificate with
         {
-            Kind = relative <= state.Plan.GapTolerance ? CertificateKind.Global : outcome.Kind,
+            Kind = relative <= plan.GapTolerance ? CertificateKind.Global : outcome.Kind,
             RelativeGap = relative,
             FailureProbability = Math.Max(outcome.Curvature.FailureProbability, spectral.FailureProbability),
         });

@@ -6,7 +6,7 @@ namespace GpuSaddle.Fitting;
 /// <summary>Where a fit stands, whatever its device.</summary>
 /// <param name="Model">This process's share of the point and the prior.</param>
 /// <param name="Progress">The schedule's own part.</param>
-internal sealed record Checkpoint(ModelParts Model, Progress Progress);
+internal sealed record Checkpoint(ModelParts Model, StoredProgress Progress);
 
 /// <summary>Writes a fit's checkpoint, if it has one, and reads it back for the same data and options.</summary>
 internal sealed class Checkpoints(FitContext context, Observations data)
@@ -60,7 +60,7 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         _written = context.Budget.Elapsed;
     }
 
-    private void Add(ArchiveWriter archive, Progress progress)
+    private void Add(ArchiveWriter archive, StoredProgress progress)
     {
         archive.AddText(KeysArray, string.Join(' ', progress.Keys));
         archive.Add<double>(ValuesArray, [.. progress.Values]);
@@ -84,37 +84,28 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         return new(model.Parts, archive.Has(KeysArray) ? ReadProgress(archive) : ReadFormat1(archive));
     }
 
-    private static Progress ReadProgress(ArchiveReader archive)
+    private static StoredProgress ReadProgress(ArchiveReader archive)
     {
         string[] keys = archive.ReadText(KeysArray).Split(' ', StringSplitOptions.RemoveEmptyEntries);
         Reals values = archive.ReadReals(ValuesArray, least: double.MinValue, keys.Length);
-        Progress progress = [];
-        foreach (var (index, key) in keys.Index())
-            progress[key] = values[index];
-        return progress;
+        return StoredProgress.Of(keys.Select((key, index) => (key, (double?)values[index])));
     }
 
     /// <summary>Release 1.0 kept five numbers, whose meanings depended on whether the prior was learned.</summary>
-    private Progress ReadFormat1(ArchiveReader archive)
+    private StoredProgress ReadFormat1(ArchiveReader archive)
     {
         Reals state = archive.ReadReals(Format1Array, least: double.MinValue, 5);
         var (count, isLast, loss, steps, lambda) = (state[0], state[1], state[2], state[3], state[4]);
         if (context.Options.LearnsPrior)
         {
-            Progress learned = new() { ["updates"] = count, ["settled"] = isLast, ["steps"] = steps };
-            if (loss != 0)
-                learned["lastErrors"] = 2 * loss / context.Team.Sum(data.Count);
-            return learned;
+            double? errors = loss != 0 ? 2 * loss / context.Team.Sum(data.Count) : null;
+            return new LearnedProgress((int)count, isLast > 0, (int)steps, errors).Store();
         }
 
         // The count is of the λs that were tried from the best one on, of which this one was the last.
-        return count + isLast == 0 ? [] : new()
-        {
-            ["nextLambda"] = lambda / 2,
-            ["bestLambda"] = Math.ScaleB(lambda, Math.Max(0, (int)count - 1)),
-            ["bestLoss"] = loss,
-            ["strikes"] = isLast > 0 ? int.MaxValue : count - 1,
-        };
+        var best = (Math.ScaleB(lambda, Math.Max(0, (int)count - 1)), loss);
+        int failures = isLast > 0 ? int.MaxValue : (int)count - 1;
+        return count + isLast == 0 ? [] : new ValidatedProgress(lambda / 2, best, failures).Store();
     }
 
     private InputException MadeOtherwise(string how) => new($"The checkpoint {_path} was made {how}.");

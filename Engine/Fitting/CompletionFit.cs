@@ -41,7 +41,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         }
         catch (DeviceFaultException fault)
         {
-            return Salvage(fault);
+            return LastSnapshot(fault);
         }
     }
 
@@ -54,7 +54,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         StartingPoint.Set(state);
 
         ISchedule schedule = Schedules.Choose(state, resumed?.Progress ?? []);
-        Checkpoint Now() => new(state.ToModel(seen: null), schedule.Progress);
+        Checkpoint Now() => new(state.ToModel(seen: null), schedule.Store());
         bool takesSnapshots = backend.Name != DeviceKinds.Cpu && context.Team.Size == 1;
         Checkpoint Snapshot()
         {
@@ -98,7 +98,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
     }
 
     /// <summary>The last snapshot as a result, which lacks what only a finished fit adds.</summary>
-    private FitResult Salvage(DeviceFaultException fault)
+    private FitResult LastSnapshot(DeviceFaultException fault)
     {
         if (_snapshots.Last is not var (state, report))
             throw new DeviceException($"{fault.Message} The fit had not begun, so nothing was kept.", fault);

@@ -38,7 +38,7 @@ internal sealed class CompletionState<T> : FitState<T> where T : unmanaged, IFlo
     /// <summary>Fixes the prior at λ, with the scales and the biases' precision that the cells call for.</summary>
     public void FixPrior(double lambda, RidgeScaling scaling)
     {
-        double[] biasPrecisions = (Space.Layout.HasBiases, Options.BiasLambda) switch
+        double[] biasPrecisions = (Space.Layout.HasBiases, Plan.BiasLambda) switch
         {
             (false, _) => [0, 0],
             (_, { } given) => [given, given],
@@ -53,8 +53,12 @@ internal sealed class CompletionState<T> : FitState<T> where T : unmanaged, IFlo
         FixPrior(lambda);
     }
 
-    /// <summary>The residual at the point, scaled by the fixed ridge λ in the solver's units.</summary>
-    public ResidualOperator<T> Residual(double lambda) => new(Objective, Point, lambda, Budget);
+    /// <summary>The residual at the point, under the prior's scales alone. It takes one pass.</summary>
+    public ResidualOperator<T> Residual()
+    {
+        Budget.Passes++;
+        return new(Objective, Point, lambda: 1, Budget);
+    }
 
     /// <summary>Reads this process's share of the model from the device, in the user's units.</summary>
     public ModelParts ToModel(SparsePattern? seen)
@@ -62,14 +66,14 @@ internal sealed class CompletionState<T> : FitState<T> where T : unmanaged, IFlo
         double scale = Units.Scale;
         ModelSide Read(Side side) => new(
             Cells.Ids(side), Reals.Of(Backend.ReadRows(Point.Matrix(side), Math.Sqrt(scale))),
-            Options.HasBiases ? Reals.Of(Backend.ReadRows(Point.Biases(side).AsColumn(), scale)) : null,
+            Plan.HasBiases ? Reals.Of(Backend.ReadRows(Point.Biases(side).AsColumn(), scale)) : null,
             Cells.Counts(side), Prior.Export(side));
 
         double meanWithoutBiases = Cells.Loss.CountsEveryCell ? 0 : Cells.Loss.ScoreOf(Cells.Mean);
         return new(
             Rank, Read(Side.Rows), Read(Side.Columns), Cells.UserLoss, Term.Offset,
-            Options.HasBiases ? Term.Offset : meanWithoutBiases,
-            Cells.Loss.MeasuresError && !Options.IsNoiseFree ? Cells.Range : null, seen)
+            Plan.HasBiases ? Term.Offset : meanWithoutBiases,
+            Cells.Loss.MeasuresError && !Plan.IsNoiseFree ? Cells.Range : null, seen)
         {
             NoiseVariance = Prior.Noise is { } noise ? Units.Objective(noise) : null,
         };

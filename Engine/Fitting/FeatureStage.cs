@@ -22,7 +22,7 @@ internal static class FeatureStage
             ModelSide old = share.Of(side);
             if (state.Prior.Regression is { Precisions.Count: > 0 })
                 old = old with { Marginals = Marginals.Of(state.Cells, side, state.Space.Team) };
-            if (state.Options.FeaturesOf(side) is not { Blocks.Count: > 0 } table)
+            if (state.Context.Options.FeaturesOf(side) is not { Blocks.Count: > 0 } table)
                 return old;
             Regressor[] blocks = [.. Regressor.Of(side, old.Ids, table)];
             ColdMap cold = ColdRegression.Fit(state.Term, state.Space, state.Point, blocks, state.Budget);

@@ -25,20 +25,21 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
     /// <param name="entries">How many observations f holds.</param>
     public FitState(FitContext context, FactorSpace<T> space, IDataTerm<T> data, Units units, long entries)
     {
-        (Context, Plan, Units, Log) = (context, new(context.Options, entries), units, context.StartLog(units));
+        (Context, Units, Log) = (context, units, context.StartLog(units));
+        Plan = Planner.Resolve(context.Options, entries);
         Prior = new(space, units);
         (ResidualSize, Weight) = (data.TargetSize > 0 ? data.TargetSize : 1, entries);
         // σ_r ≤ ‖X‖_F / √r, and the targets are a sample of X.
         double cells = (double)space.TeamRows * space.Layout.Columns;
         double gamma = ResidualSize * Math.Sqrt(cells / Math.Max(1, space.Rank));
-        Open(space, data, Options.InitialGamma / units.Scale ?? gamma, balance: 0);
+        Open(space, data, context.Options.InitialGamma / units.Scale ?? gamma, balance: 0);
     }
 
     public FitContext Context { get; }
 
     public FitPlan Plan { get; }
 
-    public FitOptions Options => Plan.Options;
+    public FitOptions Options => Context.Options;
 
     public Budget Budget => Context.Budget;
 
@@ -71,7 +72,7 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
         {
             long rows = Space.TeamRows, columns = Space.Layout.Columns;
             long most = Math.Min(Math.Min(rows, columns), Array.MaxLength / Math.Max(rows, columns));
-            return (int)Math.Min(most, Options.Rank ?? Limits.Rank);
+            return (int)Math.Min(most, Plan.GivenRank ?? Limits.Rank);
         }
     }
 
@@ -163,7 +164,7 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
         Objective = new(space, data, Prior) { Balance = balance };
         Objective.Preconditioner = _precondition(Objective);
         Iterate = new(Objective, Budget);
-        var rule = Options.IsReference
+        var rule = Plan.IsReference
             ? new GradientRule<Factors<T>>(Iterate)
             : new QuasiNewtonRule<Factors<T>>(Iterate, Plan.Memory(space.Dimension));
         Solver = new(Iterate, rule, Log) { Gamma = gamma };

@@ -6,7 +6,7 @@ using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>Turns the options into the tolerances and the oracle of a fit's last stage.</summary>
+/// <summary>Turns the plan into the tolerances and the oracle of a fit's last stage.</summary>
 internal static class Goals
 {
     // What one Lanczos proof may cost, in entries times rank: when it was asked for, and when it was not.
@@ -23,8 +23,8 @@ internal static class Goals
     /// <summary>Refuses, before any work, an oracle that the last stage could not use.</summary>
     public static void Check<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        if (state.Options.Oracle == Oracle.Dense)
-            DenseOracle<T>.Require(state.Space, state.Options.AutoRank ? state.MostRank : state.Rank);
+        if (state.Plan.UsesDenseOracle)
+            DenseOracle<T>.Require(state.Space, state.Plan.AutoRank ? state.MostRank : state.Rank);
     }
 
     /// <summary>
@@ -32,11 +32,11 @@ internal static class Goals
     /// costlier proof waits until that has failed.
     /// </summary>
     public static Outcome Converge<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
-        state.Solver.Solve(Of(state, certifying: state.Options.Certify && !state.HasGap()));
+        state.Solver.Solve(Of(state, certifying: state.Plan.Certify && !state.HasGap()));
 
     /// <summary>True when the ridge is fixed, and above zero on every unknown.</summary>
     public static bool HasGap<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
-        state is { Options: { LearnsPrior: false, IsNoiseFree: false }, Objective.Data: CellTerm<T>, Prior.Least: > 0 }
+        state is { Plan: not LearnedPlan and { IsNoiseFree: false }, Objective.Data: CellTerm<T>, Prior.Least: > 0 }
         && (!state.Space.Layout.HasBiases
             || (state.Prior[Side.Rows].BiasPrecision > 0 && state.Prior[Side.Columns].BiasPrecision > 0));
 
@@ -45,27 +45,27 @@ internal static class Goals
     {
         if (!state.HasGap())
             return null;
-        FitOptions options = state.Options;
-        return new DualityGap<T>(state.Objective, state.Iterate, dense: options.Oracle == Oracle.Dense)
-            .Measure(state.Plan.GapTolerance, options.SeedOf(RandomStream.Proof), options.FailureProbability);
+        FitPlan plan = state.Plan;
+        return new DualityGap<T>(state.Objective, state.Iterate, dense: plan.UsesDenseOracle)
+            .Measure(plan.GapTolerance, plan.SeedOf(RandomStream.Proof), plan.FailureProbability);
     }
 
     public static Goal<Factors<T>> Of<T>(FitState<T> state, bool certifying)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        FitOptions options = state.Options;
-        double tolerance = state.Plan.Tolerance;
+        FitPlan plan = state.Plan;
+        double tolerance = plan.Tolerance;
         ICurvatureOracle<Factors<T>>? prover = Prover(state, certifying);
-        if (prover is not null && options.LearnsPrior)
+        if (prover is not null && plan is LearnedPlan)
             prover = new CappedRidgeOracle<T>(state.Objective, prover);
-        if (options.IsReference)
+        if (plan.IsReference)
             return new(tolerance, tolerance, prover);
 
-        bool expectsSaddles = options.Certify || options.Initialization == Initialization.Zero;
+        bool expectsSaddles = plan.Certify || plan.StartsFromZero;
         int steps = expectsSaddles
             ? MostScreeningSteps
             : (int)Math.Clamp(ScreeningWork / state.Space.Dimension, FewestScreeningSteps, MostScreeningSteps);
-        ulong seed = options.SeedOf(RandomStream.Estimate);
+        ulong seed = plan.SeedOf(RandomStream.Estimate);
         var screening = new ScreeningOracle<Factors<T>>(Math.Sqrt(tolerance), steps, seed, prover);
 
         // As is usual for second-order methods, ε_H goes as the square root of ε_g.
@@ -79,8 +79,8 @@ internal static class Goals
     private static ICurvatureOracle<Factors<T>>? Prover<T>(FitState<T> state, bool certifying)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        FitOptions options = state.Options;
-        if (options.Oracle == Oracle.Dense)
+        FitPlan plan = state.Plan;
+        if (plan.UsesDenseOracle)
             return new DenseOracle<T>(state.Space);
 
         // Other data terms may touch every cell.
@@ -88,14 +88,14 @@ internal static class Goals
             ? cells.Cells.TeamEntries
             : (double)state.Space.TeamRows * state.Space.Layout.Columns;
         double cost = (entries * Math.Max(8, state.Rank)) + (4.0 * state.Space.Dimension);
-        double steps = (options.IsReference, certifying) switch
+        double steps = (plan.IsReference, certifying) switch
         {
             (true, _) => int.MaxValue,
             (_, true) => Math.Clamp(CertifyingWork / cost, FewestCertifyingSteps, MostCertifyingSteps),
             _ => Math.Min(SpareWork / cost, MostSpareSteps),
         };
         return steps >= FewestSpareSteps
-            ? new LanczosOracle<Factors<T>>(options.FailureProbability, options.SeedOf(RandomStream.Proof), (int)steps)
+            ? new LanczosOracle<Factors<T>>(plan.FailureProbability, plan.SeedOf(RandomStream.Proof), (int)steps)
             : null;
     }
 }

@@ -30,8 +30,8 @@ public static class MatrixCompletion
         if (!data.HasValues && !loss.TakesCounts)
         {
             throw new InputException("The data lists cells but has no values, so there is nothing for this loss to "
-                + "predict. Use the implicit loss (FitOptions.Loss = Loss.Implicit), "
-                + "or name the column of values (ReadOptions.Columns).");
+                + $"predict. Use the implicit loss ({Setting.Fit(nameof(FitOptions.Loss), Loss.Implicit)}), "
+                + $"or name the column of values ({Setting.Read(nameof(ReadOptions.Columns))}).");
         }
 
         data = loss.CountsEveryCell ? data.WithRepeatsSummed() : data;

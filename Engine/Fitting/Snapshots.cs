@@ -18,11 +18,6 @@ internal sealed class Snapshots(Budget budget)
     private long Work => (long)budget.Passes + budget.HessianProducts;
 
     /// <summary>Copies what the fit goes on changing.</summary>
-    public void Keep(Checkpoint state, FitReport report)
-    {
-        Progress progress = [];
-        foreach (var (key, value) in state.Progress)
-            progress[key] = value;
-        (Last, _takenAt) = ((state with { Progress = progress }, report with { History = [.. report.History] }), Work);
-    }
+    public void Keep(Checkpoint state, FitReport report) =>
+        (Last, _takenAt) = ((state, report with { History = [.. report.History] }), Work);
 }

@@ -21,7 +21,7 @@ internal static class StartingPoint
     {
         if (state.Start is not { } start)
         {
-            if (state.Options.Initialization == Initialization.Random)
+            if (!state.Plan.StartsFromZero)
                 Randomize(state, state.Point, share: 1);
             return;
         }
@@ -29,16 +29,16 @@ internal static class StartingPoint
         if (state.Space.Team.Sum(Load(state, Side.Rows, start)) + Load(state, Side.Columns, start) == 0)
             throw new InputException("The model to start from shares no row or column id with the data.");
         // A learned μ belongs to the biases around it. Otherwise μ is the data's, and the biases take up the change.
-        if (state.Options is { LearnsPrior: true, HasBiases: true } && start.Rows.Biases is not null)
+        if (state.Plan is LearnedPlan { HasBiases: true } && start.Rows.Biases is not null)
             state.Term.Offset = start.Offset;
-        Tame(state);
+        ShrinkIfDiverged(state);
     }
 
     /// <summary>
     /// Draws the point back if Poisson's exponential has run away there. An update of the prior moves it by a quadratic
     /// model of the loss, and a warm start brings scores for cells that its model never saw.
     /// </summary>
-    public static void Tame<T>(CompletionState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
+    public static void ShrinkIfDiverged<T>(CompletionState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (state.Cells.Loss.Kind == Loss.Poisson && state.Budget.Exhausted(3) is null)
             state.Iterate.Retreat();
@@ -90,7 +90,7 @@ internal static class StartingPoint
     {
         IdMap ids = state.Cells.Ids(side);
         double size = share * ColdShare * Math.Sqrt(3 * state.Term.TargetSize / Math.Max(1, state.Rank));
-        ulong seed = state.Options.SeedOf(side == Side.Rows ? RandomStream.RowStart : RandomStream.ColumnStart);
+        ulong seed = state.Plan.SeedOf(side == Side.Rows ? RandomStream.RowStart : RandomStream.ColumnStart);
         return (row, values) => Uniform(values, seed ^ StableHash.Of(ids[row]), size);
     }
 

@@ -87,7 +87,7 @@ internal sealed class WalkTable
                 keys[count++] = ((long)BitConverter.SingleToInt32Bits(weight) << 32) + _placesByHash[other];
         }
         visits.Clear();
-        return Selection.Greatest(keys.AsSpan(0, count), _walk.Neighbours);
+        return PartialSort.Greatest(keys.AsSpan(0, count), _walk.Neighbours);
     }
 
     /// <summary>Unpacks keys into the table, and returns their number.</summary>

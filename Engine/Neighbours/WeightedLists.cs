@@ -103,7 +103,7 @@ internal sealed record WeightedLists(int[] Starts, int[] Indices, float[]? Weigh
         if (lengths.Sum(length => (long)length) > Limits.Entries)
         {
             throw new InputException($"The neighbours would take more than {Wording.Number(Limits.Entries)} entries. "
-                + "Keep fewer for each item, or none, with FitOptions.Neighbours.");
+                + $"Keep fewer for each item, or none, with {Setting.Fit(nameof(FitOptions.Neighbours))}.");
         }
         int[] starts = new int[lengths.Length + 1];
         for (int list = 0; list < lengths.Length; list++)

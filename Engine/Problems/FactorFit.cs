@@ -63,7 +63,7 @@ internal static class FactorFit
     private static void Start<T>(FitState<T> state, double size) where T : unmanaged, IFloatingPointIeee754<T>
     {
         FactorSpace<T> space = state.Space;
-        space.Randomize(state.Point, state.Options.SeedOf(RandomStream.RowStart));
+        space.Randomize(state.Point, state.Plan.SeedOf(RandomStream.RowStart));
         space.Scale(state.Point, state.Point, Math.Sqrt(size / Math.Sqrt(space.Rank)));
         double value = state.Objective.Evaluate(state.Point, state.Iterate.Gradient).Value;
         if (!double.IsFinite(value + space.Norm(state.Iterate.Gradient) + state.GradientScale))

@@ -14,6 +14,8 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
     /// <summary>Passes that are kept back for a later stage.</summary>
     public int Reserved { get; set; }
 
+    public int PassesLeft => maxPasses - Passes - Reserved;
+
     public int HessianProducts { get; set; }
 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
@@ -37,5 +39,5 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
 
     /// <summary>Why this many more passes may not follow, or null.</summary>
     public FitStatus? Exhausted(int passes = 1) =>
-        Interrupted() ?? (passes > maxPasses - Passes - Reserved ? FitStatus.PassLimit : null);
+        Interrupted() ?? (passes > PassesLeft ? FitStatus.PassLimit : null);
 }

@@ -36,24 +36,6 @@ public sealed partial record FitOptions
     /// <summary>True when whichever of the confidence, λ and an automatic rank is left open is validated.</summary>
     internal bool TunesFactors => IsForClicks && (Lambda is null || RidgeScaling == RidgeScaling.Confidence);
 
-    /// <summary>True when an automatic rank is judged by the objective, as a certificate needs.</summary>
-    internal bool GrowsRank => AutoRank && (Certify || !TunesFactors);
-
-    internal bool ValidatesLambda => TunesFactors && Lambda is null;
-
-    internal bool ValidatesConfidence => TunesFactors && Confidence is null;
-
-    internal bool ValidatesRank => AutoRank && !GrowsRank;
-
-    internal bool ValidatesBlend => NeighbourLimit > 0 && Blend is null;
-
-    internal bool ValidatesPopularity => NeighbourLimit > 0 && PopularityDiscount is null;
-
-    internal bool ValidatesActivity => NeighbourLimit > 0 && ActivityDiscount is null;
-
-    internal bool ValidatesClicks => ValidatesLambda || ValidatesConfidence || ValidatesRank || ValidatesBlend
-        || ValidatesPopularity || ValidatesActivity;
-
     /// <summary>True when an option shapes the neighbours, so that they are kept even where they do not help.</summary>
     internal bool ShapesNeighbours =>
         Neighbours > 0 || Blend > 0 || (PopularityDiscount ?? ActivityDiscount) is not null;

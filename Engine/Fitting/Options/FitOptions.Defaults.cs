@@ -20,9 +20,6 @@ public sealed partial record FitOptions
     /// <summary>True when λ is chosen on a validation slice.</summary>
     internal bool ValidatesPrior => Lambda is null && !LearnsPrior && !IsNoiseFree;
 
-    /// <summary>True when the rank is only a limit, so that the fit may end with fewer components.</summary>
-    internal bool ChoosesRank => Rank is null || AutoRank;
-
     internal bool HasBiases => Biases ?? !(IsNoiseFree || LossFunction.CountsEveryCell);
 
     internal bool IsSingle => Precision is { } given ? given == GpuSaddle.Precision.Single : !(IsNoiseFree || Certify);

@@ -1,6 +1,4 @@
 using GpuSaddle.Kernels;
-using GpuSaddle.Objectives;
-using GpuSaddle.Priors;
 
 namespace GpuSaddle;
 
@@ -20,16 +18,5 @@ public sealed partial record FitOptions
     /// </summary>
     public bool UsePattern { get; init; } = true;
 
-    /// <summary>True when Huber's δ follows the noise as that is learned.</summary>
-    internal bool LearnsDelta => LearnsPrior && Loss == Loss.Huber && HuberDelta is null;
-
     internal FeatureTable? FeaturesOf(Side side) => side == Side.Rows ? UserFeatures : ItemFeatures;
-
-    /// <summary>The blocks of features that a learned prior's mean may use.</summary>
-    internal IEnumerable<Regressor> Regressors(EncodedCells cells) =>
-    [
-        .. Sides.Both.ToArray().Where(_ => UsePattern).Select(Regressor.Pattern),
-        .. Regressor.Of(Side.Rows, cells.Ids(Side.Rows), UserFeatures),
-        .. Regressor.Of(Side.Columns, cells.Ids(Side.Columns), ItemFeatures),
-    ];
 }

@@ -30,7 +30,8 @@ internal static class FitNotes
         if (context.Options.ForgoesNeighbours)
         {
             yield return "Without its seen items the model can have no neighbours, and on sparse data its lists may be "
-                + "much worse. Keep the seen items, or ask for no neighbours (FitOptions.Neighbours = 0).";
+                + "much worse. Keep the seen items, or ask for no neighbours "
+                + $"({Setting.Fit(nameof(FitOptions.Neighbours), 0)}).";
         }
     }
 }

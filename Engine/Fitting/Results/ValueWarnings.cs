@@ -10,8 +10,8 @@ internal static class ValueWarnings
     private const int Clippings = 4;
     private const double Clip = 5;
 
-    // A value is wild this many of the bulk's deviations from its mean. Products of normal factors stay within it.
-    private const double Wild = 20;
+    // An outlier lies this many of the bulk's deviations from its mean. Products of normal factors stay within it.
+    private const double Outlying = 20;
 
     // Counts have a tail: the bulk's deviation is this share of its mean, and the greatest this many times the mean.
     private const double CountSpread = 0.75, CountTail = 20;
@@ -24,7 +24,7 @@ internal static class ValueWarnings
         if (least == greatest)
         {
             return FormattableString.Invariant($"Every value is {least}, so every prediction will be too. ")
-                + "For clicks or purchases, use FitOptions.Loss = Loss.Implicit.";
+                + $"For clicks or purchases, use {Named(Loss.Implicit)}.";
         }
 
         double farthest = greatest - cells.Mean > cells.Mean - least ? greatest : least;
@@ -34,23 +34,25 @@ internal static class ValueWarnings
         var (mean, deviation) = (cells.Mean, cells.Deviation);
         for (int round = 0; round < Clippings && deviation > 0; round++)
             (mean, deviation, _, _) = Measure(values, mean, Clip * deviation, team);
-        var (_, _, tame, fractions) = Measure(values, mean, Wild * deviation, team);
+        var (_, _, inliers, fractions) = Measure(values, mean, Outlying * deviation, team);
         if (least >= 0 && fractions == 0 && deviation >= CountSpread * mean && greatest >= CountTail * mean)
         {
             return FormattableString.Invariant($"The values look like counts: most are near {mean:G3}, ")
-                + FormattableString.Invariant($"and a long tail reaches {greatest}. That tail rules the squared loss. ")
-                + "Use FitOptions.Loss = Loss.Implicit for lists, "
-                + "or FitOptions.Loss = Loss.Poisson to predict the counts.";
+                + FormattableString.Invariant($"and a long tail reaches {greatest}. ")
+                + $"Those few values dominate the squared loss. Use {Named(Loss.Implicit)} for lists, "
+                + $"or {Named(Loss.Poisson)} to predict the counts.";
         }
 
-        long wild = cells.TeamEntries - tame;
-        return wild == 0 || deviation == 0 ? null
-            : $"{Wording.Count(wild, "value")} {(wild == 1 ? "lies" : "lie")} far from the rest, "
+        long outliers = cells.TeamEntries - inliers;
+        return outliers == 0 || deviation == 0 ? null
+            : $"{Wording.Count(outliers, "value")} {(outliers == 1 ? "lies" : "lie")} far from the rest, "
             + $"as far as {farthest} where most are within "
             + FormattableString.Invariant($"{2 * deviation:G2} of {mean:G3}. ")
-            + "They may spoil the fit. Correct them, name a code for gaps with ReadOptions.Missing, "
-            + "or use FitOptions.Loss = Loss.Huber.";
+            + "They may spoil the fit. Correct them, name a code for gaps with "
+            + $"{Setting.Read(nameof(ReadOptions.Missing))}, or use {Named(Loss.Huber)}.";
     }
+
+    private static Setting Named(Loss loss) => Setting.Fit(nameof(FitOptions.Loss), loss);
 
     /// <summary>Describes the values within reach of the centre.</summary>
     private static (double Mean, double Deviation, long Count, long Fractions) Measure(

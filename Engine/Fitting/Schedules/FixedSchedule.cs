@@ -9,7 +9,7 @@ internal sealed class FixedSchedule<T>(CompletionState<T> state, double lambda) 
 {
     public Outcome Run()
     {
-        state.FixPrior(lambda, state.Options.RidgeScaling);
-        return state.Options.AutoRank && lambda > 0 ? new RankGrowth<T>(state).Run() : state.Converge();
+        state.FixPrior(lambda, state.Plan.Scaling);
+        return state.Plan.AutoRank && lambda > 0 ? new RankGrowth<T>(state).Run() : state.Converge();
     }
 }

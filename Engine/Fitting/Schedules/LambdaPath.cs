@@ -14,18 +14,19 @@ internal sealed class LambdaPath(double shrink, int patience)
     /// <summary>The best λ so far, with its loss.</summary>
     public (double Lambda, double Loss)? Best { get; set; }
 
-    public int Strikes { get; set; }
+    /// <summary>How many λs in a row were no better.</summary>
+    public int Failures { get; set; }
 
-    public bool IsDone => Strikes >= patience;
+    public bool IsDone => Failures >= patience;
 
     /// <summary>Takes the loss at <see cref="Lambda"/> and moves on. True if it is the best so far.</summary>
     /// <param name="loss">The loss on the held-out cells.</param>
-    /// <param name="allowance">The share by which it may exceed the best one and not count as a strike.</param>
+    /// <param name="allowance">The share by which it may exceed the best one and not count as a failure.</param>
     public bool Record(double loss, double allowance = -LeastGain)
     {
         bool IsWithin(double share) => Best is not var (_, least) || loss < least + (share * Math.Abs(least));
         bool isBest = IsWithin(-LeastGain);
-        Strikes = IsWithin(allowance) ? 0 : Strikes + 1;
+        Failures = IsWithin(allowance) ? 0 : Failures + 1;
         Best = isBest ? (Lambda, loss) : Best;
         Lambda *= shrink;
         return isBest;

@@ -9,7 +9,7 @@ namespace GpuSaddle.Fitting;
 /// <summary>
 /// The rank under a learned prior. A component's strength is its squared size over its own posterior variance.
 /// </summary>
-internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
+internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan, LearnedProgress saved)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>The greatest rank that an automatic one widens to.</summary>
@@ -27,16 +27,14 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
     // Lost components are looked for if the data is this small, or the noise under this share of its spread.
     private const double FewEntries = 20_000, LowNoise = 0.67;
 
-    // The components that were not faint when some were last added.
-    private int _strongBefore = (int)(saved.Find("strongBefore") ?? -1);
+    /// <summary>The components that were not faint when some were last added.</summary>
+    public int StrongBefore { get; private set; } = saved.StrongBefore ?? -1;
 
-    // The rank that was last started from.
-    private int _width = (int)(saved.Find("width") ?? state.Rank);
+    /// <summary>The rank that was last started from.</summary>
+    public int Width { get; private set; } = saved.Width ?? state.Rank;
 
-    public Progress Progress => new() { ["strongBefore"] = _strongBefore, ["width"] = _width };
-
-    private int Limit => Math.Min(state.MostRank, state.Options.Rank
-        ?? (state.Options.AutoRank ? GenerousRank : Math.Max(FitPlan.DefaultRank, state.Start?.Rank ?? 0)));
+    private int Limit => Math.Min(state.MostRank, plan.GivenRank
+        ?? (plan.AutoRank ? GenerousRank : Math.Max(FitPlan.DefaultRank, state.Start?.Rank ?? 0)));
 
     /// <summary>
     /// Scales faint components back up. The next steps then act on them as a power iteration on the residuals, so one
@@ -58,7 +56,7 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
     public int[] Prune(Func<int, bool> isDead)
     {
         int[] all = [.. Enumerable.Range(0, state.Rank)];
-        if (!state.Options.ChoosesRank || !all.Any(isDead))
+        if (!plan.ChoosesRank || !all.Any(isDead))
             return all;
         int[] kept = [.. all.Where(k => !isDead(k)).DefaultIfEmpty(0)];
         state.Rebase(new(kept, kept.Length));
@@ -71,11 +69,11 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
     /// </summary>
     public bool TryWiden(double[] strengths)
     {
-        bool isFull = state.Rank >= _width && strengths.Min() > Sturdy;
-        if (state.Options is not { AutoRank: true, WarmStart: null } || state.Rank >= Limit || !isFull)
+        bool isFull = state.Rank >= Width && strengths.Min() > Sturdy;
+        if (plan is not { AutoRank: true, IsWarmStart: false } || state.Rank >= Limit || !isFull)
             return false;
         state.Prior.Forget();
-        state.Resize(_width = Math.Min(Limit, 2 * state.Rank));
+        state.Resize(Width = Math.Min(Limit, 2 * state.Rank));
         StartingPoint.Perturb(state);
         return true;
     }
@@ -89,9 +87,9 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
         int strong = strengths.Count(strength => strength >= Faint), room = Limit - strong;
         bool isSuspect =
             room <= 0 || state.Cells.TeamEntries < FewEntries || residualSize < LowNoise * state.Cells.ResidualSize;
-        if (!isSuspect || strong <= _strongBefore || state.Budget.Exhausted(10) is not null)
+        if (!isSuspect || strong <= StrongBefore || state.Budget.Exhausted(10) is not null)
             return false;
-        _strongBefore = strong;
+        StrongBefore = strong;
         if (room <= 0)
         {
             WarnOfLimit();
@@ -100,7 +98,7 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
 
         var (space, columns, precision) = NewComponents.Find(state, Math.Min(room, Math.Max(4, strong)), draw: strong);
         using FactorSpace<T> found = space;
-        int rank = state.Options.ChoosesRank ? Math.Min(Limit, state.Rank + found.Rank) : state.Rank;
+        int rank = plan.ChoosesRank ? Math.Min(Limit, state.Rank + found.Rank) : state.Rank;
         int[] kept = [.. Enumerable.Range(0, state.Rank).OrderByDescending(k => strengths[k]).Take(rank - found.Rank)];
         state.Rebase(new(kept, rank));
         state.Prior.Welcome(kept.Length, precision);
@@ -111,11 +109,11 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
     /// <summary>Solves under the last prior, and drops the components that die on the way.</summary>
     public Outcome Finish(double scoreNoise)
     {
-        if (!state.Options.ChoosesRank)
+        if (!plan.ChoosesRank)
             return state.Converge();
         for (int steps = FirstRun; ; steps *= 2)
         {
-            Outcome outcome = state.Descend(steps, state.Plan.Tolerance);
+            Outcome outcome = state.Descend(steps, plan.Tolerance);
             if (outcome.IsCutShort || state.Budget.Exhausted(2) is not null)
                 return outcome with { Status = state.Budget.Exhausted(2), Kind = CertificateKind.None };
             bool[] negligible = state.Prior.Negligible(state.Point, scoreNoise);
@@ -130,9 +128,10 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, Progress saved)
         if (state.Rank >= Math.Min(state.Space.TeamRows, state.Space.Layout.Columns)
             || !NewComponents.AreMissing(state))
             return;
-        string remedy = state.Options.AutoRank
-            ? "Raise the limit in FitOptions.Rank."
-            : "Try FitOptions.AutoRank = true, or a higher FitOptions.Rank.";
+        Setting rank = Setting.Fit(nameof(FitOptions.Rank));
+        string remedy = plan.AutoRank
+            ? $"Raise the limit in {rank}."
+            : $"Try {Setting.Fit(nameof(FitOptions.AutoRank), true)}, or a higher {rank}.";
         state.Warnings.Add($"The data holds more than the {state.Rank} components that were allowed, and the rest was "
             + $"taken for noise. {remedy}");
     }

@@ -8,8 +8,8 @@ using GpuSaddle.Solver;
 namespace GpuSaddle.Fitting;
 
 /// <summary>The default schedule: short solves, with the prior learned between them and fixed in the last.</summary>
-internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress saved) : ISchedule
-    where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan plan, LearnedProgress saved)
+    : ISchedule where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int FirstSteps = 10, StepsPerUpdate = 3;
     private const int FewestUpdates = 4, MeanUpdates = 7, MostUpdates = 100, DampingRounds = 4;
@@ -23,30 +23,15 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
     // Huber's δ in deviations of the noise. Its estimate then withstands outliers in three cells of ten.
     private const double HuberDeviations = 1.5;
 
-    private readonly LearnedRank<T> _rank = new(state, saved);
-    private int _updates = (int)saved.GetValueOrDefault("updates");
-    private int _fewestUpdates = (int)(saved.Find("fewestUpdates") ?? FewestUpdates);
-    private bool _isSettled = saved.GetValueOrDefault("settled") > 0;
+    private readonly LearnedRank<T> _rank = new(state, plan, saved);
+    private int _updates = saved.Updates, _fewestUpdates = saved.FewestUpdates ?? FewestUpdates;
+    private bool _isSettled = saved.IsSettled;
 
     // The errors at the last update; null when the prior came from a warm start, and has not been updated since.
-    private double? _lastErrors = saved.Find("lastErrors");
+    private double? _lastErrors = saved.LastErrors;
 
     // The steps that this stage had taken before the checkpoint.
-    private int _earlierSteps = (int)saved.GetValueOrDefault("steps");
-
-    public Progress Progress
-    {
-        get
-        {
-            int steps = state.Log.History.Reverse().TakeWhile(iteration => iteration.Step != StepKind.Start).Count();
-            Progress progress = _rank.Progress;
-            (progress["updates"], progress["fewestUpdates"]) = (_updates, _fewestUpdates);
-            (progress["settled"], progress["steps"]) = (_isSettled ? 1 : 0, _earlierSteps + steps);
-            if (_lastErrors is { } errors)
-                progress["lastErrors"] = errors;
-            return progress;
-        }
-    }
+    private int _earlierSteps = saved.Steps;
 
     /// <summary>
     /// Poisson's curvature spans orders of magnitude, so its descent is slower, and a stage that ended as soon would
@@ -59,6 +44,14 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
     private ModelParts? LearnedStart =>
         state.Start is { NoiseVariance: not null, Rows.Prior.Variances: not null, Columns.Prior.Variances: not null }
         && state.Start.Rank == state.Rank ? state.Start : null;
+
+    public StoredProgress Store()
+    {
+        int steps = state.Log.History.Reverse().TakeWhile(iteration => iteration.Step != StepKind.Start).Count();
+        return new LearnedProgress(
+            _updates, _isSettled, _earlierSteps + steps, _lastErrors, _fewestUpdates, _rank.StrongBefore, _rank.Width)
+            .Store();
+    }
 
     public Outcome Run()
     {
@@ -81,7 +74,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
         for (; !_isSettled; _earlierSteps = 0)
         {
             // From zero only the oracle can start the factors moving, and only a last stage asks it.
-            Outcome outcome = _updates == 0 && state.Options.Initialization == Initialization.Zero
+            Outcome outcome = _updates == 0 && plan.StartsFromZero
                 ? state.Converge()
                 : state.Descend(StageSteps - _earlierSteps, tolerance: 0);
             // An update is of no use without the next stage's start and a step.
@@ -89,7 +82,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
             if (state.Budget.Exhausted(passes) is { } status)
                 return outcome.IsCutShort ? outcome : SpendTheRest(status);
             Learn(learner);
-            StartingPoint.Tame(state);
+            StartingPoint.ShrinkIfDiverged(state);
         }
 
         // Without noise, the gradient can only be brought down to its own round-off.
@@ -114,7 +107,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
         for (int round = 0; round < DampingRounds && state.Budget.Exhausted(2) is null; round++)
         {
             int before = state.Budget.Passes;
-            state.Descend(int.MaxValue, state.Plan.Tolerance);
+            state.Descend(int.MaxValue, plan.Tolerance);
             bool stayed = state.Budget.Passes == before + 1;
             if (stayed || state.Budget.Exhausted(learner.DampingPasses + 1) is not null)
                 return;
@@ -124,7 +117,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
 
     private void Restore(VariationalBayes<T> learner, ModelParts start)
     {
-        if (state.Options.LearnsDelta && start.Loss.Kind == Loss.Huber)
+        if (plan.LearnsDelta && start.Loss.Kind == Loss.Huber)
             state.Term.Load(state.Cells.WithParameter(start.Loss.Parameter));
         StoredSide[] stored =
             [.. Sides.Both.ToArray()
@@ -173,7 +166,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
         learner.Update(state.Space, evidence, kept, rule);
         double noise = state.Prior.Noise!.Value;
         double deviation = state.Units.Scale * Math.Sqrt(noise / state.Cells.MeanWeight);
-        if (state.Options.LearnsDelta)
+        if (plan.LearnsDelta)
             state.Term.Load(state.Cells.WithParameter(HuberDeviations * deviation));
         if (_updates == 0)
             state.Prior.Regress(OpenRegression());
@@ -203,7 +196,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, Progress save
 
     private FeatureRegression<T>? OpenRegression()
     {
-        Regressor[] regressors = [.. state.Options.Regressors(state.Cells)];
+        Regressor[] regressors = plan.Regressors(state.Cells);
         return regressors.Length == 0 ? null : new(new(state.Term, regressors, state.Budget), state.Space);
     }
 }

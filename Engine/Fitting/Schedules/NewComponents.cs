@@ -35,7 +35,7 @@ internal static class NewComponents
     /// <summary>Whether some direction of the residual stands out from noise.</summary>
     public static bool AreMissing<T>(CompletionState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        ulong seed = state.Options.SeedOf(RandomStream.NewComponents);
+        ulong seed = state.Plan.SeedOf(RandomStream.NewComponents);
         double edge = NoiseEdge(state, seed);
         using ResidualOperator<T> residual = Deflated(state);
         using Lanczos<Factors<T>> lanczos = residual.Lanczos(seed);
@@ -50,7 +50,7 @@ internal static class NewComponents
         CompletionState<T> state, int most, int draw)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        ulong seed = state.Options.SeedOf(RandomStream.NewComponents, draw);
+        ulong seed = state.Plan.SeedOf(RandomStream.NewComponents, draw);
         double edge = NoiseEdge(state, seed);
         using ResidualOperator<T> residual = Deflated(state);
         using Lanczos<Factors<T>> lanczos = residual.Lanczos(seed);
@@ -66,16 +66,14 @@ internal static class NewComponents
     private static double NoiseEdge<T>(CompletionState<T> state, ulong seed)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        state.Budget.Passes++;
-        using ResidualOperator<T> noise = state.Residual(lambda: 1);
+        using ResidualOperator<T> noise = state.Residual();
         return noise.NoiseEdge(state.Term.PerEntry, seed, EdgeSteps);
     }
 
     private static ResidualOperator<T> Deflated<T>(CompletionState<T> state)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        state.Budget.Passes++;
-        ResidualOperator<T> residual = state.Residual(lambda: 1);
+        ResidualOperator<T> residual = state.Residual();
         residual.Deflate();
         return residual;
     }

@@ -17,7 +17,6 @@ internal sealed class RankGrowth<T>(CompletionState<T> state) where T : unmanage
     // What a change of rank and the start of the next solve take.
     private const int SparePasses = 5;
 
-
     private FitPlan Plan => state.Plan;
 
     private Budget Budget => state.Budget;
@@ -26,7 +25,7 @@ internal sealed class RankGrowth<T>(CompletionState<T> state) where T : unmanage
 
     public Outcome Run()
     {
-        if (Rank > FitPlan.DefaultRank && Plan.Options is { WarmStart: null, Resume: false })
+        if (Rank > FitPlan.DefaultRank && Plan is { IsWarmStart: false, IsResumed: false })
             state.Resize(FitPlan.DefaultRank);
         double tolerance = Math.Max(Plan.Tolerance, LoosestTolerance);
         for (int round = 0; round < MostRounds; round++)
@@ -88,9 +87,9 @@ internal sealed class RankGrowth<T>(CompletionState<T> state) where T : unmanage
     /// <summary>Ritz vectors of the residual outside the present components, each as long as √(σ − 1).</summary>
     private (FactorSpace<T> Space, Factors<T> Columns)? FindDirections(double margin, int room)
     {
-        using ResidualOperator<T> residual = state.Residual(state.Prior.Least);
+        using var residual = new ResidualOperator<T>(state.Objective, state.Point, state.Prior.Least, Budget);
         residual.Deflate();
-        var draw = Budget.Draw(state.Options.SeedOf(RandomStream.Proof), Plan.Options.FailureProbability);
+        var draw = Budget.Draw(Plan.SeedOf(RandomStream.Proof), Plan.FailureProbability);
         using var lanczos = residual.Lanczos(draw.Seed);
         int count = 0, fewest = (int)Math.Min(FewestSteps, residual.Space.Dimension / 2);
         while ((count == 0 ? lanczos.Floor(draw.FailureProbability) < -1 - margin : lanczos.Matrix.Order < fewest)

@@ -1,19 +1,21 @@
+using System.Diagnostics;
 using System.Numerics;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>The one place where a schedule is chosen.</summary>
+/// <summary>Gives each kind of plan its schedule.</summary>
 internal static class Schedules
 {
     /// <param name="state">The fit, at its starting point.</param>
     /// <param name="saved">The schedule's progress from a checkpoint; otherwise empty.</param>
-    public static ISchedule Choose<T>(CompletionState<T> state, Progress saved)
-        where T : unmanaged, IFloatingPointIeee754<T> => state.Options switch
+    public static ISchedule Choose<T>(CompletionState<T> state, StoredProgress saved)
+        where T : unmanaged, IFloatingPointIeee754<T> => state.Plan switch
         {
-            { Exact: true } => new ExactRecovery<T>(state),
-            { TunesFactors: true } or { NeighbourLimit: > 0 } => new ClickSchedule<T>(state, saved),
-            { LearnsPrior: true } => new LearnedSchedule<T>(state, saved),
-            { ValidatesPrior: true } => new ValidatedSchedule<T>(state, saved),
-            var options => new FixedSchedule<T>(state, options.Lambda ?? 0),
+            LearnedPlan plan => new LearnedSchedule<T>(state, plan, LearnedProgress.From(saved)),
+            ClickPlan plan => new ClickSchedule<T>(state, plan, ClickProgress.From(saved, state.Rank)),
+            ValidatedPlan => new ValidatedSchedule<T>(state, ValidatedProgress.From(saved)),
+            FixedPlan plan => new FixedSchedule<T>(state, plan.Lambda),
+            ExactPlan => new ExactRecovery<T>(state),
+            _ => throw new UnreachableException(),
         };
 }

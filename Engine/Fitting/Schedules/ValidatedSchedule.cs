@@ -9,25 +9,19 @@ namespace GpuSaddle.Fitting;
 /// Chooses λ on a validation slice, and then fits all the cells. It halves λ from where every component would vanish,
 /// each solve starting from the last, until the slice is twice predicted worse.
 /// </summary>
-internal sealed class ValidatedSchedule<T>(CompletionState<T> state, Progress saved) : ISchedule
+internal sealed class ValidatedSchedule<T>(CompletionState<T> state, ValidatedProgress saved) : ISchedule
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int StepsPerLambda = 12, Patience = 2, MostHalvings = 24, ThresholdSteps = 12;
 
     private readonly LambdaPath _path = new(shrink: 0.5, Patience)
     {
-        Lambda = saved.Find("nextLambda") ?? 0,
-        Best = saved.Find("bestLambda") is { } best ? (best, saved.GetValueOrDefault("bestLoss")) : null,
-        Strikes = (int)saved.GetValueOrDefault("strikes"),
+        Lambda = saved.NextLambda,
+        Best = saved.Best,
+        Failures = saved.Failures,
     };
 
-    public Progress Progress => _path.Best is not var (lambda, loss) ? [] : new()
-    {
-        ["nextLambda"] = _path.Lambda,
-        ["bestLambda"] = lambda,
-        ["bestLoss"] = loss,
-        ["strikes"] = _path.Strikes,
-    };
+    public StoredProgress Store() => new ValidatedProgress(_path.Lambda, _path.Best, _path.Failures).Store();
 
     public Outcome Run()
     {
@@ -39,20 +33,20 @@ internal sealed class ValidatedSchedule<T>(CompletionState<T> state, Progress sa
     private void Search()
     {
         EncodedCells all = state.Cells;
-        var validation = new Validation(state.Context, all);
+        var validation = new Validation(state.Context, state.Plan, all);
         state.Observe(validation.Hide(all));
-        state.FixPrior(0, state.Options.RidgeScaling);
+        state.FixPrior(0, state.Plan.Scaling);
         if (_path.Best is null)
             _path.Lambda = Threshold() / 2;
         if (validation.IsEmpty)
             state.Warnings.Add("There are too few entries to choose lambda by validation, so it was set cautiously.");
         else
-            Walk(validation);
+            TryLambdas(validation);
         state.Observe(all);
     }
 
     /// <summary>Leaves the point of the best λ.</summary>
-    private void Walk(Validation validation)
+    private void TryLambdas(Validation validation)
     {
         Factors<T> best = state.Space.Rent();
         state.Space.Scale(best, state.Point, 1);
@@ -64,7 +58,7 @@ internal sealed class ValidatedSchedule<T>(CompletionState<T> state, Progress sa
         }
 
         if (_path.IsDone || state.Budget.Exhausted() is null)
-            _path.Strikes = Patience;
+            _path.Failures = Patience;
         else
             state.Warnings.Add("The fit was stopped before it had finished choosing lambda.");
         state.Budget.Reserved = 0;
@@ -90,7 +84,7 @@ internal sealed class ValidatedSchedule<T>(CompletionState<T> state, Progress sa
     {
         Factors<T> zero = state.Space.RentZero();
         using var residual = new ResidualOperator<T>(state.Objective, zero, lambda: 1, state.Budget);
-        using Lanczos<Factors<T>> lanczos = residual.Lanczos(state.Options.SeedOf(RandomStream.Estimate));
+        using Lanczos<Factors<T>> lanczos = residual.Lanczos(state.Plan.SeedOf(RandomStream.Estimate));
         double norm = residual.Norm(lanczos, ThresholdSteps);
         state.Space.Return(zero);
         return state.Units.Curvature(double.IsNormal(norm) ? Math.Pow(2, Math.Round(2 * Math.Log2(norm)) / 2) : 1);

@@ -29,7 +29,7 @@ internal sealed class Validation
     // The blends of one model share its table of factors, and so one search of the catalogue.
     private readonly ConditionalWeakTable<FactorTable, Dictionary<int, int[]>> _leaders = [];
 
-    public Validation(FitContext context, EncodedCells cells)
+    public Validation(FitContext context, FitPlan plan, EncodedCells cells)
     {
         (_team, _context) = (context.Team, context);
         Observations data = cells.Data;
@@ -37,7 +37,7 @@ internal sealed class Validation
         double rowShare = cells.Loss.CountsEveryCell ? Math.Min(1, MostRankedRows / rows) : 1;
         double heldShare = entries < FewestEntries ? 0 : Math.Min(Share, MostCells / entries);
         double cellShare = Math.Min(MostShareOfRow, heldShare / rowShare);
-        _held = HoldOut.Choose(data, context.Options.SeedOf(RandomStream.Validation), cellShare, rowShare);
+        _held = HoldOut.Choose(data, plan.SeedOf(RandomStream.Validation), cellShare, rowShare);
         (Training, Held) = (data.Subset(entry => !_held[entry]), data.Subset(entry => _held[entry]));
         IsEmpty = _team.Sum(Held.Count) == 0;
     }
@@ -59,7 +59,7 @@ internal sealed class Validation
     /// <summary>How well such a model lists the slice's items, for each of this process's users who has any.</summary>
     public double[] ListScores(Model share)
     {
-        var lists = new RecommendOptions { Threads = _context.Options.Threads, Device = _context.ListDevice };
+        var lists = new RecommendOptions { Threads = _context.Threads, Device = _context.ListDevice };
         var evaluator = new Evaluator(share, Held) { Lists = lists, Leaders = _leaders.GetOrAdd(share.Columns, _ => []) };
         double[] scores = evaluator.Ndcgs(ListLength);
         _context.Warnings.AddRange([.. evaluator.DeviceWarnings.Except(_context.Warnings)]);
@@ -67,7 +67,7 @@ internal sealed class Validation
     }
 
     /// <summary>By how many standard errors some <see cref="ListScores"/> beat others, user by user.</summary>
-    public double Lead(double[] scores, double[] rivals)
+    public double ZScore(double[] scores, double[] rivals)
     {
         double[] gains = [.. scores.Zip(rivals, (own, other) => own - other)];
         double squares = _team.Sum(gains.Sum(gain => gain * gain));

@@ -37,6 +37,6 @@ internal sealed class Blending(FitContext context, Observations data)
     }
 
     private double TopScores(Model model) => context.Team.Sum(
-        model.RecommendMany(_users, Top, new() { Threads = context.Options.Threads }).Where(list => !list.IsFallback)
+        model.RecommendMany(_users, Top, new() { Threads = context.Threads }).Where(list => !list.IsFallback)
             .Sum(list => list.Ranked.Sum(entry => Math.Max(0, entry.Score))));
 }

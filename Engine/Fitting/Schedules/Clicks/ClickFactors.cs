@@ -12,7 +12,7 @@ internal static class ClickFactors
     private const int ManyNumbers = 4_000_000;
 
     /// <summary>From now on fits these cells under these settings.</summary>
-    public static void Apply<T>(this CompletionState<T> state, EncodedCells cells, ClickSettings settings)
+    public static void Apply<T>(this CompletionState<T> state, ClickPlan plan, EncodedCells cells, ClickSettings settings)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (settings.Rank < state.Rank)
@@ -21,10 +21,10 @@ internal static class ClickFactors
         if (settings.Rank != state.Rank)
             state.Resize(settings.Rank);
         state.Observe(cells.WithConfidence(settings.Confidence));
-        state.FixPrior(settings.Lambda, state.Options.RidgeScaling);
+        state.FixPrior(settings.Lambda, plan.Scaling);
 
         // A click's slope is its error times its confidence, which may now be in the hundreds.
-        if (state.Options.TunesFactors)
+        if (plan.TunesFactors)
             state.ResidualSize *= Math.Sqrt(Math.Max(1, state.Cells.MeanWeight));
     }
 

@@ -8,38 +8,35 @@ namespace GpuSaddle.Fitting;
 
 /// <summary>
 /// Fits clicks: chooses the settings that were left open on a validation slice, finds the items' neighbours, and then
-/// fits the factors to all the cells. Its progress is the result of each trial, from which the search replays itself.
+/// fits the factors to all the cells.
 /// </summary>
 internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatingPointIeee754<T>
 {
     // Validation does not tell ranks apart much beyond this, and each doubling costs more than all before it.
     private const int UsualMostRank = 128;
 
-    private const string StartRank = "startRank";
-
     private readonly CompletionState<T> _state;
-    private readonly FitOptions _options;
+    private readonly ClickPlan _plan;
+    private readonly ClickProgress _progress;
     private readonly ClickScales _scales;
     private ClickSettings _settings;
     private ItemNeighbours? _neighbours;
 
-    public ClickSchedule(CompletionState<T> state, Progress saved)
+    public ClickSchedule(CompletionState<T> state, ClickPlan plan, ClickProgress saved)
     {
-        (_state, Progress) = (state, saved);
-        _options = ClickStart.Inherit(state.Options, state.Plan.Entries);
-        Progress.TryAdd(StartRank, state.Rank);
-        _scales = new(state.Cells, state.Space.TeamRows, _options.RidgeScaling);
-        _settings = ClickStart.Guess(_scales, _options, (int)Progress[StartRank]);
+        (_state, _plan, _progress) = (state, plan, saved);
+        _scales = new(state.Cells, state.Space.TeamRows, plan.Scaling);
+        _settings = ClickStart.Guess(_scales, plan, saved.StartRank);
     }
 
-    public Progress Progress { get; }
+    public FitOptions Settings => _plan.ToOptions(_settings with { Rank = _state.Rank });
 
-    public FitOptions Settings => (_settings with { Rank = _state.Rank }).ToOptions(_options);
+    public StoredProgress Store() => _progress.Store();
 
     public Outcome Run()
     {
         EncodedCells all = _state.Cells;
-        var finder = new NeighbourFinder(_state.Context, _options.NeighbourLimit);
+        var finder = new NeighbourFinder(_state.Context, _plan.NeighbourLimit);
         Search(finder);
         ClickFactors.FreeTrials(Math.Max(_state.Space.Dimension, finder.Last?.Table.Entries ?? 0));
         // If the fit is stopped first, the neighbours of the cells outside the slice are far better than none.
@@ -47,8 +44,8 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
         if (_neighbours is not { Table.Entries: > 0 })
             (_settings, _neighbours) = (_settings.FactorsAlone, null);
 
-        _state.Apply(all, _options.GrowsRank ? _settings with { Rank = _state.Rank } : _settings);
-        return _options.GrowsRank ? new FixedSchedule<T>(_state, _settings.Lambda).Run() : _state.Converge();
+        _state.Apply(_plan, all, _plan.GrowsRank ? _settings with { Rank = _state.Rank } : _settings);
+        return _plan.GrowsRank ? new FixedSchedule<T>(_state, _settings.Lambda).Run() : _state.Converge();
     }
 
     public ModelParts Complete(ModelParts model)
@@ -61,9 +58,9 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
 
     private void Search(NeighbourFinder finder)
     {
-        if (!_options.ValidatesClicks)
+        if (!_plan.ValidatesAny)
             return;
-        var validation = new Validation(_state.Context, _state.Cells);
+        var validation = new Validation(_state.Context, _plan, _state.Cells);
         if (validation.IsEmpty)
         {
             _state.Warnings.Add("There are too few entries to validate the settings on, so they were guessed.");
@@ -72,10 +69,10 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
 
         if (_settings.Blend > 0)
             finder.Find(validation.Training, _settings);
-        var trials = new ClickTrials<T>(_state, validation, finder, Progress);
+        var trials = new ClickTrials<T>(_state, _plan, validation, finder, _progress.Comparisons);
         _state.Budget.Reserved = ClickTrials<T>.StepsFromNear;
-        int mostRank = Math.Min(_state.MostRank, _options.Rank ?? UsualMostRank);
-        _settings = new ClickSearch(_options, _scales, mostRank, trials.Lead).Run(_settings);
+        int mostRank = Math.Min(_state.MostRank, _plan.GivenRank ?? UsualMostRank);
+        _settings = new ClickSearch(_plan, _scales, mostRank, trials.Lead).Run(_settings);
         _state.Budget.Reserved = 0;
         trials.ReturnTo(_settings);
         if (trials.WasStopped)

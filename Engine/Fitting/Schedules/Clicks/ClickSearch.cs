@@ -5,9 +5,9 @@ internal delegate double? ClickLead(ClickSettings settings, ClickSettings rival)
 
 /// <summary>
 /// Climbs to the best settings for clicks, one at a time: the ridge and the confidence by the factors' own lists, then
-/// the neighbours' settings, then the rank. It leaves alone what the options give, and depends only on the leads.
+/// the neighbours' settings, then the rank. It leaves alone what the plan gives, and depends only on the leads.
 /// </summary>
-internal sealed class ClickSearch(FitOptions options, ClickScales scales, int mostRank, ClickLead lead)
+internal sealed class ClickSearch(ClickPlan plan, ClickScales scales, int mostRank, ClickLead lead)
 {
     // The factors' first settings are rough guesses, so a slight lead moves them. The neighbours' suit most data, and
     // only a clear one does. They need the same to be kept at all, as the best of several blends is flattered.
@@ -31,9 +31,9 @@ internal sealed class ClickSearch(FitOptions options, ClickScales scales, int mo
     {
         ClickSettings best = BestBlend(start.WithFactorsOf(BestFactors(start.FactorsAlone)));
         best = BestBlend(BestDiscounts(best));
-        if (options.ValidatesRank)
+        if (plan.ValidatesRank)
             best = Reblend(BestRank(best));
-        bool helpsLittle = best.Blend > 0 && !options.ShapesNeighbours && lead(best, best.FactorsAlone) < ClearLead;
+        bool helpsLittle = best.Blend > 0 && !plan.ShapesNeighbours && lead(best, best.FactorsAlone) < ClearLead;
         return helpsLittle ? best.FactorsAlone : best;
     }
 
@@ -47,7 +47,7 @@ internal sealed class ClickSearch(FitOptions options, ClickScales scales, int mo
         IfAlive(at with { Lambda = ClickSettings.Round(at.Lambda * Math.Pow(LambdaStep, direction)) });
 
     private ClickSettings? IfAlive(ClickSettings settings) =>
-        options.ValidatesLambda && settings.Lambda > MostOfThreshold * scales.Threshold(settings.Confidence)
+        plan.ValidatesLambda && settings.Lambda > MostOfThreshold * scales.Threshold(settings.Confidence)
             ? null
             : settings;
 
@@ -55,31 +55,31 @@ internal sealed class ClickSearch(FitOptions options, ClickScales scales, int mo
     private ClickSettings? MoveConfidence(ClickSettings at, int direction)
     {
         double factor = Math.Pow(ConfidenceStep, direction);
-        return at.Confidence * factor > FitOptions.MostConfidence ? null : IfAlive(at with
+        return at.Confidence * factor > ClickPlan.MostConfidence ? null : IfAlive(at with
         {
             Confidence = ClickSettings.Round(at.Confidence * factor),
-            Lambda = options.ValidatesLambda ? ClickSettings.Round(at.Lambda * Math.Sqrt(factor)) : at.Lambda,
+            Lambda = plan.ValidatesLambda ? ClickSettings.Round(at.Lambda * Math.Sqrt(factor)) : at.Lambda,
         });
     }
 
     private ClickSettings BestFactors(ClickSettings start)
     {
         ClickSettings first = BestLambda(start);
-        ClickSettings second = options.ValidatesConfidence ? Climb(first, SlightLead, MoveConfidence) : first;
+        ClickSettings second = plan.ValidatesConfidence ? Climb(first, SlightLead, MoveConfidence) : first;
         return second == first ? first : BestLambda(second);
     }
 
     private ClickSettings BestLambda(ClickSettings start) =>
-        options.ValidatesLambda ? Climb(start, SlightLead, MoveLambda) : start;
+        plan.ValidatesLambda ? Climb(start, SlightLead, MoveLambda) : start;
 
     private ClickSettings BestDiscounts(ClickSettings best)
     {
-        if (options.ValidatesPopularity)
+        if (plan.ValidatesPopularity)
         {
             best = Climb(best, ClearLead, Along(
                 PopularityDiscounts, at => at.PopularityDiscount, (at, x) => at with { PopularityDiscount = x }));
         }
-        if (options.ValidatesActivity)
+        if (plan.ValidatesActivity)
         {
             // This one concerns the neighbours alone, and shows more clearly in their own lists.
             ClickSettings alone = Climb(best with { Blend = 1 }, ClearLead, Along(
@@ -89,12 +89,12 @@ internal sealed class ClickSearch(FitOptions options, ClickScales scales, int mo
         return best;
     }
 
-    private ClickSettings BestBlend(ClickSettings start) => options.ValidatesBlend
+    private ClickSettings BestBlend(ClickSettings start) => plan.ValidatesBlend
         ? Climb(start, ClearLead, Along(Blends, at => at.Blend, (at, share) => at with { Blend = share }))
         : start;
 
     /// <summary>The share was chosen at the first rank, so it moves again: by half rungs, on a slight lead.</summary>
-    private ClickSettings Reblend(ClickSettings start) => options.ValidatesBlend
+    private ClickSettings Reblend(ClickSettings start) => plan.ValidatesBlend
         ? Climb(start, SlightLead, Along(FineBlends, at => at.Blend, (at, share) => at with { Blend = share }))
         : start;
 

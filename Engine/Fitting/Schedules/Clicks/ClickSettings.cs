@@ -32,21 +32,4 @@ internal sealed record ClickSettings(
         this with { Rank = other.Rank, Confidence = other.Confidence, Lambda = other.Lambda };
 
     public Walk ToWalk(int neighbours) => new(neighbours, SourcePower, ActivityDiscount, PopularityDiscount);
-
-    /// <summary>The options that name these settings, and whatever else shaped the model.</summary>
-    public FitOptions ToOptions(FitOptions given) => new()
-    {
-        Loss = given.Loss,
-        Rank = Math.Max(1, Rank),
-        Confidence = Confidence,
-        Lambda = Lambda,
-        RidgeScaling = given.RidgeScaling,
-        Neighbours = Blend > 0 ? given.NeighbourLimit : 0,
-        Blend = Blend > 0 ? Blend : null,
-        PopularityDiscount = Blend > 0 ? PopularityDiscount : null,
-        ActivityDiscount = Blend > 0 ? ActivityDiscount : null,
-        Method = given.Method,
-        Seed = given.Seed,
-        KeepSeenItems = given.KeepSeenItems,
-    };
 }

@@ -6,11 +6,13 @@ namespace GpuSaddle.Fitting;
 
 /// <summary>Compares settings for clicks by the lists that they give for a validation slice.</summary>
 /// <param name="state">The fit, whose point and cells the trials change.</param>
+/// <param name="plan">Its plan.</param>
 /// <param name="validation">The slice.</param>
 /// <param name="neighbours">The finder of neighbours.</param>
-/// <param name="leads">The comparisons so far, which are not worked out again.</param>
+/// <param name="comparisons">The comparisons so far, which are not worked out again.</param>
 internal sealed class ClickTrials<T>(
-    CompletionState<T> state, Validation validation, NeighbourFinder neighbours, Progress leads)
+    CompletionState<T> state, ClickPlan plan, Validation validation, NeighbourFinder neighbours,
+    Dictionary<string, double> comparisons)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     // The lists settle long before the objective does: in this many steps from small factors, or from a near solution.
@@ -28,11 +30,11 @@ internal sealed class ClickTrials<T>(
     public double? Lead(ClickSettings settings, ClickSettings rival)
     {
         string key = $"{settings.Key}>{rival.Key}";
-        if (leads.Find(key) is { } known)
+        if (comparisons.TryGetValue(key, out double known))
             return known;
         if (Scores(rival, from: rival) is not { } rivals || Scores(settings, from: rival) is not { } scores)
             return null;
-        return leads[key] = validation.Lead(scores, rivals);
+        return comparisons[key] = validation.ZScore(scores, rivals);
     }
 
     /// <summary>Leaves the point that these settings gave, if it was kept, and otherwise the last one.</summary>
@@ -63,9 +65,9 @@ internal sealed class ClickTrials<T>(
         foreach (ClickSettings other in _models.Keys.Except([from]).ToList())
             _models.Remove(other);
 
-        state.Apply(_cells, settings);
+        state.Apply(plan, _cells, settings);
         StartingPoint.Perturb(state);
-        return state.Descend(isNear ? StepsFromNear : StepsFromAfar, state.Plan.Tolerance).IsCutShort
+        return state.Descend(isNear ? StepsFromNear : StepsFromAfar, plan.Tolerance).IsCutShort
             ? null
             : _models[settings] = new(state.ToModel(validation.Training.Pattern));
     }

@@ -6,42 +6,42 @@ using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
-/// <summary>Noise-free recovery: a <see cref="RidgeWalk{T}"/>, then the paper's objective and stopping test.</summary>
+/// <summary>Noise-free recovery: a falling ridge, then the paper's objective and stopping test.</summary>
 internal sealed class ExactRecovery<T>(CompletionState<T> state) : ISchedule
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // After a walk that fits the samples the paper's test holds at once, and after one that does not, it never will.
+    // If the samples are fitted the paper's test holds at once, and if they are not, it never will.
     private const int LastSteps = 10;
 
     private readonly Sampling _sampling = new(state.Cells.Data, state.Space.Team);
 
-    private FitOptions Options => state.Options;
+    private FitPlan Plan => state.Plan;
 
     private List<string> Warnings => state.Warnings;
 
-    private int AllowedRank => Options.Rank ?? (Options.AutoRank ? Limits.Rank : FitPlan.DefaultRank);
+    private int AllowedRank => Plan.GivenRank ?? (Plan.AutoRank ? Limits.Rank : FitPlan.DefaultRank);
 
-    private int MostRank => Math.Min(AllowedRank, Options.ChoosesRank ? _sampling.TestableRank : _sampling.FullRank);
+    private int MostRank => Math.Min(AllowedRank, Plan.ChoosesRank ? _sampling.TestableRank : _sampling.FullRank);
 
     public Outcome Run()
     {
-        using var walk = new RidgeWalk<T>(state);
+        using var path = new RidgeContinuation<T>(state);
         // Every component starts at zero, the first too: a random one would only die under the first ridge.
         if (state.Start is null)
             state.Backend.Fill(state.Point.All, 0);
-        walk.Run(Math.Clamp(state.Start?.Rank ?? 1, 1, Math.Min(MostRank, state.Rank)), MostRank);
+        path.Run(Math.Clamp(state.Start?.Rank ?? 1, 1, Math.Min(MostRank, state.Rank)), MostRank);
 
         // If no rank fits exactly, the last components hold only noise, and the missing cells are better without them.
         int reached = state.Rank;
-        bool overshot = !walk.Fits && Options.ChoosesRank && walk.CanGoOn();
-        int best = overshot ? walk.LeastLosses.MinBy(Penalised).Key : reached;
+        bool overshot = !path.Fits && Plan.ChoosesRank && path.CanGoOn();
+        int best = overshot ? path.LeastLosses.MinBy(Penalised).Key : reached;
         if (best < reached)
         {
             state.Rebalance();
-            walk.Run(best, best);
+            path.Run(best, best);
         }
 
-        Outcome outcome = walk.CanGoOn() ? Finish(walk, reached) : walk.Outcome;
+        Outcome outcome = path.CanGoOn() ? Finish(path, reached) : path.Outcome;
         Warnings.AddRange(_sampling.Warnings(state.Rank));
         return outcome;
     }
@@ -53,10 +53,10 @@ internal sealed class ExactRecovery<T>(CompletionState<T> state) : ISchedule
     private double Penalised(KeyValuePair<int, double> lossAtRank) =>
         lossAtRank.Value / Math.Pow(1 - ((double)_sampling.DegreesOfFreedom(lossAtRank.Key) / _sampling.Samples), 4);
 
-    private Outcome Finish(RidgeWalk<T> walk, int reached)
+    private Outcome Finish(RidgeContinuation<T> path, int reached)
     {
         double[] values = state.Rebalance();
-        // The check needs the memory of the walk's preconditioner, and the last steps can do without it.
+        // The check needs the memory of the path's preconditioner, and the last steps can do without it.
         state.Precondition(objective => objective.UsualPreconditioner());
         if (values[^1] > 0 && new Spikes<T>(state).CountUndetermined(values) is > 0 and var lines)
         {
@@ -66,12 +66,12 @@ internal sealed class ExactRecovery<T>(CompletionState<T> state) : ISchedule
 
         // B = 2‖∇f‖_F + ½‖ŴᵀW‖_F, where rebalancing leaves round-off in the second term; and ‖∇G‖ ≤ B ‖W‖₂.
         double top = values[0];
-        double bound = (2 * Math.Sqrt(state.Term.Lipschitz) * walk.Tolerance) + (1e3 * state.Space.Epsilon * top);
+        double bound = (2 * Math.Sqrt(state.Term.Lipschitz) * path.Tolerance) + (1e3 * state.Space.Epsilon * top);
         state.FixPrior(0);
         Outcome outcome = state.Solver.Solve(new(bound * Math.Sqrt(2 * top), bound, null, LastSteps));
-        if (outcome.IsCutShort || (walk.Fits && state.Iterate.At.PaperBound <= bound))
+        if (outcome.IsCutShort || (path.Fits && state.Iterate.At.PaperBound <= bound))
             return outcome;
-        double residual = walk.RelativeResidual;
+        double residual = path.RelativeResidual;
         Warnings.Add(string.Create(CultureInfo.InvariantCulture,
             $"Exact recovery failed: the model of rank {state.Rank} leaves a relative residual of "
             + $"{residual:0.0e+0} on the samples. {LikelyCause(residual, reached)}"));

@@ -50,7 +50,7 @@ internal sealed class Spikes<T>(CompletionState<T> state) where T : unmanaged, I
         using DeviceMemory<T> grams =
             state.Backend.Allocate(((long)Space.Layout.Rows + Space.Layout.Columns) * Space.Rank * Space.Rank);
         state.Term.Sparse.FactorRowGrams(orthonormal, Singular / 100, grams.All);
-        Space.Randomize(probe, state.Options.SeedOf(RandomStream.Spikes));
+        Space.Randomize(probe, state.Plan.SeedOf(RandomStream.Spikes));
         state.Backend.SolveRows(solved, probe, grams.All);
         int Count(Side side) =>
             LongerThan(1 / Singular, solved.Matrix(side)).Count(line => state.Cells.Counts(side)[line] >= Space.Rank);

@@ -9,7 +9,7 @@ namespace GpuSaddle.Fitting;
 /// The oracle for a column of W that is zero. There the Hessian is λI + [0 R; Rᵀ 0], with R the residual, so R's top
 /// singular pair (σ, u, v) gives the direction [u; −v] and the curvature λ − σ.
 /// </summary>
-internal sealed class DeadColumn<T>(CompletionState<T> state) : ICurvatureOracle<Factors<T>>, IDisposable
+internal sealed class ZeroColumnOracle<T>(CompletionState<T> state) : ICurvatureOracle<Factors<T>>, IDisposable
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int LanczosSteps = 16;
@@ -27,11 +27,10 @@ internal sealed class DeadColumn<T>(CompletionState<T> state) : ICurvatureOracle
     /// <param name="threshold">The σ above which the pair is wanted.</param>
     public double Search(bool deflate, double threshold)
     {
-        state.Budget.Passes++;
-        using ResidualOperator<T> residual = state.Residual(lambda: 1);
+        using ResidualOperator<T> residual = state.Residual();
         if (deflate)
             residual.Deflate();
-        using var lanczos = residual.Lanczos(state.Options.SeedOf(RandomStream.NewComponents, _searches++));
+        using var lanczos = residual.Lanczos(state.Plan.SeedOf(RandomStream.NewComponents, _searches++));
         _singularValue = residual.Norm(lanczos, LanczosSteps);
         if (_singularValue > threshold)
             lanczos.LeastVector(_pair ??= _space.Rent());

@@ -10,24 +10,25 @@ namespace GpuSaddle.Fitting;
 /// that fit those samples and nothing else. While the rank suffices, the residual is only the ridge's bias and falls in
 /// step with λ. When it falls behind, a component is missing, and one is added along negative curvature.
 /// </summary>
-internal sealed class RidgeWalk<T>(CompletionState<T> state) : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class RidgeContinuation<T>(CompletionState<T> state) : IDisposable
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     // A stage ends once the second half of a run of steps lowered G by less than this share of the loss.
-    private const double Settled = 0.05;
+    private const double LeastGain = 0.05;
     private const int ShortestRun = 4, LongestRun = 128;
 
-    // The pace is the power of λ that the residual follows. It is 1 while the rank suffices, and 0 on a plateau.
-    private const double Lagging = 0.5, InStep = 0.97;
-    private const double DeepestCut = 16;
+    // The order is the power of λ that the residual follows. It is 1 while the rank suffices, and 0 on a plateau.
+    private const double LaggingOrder = 0.5, FullOrder = 0.97;
+    private const double GreatestCut = 16;
 
-    // The walk gives up once λ has fallen this many times without halving the loss.
-    private const double Hopeless = 256;
+    // It gives up once λ has fallen this many times without halving the loss.
+    private const double MostFallWithoutGain = 256;
 
     // A needed component grows as λ falls. One that has shrunk this many times only made up for the ridge.
-    private const double Faded = 8;
+    private const double ShrinkageToDrop = 8;
     private const int MostSpikes = 4;
 
-    private readonly DeadColumn<T> _dead = new(state);
+    private readonly ZeroColumnOracle<T> _oracle = new(state);
     private readonly Spikes<T> _spikes = new(state);
     private readonly Dictionary<int, double> _leastLosses = [];
     private readonly double _dataNorm = Math.Sqrt(state.Cells.TotalWeight) * state.Term.TargetSize;
@@ -41,7 +42,7 @@ internal sealed class RidgeWalk<T>(CompletionState<T> state) : IDisposable where
     /// <summary>How the last solve ended, or why no other may follow.</summary>
     public Outcome Outcome { get; private set; }
 
-    /// <summary>The least loss that each rank tried could reach, as far as the walk saw.</summary>
+    /// <summary>The least loss that each rank tried could reach, as far as was seen.</summary>
     public IReadOnlyDictionary<int, double> LeastLosses => _leastLosses;
 
     /// <summary>The weighted norm of the residual at which the samples count as fitted.</summary>
@@ -55,7 +56,7 @@ internal sealed class RidgeWalk<T>(CompletionState<T> state) : IDisposable where
 
     private int Rank => state.Rank;
 
-    /// <summary>Walks from the point's leading columns. The log's last row is then the point that it leaves.</summary>
+    /// <summary>Starts from the point's leading columns. The log's last row is then the point that it leaves.</summary>
     public void Run(int rank, int mostRank)
     {
         _lambda = 0;
@@ -66,32 +67,34 @@ internal sealed class RidgeWalk<T>(CompletionState<T> state) : IDisposable where
         Solve(steps: 0);
         if (Fits || !CanGoOn())
             return;
-        _lambda = _dead.Search(deflate: false, 0) / 2;
+        _lambda = _oracle.Search(deflate: false, 0) / 2;
         if (state.Space.Norm(state.Point) == 0)
-            Revive();
+            StepAlongOracle();
 
         var (markedLambda, markedLoss) = (_lambda, double.PositiveInfinity);
         double cut = 1, lossBefore = 0;
-        for (Settle(); !Fits && CanGoOn(); Settle())
+        for (SolveStage(); !Fits && CanGoOn(); SolveStage())
         {
-            double pace = cut > 1 ? Math.Log(lossBefore / Loss, cut * cut) : Lagging;
+            double order = cut > 1 ? Math.Log(lossBefore / Loss, cut * cut) : LaggingOrder;
             // The loss is a plateau plus a multiple of λ², so two stages tell them apart once the plateau shows.
-            double plateau = pace is > 0 and < Lagging ? Loss - ((lossBefore - Loss) / ((cut * cut) - 1)) : Loss;
+            double plateau =
+                order is > 0 and < LaggingOrder ? Loss - ((lossBefore - Loss) / ((cut * cut) - 1)) : Loss;
             _leastLosses[Rank] = Math.Min(plateau, _leastLosses.GetValueOrDefault(Rank, plateau));
             if (Loss < markedLoss / 2)
                 (markedLambda, markedLoss) = (_lambda, Loss);
-            if (_lambda <= markedLambda / Hopeless)
+            if (_lambda <= markedLambda / MostFallWithoutGain)
                 return;
 
             double[] values = state.Rebalance();
+            bool lags = order < LaggingOrder;
             lossBefore = Loss;
-            if (TryDrop(values) || TryDropSpike(values) || (pace < Lagging && Rank < mostRank && TryGrow()))
+            if (TryDrop(values) || TryDropSpike(values) || (lags && Rank < mostRank && TryGrow()))
             {
                 (markedLambda, cut) = (_lambda, 1);
                 continue;
             }
 
-            cut = pace >= InStep ? Math.Min(2 * cut, DeepestCut) : 2;
+            cut = order >= FullOrder ? Math.Min(2 * cut, GreatestCut) : 2;
             _lambda /= cut;
         }
     }
@@ -104,19 +107,19 @@ internal sealed class RidgeWalk<T>(CompletionState<T> state) : IDisposable where
         return !Outcome.IsCutShort;
     }
 
-    public void Dispose() => _dead.Dispose();
+    public void Dispose() => _oracle.Dispose();
 
     /// <summary>Descends at this λ, in ever longer runs, for as long as that still gains something.</summary>
-    private void Settle()
+    private void SolveStage()
     {
         IReadOnlyList<Iteration> history = state.Log.History;
         // Whatever else the budget says, a point that has changed needs one pass to get into the log.
-        for (int steps = ShortestRun; steps <= LongestRun && state.Budget.Passes < state.Options.PassLimit; steps *= 2)
+        for (int steps = ShortestRun; steps <= LongestRun && state.Budget.PassesLeft > 0; steps *= 2)
         {
             Solve(steps);
             if (Fits || Outcome.Status is not null)
                 return;
-            if (history[^(1 + (steps / 2))].Objective - history[^1].Objective <= state.Units.Objective(Settled * Loss))
+            if (history[^(1 + (steps / 2))].Objective - history[^1].Objective <= state.Units.Objective(LeastGain * Loss))
                 return;
         }
     }
@@ -125,7 +128,7 @@ internal sealed class RidgeWalk<T>(CompletionState<T> state) : IDisposable where
     {
         _peaks = [.. values.Select((value, k) => Math.Max(value, _peaks.ElementAtOrDefault(k)))];
         int live = Rank;
-        while (live > 1 && values[live - 1] <= _peaks[live - 1] / Faded)
+        while (live > 1 && values[live - 1] <= _peaks[live - 1] / ShrinkageToDrop)
             live--;
         if (live == Rank)
             return false;
@@ -154,18 +157,18 @@ internal sealed class RidgeWalk<T>(CompletionState<T> state) : IDisposable where
         // Below this the residual is round-off, which no component should be spent on.
         if (RelativeResidual < 20 * state.Space.Epsilon)
             return false;
-        double norm = _dead.Search(deflate: true, _margin * _lambda);
+        double norm = _oracle.Search(deflate: true, _margin * _lambda);
         if (norm <= _margin * _lambda)
             return false;
         // The last cut may have gone far past the λ at which this component should have joined.
         _lambda = Math.Max(_lambda, norm / (1.5 * _margin));
         Resize(Rank + 1);
-        Revive();
+        StepAlongOracle();
         return true;
     }
 
     /// <summary>One step along negative curvature. Any gradient meets this goal, so the oracle is asked.</summary>
-    private void Revive() => Solve(new Goal<Factors<T>>(double.MaxValue, 0, _dead, MaxSteps: 1));
+    private void StepAlongOracle() => Solve(new Goal<Factors<T>>(double.MaxValue, 0, _oracle, MaxSteps: 1));
 
     private void Solve(int steps) => Solve(new Goal<Factors<T>>(0, 0, null, steps));
 

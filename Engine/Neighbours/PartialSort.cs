@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace GpuSaddle.Neighbours;
 
 /// <summary>A partial quicksort. Its partition has no branch to mispredict, which is most of a sort's time.</summary>
-internal static class Selection
+internal static class PartialSort
 {
     private const int ShortRun = 8;
 
