@@ -1,7 +1,8 @@
 using GpuSaddle.Data;
+using GpuSaddle.Tests.Fitting;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace GpuSaddle.Tests.Fitting;
+namespace GpuSaddle.Tests.Problems;
 
 public class MatrixFunctionTests
 {

@@ -1,8 +1,9 @@
 using System.Numerics;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
 
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Problems;
 
 /// <summary>A_k = a_k b_kᵀ. With the a_k as the rows of L and the b_k of R, A(UVᵀ) = diag((LU)(RV)ᵀ).</summary>
 internal sealed class RankOneDesign : Design

@@ -1,6 +1,7 @@
 using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
 
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Problems;
 
 /// <summary>A user's f, which runs on the host. Nothing is known of ‖∇f‖_F or L, so both count as infinite.</summary>
 internal sealed class FunctionTerm : PlainTerm<double>

@@ -2,7 +2,6 @@ using System.Numerics;
 using GpuSaddle.Data;
 using GpuSaddle.Devices;
 using GpuSaddle.Fitting;
-using GpuSaddle.Objectives;
 using GpuSaddle.Problems;
 
 namespace GpuSaddle;

@@ -1,7 +1,8 @@
 using System.Numerics;
 using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
 
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Problems;
 
 /// <summary>The measurement matrices A_k, as the host holds them.</summary>
 internal abstract class Design

@@ -1,7 +1,8 @@
 using System.Numerics;
 using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
 
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Problems;
 
 /// <summary>Matrix sensing's f(X) = ½‖A(X) − y‖².</summary>
 internal sealed class SensingTerm<T> : PlainTerm<T> where T : unmanaged, IFloatingPointIeee754<T>

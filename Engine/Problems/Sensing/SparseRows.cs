@@ -1,8 +1,9 @@
 using System.Numerics;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
 
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Problems;
 
 /// <summary>A matrix M of coefficients, with one row for each measurement.</summary>
 internal sealed record SparseRows(SparsePattern Pattern, double[] Coefficients)

@@ -1,7 +1,8 @@
 using System.Numerics;
 using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
 
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Problems;
 
 /// <summary>Dense or sparse A_k. A(X) is M x, where x holds the cells of X that any measurement touches.</summary>
 internal sealed class CellDesign : Design

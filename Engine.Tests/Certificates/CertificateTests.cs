@@ -1,6 +1,7 @@
+using GpuSaddle.Tests.Fitting;
 using GpuSaddle.Tests.Objectives;
 
-namespace GpuSaddle.Tests.Fitting;
+namespace GpuSaddle.Tests.Certificates;
 
 public sealed class CertificateTests
 {

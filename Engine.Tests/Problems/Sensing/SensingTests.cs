@@ -2,10 +2,12 @@ using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Simd;
 using GpuSaddle.Objectives;
+using GpuSaddle.Problems;
 using GpuSaddle.Solver;
+using GpuSaddle.Tests.Fitting;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace GpuSaddle.Tests.Fitting;
+namespace GpuSaddle.Tests.Problems;
 
 public class SensingTests
 {

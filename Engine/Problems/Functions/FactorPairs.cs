@@ -1,8 +1,9 @@
 using System.Numerics;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
+using GpuSaddle.Objectives;
 
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Problems;
 
 /// <summary>The host's arithmetic on factor pairs, and their way to and from a device.</summary>
 internal static class FactorPairs

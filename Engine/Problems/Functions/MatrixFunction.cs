@@ -1,6 +1,5 @@
 using GpuSaddle.Data;
 using GpuSaddle.Fitting;
-using GpuSaddle.Objectives;
 using GpuSaddle.Problems;
 
 namespace GpuSaddle;

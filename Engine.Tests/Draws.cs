@@ -2,7 +2,7 @@ using GpuSaddle.Data;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace GpuSaddle.Tests.Fitting;
+namespace GpuSaddle.Tests;
 
 /// <summary>Seeded random matrices, and plain dense arithmetic to judge answers by.</summary>
 internal sealed class Draws(int seed)

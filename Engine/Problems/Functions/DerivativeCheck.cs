@@ -1,4 +1,4 @@
-using GpuSaddle.Objectives;
+using GpuSaddle.Problems;
 
 namespace GpuSaddle;
 

@@ -1,5 +1,5 @@
 using GpuSaddle.Data;
-using GpuSaddle.Objectives;
+using GpuSaddle.Problems;
 
 namespace GpuSaddle;
 
