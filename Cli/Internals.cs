@@ -32,7 +32,7 @@ internal static class OutputFile
     public static void Write(string path, Action<Stream> write) => AtomicFile.Write(path, write);
 }
 
-/// <summary>Writes CSV as the library does, a field at a time. Nothing is certain to be written until a flush.</summary>
+/// <summary>Writes CSV as the library does, a field at a time. Disposing flushes it.</summary>
 internal sealed class CsvOutput(Stream stream, bool guardFormulas = true) : IDisposable
 {
     private readonly CsvWriter _csv = new(stream, guardFormulas);
@@ -54,11 +54,21 @@ internal sealed class CsvOutput(Stream stream, bool guardFormulas = true) : IDis
     private CsvOutput After(CsvWriter _) => this;
 }
 
-/// <summary>What the tool must know of the library to give advice.</summary>
+/// <summary>What else the tool takes from the inside of the library.</summary>
 internal static class Library
 {
     public const int DefaultRank = FitPlan.DefaultRank;
 
     /// <summary>How many processes mpiexec or srun started, if either did.</summary>
     public static int? LaunchedProcesses => MpiLibrary.Launched;
+
+    /// <summary>Like <c>Model.Evaluate</c>, but with the lists of only as many users as take little time.</summary>
+    public static Evaluation EvaluateBriefly(Model model, Observations test, int top) =>
+        model.EvaluateBriefly(test, top);
+
+    /// <summary>Does work that returns in every process of the job, or throws in every one.</summary>
+    public static T Together<T>(MpiJob job, Func<T> work) => job.Together(work);
+
+    /// <summary>The sum over the job's processes.</summary>
+    public static double Sum(MpiJob job, int count) => job.Team.Sum(count);
 }

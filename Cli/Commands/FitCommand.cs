@@ -64,10 +64,12 @@ internal sealed class FitCommand : ToolCommand
         if (fitted is not var (dataName, outcome, test))
             return ExitStatus.Done;
         FitResult fit = outcome.Fit;
-        terminal.WriteTo(parsed.GetRequiredValue(_output), fit.Model.Save);
+        string output = parsed.GetRequiredValue(_output);
+        string? kept = FinishedModel.Keep(output, fit.Report.Status);
+        terminal.WriteTo(output, fit.Model.Save);
 
-        Evaluation? scores = test is null ? null : fit.Model.EvaluateBriefly(test, DefaultTop);
-        Tell(parsed, terminal, dataName, outcome with { Test = scores });
+        Evaluation? scores = test is null ? null : Library.EvaluateBriefly(fit.Model, test, DefaultTop);
+        Tell(parsed, terminal, dataName, outcome with { Test = scores, SaveWarning = kept });
         if (fit.Report.Status == FitStatus.DeviceFailed)
             return ExitStatus.Failed;
         return fit.Report.Status == FitStatus.Cancelled || terminal.Interrupts.Defer().IsCancellationRequested

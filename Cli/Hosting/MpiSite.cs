@@ -21,7 +21,7 @@ internal sealed class MpiSite(MpiJob job) : FitSite
         Terminal own = site.IsFirst ? terminal : new(Stream.Null, TextWriter.Null, false, terminal.Interrupts);
         try
         {
-            return job.Together(() => work(site, own));
+            return Library.Together(job, () => work(site, own));
         }
         catch (Exception) when (!site.IsFirst)
         {
@@ -34,7 +34,7 @@ internal sealed class MpiSite(MpiJob job) : FitSite
     public override (Observations Train, Observations? Test)? Split(Observations data, double share, int seed)
     {
         var (train, test) = job.Split(data, share, seed);
-        return job.Team.Sum(train.Count) > 0 && job.Team.Sum(test?.Count ?? 0) > 0 ? (train, test) : null;
+        return Library.Sum(job, train.Count) > 0 && Library.Sum(job, test?.Count ?? 0) > 0 ? (train, test) : null;
     }
 
     public override (Observations Train, Observations? Test) SplitByTime(Observations data, double share) =>

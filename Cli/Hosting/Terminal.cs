@@ -12,7 +12,7 @@ internal sealed record Terminal(Stream Output, TextWriter Messages, bool IsInter
 {
     public static Terminal OfProcess(Interrupts interrupts) => new(
         OpenOutput(),
-        new StreamWriter(Console.OpenStandardError()) { AutoFlush = true },
+        new ErrorLog(),
         !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
         interrupts);
 

@@ -17,9 +17,13 @@ internal sealed record FitOutcome(FitResult Fit, FitOptions Options, TimeSpan Lo
 
     public NameTable? Names { get; init; }
 
+    /// <summary>What became of the model that this one replaced.</summary>
+    public string? SaveWarning { get; init; }
+
     public bool IsNoiseFree => Options.Exact || Options.Method == Method.Reference;
 
-    public IEnumerable<string> Warnings => Fit.Report.Warnings.Concat(Test?.Warnings ?? []).Select(FlagNames.In);
+    public IEnumerable<string> Warnings =>
+        Fit.Report.Warnings.Concat(Test?.Warnings ?? []).Append(SaveWarning).OfType<string>().Select(FlagNames.In);
 
     /// <summary>How good the model is, in a few sentences.</summary>
     public IEnumerable<string> Verdicts =>

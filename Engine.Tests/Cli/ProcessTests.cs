@@ -53,8 +53,9 @@ public sealed class ProcessTests : IClassFixture<SampleModel>, IDisposable
     [SkippableTheory]
     [InlineData("INT")]
     [InlineData("TERM")]
-    public void ASignalSavesTheWorkSoFar(string signal)
+    public void ASignalSavesTheWorkSoFarAndKeepsTheFinishedModel(string signal)
     {
+        File.Copy(_folder.PathOf("sample.npz"), _folder.PathOf("model.npz"));
         // The reference method needs many thousands of passes for this.
         var random = new Random(1);
         File.WriteAllLines(_folder.PathOf("noise.csv"),
@@ -75,6 +76,20 @@ public sealed class ProcessTests : IClassFixture<SampleModel>, IDisposable
         Assert.True(run.Status == 130, run.Messages);
         Assert.Equal("cancelled", run.Json.GetProperty("status").GetString());
         Assert.Equal(KnownIds.Both, Model.Load(_folder.PathOf("model.npz")).Predict("u0", "i0").Known);
+        Assert.Contains("kept as model.finished.npz", run.Messages);
+        Assert.Equal(
+            File.ReadAllBytes(_folder.PathOf("sample.npz")), File.ReadAllBytes(_folder.PathOf("model.finished.npz")));
+    }
+
+    [SkippableTheory]
+    [InlineData("2>/dev/full")]
+    [InlineData("2<ratings.csv")]
+    public void AFitGoesOnWithoutItsLog(string redirection)
+    {
+        Needs.That(OperatingSystem.IsLinux(), "Only Linux has /dev/full.");
+        Shell($"gpusaddle fit ratings.csv -o model.npz --rank 2 --lambda 5 --device $DEVICE {redirection}").Succeeded();
+
+        Assert.Equal(FitStatus.Converged, Model.Load(_folder.PathOf("model.npz")).Status);
     }
 
     [SkippableFact]
