@@ -63,6 +63,26 @@ public class WarmStartTests
         Assert.Equal(train.Fit(options).Model.Rmse(test), warm.Model.Rmse(test), 0.01);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Data_that_lacks_the_old_rows_is_warned_of(bool keepSeen)
+    {
+        Observation[] cells = Ratings.Planted(60, 40);
+        new Random(1).Shuffle(cells);
+        int half = cells.Length / 2;
+        FitOptions brief = Ratings.Options with { Rank = 2, MaxPasses = 1, KeepSeenItems = keepSeen };
+        Model old = Observations.From(cells[..half]).Fit(brief).Model;
+        bool Warns(Range range) => Observations.From(cells[range]).Fit(brief with { WarmStart = old })
+            .Report.Warnings.Any(warning => warning.Contains("Give the old rows too"));
+
+        Assert.False(Warns(..));
+        Assert.False(Warns((half / 5)..(half + (half / 5))));
+        Assert.True(Warns(half..(half + 60)));
+        // As many entries on the same ids can be told from the old ones only by their cells.
+        Assert.Equal(keepSeen, Warns(half..));
+    }
+
     [Fact]
     public void A_model_of_other_ids_is_refused()
     {

@@ -38,6 +38,8 @@ public static class MatrixCompletion
         var cells = new EncodedCells(data, loss, context.Team, options.HasBiases, rescale: !options.IsReference);
         if (ValueWarnings.For(cells, options, context.Team) is { } warning)
             context.Warnings.Add(warning);
+        if (options.WarmStart is { } old && WarmStartCheck.Warning(old.Parts, cells, context.Team) is { } forgotten)
+            context.Warnings.Add(forgotten);
         return options.IsSingle
             ? new CompletionFit<float>(context, cells).Run()
             : new CompletionFit<double>(context, cells).Run();

@@ -1,0 +1,55 @@
+using GpuSaddle.Data;
+using GpuSaddle.Kernels;
+using GpuSaddle.Models;
+using GpuSaddle.Objectives;
+
+namespace GpuSaddle.Fitting;
+
+/// <summary>A warm start is only a starting point, so whatever the data no longer holds is forgotten.</summary>
+internal static class WarmStartCheck
+{
+    // A window of recent data that moves a little each day keeps more than this share of the old entries.
+    private const double LeastKept = 0.5;
+
+    public static string? Warning(ModelParts old, EncodedCells cells, Team team)
+    {
+        long before = old.Columns.Counts.Sum(count => (long)count), kept = (long)team.Sum(CountKept(old, cells));
+        return kept >= LeastKept * before ? null
+            : $"The data holds at most {Wording.Number(kept)} of the {Wording.Number(before)} entries that the warm "
+            + "start was fitted to. A warm start does not add to a model: the new one knows only this data and its "
+            + "ids. Give the old rows too.";
+    }
+
+    /// <summary>The old entries among this process's, or a bound on them if the model did not keep its cells.</summary>
+    private static long CountKept(ModelParts old, EncodedCells cells)
+    {
+        SparsePattern pattern = cells.Pattern;
+        int[] oldColumns = [.. cells.Ids(Side.Columns).Ids.Select(old.Columns.Ids.IndexOf)];
+        int[] lastSeenBy = [.. Enumerable.Repeat(-1, old.Columns.Ids.Count)];
+        long kept = 0;
+        foreach (var (row, oldRow) in cells.Ids(Side.Rows).Ids.Select(old.Rows.Ids.IndexOf).Index())
+        {
+            if (oldRow < 0 || old.Rows.Counts[oldRow] == 0)
+                continue;
+            if (old.Seen is { } seen)
+            {
+                foreach (int column in Columns(seen, oldRow))
+                    lastSeenBy[column] = row;
+            }
+
+            int matches = 0;
+            foreach (int column in Columns(pattern, row))
+            {
+                if (oldColumns[column] is >= 0 and int known && (old.Seen is null || lastSeenBy[known] == row))
+                    matches++;
+            }
+
+            kept += Math.Min(matches, old.Rows.Counts[oldRow]);
+        }
+
+        return kept;
+    }
+
+    private static ReadOnlySpan<int> Columns(SparsePattern pattern, int row) =>
+        pattern.ColumnIndices.AsSpan(pattern.RowStarts[row]..pattern.RowStarts[row + 1]);
+}
