@@ -14,10 +14,10 @@ internal sealed class RollCall(ICommunicator world)
 
     private Exception? _agreed;
 
-    /// <summary>Returns once every process has come to the same step, which is told by any number from zero.</summary>
+    /// <summary>Returns once every process has come to the same step, which is buffer by any number from zero.</summary>
     public void Before(long step)
     {
-        if (Meet(step, null) is { } failure)
+        if (Exchange(step, null) is { } failure)
             throw failure;
     }
 
@@ -31,7 +31,7 @@ internal sealed class RollCall(ICommunicator world)
         }
         catch (Exception failure) when (failure != _agreed)
         {
-            throw Meet(Finished, failure)!;
+            throw Exchange(Finished, failure)!;
         }
         Before(Finished);
         return result;
@@ -40,35 +40,35 @@ internal sealed class RollCall(ICommunicator world)
     /// <summary>Turns down whatever the others ask, until they are leaving too.</summary>
     public void Leave()
     {
-        while (Meet(Leaving, null) is not null)
+        while (Exchange(Leaving, null) is not null)
             continue;
     }
 
-    private Exception? Meet(long step, Exception? failure)
+    private Exception? Exchange(long step, Exception? failure)
     {
         Span<double> call = [step, -step, failure is null ? 0 : world.Size - world.Index, failure is null ? 1 : 0];
         world.Max(call);
-        var (latest, earliest, firstToFail, someAreWell) = (call[0], -call[1], world.Size - (int)call[2], call[3] > 0);
+        var (latest, earliest, firstToFail, someSucceeded) = (call[0], -call[1], world.Size - (int)call[2], call[3] > 0);
         if (firstToFail < world.Size)
-            return _agreed = Hear(firstToFail, failure, someAreWell ? $"Process {firstToFail}: " : "");
+            return _agreed = Broadcast(firstToFail, failure, someSucceeded ? $"Process {firstToFail}: " : "");
         return latest == earliest ? null : _agreed = new InputException(
             "The processes are out of step: one has left the job, or they were not given the same data and options.");
     }
 
     /// <summary>Everyone learns one process's failure, as a sum to which the rest add zeros.</summary>
-    private Exception Hear(int teller, Exception? failure, string prefix)
+    private Exception Broadcast(int sender, Exception? failure, string prefix)
     {
-        int[] told = new int[2 + LongestMessage];
-        if (world.Index == teller)
+        int[] buffer = new int[2 + LongestMessage];
+        if (world.Index == sender)
         {
             var (isInput, text) = Explain(failure!);
-            (told[0], told[1]) = (isInput ? 1 : 0, Math.Min(text.Length, LongestMessage));
-            for (int k = 0; k < told[1]; k++)
-                told[2 + k] = text[k];
+            (buffer[0], buffer[1]) = (isInput ? 1 : 0, Math.Min(text.Length, LongestMessage));
+            for (int k = 0; k < buffer[1]; k++)
+                buffer[2 + k] = text[k];
         }
-        world.Sum<int>(told);
-        string message = prefix + string.Concat(told.Skip(2).Take(told[1]).Select(unit => (char)unit));
-        return told[0] == 1 ? new InputException(message, failure) : new InvalidOperationException(message, failure);
+        world.Sum<int>(buffer);
+        string message = prefix + string.Concat(buffer.Skip(2).Take(buffer[1]).Select(unit => (char)unit));
+        return buffer[0] == 1 ? new InputException(message, failure) : new InvalidOperationException(message, failure);
     }
 
     private static (bool IsInput, string Text) Explain(Exception failure) => failure switch

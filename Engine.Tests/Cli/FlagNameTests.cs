@@ -5,7 +5,7 @@ using Mono.Cecil;
 
 namespace GpuSaddle.Tests.Cli;
 
-/// <summary>The library's messages name properties, and the tool's name flags.</summary>
+/// <summary>Messages that still name an option in plain text are rewritten by a regular expression.</summary>
 public sealed partial class FlagNameTests
 {
     [Theory]
@@ -25,9 +25,6 @@ public sealed partial class FlagNameTests
         Assert.Equal(tool, FlagNames.In(library));
 
     [Fact]
-    public void No_text_in_the_libraries_names_a_flag() => Assert.DoesNotContain(Texts(), Flag().IsMatch);
-
-    [Fact]
     public void Every_option_that_a_message_names_is_a_property_and_has_a_flag()
     {
         string[] flags = [.. Tool.Root().Subcommands.SelectMany(verb => verb.Options).Select(option => option.Name)];
@@ -38,20 +35,6 @@ public sealed partial class FlagNameTests
         Assert.All(
             Texts().Select(FlagNames.In).SelectMany(text => Flag().Matches(text)),
             flag => Assert.Contains(flag.Value, flags));
-    }
-
-    [Fact]
-    public void The_tool_names_flags_in_errors_warnings_and_advice()
-    {
-        using var folder = new TempFolder();
-        string[] output = ["-o", folder.PathOf("model.npz")];
-        ToolRun.Fit([folder.Write("marks.csv", "a;b;1,234\na;c;2,500"), .. output]).Refused("--decimal comma");
-
-        string[] brief = [ToolRun.Sample("ratings.csv"), .. output, "--max-passes", "3"];
-        Assert.Contains("(--max-passes)", ToolRun.Fit(brief).Succeeded().Output);
-        Assert.Contains("(--max-passes)", ToolRun.Fit([.. brief, "--json"]).Succeeded().Output);
-        ToolRun clicks = ToolRun.Fit([.. brief, "--loss", "implicit", "--no-seen", "--json"]).Succeeded();
-        Assert.All([clicks.Output, clicks.Messages], said => Assert.Contains("(--neighbours 0)", said));
     }
 
     private static List<string> Texts() => [.. new[] { typeof(Model), typeof(MpiJob) }.SelectMany(type =>

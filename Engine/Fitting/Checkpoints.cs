@@ -29,7 +29,7 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         if (!context.Options.Resume)
             return null;
         if (File.Exists(_path))
-            return ModelReader.Read(Input.Of(_path), Read);
+            return ModelReader.Load(Input.Of(_path), Read);
         context.Warnings.Add($"There is no checkpoint {_path} to resume from, so the fit started afresh.");
         return null;
     }
@@ -48,7 +48,7 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         try
         {
             if (share.Join(context.Team) is { } model)
-                AtomicFile.Write(_path, file => ModelWriter.Write(file, new(model), archive => Add(archive, progress)));
+                AtomicFile.Write(_path, file => ModelWriter.Save(file, model, archive => Add(archive, progress)));
         }
         catch (InputException e) when (e.InnerException is IOException or UnauthorizedAccessException)
         {
@@ -68,7 +68,7 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         archive.AddText(OptionsArray, _options);
     }
 
-    private Checkpoint Read(Model model, ArchiveReader archive)
+    private Checkpoint Read(ModelParts model, ArchiveReader archive)
     {
         if (!archive.Has(DataArray))
             throw new InputException($"{_path} is a model, not a checkpoint. To start from it, use a warm start.");
@@ -81,7 +81,7 @@ internal sealed class Checkpoints(FitContext context, Observations data)
             throw MadeOtherwise($"with other options ({string.Join(", ", was)}). Use those, or remove it");
         }
 
-        return new(model.Parts, archive.Has(KeysArray) ? ReadProgress(archive) : ReadFormat1(archive));
+        return new(model, archive.Has(KeysArray) ? ReadProgress(archive) : ReadFormat1(archive));
     }
 
     private static StoredProgress ReadProgress(ArchiveReader archive)

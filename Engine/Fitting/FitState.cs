@@ -39,8 +39,6 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
 
     public FitPlan Plan { get; }
 
-    public FitOptions Options => Context.Options;
-
     public Budget Budget => Context.Budget;
 
     public List<string> Warnings => Context.Warnings;

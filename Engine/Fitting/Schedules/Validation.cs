@@ -57,10 +57,11 @@ internal sealed class Validation
     public double Loss(ModelParts share) => _team.Sum(new Evaluator(new(share), Held).ValidationLoss());
 
     /// <summary>How well such a model lists the slice's items, for each of this process's users who has any.</summary>
-    public double[] ListScores(Model share)
+    public double[] ListScores(Scorer share)
     {
         var lists = new RecommendOptions { Threads = _context.Threads, Device = _context.ListDevice };
-        var evaluator = new Evaluator(share, Held) { Lists = lists, Leaders = _leaders.GetOrAdd(share.Columns, _ => []) };
+        Dictionary<int, int[]> leaders = _leaders.GetOrAdd(share.Columns, _ => []);
+        var evaluator = new Evaluator(share, Held) { Lists = lists, Leaders = leaders };
         double[] scores = evaluator.Ndcgs(ListLength);
         _context.Warnings.AddRange([.. evaluator.DeviceWarnings.Except(_context.Warnings)]);
         return scores;

@@ -17,7 +17,7 @@ internal sealed class Blending(FitContext context, Observations data)
     /// <summary>The neighbours alone, scaled so that their top lists have the factors' mean score.</summary>
     /// <param name="factors">This process's share of a model without neighbours, with its seen items.</param>
     /// <param name="neighbours">The neighbours.</param>
-    public Blend Calibrate(Model factors, ItemNeighbours neighbours)
+    public Blend Calibrate(Scorer factors, ItemNeighbours neighbours)
     {
         var unscaled = new Blend(neighbours.Walk, neighbours.Table, _seenWeights, Share: 1, Scale: 1);
         double scale = TopScores(factors) / TopScores(factors.With(unscaled));
@@ -36,7 +36,11 @@ internal sealed class Blending(FitContext context, Observations data)
         return [.. data.RowIds.Where(id => StableHash.Of(id) <= share * ulong.MaxValue)];
     }
 
-    private double TopScores(Model model) => context.Team.Sum(
-        model.RecommendMany(_users, Top, new() { Threads = context.Threads }).Where(list => !list.IsFallback)
-            .Sum(list => list.Ranked.Sum(entry => Math.Max(0, entry.Score))));
+    private double TopScores(Scorer model)
+    {
+        var queries = _users.Select(user => model.QueryOf(user, model.Rows.Find(user)));
+        return context.Team.Sum(
+            model.Rank(queries, Top, new() { Threads = context.Threads }, CancellationToken.None)
+                .Where(list => !list.IsFallback).Sum(list => list.Ranked.Sum(entry => Math.Max(0, entry.Score))));
+    }
 }

@@ -20,7 +20,7 @@ internal sealed class ClickTrials<T>(
 
     private readonly EncodedCells _cells = validation.Hide(state.Cells);
     private readonly Blending _blending = new(state.Context, validation.Training);
-    private readonly Dictionary<ClickSettings, Model> _models = [];
+    private readonly Dictionary<ClickSettings, Scorer> _models = [];
     private readonly Dictionary<ClickSettings, double[]> _scores = [];
     private (ClickSettings Settings, Blend Blend)? _lastBlend;
 
@@ -40,7 +40,7 @@ internal sealed class ClickTrials<T>(
     /// <summary>Leaves the point that these settings gave, if it was kept, and otherwise the last one.</summary>
     public void ReturnTo(ClickSettings settings)
     {
-        if (_models.TryGetValue(settings.FactorsAlone, out Model? model))
+        if (_models.TryGetValue(settings.FactorsAlone, out Scorer? model))
             state.ReturnTo(model.Parts);
     }
 
@@ -49,16 +49,16 @@ internal sealed class ClickTrials<T>(
         if (_scores.TryGetValue(settings, out double[]? known))
             return known;
         WasStopped = WasStopped || state.Budget.Exhausted() is not null;
-        Model? model = WasStopped ? null : Factors(settings.FactorsAlone, from.FactorsAlone);
+        Scorer? model = WasStopped ? null : Factors(settings.FactorsAlone, from.FactorsAlone);
         if (model is not null && settings.Blend > 0)
             model = Unmixed(model, settings) is { } blend ? model.With(blend with { Share = settings.Blend }) : null;
         WasStopped = model is null;
         return model is null ? null : _scores[settings] = validation.ListScores(model);
     }
 
-    private Model? Factors(ClickSettings settings, ClickSettings from)
+    private Scorer? Factors(ClickSettings settings, ClickSettings from)
     {
-        if (_models.TryGetValue(settings, out Model? solved))
+        if (_models.TryGetValue(settings, out Scorer? solved))
             return solved;
         bool isNear = _models.ContainsKey(from) && settings.Rank <= from.Rank;
         ReturnTo(from);
@@ -73,7 +73,7 @@ internal sealed class ClickTrials<T>(
     }
 
     /// <summary>The neighbours on the scale of the factors, which serves for every share.</summary>
-    private Blend? Unmixed(Model factors, ClickSettings settings)
+    private Blend? Unmixed(Scorer factors, ClickSettings settings)
     {
         settings = settings with { Blend = 1 };
         if (_lastBlend?.Settings == settings)
