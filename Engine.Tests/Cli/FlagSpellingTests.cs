@@ -9,7 +9,7 @@ namespace GpuSaddle.Tests.Cli;
 public sealed partial class FlagSpellingTests
 {
     [Theory]
-    [InlineData("MaxPasses", null, "--max-passes")]
+    [InlineData("MaxPasses", 3, "--max-passes 3")]
     [InlineData("Lambda", 'X', "--lambda X")]
     [InlineData("AutoRank", true, "--rank auto")]
     [InlineData("RidgeScaling", RidgeScaling.SqrtCount, "--ridge-scaling sqrt-count")]
