@@ -37,7 +37,7 @@ public sealed class MpiJob : IDisposable
     /// </summary>
     /// <exception cref="InputException">The data cannot be read, or differs between the processes.</exception>
     public Observations Read(string path, ReadOptions? options = null) =>
-        Together(() => Read(Input.Of(path), options ?? new()));
+        Together(() => Read(DataSource.Of(path), options ?? new()));
 
     /// <summary>
     /// Sets aside the cells that <see cref="Observations.Split(double, int)"/> would in one process. Each process gets
@@ -47,7 +47,7 @@ public sealed class MpiJob : IDisposable
     /// <param name="share">The part of the cells to set aside, such as 0.1.</param>
     /// <param name="seed">Chooses the cells.</param>
     public (Observations Train, Observations? Test) Split(Observations observations, double share, int seed = 0) =>
-        Split(observations, () => observations.Split(share, seed, uses => Team.Sum<int>(uses)));
+        Split(observations, () => observations.Split(share, seed, Team));
 
     /// <summary>
     /// Sets aside the cells that <see cref="Observations.SplitByTime(double)"/> would in one process. Each process gets
@@ -105,13 +105,12 @@ public sealed class MpiJob : IDisposable
         return Team.RollCall.Together(work);
     }
 
-    internal Observations Read(Input input, ReadOptions options)
+    internal Observations Read(DataSource input, ReadOptions options)
     {
         Observations share = Observations.Read(input, options with
         {
             Threads = options.Threads ?? Team.Threads,
-            KeepRow = Owns,
-            SumOverShares = count => (long)Team.Sum(count),
+            Team = Team,
         });
         return Team.Agrees(share.Source.RowsRead) && HasSameColumns(share) ? share : throw new InputException(
             $"The processes found different data in {input.Name}. Each must read the whole of it.");
@@ -138,8 +137,6 @@ public sealed class MpiJob : IDisposable
         return whole is null ? null : new(whole) { Times = times };
     }
 
-    private bool Owns(ReadOnlySpan<byte> rowId) => StableHash.Of(rowId) % (ulong)Size == (ulong)Index;
-
     private bool HasSameColumns(Observations share) =>
         Team.Agrees((uint)share.ColumnIds.Aggregate(0UL, (hash, id) => StableHash.Mix(hash ^ StableHash.Of(id))));
 
@@ -147,7 +144,7 @@ public sealed class MpiJob : IDisposable
     private void CheckShare(Observations share)
     {
         ArgumentNullException.ThrowIfNull(share);
-        if (!HasSameColumns(share) || !share.RowIds.All(id => Owns(Encoding.UTF8.GetBytes(id))))
+        if (!HasSameColumns(share) || !share.RowIds.All(id => Team.Owns(Encoding.UTF8.GetBytes(id))))
             throw new InputException("These observations are not this process's share. Get them from MpiJob.Read.");
     }
 

@@ -14,7 +14,7 @@ internal sealed class RollCall(ICommunicator world)
 
     private Exception? _agreed;
 
-    /// <summary>Returns once every process has come to the same step, which is buffer by any number from zero.</summary>
+    /// <summary>Returns once every process has come to the same step, which is told by any number from zero.</summary>
     public void Before(long step)
     {
         if (Exchange(step, null) is { } failure)
@@ -48,7 +48,8 @@ internal sealed class RollCall(ICommunicator world)
     {
         Span<double> call = [step, -step, failure is null ? 0 : world.Size - world.Index, failure is null ? 1 : 0];
         world.Max(call);
-        var (latest, earliest, firstToFail, someSucceeded) = (call[0], -call[1], world.Size - (int)call[2], call[3] > 0);
+        var (latest, earliest, firstToFail) = (call[0], -call[1], world.Size - (int)call[2]);
+        bool someSucceeded = call[3] > 0;
         if (firstToFail < world.Size)
             return _agreed = Broadcast(firstToFail, failure, someSucceeded ? $"Process {firstToFail}: " : "");
         return latest == earliest ? null : _agreed = new InputException(

@@ -29,7 +29,7 @@ internal sealed class Checkpoints(FitContext context, Observations data)
         if (!context.Options.Resume)
             return null;
         if (File.Exists(_path))
-            return ModelReader.Load(Input.Of(_path), Read);
+            return ModelReader.Load(DataSource.Of(_path), Read);
         context.Warnings.Add($"There is no checkpoint {_path} to resume from, so the fit started afresh.");
         return null;
     }

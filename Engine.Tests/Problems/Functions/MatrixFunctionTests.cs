@@ -1,5 +1,4 @@
 using GpuSaddle.Data;
-using GpuSaddle.Tests.Fitting;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Tests.Problems;

@@ -4,7 +4,6 @@ using GpuSaddle.Kernels.Simd;
 using GpuSaddle.Objectives;
 using GpuSaddle.Problems;
 using GpuSaddle.Solver;
-using GpuSaddle.Tests.Fitting;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Tests.Problems;

@@ -1,6 +1,6 @@
 namespace GpuSaddle.Fitting;
 
-/// <summary>A schedule's progress as a checkpoint holds it: finite numbers, under keys that must never change.</summary>
+/// <summary>A schedule's progress as a checkpoint holds it: finite numbers, under keys that never change.</summary>
 internal sealed class StoredProgress : Dictionary<string, double>
 {
     /// <summary>Leaves out what is null.</summary>

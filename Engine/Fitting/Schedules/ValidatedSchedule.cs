@@ -14,20 +14,20 @@ internal sealed class ValidatedSchedule<T>(CompletionState<T> state, ValidatedPr
 {
     private const int StepsPerLambda = 12, Patience = 2, MostHalvings = 24, ThresholdSteps = 12;
 
-    private readonly LambdaPath _path = new(shrink: 0.5, Patience)
-    {
-        Lambda = saved.NextLambda,
-        Best = saved.Best,
-        Failures = saved.Failures,
-    };
+    // A lower λ must gain this share of the loss to count as better.
+    private const double LeastGain = 1e-4;
 
-    public StoredProgress Store() => new ValidatedProgress(_path.Lambda, _path.Best, _path.Failures).Store();
+    private ValidatedProgress _progress = saved;
+
+    private bool IsDone => _progress.Failures >= Patience;
+
+    public StoredProgress Store() => _progress.Store();
 
     public Outcome Run()
     {
-        if (!_path.IsDone)
+        if (!IsDone)
             Search();
-        return new FixedSchedule<T>(state, _path.Best?.Lambda ?? _path.Lambda).Run();
+        return new FixedSchedule<T>(state, _progress.Best?.Lambda ?? _progress.NextLambda).Run();
     }
 
     private void Search()
@@ -36,8 +36,8 @@ internal sealed class ValidatedSchedule<T>(CompletionState<T> state, ValidatedPr
         var validation = new Validation(state.Context, state.Plan, all);
         state.Observe(validation.Hide(all));
         state.FixPrior(0, state.Plan.Scaling);
-        if (_path.Best is null)
-            _path.Lambda = Threshold() / 2;
+        if (_progress.Best is null)
+            _progress = _progress with { NextLambda = Threshold() / 2 };
         if (validation.IsEmpty)
             state.Warnings.Add("There are too few entries to choose lambda by validation, so it was set cautiously.");
         else
@@ -51,18 +51,21 @@ internal sealed class ValidatedSchedule<T>(CompletionState<T> state, ValidatedPr
         Factors<T> best = state.Space.Rent();
         state.Space.Scale(best, state.Point, 1);
         state.Budget.Reserved = StepsPerLambda;
-        for (int halvings = 0; !_path.IsDone && halvings < MostHalvings && TrySolve(); halvings++)
+        for (int halvings = 0; !IsDone && halvings < MostHalvings && TrySolve(); halvings++)
         {
-            if (_path.Record(validation.Loss(state.ToModel(validation.Training.Pattern))))
+            double lambda = _progress.NextLambda, loss = validation.Loss(state.ToModel(validation.Training.Pattern));
+            bool isBest = _progress.Best is not var (_, least) || loss < least - (LeastGain * Math.Abs(least));
+            _progress = new(lambda / 2, isBest ? (lambda, loss) : _progress.Best, isBest ? 0 : _progress.Failures + 1);
+            if (isBest)
                 state.Space.Scale(best, state.Point, 1);
         }
 
-        if (_path.IsDone || state.Budget.Exhausted() is null)
-            _path.Failures = Patience;
+        if (IsDone || state.Budget.Exhausted() is null)
+            _progress = _progress with { Failures = Patience };
         else
             state.Warnings.Add("The fit was stopped before it had finished choosing lambda.");
         state.Budget.Reserved = 0;
-        if (_path.Best is not null)
+        if (_progress.Best is not null)
             state.Space.Scale(state.Point, best, 1);
         state.Space.Return(best);
     }
@@ -71,7 +74,7 @@ internal sealed class ValidatedSchedule<T>(CompletionState<T> state, ValidatedPr
     {
         if (state.Budget.Exhausted() is not null)
             return false;
-        state.FixPrior(_path.Lambda);
+        state.FixPrior(_progress.NextLambda);
         StartingPoint.Perturb(state);
         return !state.Descend(StepsPerLambda, state.Plan.Tolerance).IsCutShort;
     }

@@ -12,7 +12,8 @@ internal static class ClickFactors
     private const int ManyNumbers = 4_000_000;
 
     /// <summary>From now on fits these cells under these settings.</summary>
-    public static void Apply<T>(this CompletionState<T> state, ClickPlan plan, EncodedCells cells, ClickSettings settings)
+    public static void Apply<T>(
+        this CompletionState<T> state, ClickPlan plan, EncodedCells cells, ClickSettings settings)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (settings.Rank < state.Rank)

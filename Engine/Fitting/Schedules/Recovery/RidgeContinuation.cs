@@ -119,7 +119,8 @@ internal sealed class RidgeContinuation<T>(CompletionState<T> state) : IDisposab
             Solve(steps);
             if (Fits || Outcome.Status is not null)
                 return;
-            if (history[^(1 + (steps / 2))].Objective - history[^1].Objective <= state.Units.Objective(LeastGain * Loss))
+            double gain = history[^(1 + (steps / 2))].Objective - history[^1].Objective;
+            if (gain <= state.Units.Objective(LeastGain * Loss))
                 return;
         }
     }
