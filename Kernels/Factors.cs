@@ -47,8 +47,13 @@ internal sealed class Factors<T>(Layout layout, DeviceMemory<T> memory) : IDispo
     /// <summary>Empty when the layout has no biases.</summary>
     public Slice<T> Biases(Side side) => All.Part(layout.BiasStart(side), layout.HasBiases ? layout.Count(side) : 0);
 
+    public Embeddings<T> this[Side side] => new(Matrix(side), Biases(side));
+
     /// <summary>One side's factors and biases together.</summary>
     public Slice<T> Part(Side side) => All.Part(layout.Start(side), layout.Extent(side));
 
     public void Dispose() => memory.Dispose();
 }
+
+/// <summary>Rows of factors at the back end's stride, and their biases, which are empty where there are none.</summary>
+internal readonly record struct Embeddings<T>(Block<T> Factors, Slice<T> Biases);

@@ -51,12 +51,24 @@ internal interface IBackend<T> : IDisposable where T : unmanaged, IFloatingPoint
     /// <summary>target = scale / source, or scale / √source; zero wherever the source is not positive.</summary>
     void Reciprocal(Slice<T> target, Slice<T> source, double scale, bool squareRoot);
 
+    /// <summary>
+    /// Runs a formula on every component of every row, where a bias is one more component. It may store to the matrices
+    /// that it loads. The first matrix gives the shape, which all share that are not the default value.
+    /// </summary>
+    /// <param name="matrices">What <see cref="ICell{TNumber}.Load"/> reads.</param>
+    /// <param name="rows">What <see cref="ICell{TNumber}.Row"/> reads.</param>
+    /// <param name="constants">Lists of rank + 1 numbers, the bias's last.</param>
+    /// <param name="sums">Receives such a list for each of the formula's sums. Without biases their place is 0.</param>
+    void Apply<TFormula>(
+        ReadOnlySpan<Embeddings<T>> matrices, ReadOnlySpan<Slice<T>> rows, ReadOnlySpan<double[]> constants,
+        Span<double> sums) where TFormula : struct, IFormula => throw new NotSupportedException();
+
     /// <summary>Writes each term's product, row-major and without padding, one after another.</summary>
     void Grams(ReadOnlySpan<GramTerm<T>> terms, Span<double> results);
 
     /// <summary>
     /// target = source · matrix, or += with <paramref name="accumulate"/>. The matrix is row-major, source.Width by
-    /// target.Width. The target has this back end's stride and is not the source, which may have any stride.
+    /// target.Width. The target has this back end's stride. The source has any stride, or else is the target itself.
     /// </summary>
     void Multiply(Block<T> target, Block<T> source, ReadOnlySpan<double> matrix, bool accumulate);
 

@@ -23,22 +23,33 @@ internal sealed record SparsePattern(int Rows, int Columns, int[] RowStarts, int
 }
 
 /// <summary>
-/// Sweeps over a pattern that is on the device. A slice "per entry" is in the pattern's order. The factors in one call
+/// Passes over a pattern that is on the device. A slice "per entry" is in the pattern's order. The factors in one call
 /// share a layout, which may differ from call to call, and an output is never also an input.
 /// </summary>
 internal interface ISparse<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>The sum of a loss over the entries. Empty weights are ones. The caller keeps the slices.</summary>
+    /// <summary>
+    /// The sum of a loss over the entries. Empty weights are ones. The caller keeps the slices, and leaves them
+    /// unchanged until it has disposed of the result.
+    /// </summary>
     ILossSum<T> Bind<TLoss>(TLoss loss, Slice<T> targets, Slice<T> weights) where TLoss : unmanaged, ILoss<T>;
 
     /// <summary>perEntry = (row i of left's U) · (row j of right's V), or += with accumulate. No biases.</summary>
     void Sample(Factors<T> left, Factors<T> right, Slice<T> perEntry, bool accumulate);
 
     /// <summary>
-    /// With C the sparse matrix of <paramref name="coefficients"/> (ones when empty), adds [C V; Cᵀ U] of the source to
-    /// the target. Biases count as one more column of U and V, so at rank zero this is C and Cᵀ times a vector.
+    /// With C the sparse matrix of <paramref name="coefficients"/> (ones when empty), adds C · source to a target of
+    /// rows, or Cᵀ · source to one of columns. Biases count as one more component.
     /// </summary>
-    void Spread(Slice<T> coefficients, Factors<T> source, Factors<T> target);
+    void Gather(Side side, Slice<T> coefficients, Embeddings<T> source, Embeddings<T> target) =>
+        throw new NotSupportedException();
+
+    /// <summary>Adds [C V; Cᵀ U] of the source to the target. At rank zero this is C and Cᵀ times a vector.</summary>
+    void Spread(Slice<T> coefficients, Factors<T> source, Factors<T> target)
+    {
+        Gather(Side.Rows, coefficients, source[Side.Columns], target[Side.Rows]);
+        Gather(Side.Columns, coefficients, source[Side.Rows], target[Side.Columns]);
+    }
 
     /// <summary>
     /// For each row i forms Σ_j v_j v_jᵀ + shift · I over its entries, and likewise for each column, and writes the
@@ -52,7 +63,7 @@ internal interface ISparse<T> : IDisposable where T : unmanaged, IFloatingPointI
 /// F(W) = Σ_Ω ℓ(x_ij) with x_ij = b_i + c_j + u_i · v_j + Offset. A ridge is a slice laid out like the point. It may be
 /// shorter, or empty, and counts as zero past its end.
 /// </summary>
-internal interface ILossSum<T> where T : unmanaged, IFloatingPointIeee754<T>
+internal interface ILossSum<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>μ, added to every prediction.</summary>
     double Offset { get; set; }
@@ -74,6 +85,27 @@ internal interface ILossSum<T> where T : unmanaged, IFloatingPointIeee754<T>
 
     /// <summary>perEntry = ℓ″(x_ij).</summary>
     void Curvatures(Factors<T> point, Slice<T> perEntry);
+
+    /// <summary>Writes the sum of ℓ″ over each row and each column, as the biases of a vector of rank zero.</summary>
+    void CurvatureSums(Factors<T> point, Factors<T> totals) => throw new NotSupportedException();
+
+    /// <summary>
+    /// One pass, which moves every row of one side in place. With g_i and H_i the gradient and Hessian of the loss and
+    /// the penalty in that row's factors and bias, it takes two steps of conjugate gradients on H_i d = −g_i from zero,
+    /// and adds Relaxation · d. The preconditioner is the ridge plus max(n_i, 0) · Squares[k], with zero for the
+    /// reciprocal of zero. A step along which H_i is not positive has length zero.
+    /// </summary>
+    /// <param name="side">The side that moves.</param>
+    /// <param name="point">The point.</param>
+    /// <param name="step">The penalty, the preconditioner and the relaxation.</param>
+    /// <param name="share">
+    /// Null unless other processes hold more of these rows' entries. It replaces numbers by their sums over the
+    /// processes, and is called three times: for the loss's gradients, its products, and its last curvatures.
+    /// </param>
+    SweepSums Sweep(Side side, Factors<T> point, in SweepStep<T> step, Action<Slice<T>>? share) =>
+        throw new NotSupportedException();
+
+    void IDisposable.Dispose() => GC.SuppressFinalize(this);
 }
 
 /// <summary>Σ ℓ; ½ Σ ridge ∘ W²; and Σ ℓ′², which is ‖R‖²_F.</summary>

@@ -37,14 +37,19 @@ internal readonly struct SquaredLoss<T> : ILoss<T> where T : unmanaged, IFloatin
     }
 }
 
-/// <summary>½ w (x − y)² − ½ x²: what an observed cell adds to a sum that has counted every cell as a zero.</summary>
-internal readonly struct ImplicitLoss<T> : ILoss<T> where T : unmanaged, IFloatingPointIeee754<T>
+/// <summary>
+/// ½ c (x − y)² − ½ x²: what an observed cell adds to a sum that has counted every cell as a zero. The target given is
+/// a signed strength s, with y = 1 if it is positive and 0 otherwise, and c = w (1 + confidence · |s|). So another
+/// confidence needs no other data on the device.
+/// </summary>
+internal readonly struct ImplicitLoss<T>(T confidence) : ILoss<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public LossTerms<T> At(T prediction, T target, T weight)
     {
-        T error = prediction - target;
-        T value = ((weight * error * error) - (prediction * prediction)) / (T.One + T.One);
+        T error = target > T.Zero ? prediction - T.One : prediction;
+        weight *= T.One + (confidence * T.Abs(target));
+        T value = ((weight * error * error) - (prediction * prediction)) * (T.One / (T.One + T.One));
         return new(value, (weight * error) - prediction, weight - T.One);
     }
 }

@@ -20,38 +20,48 @@ public class SimdOperationTests
         int[] lengths = [0, 1, 37, 70_001];
         Suite.Run(() => SimdBackend.Create<float>(threads, bits), shapes, lengths);
         Suite.Run(() => SimdBackend.Create<double>(threads, bits), shapes, lengths);
+        SweepChecks.Run(() => SimdBackend.Create<float>(threads, bits), shapes);
+        SweepChecks.Run(() => SimdBackend.Create<double>(threads, bits), shapes);
     }
 
-    [Theory]
-    [InlineData(2)]
-    [InlineData(3)]
-    [InlineData(4)]
-    public void Spare_lanes_match_the_reference_and_give_the_same_bits_whichever_thread_takes_them(int threads)
+    [Fact]
+    public void Sums_gradients_and_sweeps_have_the_same_bits_on_any_number_of_threads()
     {
-        var shape = new Shape(900, 60, 9);
+        var shape = new Shape(4000, 60, 9);
         SparsePattern pattern = shape.Pattern();
-        using var workers = new Workers(threads);
-        Assert.Equal(2 * threads, new Tiling(pattern, workers).Lanes);
+        double[] alone = Results(threads: 1);
+        Assert.All([2, 3, 7], threads => Assert.Equal(alone, Results(threads)));
 
-        Suite.Run(() => SimdBackend.Create<double>(threads), [shape], []);
-
-        using IBackend<float> backend = SimdBackend.Create<float>(threads);
-        using ISparse<float> sparse = backend.Upload(pattern);
-        var layout = new Layout(shape.Rows, shape.Columns, shape.Rank, backend.Stride(shape.Rank), HasBiases: true);
-        Factors<float> point = new(layout, backend.Allocate(layout.Length));
-        Factors<float> gradient = new(layout, backend.Allocate(layout.Length));
-        backend.Randomize(point.U, seed: 2);
-        backend.Randomize(point.V, seed: 3);
-        ILossSum<float> sum = sparse.Bind(new SquaredLoss<float>(), backend.Allocate(pattern.Entries).All, default);
-        float[] first = Gradient();
-        Assert.All(Enumerable.Range(0, 50), _ => Assert.Equal(first, Gradient()));
-
-        float[] Gradient()
+        double[] Results(int threads)
         {
-            float[] values = new float[layout.Length];
-            sum.Gradient(point, default, gradient);
-            backend.Read(gradient.All, values);
-            return values;
+            using IBackend<float> backend = SimdBackend.Create<float>(threads);
+            var bench = new Bench<float>(backend, $"{threads} threads");
+            Factors<float> point = bench.Point(shape).Factors, gradient = bench.Point(shape).Factors;
+            ILossSum<float> sum =
+                backend.Upload(pattern).Bind(new SquaredLoss<float>(), bench.Vector(pattern.Entries).Slice, default);
+            double[] ones = [.. Enumerable.Repeat(1.0, 10)], gram = new double[81], dot = new double[1];
+            Slice<float> scales = bench.Vector(shape.Rows, 1, 2).Slice;
+            var step = new SweepStep<float>(new(ones, ones, scales, default), scales, ones, 1.3);
+            SweepSums rows = sum.Sweep(Side.Rows, point, step, null);
+            SweepSums columns = sum.Sweep(Side.Columns, point, step, null);
+            double loss = sum.Gradient(point, default, gradient).Loss;
+            backend.Grams([new(point.U, point.U)], gram);
+            backend.Dots(point.All, [gradient.All], dot);
+            return [rows.Loss, columns.Decrease, loss, .. gram, .. dot, .. bench.Read(gradient.All)];
+        }
+    }
+
+    [Fact]
+    public void A_part_that_throws_reaches_the_caller_and_the_workers_go_on()
+    {
+        using var workers = new Workers(3);
+        double[] total = new double[1];
+        foreach (int failing in Enumerable.Range(0, 40))
+        {
+            var error = Assert.Throws<InvalidOperationException>(() => workers.Run(40, new Counting(failing), 0, total));
+            Assert.Equal($"part {failing}", error.Message);
+            workers.Run(40, new Counting(Failing: -1), 0, total);
+            Assert.Equal(780, total[0]);
         }
     }
 
@@ -77,5 +87,11 @@ public class SimdOperationTests
             ILossSum<double> sum = sparse.Bind(new SquaredLoss<double>(), targets, default);
             return (sum.Gradient(point, default, new(layout, backend.Allocate(layout.Length))), sum.Line(point, point));
         }
+    }
+
+    private readonly unsafe record struct Counting(int Failing) : IJob
+    {
+        public void Run(in JobPart part) =>
+            part.Sums[0] = part.Index == Failing ? throw new InvalidOperationException($"part {Failing}") : part.Index;
     }
 }

@@ -6,11 +6,6 @@ internal interface IWidth
     static abstract int Vectors { get; }
 }
 
-internal readonly struct None : IWidth
-{
-    public static int Vectors => 0;
-}
-
 internal readonly struct One : IWidth
 {
     public static int Vectors => 1;

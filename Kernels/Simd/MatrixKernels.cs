@@ -12,6 +12,9 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
     // Rows are taken this many at a time, which keeps the copies of them in the first-level cache.
     public const int Chunk = 64;
 
+    // A Gram matrix is summed in T over this many rows, and in double from there, in at most this many numbers in all.
+    private const int RunLength = 4 * Chunk, MostPartialSums = 1 << 20;
+
     private T[] _small = [];
 
     public static int Stride(int width) => (width + TOps.Count - 1) & -TOps.Count;
@@ -19,10 +22,11 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
     public void Gram(in GramTerm<T> term, Span<double> result)
     {
         long cells = (long)term.Left.Width * term.Right.Stride;
-        int parts = workers.PartsFor(term.Left.Rows * cells / 16);
-        workers.Reserve(parts, ((2 * cells) + (Chunk * term.Right.Stride) + 16) * sizeof(double));
-        workers.Run(parts, new GramJob(workers, term));
-        workers.AddUp(parts, result);
+
+        // Each part has a whole product of its own to clear and add up, so parts are few and long.
+        long most = Math.Min(term.Left.Rows / (2 * RunLength), MostPartialSums / Math.Max(1, cells));
+        int parts = (int)Math.Clamp(most, 1, Workers.PartsFor(term.Left.Rows * cells / 16));
+        workers.Run(parts, new GramJob(term), (cells + (Chunk * term.Right.Stride)) * sizeof(T), result);
     }
 
     public void Multiply(Block<T> target, Block<T> source, ReadOnlySpan<double> matrix, bool accumulate)
@@ -35,8 +39,8 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
                     padded[(i * target.Stride) + k] = T.CreateTruncating(matrix[(i * target.Width) + k]);
             }
 
-            int parts = workers.PartsFor(target.Data.Length * (16 + source.Width) / 16);
-            workers.Run(parts, new MultiplyJob(target, source, padded, accumulate));
+            int parts = Workers.PartsFor(target.Data.Length * (16 + source.Width) / 16);
+            workers.Run(parts, new MultiplyJob(target, source, padded, accumulate), (long)Chunk * source.Stride * sizeof(T));
         }
     }
 
@@ -117,26 +121,31 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
 
     private readonly struct MultiplyJob(Block<T> target, Block<T> source, T* matrix, bool accumulate) : IJob
     {
-        public void Run(int part, int parts)
+        public void Run(in JobPart part)
         {
-            var (start, end) = Workers.Share(target.Rows, part, parts);
-            Gemm(target.Data.Pointer() + (start * target.Stride), source.Data.Pointer() + (start * source.Stride),
-                matrix, (nint)(end - start), source.Width, source.Stride, 1, target.Stride, accumulate);
+            var (start, end) = part.Of(target.Rows);
+            for (long i = start; i < end; i += Chunk)
+            {
+                int rows = (int)Math.Min(Chunk, end - i);
+                T* to = target.Data.Pointer() + (i * target.Stride), from = source.Data.Pointer() + (i * source.Stride);
+                if (from == to)
+                    new Span<T>(to, rows * source.Stride).CopyTo(new(from = (T*)part.Scratch, rows * source.Stride));
+                Gemm(to, from, matrix, rows, source.Width, source.Stride, 1, target.Stride, accumulate);
+            }
         }
     }
 
-    private readonly struct GramJob(Workers workers, GramTerm<T> term) : IJob
+    private readonly struct GramJob(GramTerm<T> term) : IJob
     {
         [MethodImpl(Hot)]
-        public void Run(int part, int parts)
+        public void Run(in JobPart part)
         {
             var (left, right, _) = term;
-            var (start, end) = Workers.Share(left.Rows, part, parts);
+            var (start, end) = part.Of(left.Rows);
             int cells = left.Width * right.Stride, stride = right.Stride;
-            double* totals = workers.Scratch<double>(part);
-            T* partial = (T*)(totals + ((cells + 7) & ~7)), weighted = partial + cells;
+            double* totals = part.Sums;
+            T* partial = (T*)part.Scratch, weighted = partial + cells;
             T* weights = term.Weights.Pointer();
-            new Span<double>(totals, cells).Clear();
             for (long i = start, chunk = 0; i < end; i += Chunk, chunk++)
             {
                 int rows = (int)Math.Min(Chunk, end - i);

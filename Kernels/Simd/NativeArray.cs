@@ -5,10 +5,10 @@ namespace GpuSaddle.Kernels.Simd;
 /// <summary>Zeroed memory outside the managed heap, which starts on a cache line and is freed at once.</summary>
 internal sealed unsafe class NativeArray<T> : DeviceMemory<T> where T : unmanaged
 {
-    private readonly HashSet<NativeArray<T>> _live;
+    private readonly Allocations _live;
     private readonly void* _allocation;
 
-    public NativeArray(long length, HashSet<NativeArray<T>> live) : base(length)
+    public NativeArray(long length, Allocations live) : base(length)
     {
         _allocation = NativeMemory.AllocZeroed((nuint)((length * sizeof(T)) + 64));
         Start = (T*)(((nint)_allocation + 63) & ~63);
@@ -25,6 +25,9 @@ internal sealed unsafe class NativeArray<T> : DeviceMemory<T> where T : unmanage
             NativeMemory.Free(_allocation);
     }
 }
+
+/// <summary>What a back end has allocated and not yet freed.</summary>
+internal sealed class Allocations : HashSet<IDisposable>;
 
 internal static unsafe class NativeSlices
 {

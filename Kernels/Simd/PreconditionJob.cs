@@ -12,7 +12,6 @@ internal readonly unsafe struct PreconditionJob<T, TVector, TOps> : IJob
 {
     private const int Chunk = MatrixKernels<T, TVector, TOps>.Chunk;
 
-    private readonly Workers _workers;
     private readonly int _rows, _rank, _stride;
     private readonly T* _from, _fromBias, _to, _toBias, _counts, _shifts;
 
@@ -21,11 +20,10 @@ internal readonly unsafe struct PreconditionJob<T, TVector, TOps> : IJob
     private readonly T _corner, _last;
 
     /// <summary>Lays Q out in <paramref name="room"/>, which holds <see cref="Room"/> zeros.</summary>
-    public PreconditionJob(
-        Workers workers, Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse, T* room)
+    public PreconditionJob(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse, T* room)
     {
         Layout layout = source.Layout;
-        (_workers, _rows, _rank, _stride) = (workers, layout.Count(side), layout.Rank, layout.Stride);
+        (_rows, _rank, _stride) = (layout.Count(side), layout.Rank, layout.Stride);
         _from = source.Matrix(side).Data.Pointer();
         _fromBias = source.Biases(side).Pointer();
         _to = target.Matrix(side).Data.Pointer();
@@ -56,10 +54,10 @@ internal readonly unsafe struct PreconditionJob<T, TVector, TOps> : IJob
     public static int Room(Layout layout) => ((2 * layout.Rank) + 3) * layout.Stride;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(int part, int parts)
+    public void Run(in JobPart part)
     {
-        var (start, end) = Workers.Share(_rows, part, parts);
-        T* rotated = _workers.Scratch<T>(part);
+        var (start, end) = part.Of(_rows);
+        T* rotated = (T*)part.Scratch;
         for (long i = start; i < end; i += Chunk)
         {
             int rows = (int)Math.Min(Chunk, end - i);

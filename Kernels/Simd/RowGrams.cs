@@ -6,75 +6,39 @@ namespace GpuSaddle.Kernels.Simd;
 /// <summary>
 /// Each row's and column's own Gram matrix, as a lower Cholesky factor whose diagonal holds the reciprocal pivots.
 /// </summary>
-internal sealed unsafe class RowGrams<T>(SparsePattern pattern, Workers workers)
-    where T : unmanaged, IFloatingPointIeee754<T>
+internal static unsafe class RowGrams<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     private static readonly T Epsilon = T.BitIncrement(T.One) - T.One;
 
-    private readonly SparsePattern _transposed = Transpose(pattern);
-
     public static void Solve(Workers workers, Factors<T> target, Factors<T> source, Slice<T> choleskyFactors) =>
-        workers.Run(workers.PartsFor(4 * choleskyFactors.Length),
+        workers.Run(Workers.PartsFor(4 * choleskyFactors.Length),
             new SolveJob(target, source, choleskyFactors.Pointer()));
 
-    public void Factor<TVector, TOps>(Factors<T> point, T shift, Slice<T> choleskyFactors)
-        where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
-    {
-        long size = (long)point.Layout.Rank * point.Layout.Rank;
-        int parts = workers.PartsFor(pattern.Entries * size);
-        T* factors = choleskyFactors.Pointer();
-        workers.Run(parts, new FactorJob<TVector, TOps>(pattern, point.V, shift, factors));
-        workers.Run(parts, new FactorJob<TVector, TOps>(_transposed, point.U, shift, factors + (pattern.Rows * size)));
-    }
-
-    private static SparsePattern Transpose(SparsePattern pattern)
-    {
-        int[] starts = [0, .. pattern.ColumnCounts()], rows = new int[pattern.Entries];
-        for (int column = 0; column < pattern.Columns; column++)
-            starts[column + 1] += starts[column];
-        int[] next = [.. starts];
-        for (int row = 0; row < pattern.Rows; row++)
-        {
-            for (int e = pattern.RowStarts[row]; e < pattern.RowStarts[row + 1]; e++)
-                rows[next[pattern.ColumnIndices[e]]++] = row;
-        }
-
-        return new(pattern.Columns, pattern.Rows, starts, rows);
-    }
-
-    private readonly struct FactorJob<TVector, TOps>(SparsePattern pattern, Block<T> other, T shift, T* factors) : IJob
+    public readonly struct FactorKernel<TVector, TOps>(Block<T> other, T shift, T* factors) : ILineKernel
         where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
     {
         private const int TileRows = 4;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run(int part, int parts)
+        public void Run(in Line line, in JobPart part)
         {
-            var (start, end) = Workers.Share(pattern.Rows, part, parts);
             int rank = other.Width;
-            T* partners = other.Data.Pointer();
+            T* partners = other.Data.Pointer(), gram = factors + (line.Index * rank * rank);
             T* tile = stackalloc T[TileRows * TOps.Count];
-            for (long row = start; row < end; row++)
+            for (int top = 0; top < rank; top += TileRows)
             {
-                T* gram = factors + (row * rank * rank);
-                ReadOnlySpan<int> columns =
-                    pattern.ColumnIndices.AsSpan(pattern.RowStarts[row]..pattern.RowStarts[row + 1]);
-                for (int top = 0; top < rank; top += TileRows)
+                int bottom = Math.Min(rank, top + TileRows);
+                for (int left = 0; left < bottom; left += TOps.Count)
                 {
-                    int bottom = Math.Min(rank, top + TileRows);
-                    for (int left = 0; left < bottom; left += TOps.Count)
+                    SumTile(tile, partners, new(line.Partners, (int)line.Count), top, left);
+                    for (int i = top; i < bottom; i++)
                     {
-                        SumTile(tile, partners, columns, top, left);
-                        for (int i = top; i < bottom; i++)
-                        {
-                            for (int k = left; k < Math.Min(rank, left + TOps.Count); k++)
-                                gram[(i * rank) + k] = tile[((i - top) * TOps.Count) + k - left];
-                        }
+                        for (int k = left; k < Math.Min(rank, left + TOps.Count); k++)
+                            gram[(i * rank) + k] = tile[((i - top) * TOps.Count) + k - left];
                     }
                 }
-
-                Decompose(gram, rank);
             }
+            Decompose(gram, rank);
         }
 
         /// <summary>Sums four rows of the matrix, one vector wide. Rows past the last repeat it.</summary>
@@ -124,15 +88,16 @@ internal sealed unsafe class RowGrams<T>(SparsePattern pattern, Workers workers)
     private readonly struct SolveJob(Factors<T> target, Factors<T> source, T* factors) : IJob
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run(int part, int parts)
+        public void Run(in JobPart part)
         {
-            var (rows, columns, rank, stride, _) = source.Layout;
-            var (start, end) = Workers.Share((long)rows + columns, part, parts);
-            FactorPointers<T> from = new(source), to = new(target);
+            var (rows, columns, rank, _, _) = source.Layout;
+            var (start, end) = part.Of((long)rows + columns);
+            Rows<T> fromU = new(source[Side.Rows]), fromV = new(source[Side.Columns]);
+            Rows<T> toU = new(target[Side.Rows]), toV = new(target[Side.Columns]);
             for (long row = start; row < end; row++)
             {
-                T* b = row < rows ? from.U + (row * stride) : from.V + ((row - rows) * stride);
-                T* x = row < rows ? to.U + (row * stride) : to.V + ((row - rows) * stride);
+                T* b = row < rows ? fromU[(nint)row] : fromV[(nint)(row - rows)];
+                T* x = row < rows ? toU[(nint)row] : toV[(nint)(row - rows)];
                 T* lower = factors + (row * rank * rank);
                 for (int i = 0; i < rank; i++)
                 {

@@ -22,7 +22,7 @@ internal static class SimdBackend
 internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
 {
-    private readonly HashSet<NativeArray<T>> _live = [];
+    private readonly Allocations _live = [];
     private readonly Workers _workers;
     private readonly VectorKernels<T, TVector, TOps> _vectors;
     private readonly MatrixKernels<T, TVector, TOps> _matrices;
@@ -41,13 +41,13 @@ internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
     public DeviceMemory<T> Allocate(long length) => new NativeArray<T>(length, _live);
 
     public DeviceMemory<T> BorrowTargets(T[] values, double centre, double factor) =>
-        new BorrowedTargets<T>(values, T.CreateTruncating(centre), T.CreateTruncating(factor));
+        new BorrowedTargets<T>(values, centre, factor);
 
     public void Write(Slice<T> target, ReadOnlySpan<T> source) => source.CopyTo(AsSpan(target));
 
     public void Read(Slice<T> source, Span<T> target) => AsSpan(source).CopyTo(target);
 
-    public ISparse<T> Upload(SparsePattern pattern) => new SimdSparse<T, TVector, TOps>(this, _workers, pattern);
+    public ISparse<T> Upload(SparsePattern pattern) => new SimdSparse<T, TVector, TOps>(this, _workers, _live, pattern);
 
     public void Fill(Slice<T> target, double value) =>
         _vectors.Fill(target.Pointer(), target.Length, T.CreateTruncating(value));
@@ -66,6 +66,14 @@ internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
     public void Reciprocal(Slice<T> target, Slice<T> source, double scale, bool squareRoot) =>
         _vectors.Reciprocal(target.Pointer(), source.Pointer(), target.Length, T.CreateTruncating(scale), squareRoot);
 
+    public void Apply<TFormula>(
+        ReadOnlySpan<Embeddings<T>> matrices, ReadOnlySpan<Slice<T>> rows, ReadOnlySpan<double[]> constants,
+        Span<double> sums) where TFormula : struct, IFormula
+    {
+        fixed (T* room = _matrices.Small(FormulaJob<T, TVector, TOps, TFormula>.Room(matrices[0].Factors.Stride)))
+            FormulaJob<T, TVector, TOps, TFormula>.Apply(_workers, matrices, rows, constants, sums, room);
+    }
+
     public void Grams(ReadOnlySpan<GramTerm<T>> terms, Span<double> results)
     {
         foreach (GramTerm<T> term in terms)
@@ -82,10 +90,10 @@ internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
     public void Precondition(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse)
     {
         Layout layout = source.Layout;
-        int parts = _workers.PartsFor((long)layout.Count(side) * (layout.Rank + 8) * (layout.Stride + 8) / 8);
-        _workers.Reserve(parts, (long)MatrixKernels<T, TVector, TOps>.Chunk * layout.Stride * sizeof(T));
+        int parts = Workers.PartsFor((long)layout.Count(side) * (layout.Rank + 8) * (layout.Stride + 8) / 8);
+        long scratch = (long)MatrixKernels<T, TVector, TOps>.Chunk * layout.Stride * sizeof(T);
         fixed (T* room = _matrices.Small(PreconditionJob<T, TVector, TOps>.Room(layout)))
-            _workers.Run(parts, new PreconditionJob<T, TVector, TOps>(_workers, target, source, side, inverse, room));
+            _workers.Run(parts, new PreconditionJob<T, TVector, TOps>(target, source, side, inverse, room), scratch);
     }
 
     public void SolveRows(Factors<T> target, Factors<T> source, Slice<T> choleskyFactors) =>
@@ -100,7 +108,7 @@ internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
 
     public void Dispose()
     {
-        foreach (NativeArray<T> array in _live.ToArray())
+        foreach (IDisposable array in _live.ToArray())
             array.Dispose();
         _workers.Dispose();
     }

@@ -3,18 +3,17 @@ using System.Runtime.CompilerServices;
 
 namespace GpuSaddle.Kernels.Simd;
 
-/// <summary>
-/// The sweeps that involve a loss. Each takes a segment's dot products, and then adds to both halves of the result
-/// while the columns' factors are still in the first-level cache.
-/// </summary>
+/// <summary>The passes that involve a loss. Each side computes its own half of a result, from its own index.</summary>
 internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     SimdBackend<T, TVector, TOps> backend, SimdSparse<T, TVector, TOps> sparse, TLoss loss, Slice<T> targets,
     Slice<T> weights) : ILossSum<T>
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged
     where TOps : struct, IVectorOps<T, TVector> where TLoss : unmanaged, ILoss<T>
 {
-    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    // Copies in the order of the columns.
+    private NativeArray<T>? _targets, _weights;
 
     public double Offset { get; set; }
 
@@ -22,192 +21,155 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     {
         double penalty = backend.StartWithRidge(gradient.All, ridge, point.All) / 2;
         Span<double> sums = stackalloc double[2];
-        if (point.Layout.HasBiases)
-            sparse.Sweep(new GradientKernel<Yes>(At(point)), gradient, sums);
-        else
-            sparse.Sweep(new GradientKernel<No>(At(point)), gradient, sums);
+        sparse.Each(Side.Columns, new GradientKernel(At(Side.Columns, point), new(gradient[Side.Columns])), 1, sums);
+        sparse.Each(Side.Rows, new GradientKernel(At(Side.Rows, point), new(gradient[Side.Rows])), 1, sums);
         return new(sums[0], penalty, sums[1]);
     }
 
     public void HessianProduct(Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product)
     {
         backend.StartWithRidge(product.All, ridge, direction.All);
-        if (point.Layout.HasBiases)
-            sparse.Sweep(new HessianKernel<Yes>(At(point), new(direction)), product, []);
-        else
-            sparse.Sweep(new HessianKernel<No>(At(point), new(direction)), product, []);
+        foreach (Side side in Sides.Both)
+        {
+            var kernel = new HessianKernel(
+                At(side, point), new(direction[side]), new(direction[side.Other()]), new(product[side]));
+            sparse.Each(side, kernel, (2L * sparse.Longest(side)) + 1);
+        }
     }
 
     public Quartic Line(Factors<T> point, Factors<T> direction)
     {
         Span<double> sums = stackalloc double[4];
-        sparse.Sweep(new LineKernel(At(point), new(direction)), null, sums);
+        var kernel = new LineKernel(At(Side.Rows, point), new(direction[Side.Rows]), new(direction[Side.Columns]));
+        sparse.Each(Side.Rows, kernel, 4L * sparse.Longest(Side.Rows), sums);
         return new(sums[0], sums[1], sums[2], sums[3]);
     }
 
-    public void Slopes(Factors<T> point, Slice<T> perEntry) =>
-        sparse.Sweep(new DerivativeKernel(At(point), perEntry.Pointer(), second: false), null, []);
+    public void Slopes(Factors<T> point, Slice<T> perEntry) => sparse.Each(
+        Side.Rows, new DerivativeKernel(At(Side.Rows, point), perEntry.Pointer(), null), sparse.Longest(Side.Rows));
 
-    public void Curvatures(Factors<T> point, Slice<T> perEntry) =>
-        sparse.Sweep(new DerivativeKernel(At(point), perEntry.Pointer(), second: true), null, []);
+    public void Curvatures(Factors<T> point, Slice<T> perEntry) => sparse.Each(
+        Side.Rows, new OldKernel(At(Side.Rows, point), perEntry.Pointer()), sparse.Longest(Side.Rows));
+
+    private readonly struct OldKernel(SideLoss<T, TLoss> at, T* perEntry) : ILineKernel
+    {
+        public void Run(in Line line, in JobPart part) => Derivatives(at, line, (T*)part.Scratch, perEntry + line.Start);
+    }
+
+    public void CurvatureSums(Factors<T> point, Factors<T> totals)
+    {
+        foreach (Side side in Sides.Both)
+        {
+            var kernel = new DerivativeKernel(At(side, point), null, totals.Biases(side).Pointer());
+            sparse.Each(side, kernel, 2L * sparse.Longest(side));
+        }
+    }
+
+    public SweepSums Sweep(Side side, Factors<T> point, in SweepStep<T> step, Action<Slice<T>>? share) =>
+        new SimdSweep<T, TVector, TOps, TLoss>(backend, sparse, side, At(side, point), point[side], step)
+            .Run(targets.Length, share);
+
+    public void Dispose()
+    {
+        _targets?.Dispose();
+        _weights?.Dispose();
+    }
 
     [MethodImpl(Inline)]
-    private static void Dots(
-        T* results, in FactorPointers<T> left, in FactorPointers<T> right, Segment segment, int* columns) =>
-        RowKernels<T, TVector, TOps>.Dots(results, left.Row(segment.Row), right.V, columns, segment.Count, left.Stride);
+    private static void Pass<TTerm>(in TTerm term, in Line line, T* x, in Rows<T> partners, T* sum = null)
+        where TTerm : struct, ITerm<T> => LineKernels<T, TVector, TOps>.Pass(term, line, x, partners, sum);
 
-    private Scores At(Factors<T> point) => new(
-        new(point), loss, (targets.Memory as BorrowedTargets<T>)?.Source ?? new(targets.Pointer(), T.Zero, T.One),
-        weights.Pointer(), T.CreateTruncating(Offset), targets.Length);
+    [MethodImpl(Inline)]
+    private static void Derivatives(in SideLoss<T, TLoss> at, in Line line, T* slopes, T* curvatures) =>
+        Pass(new DerivativeTerm<T, TLoss>(at.Along(line), slopes, curvatures), line, at.Own[line.Index], at.Partners);
 
-    /// <summary>The loss at one point.</summary>
-    private readonly struct Scores(
-        FactorPointers<T> point, TLoss loss, TargetSource<T> targets, T* weights, T offset, long entries)
+    private SideLoss<T, TLoss> At(Side side, Factors<T> point)
     {
-        public readonly FactorPointers<T> Point = point;
-
-        [MethodImpl(Inline)]
-        public SegmentLoss<T, TVector, TOps, TLoss> Over(Segment segment, ref Lane<T> lane) => new(
-            loss, new(targets.Values + segment.Start, targets.Centre, targets.Factor),
-            weights == null ? lane.Ones : weights + segment.Start, Point.ColumnBiases,
-            Point.RowBiases == null ? offset : offset + Point.RowBiases[segment.Row]);
-
-        /// <summary>Whether a whole vector may be read from the segment's last entry on.</summary>
-        [MethodImpl(Inline)]
-        public bool HasRoomAfter(Segment segment) => (long)segment.Start + segment.Count + TOps.Count <= entries;
+        var borrowed = targets.Memory as BorrowedTargets<T>;
+        T* values = borrowed is null ? targets.Pointer() : borrowed.Values, shares = weights.Pointer();
+        if (side == Side.Columns)
+        {
+            values = (_targets ??= sparse.Columns.Reorder(values)).Start;
+            shares = shares == null ? null : (_weights ??= sparse.Columns.Reorder(shares)).Start;
+        }
+        return new(
+            loss, new(point[side]), new(point[side.Other()]), values, T.CreateTruncating(borrowed?.Centre ?? 0),
+            T.CreateTruncating(borrowed?.Factor ?? 1), shares, T.CreateTruncating(Offset));
     }
 
-    private readonly struct GradientKernel<TBiased>(Scores scores) : ISegmentKernel<T> where TBiased : struct, IFlag
+    private readonly struct GradientKernel(SideLoss<T, TLoss> at, Rows<T> gradient) : ILineKernel
     {
-        [MethodImpl(Hot)]
-        public void Run(Segment segment, int* columns, ref Lane<T> lane)
+        [MethodImpl(Inline)]
+        public void Run(in Line line, in JobPart part)
         {
-            T* slopes = lane.Buffer(0), sums = lane.Buffer(1);
-            var at = new Exchange<T>(scores.Point, lane.Target, segment, columns);
-            RowKernels<T, TVector, TOps>.Dots<TBiased>(
-                slopes, at.U, at.V, scores.Point.ColumnBiases, columns, at.Count, at.Stride);
-            scores.Over(segment, ref lane).Slopes(slopes, at.Count, sums, scores.HasRoomAfter(segment));
-            if (TBiased.IsSet)
-            {
-                var source = new BiasSlopes(slopes, lane.Target.ColumnBiases);
-                RowKernels<T, TVector, TOps>.Scatter(ref source, slopes, at);
-                lane.Target.RowBiases[segment.Row] += sums[2];
-            }
-            else
-            {
-                RowKernels<T, TVector, TOps>.Scatter(slopes, at);
-            }
-
-            lane.Sums[0] += double.CreateTruncating(sums[0]);
-            lane.Sums[1] += double.CreateTruncating(sums[1]);
+            T* bias = gradient.Biases == null ? (T*)part.Scratch : gradient.Biases + line.Index;
+            var term = new GradientTerm<T, TLoss>(at.Along(line), bias, part.Sums);
+            Pass(term, line, at.Own[line.Index], at.Partners, gradient[line.Index]);
         }
     }
 
-    /// <summary>Adds the slopes to the columns' biases while it hands them out.</summary>
-    [method: MethodImpl(Inline)]
-    private readonly struct BiasSlopes(T* slopes, T* columnBiases) : IEntryFactors<T>
+    /// <summary>Adds Σ ℓ′ y + ℓ″ (s · v + u · y) v, for a direction with the line's move s and its partners' y.</summary>
+    private readonly struct HessianKernel(SideLoss<T, TLoss> at, Rows<T> moves, Rows<T> partnerMoves, Rows<T> product)
+        : ILineKernel
     {
         [MethodImpl(Inline)]
-        public T At(nint e, nint column)
+        public void Run(in Line line, in JobPart part)
         {
-            T slope = slopes[e];
-            columnBiases[column] += slope;
-            return slope;
+            nint i = line.Index;
+            T* slopes = (T*)part.Scratch, curvatures = slopes + line.Count;
+            T* bias = product.Biases == null ? curvatures + line.Count : product.Biases + i;
+            Derivatives(at, line, slopes, curvatures);
+            Pass(new PartnerMoveTerm<T>(slopes, partnerMoves.Biases), line, at.Own[i], partnerMoves, product[i]);
+            Pass(new ProductTerm<T>(curvatures, slopes, moves.Bias(i), bias), line, moves[i], at.Partners, product[i]);
         }
     }
 
-    private readonly struct HessianKernel<TBiased>(Scores scores, FactorPointers<T> direction) : ISegmentKernel<T>
-        where TBiased : struct, IFlag
+    private readonly struct LineKernel(SideLoss<T, TLoss> at, Rows<T> moves, Rows<T> partnerMoves) : ILineKernel
     {
-        [MethodImpl(Hot)]
-        public void Run(Segment segment, int* columns, ref Lane<T> lane)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Run(in Line line, in JobPart part)
         {
-            T* slopes = lane.Buffer(0), changes = lane.Buffer(1);
-            Dots(slopes, scores.Point, scores.Point, segment, columns);
-            Dots(changes, direction, scores.Point, segment, columns);
-            Dots(lane.Buffer(2), scores.Point, direction, segment, columns);
-            T rowMove = TBiased.IsSet ? direction.RowBiases[segment.Row] : T.Zero;
-            var source = new SegmentChanges<TBiased>(
-                scores.Over(segment, ref lane), slopes, rowMove, direction.ColumnBiases, lane.Target.ColumnBiases);
-            RowKernels<T, TVector, TOps>.Scatter(ref source, changes, new(scores.Point, lane.Target, segment, columns));
-            RowKernels<T, TVector, TOps>.Scatter(slopes, new(direction, lane.Target, segment, columns));
-            if (TBiased.IsSet)
-                lane.Target.RowBiases[segment.Row] += source.Sum;
-        }
-    }
-
-    /// <summary>Given u·v, s·v and u·y in three buffers, leaves ℓ′ and ℓ″ (s·v + u·y) in the first two.</summary>
-    [method: MethodImpl(Inline)]
-    private struct SegmentChanges<TBiased>(
-        SegmentLoss<T, TVector, TOps, TLoss> cells, T* buffers, T rowMove, T* columnMoves, T* columnBiases)
-        : IEntryFactors<T> where TBiased : struct, IFlag
-    {
-        public T Sum;
-
-        [MethodImpl(Inline)]
-        public T At(nint e, nint column)
-        {
-            const int Next = Lane<T>.BufferLength;
-            LossTerms<T> terms = cells.At(e, column, buffers[e], TBiased.IsSet);
-            T move = buffers[e + Next] + buffers[e + (2 * Next)];
-            T change = terms.Curvature * (TBiased.IsSet ? move + rowMove + columnMoves[column] : move);
-            buffers[e] = terms.Slope;
-            buffers[e + Next] = change;
-            if (TBiased.IsSet)
-            {
-                Sum += change;
-                columnBiases[column] += change;
-            }
-
-            return change;
-        }
-    }
-
-    private readonly struct LineKernel(Scores scores, FactorPointers<T> direction) : ISegmentKernel<T>
-    {
-        [MethodImpl(Hot)]
-        public void Run(Segment segment, int* columns, ref Lane<T> lane)
-        {
-            T* dots = lane.Buffer(0), changes = lane.Buffer(1), more = lane.Buffer(2), bends = lane.Buffer(3);
-            Dots(dots, scores.Point, scores.Point, segment, columns);
-            Dots(changes, direction, scores.Point, segment, columns);
-            Dots(more, scores.Point, direction, segment, columns);
-            Dots(bends, direction, direction, segment, columns);
-            var cells = scores.Over(segment, ref lane);
-            T* moves = direction.ColumnBiases;
-            T move = moves == null ? T.Zero : direction.RowBiases[segment.Row], half = T.CreateTruncating(0.5);
-            T first = T.Zero, second = T.Zero, third = T.Zero, fourth = T.Zero;
-            for (nint e = 0, count = segment.Count; e < count; e++)
+            nint i = line.Index, count = line.Count;
+            T* slopes = (T*)part.Scratch, curvatures = slopes + count, linear = curvatures + count, bends = linear + count;
+            new Span<T>(linear, (int)count).Fill(moves.Bias(i));
+            new Span<T>(bends, (int)count).Clear();
+            Derivatives(at, line, slopes, curvatures);
+            Pass(new AddDots<T>(linear), line, moves[i], at.Partners);
+            Pass(new AddDots<T>(linear), line, at.Own[i], partnerMoves);
+            Pass(new AddDots<T>(bends), line, moves[i], partnerMoves);
+            double first = 0, second = 0, third = 0, fourth = 0;
+            for (nint e = 0; e < count; e++)
             {
                 // The score moves by a t + b t².
-                LossTerms<T> terms = cells.At(e, columns[e], dots[e]);
-                T a = changes[e] + more[e] + (moves == null ? move : move + moves[columns[e]]), b = bends[e];
-                first += terms.Slope * a;
-                second += (terms.Slope * b) + (half * terms.Curvature * a * a);
-                third += terms.Curvature * a * b;
-                fourth += half * terms.Curvature * b * b;
+                double a = double.CreateTruncating(linear[e] + partnerMoves.Bias(line.Partners[e]));
+                double b = double.CreateTruncating(bends[e]);
+                double slope = double.CreateTruncating(slopes[e]), curvature = double.CreateTruncating(curvatures[e]);
+                first += slope * a;
+                second += (slope * b) + (0.5 * curvature * a * a);
+                third += curvature * a * b;
+                fourth += 0.5 * curvature * b * b;
             }
-
-            lane.Sums[0] += double.CreateTruncating(first);
-            lane.Sums[1] += double.CreateTruncating(second);
-            lane.Sums[2] += double.CreateTruncating(third);
-            lane.Sums[3] += double.CreateTruncating(fourth);
+            part.Sums[0] += first;
+            part.Sums[1] += second;
+            part.Sums[2] += third;
+            part.Sums[3] += fourth;
         }
     }
 
-    private readonly struct DerivativeKernel(Scores scores, T* perEntry, bool second) : ISegmentKernel<T>
+    /// <summary>Writes each entry's ℓ′, or else each line's sum of ℓ″.</summary>
+    private readonly struct DerivativeKernel(SideLoss<T, TLoss> at, T* slopes, T* totals) : ILineKernel
     {
-        [MethodImpl(Hot)]
-        public void Run(Segment segment, int* columns, ref Lane<T> lane)
+        [MethodImpl(Inline)]
+        public void Run(in Line line, in JobPart part)
         {
-            T* dots = lane.Buffer(0);
-            Dots(dots, scores.Point, scores.Point, segment, columns);
-            var cells = scores.Over(segment, ref lane);
-            for (nint e = 0; e < segment.Count; e++)
-            {
-                LossTerms<T> terms = cells.At(e, columns[e], dots[e]);
-                perEntry[segment.Start + e] = second ? terms.Curvature : terms.Slope;
-            }
+            T* curvatures = (T*)part.Scratch;
+            Derivatives(at, line, totals == null ? slopes + line.Start : curvatures + line.Count, curvatures);
+            if (totals == null)
+                return;
+            double sum = 0;
+            for (nint e = 0; e < line.Count; e++)
+                sum += double.CreateTruncating(curvatures[e]);
+            totals[line.Index] = T.CreateTruncating(sum);
         }
     }
 }

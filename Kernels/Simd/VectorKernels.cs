@@ -14,10 +14,10 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
     private const int RunLength = 1024;
 
     public void Fill(T* target, long length, T value) =>
-        workers.Run(workers.PartsFor(length), new FillJob(target, length, value));
+        workers.Run(Workers.PartsFor(length), new FillJob(target, length, value));
 
     public void Randomize(Block<T> target, ulong seed) =>
-        workers.Run(workers.PartsFor(16L * target.Rows * target.Width), new RandomJob(target, seed));
+        workers.Run(Workers.PartsFor(16L * target.Rows * target.Width), new RandomJob(target, seed));
 
     public void Combine(Slice<T> target, ReadOnlySpan<Slice<T>> sources, ReadOnlySpan<double> coefficients)
     {
@@ -30,7 +30,7 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
             factors[k] = T.CreateTruncating(coefficients[k]);
         }
 
-        workers.Run(workers.PartsFor(target.Length),
+        workers.Run(Workers.PartsFor(target.Length),
             new CombineJob(target.Pointer(), target.Length, pointers, factors, sources.Length));
     }
 
@@ -40,31 +40,26 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
         ArgumentOutOfRangeException.ThrowIfGreaterThan(others.Length, MaxVectors);
         for (int k = 0; k < others.Length; k++)
             pointers[k] = others[k].Pointer();
-        int parts = workers.PartsFor(x.Length);
-        workers.Reserve(parts, MaxVectors * sizeof(double));
-        workers.Run(parts, new DotsJob(workers, x.Pointer(), x.Length, pointers, others.Length));
-        workers.AddUp(parts, results[..others.Length]);
+        var job = new DotsJob(x.Pointer(), x.Length, pointers, others.Length);
+        workers.Run(Workers.PartsFor(x.Length), job, 0, results[..others.Length]);
     }
 
     /// <summary>target = a ∘ b. Returns target · b, which is twice the penalty when a is a ridge.</summary>
     public double Product(T* target, T* a, T* b, long length)
     {
-        int parts = workers.PartsFor(length);
-        workers.Reserve(parts, sizeof(double));
-        workers.Run(parts, new ProductJob(workers, target, a, b, length));
         Span<double> sum = stackalloc double[1];
-        workers.AddUp(parts, sum);
+        workers.Run(Workers.PartsFor(length), new ProductJob(target, a, b, length), 0, sum);
         return sum[0];
     }
 
     public void Reciprocal(T* target, T* source, long length, T scale, bool squareRoot) =>
-        workers.Run(workers.PartsFor(length), new ReciprocalJob(target, source, length, scale, squareRoot));
+        workers.Run(Workers.PartsFor(length), new ReciprocalJob(target, source, length, scale, squareRoot));
 
     private readonly struct FillJob(T* target, long length, T value) : IJob
     {
-        public void Run(int part, int parts)
+        public void Run(in JobPart part)
         {
-            var (start, end) = Workers.Share(length, part, parts);
+            var (start, end) = part.Of(length);
             for (long i = start; i < end; i += 1 << 24)
                 new Span<T>(target + i, (int)Math.Min(end - i, 1 << 24)).Fill(value);
         }
@@ -73,9 +68,9 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
     private readonly struct RandomJob(Block<T> target, ulong seed) : IJob
     {
         [MethodImpl(Hot)]
-        public void Run(int part, int parts)
+        public void Run(in JobPart part)
         {
-            var (start, end) = Workers.Share(target.Rows, part, parts);
+            var (start, end) = part.Of(target.Rows);
             T* data = target.Data.Pointer();
             for (long i = start; i < end; i++)
             {
@@ -88,9 +83,9 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
     private readonly struct CombineJob(T* target, long length, T** sources, T* factors, int count) : IJob
     {
         [MethodImpl(Hot)]
-        public void Run(int part, int parts)
+        public void Run(in JobPart part)
         {
-            var (i, end) = Workers.Share(length, part, parts);
+            var (i, end) = part.Of(length);
             int lanes = TOps.Count;
             for (; i + (4 * lanes) <= end; i += 4 * lanes)
             {
@@ -121,22 +116,21 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
         }
     }
 
-    private readonly struct DotsJob(Workers workers, T* x, long length, T** others, int count) : IJob
+    private readonly struct DotsJob(T* x, long length, T** others, int count) : IJob
     {
         [MethodImpl(Hot)]
-        public void Run(int part, int parts)
+        public void Run(in JobPart part)
         {
-            var (i, end) = Workers.Share(length, part, parts);
-            double* sums = workers.Scratch<double>(part);
-            new Span<double>(sums, MaxVectors).Clear();
+            var (i, end) = part.Of(length);
+            double* sums = part.Sums;
             T* four = stackalloc T[4];
             for (int run; (run = (int)Math.Min(RunLength, end - i) & -TOps.Count) > 0; i += run)
             {
                 for (int k = 0; k < count; k += 4)
                 {
-                    RowKernels<T, TVector, TOps>.FourDots(
+                    LineKernels<T, TVector, TOps>.FourDots(
                         four, x + i, Other(k) + i, Other(k + 1) + i, Other(k + 2) + i, Other(k + 3) + i, run);
-                    for (int j = 0; j < 4; j++)
+                    for (int j = 0; j < 4 && k + j < count; j++)
                         sums[k + j] += double.CreateTruncating(four[j]);
                 }
             }
@@ -151,12 +145,12 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
         private T* Other(int k) => others[Math.Min(k, count - 1)];
     }
 
-    private readonly struct ProductJob(Workers workers, T* target, T* a, T* b, long length) : IJob
+    private readonly struct ProductJob(T* target, T* a, T* b, long length) : IJob
     {
         [MethodImpl(Hot)]
-        public void Run(int part, int parts)
+        public void Run(in JobPart part)
         {
-            var (i, end) = Workers.Share(length, part, parts);
+            var (i, end) = part.Of(length);
             double total = 0;
             for (int run; (run = (int)Math.Min(RunLength, end - i) & -TOps.Count) > 0;)
             {
@@ -177,16 +171,16 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
                 target[i] = a[i] * b[i];
             }
 
-            *workers.Scratch<double>(part) = total;
+            *part.Sums = total;
         }
     }
 
     private readonly struct ReciprocalJob(T* target, T* source, long length, T scale, bool squareRoot) : IJob
     {
         [MethodImpl(Hot)]
-        public void Run(int part, int parts)
+        public void Run(in JobPart part)
         {
-            var (i, end) = Workers.Share(length, part, parts);
+            var (i, end) = part.Of(length);
             for (; i + TOps.Count <= end; i += TOps.Count)
             {
                 TVector value = TOps.Load(source + i);

@@ -19,9 +19,6 @@ internal unsafe interface IVectorOps<T, TVector> where T : unmanaged where TVect
     /// <summary>The value in the first lane, and zeros in the others.</summary>
     static abstract TVector First(T value);
 
-    /// <summary>Zeros in place of all but so many lanes, whatever they held.</summary>
-    static abstract TVector Keep(TVector value, TVector count);
-
     static abstract TVector Add(TVector a, TVector b);
 
     static abstract TVector Subtract(TVector a, TVector b);
@@ -53,10 +50,6 @@ internal readonly unsafe struct Ops512<T> : IVectorOps<T, Vector512<T>> where T 
     public static Vector512<T> Broadcast(T value) => Vector512.Create(value);
 
     public static Vector512<T> First(T value) => Vector512.CreateScalar(value);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<T> Keep(Vector512<T> value, Vector512<T> count) =>
-        Vector512.LessThan(Vector512<T>.Indices, count) & value;
 
     public static Vector512<T> Add(Vector512<T> a, Vector512<T> b) => a + b;
 
@@ -111,10 +104,6 @@ internal readonly unsafe struct Ops256<T> : IVectorOps<T, Vector256<T>> where T 
 
     public static Vector256<T> First(T value) => Vector256.CreateScalar(value);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<T> Keep(Vector256<T> value, Vector256<T> count) =>
-        Vector256.LessThan(Vector256<T>.Indices, count) & value;
-
     public static Vector256<T> Add(Vector256<T> a, Vector256<T> b) => a + b;
 
     public static Vector256<T> Subtract(Vector256<T> a, Vector256<T> b) => a - b;
@@ -164,10 +153,6 @@ internal readonly unsafe struct Ops128<T> : IVectorOps<T, Vector128<T>> where T 
     public static Vector128<T> Broadcast(T value) => Vector128.Create(value);
 
     public static Vector128<T> First(T value) => Vector128.CreateScalar(value);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<T> Keep(Vector128<T> value, Vector128<T> count) =>
-        Vector128.LessThan(Vector128<T>.Indices, count) & value;
 
     public static Vector128<T> Add(Vector128<T> a, Vector128<T> b) => a + b;
 

@@ -1,6 +1,4 @@
-using GpuSaddle.Kernels;
-
-namespace GpuSaddle.Objectives;
+namespace GpuSaddle.Kernels;
 
 /// <summary>Lets code be written once for the rows and the columns.</summary>
 internal static class Sides
