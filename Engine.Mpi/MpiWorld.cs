@@ -6,7 +6,7 @@ namespace GpuSaddle.Mpi;
 /// </summary>
 internal sealed unsafe class MpiWorld : ICommunicator
 {
-    private const int ThreadSerialized = 2, Tag = 0;
+    private const int Tag = 0;
 
     private readonly MpiLibrary _mpi = MpiLibrary.Load();
     private readonly nint _world, _int, _float, _double, _sum, _max;
@@ -19,7 +19,7 @@ internal sealed unsafe class MpiWorld : ICommunicator
         if (started != 0)
             throw new InvalidOperationException("MPI can be started only once in a process.");
         _ = ((delegate* unmanaged<nint, nint, int, int*, int>)_mpi.Export("MPI_Init_thread"))(
-            0, 0, ThreadSerialized, &provided);
+            0, 0, _mpi.ThreadSerialized, &provided);
         (_world, _int, _float, _double) = (_mpi.World, _mpi.Int, _mpi.Float, _mpi.Double);
         (_sum, _max) = (_mpi.Sum, _mpi.Max);
         _allReduce = (delegate* unmanaged<nint, void*, int, nint, nint, nint, int>)_mpi.Export("MPI_Allreduce");
