@@ -67,7 +67,7 @@ internal static class DeviceCountsCommand
                 if (shown.Contains(name) || (only.Length > 0 && !only.Contains(name)))
                     continue;
                 OperationCount count = run();
-                bool hasOneForm = device.UsesWarps && count.Launches.All(launch => launch.Kernel != "WarpSweepKernel");
+                bool hasOneForm = device.UsesWarps && count.Launches.All(launch => launch.Kernel != "WarpEntryKernel");
                 if (hasOneForm)
                     shown.Add(name);
                 Print(hasOneForm ? "Both" : form, name, count);

@@ -12,7 +12,8 @@ public class CodeGenerationTests
     {
         Assert.True(AllLosses.Definitions.Length >= Enum.GetValues<Loss>().Length);
         Assert.Contains(typeof(FoldKernel<double>), KernelSources.Portable);
-        Assert.Equal(2 * AllLosses.Definitions.Length, KernelSources.All.Length - KernelSources.Portable.Length);
+        // The warp form has two derivatives and four numbers of lanes.
+        Assert.Equal(2 * 4 * AllLosses.Definitions.Length, KernelSources.All.Length - KernelSources.Portable.Length);
     }
 
     [Fact]

@@ -23,22 +23,21 @@ namespace GpuSaddle.Tests.Kernels;
 internal static class KernelSources
 {
     private static readonly ConcurrentDictionary<Type, CLCompiledKernel> OpenCLKernels = [];
+    private static readonly ConcurrentDictionary<Type, (string, int)> CudaKernels = [];
+    private static readonly Type[] Structs = [.. typeof(IKernel).Assembly.GetTypes().Where(type => type.IsValueType)];
     private static readonly Context Context = Context.Create(builder => builder.DefaultCPU().EnableAlgorithms());
 
     // A device's first use tells ILGPU which functions to replace.
     static KernelSources() => RuntimeHelpers.RunClassConstructor(typeof(IlgpuDevice).TypeHandle);
 
-    /// <summary>Each kernel struct in each precision and with each loss. Any other type parameter throws.</summary>
+    /// <summary>Each kernel with every choice of its type parameters. Warp kernels run in single precision.</summary>
     public static Type[] All { get; } =
-    [
-        .. typeof(IKernel).Assembly.GetTypes().Where(type => type.IsValueType && type.IsAssignableTo(typeof(IKernel)))
-            .SelectMany(Instantiations),
-    ];
+        [.. Structs.Where(type => type.IsAssignableTo(typeof(IKernel))).SelectMany(Instantiations)];
 
     public static Type[] Portable { get; } = [.. All.Where(type => !type.IsAssignableTo(typeof(IWarpKernel)))];
 
     /// <summary>The PTX, and the size of the arguments that ILGPU's own host code packs for it.</summary>
-    public static (string Ptx, int ArgumentBytes) Cuda(Type kernel)
+    public static (string Ptx, int ArgumentBytes) Cuda(Type kernel) => CudaKernels.GetOrAdd(kernel, kernel =>
     {
         lock (Context)
         {
@@ -53,9 +52,9 @@ internal static class KernelSources
             pack.Invoke(null, new object[parameters.Length]);
             return (compiled.PTXAssembly, bytes);
         }
-    }
+    });
 
-    public static CLCompiledKernel OpenCL(Type kernel) => OpenCLKernels.GetOrAdd(kernel, _ =>
+    public static CLCompiledKernel OpenCL(Type kernel) => OpenCLKernels.GetOrAdd(kernel, kernel =>
     {
         var capabilities = new CLCapabilityContext(
             float16: false, float64: true, genericAddressSpace: true, int64_Atomics: false, subGroups: false);
@@ -74,14 +73,18 @@ internal static class KernelSources
 
     private static IEnumerable<Type> Instantiations(Type kernel)
     {
-        Type[] precisions = [typeof(float), typeof(double)];
-        return kernel.GetGenericArguments().Length switch
+        if (!kernel.IsGenericType)
+            return [kernel];
+        Type[] precisions =
+            kernel.IsAssignableTo(typeof(IWarpKernel)) ? [typeof(float)] : [typeof(float), typeof(double)];
+        IEnumerable<Type[]> choices = precisions.Select(precision => (Type[])[precision]);
+        foreach (Type parameter in kernel.GetGenericArguments().Skip(1))
         {
-            0 => [kernel],
-            1 => precisions.Select(precision => kernel.MakeGenericType(precision)),
-            _ => from precision in precisions
-                 from loss in AllLosses.Definitions
-                 select kernel.MakeGenericType(precision, loss.MakeGenericType(precision)),
-        };
+            string face = parameter.GetGenericParameterConstraints().Single(type => type.IsInterface).Name;
+            choices = from chosen in choices
+                      from type in Structs.Where(type => type.GetInterface(face) is not null)
+                      select (Type[])[.. chosen, type.IsGenericType ? type.MakeGenericType(chosen[0]) : type];
+        }
+        return choices.Select(kernel.MakeGenericType);
     }
 }

@@ -30,12 +30,15 @@ internal static class TopChecks
             [.. Enumerable.Range(0, queries).Select(_ => new ScoreQuery(Vector(rank), Some(random, items)))];
         var scored = new ScoredItems(items, rank, (j, vector) => factors[j].CopyTo(vector), j => biases[j / 2]);
 
-        Shortlist[] expected = [.. asked.Select(query => new Shortlist(count, query.Excluded))];
-        Catalogue.Pack<T>(items, rank, scored.Factors)
-            .WithOffsets(j => denied[j] ? double.NegativeInfinity : scored.Bias(j))
-            .Search((i, vector) => asked[i].Factors.Span.CopyTo(vector), expected);
+        double Score(ScoreQuery query, int j) => double.CreateChecked(Enumerable.Range(0, rank).Aggregate(
+            T.CreateChecked(scored.Bias(j)),
+            (sum, k) => T.MultiplyAddEstimate(T.CreateChecked(query.Factors.Span[k]), T.CreateChecked(factors[j][k]), sum)));
+        var expected = asked.Select(query => Best(
+            Enumerable.Range(0, items).Except(query.Excluded.ToArray()).Where(j => !denied[j])
+                .Select(j => (Score(query, j), j)),
+            count));
         using var catalogue = new IlgpuCatalogue<T>(device, "test", scored);
-        Assert.Equal(expected.Select(list => Best(list.Kept.ToArray(), count)), catalogue.Search(asked, count, denied));
+        Assert.Equal(expected, catalogue.Search(asked, count, denied));
     }
 
     /// <summary>Small integers make every score exact, with more ties than a list has spare places.</summary>

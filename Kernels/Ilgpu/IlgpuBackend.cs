@@ -7,8 +7,8 @@ namespace GpuSaddle.Kernels.Ilgpu;
 /// <summary>The back end for CUDA, OpenCL and ILGPU's emulator. Many of them may share one device.</summary>
 internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly Channel _channel;
-    private readonly Heap _heap;
+    private readonly DeviceQueue _queue;
+    private readonly Allocator _allocator;
     private readonly Reducer<T> _reducer;
     private readonly Scratch<T> _work;
     private readonly int _threads;
@@ -17,53 +17,53 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
     /// <summary>The host's <paramref name="threads"/> index patterns.</summary>
     public IlgpuBackend(IlgpuDevice device, string name, int threads = 1)
     {
-        (_channel, Name, _threads) = (new(device, name), name, threads);
-        _heap = new(_channel);
-        (_reducer, _work) = (new(_heap), new(_heap));
+        (_queue, Name, _threads) = (new(device, name), name, threads);
+        _allocator = new(_queue);
+        (_reducer, _work) = (new(_allocator), new(_allocator));
     }
 
     public string Name { get; }
 
     public int Stride(int rank) => Quad.Padded(rank);
 
-    public DeviceMemory<T> Allocate(long length) => _heap.Allocate<T>(length);
+    public DeviceMemory<T> Allocate(long length) => _allocator.Allocate<T>(length);
 
-    public void Write(Slice<T> target, ReadOnlySpan<T> source) => _channel.Write(_heap.View(target), source);
+    public void Write(Slice<T> target, ReadOnlySpan<T> source) => _queue.Write(_allocator.View(target), source);
 
-    public void Read(Slice<T> source, Span<T> target) => _channel.Read(_heap.View(source), target);
+    public void Read(Slice<T> source, Span<T> target) => _queue.Read(_allocator.View(source), target);
 
     public ISparse<T> Upload(SparsePattern pattern) =>
-        new IlgpuSparse<T>(new(pattern, _heap, _threads), _heap, _reducer, _work);
+        new IlgpuSparse<T>(new(pattern, _allocator, _threads), _allocator, _reducer, _work);
 
     public void Fill(Slice<T> target, double value) =>
-        _channel.Launch(new FillKernel<T>(_heap.View(target), T.CreateChecked(value)), target.Length);
+        _queue.Launch(new FillKernel<T>(_allocator.View(target), T.CreateChecked(value)), target.Length);
 
     public void Randomize(Block<T> target, ulong seed)
     {
-        (ArrayView<T> data, Lines lines) = _heap.View(target);
+        (ArrayView<T> data, Lines lines) = _allocator.View(target);
         if (typeof(T) == typeof(float))
-            _channel.Launch(new RandomSinglesKernel((ArrayView<float>)(object)data, lines, seed), lines.Size);
+            _queue.Launch(new RandomSinglesKernel((ArrayView<float>)(object)data, lines, seed), lines.Size);
         else
-            _channel.Launch(new RandomDoublesKernel((ArrayView<double>)(object)data, lines, seed), lines.Size);
+            _queue.Launch(new RandomDoublesKernel((ArrayView<double>)(object)data, lines, seed), lines.Size);
     }
 
     public void Combine(Slice<T> target, ReadOnlySpan<Slice<T>> sources, ReadOnlySpan<double> coefficients) =>
-        _channel.Launch(new CombineKernel<T>(_heap.View(target), Pack(sources, coefficients)), target.Length);
+        _queue.Launch(new CombineKernel<T>(_allocator.View(target), Pack(sources, coefficients)), target.Length);
 
     public void Dots(Slice<T> x, ReadOnlySpan<Slice<T>> others, Span<double> results)
     {
         if (others.IsEmpty)
             return;
-        Tally<T> tally = _reducer.BeginShared(x.Length, others.Length, others.Length, Adjacent.Lanes);
-        _channel.Launch(new DotsKernel<T>(_heap.View(x), Pack(others, []), tally), tally.Lanes * tally.Slots);
-        _reducer.End(tally, results);
+        PartialSums<T> totals = _reducer.BeginShared(x.Length, others.Length, others.Length, Adjacent.Lanes);
+        _queue.Launch(new DotsKernel<T>(_allocator.View(x), Pack(others, []), totals), totals.Lanes * totals.Slots);
+        _reducer.End(totals, results);
     }
 
     public void Product(Slice<T> target, Slice<T> a, Slice<T> b) =>
-        _channel.Launch(new ProductKernel<T>(_heap.View(target), _heap.View(a), _heap.View(b)), target.Length);
+        _queue.Launch(new ProductKernel<T>(_allocator.View(target), _allocator.View(a), _allocator.View(b)), target.Length);
 
-    public void Reciprocal(Slice<T> target, Slice<T> source, double scale, bool squareRoot) => _channel.Launch(
-        new ReciprocalKernel<T>(_heap.View(target), _heap.View(source), squareRoot ? 2 : 1, T.CreateChecked(scale)),
+    public void Reciprocal(Slice<T> target, Slice<T> source, double scale, bool squareRoot) => _queue.Launch(
+        new ReciprocalKernel<T>(_allocator.View(target), _allocator.View(source), squareRoot ? 2 : 1, T.CreateChecked(scale)),
         target.Length);
 
     public void Grams(ReadOnlySpan<GramTerm<T>> terms, Span<double> results)
@@ -76,16 +76,16 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         }
         if (slots == 0)
             return;
-        Tally<T> tally = _reducer.BeginShared(rows, slots, largest, Adjacent.Slots);
+        PartialSums<T> totals = _reducer.BeginShared(rows, slots, largest, Adjacent.Slots);
         foreach ((Block<T> left, Block<T> right, Slice<T> weights) in terms)
         {
             long elements = (long)left.Width * right.Width;
-            _channel.Launch(
-                new GramKernel<T>(_heap.View(left), _heap.View(right), _heap.View(weights), tally, slot),
-                tally.Lanes * elements);
+            _queue.Launch(
+                new GramKernel<T>(_allocator.View(left), _allocator.View(right), _allocator.View(weights), totals, slot),
+                totals.Lanes * elements);
             slot += elements;
         }
-        _reducer.End(tally, results);
+        _reducer.End(totals, results);
     }
 
     public void Multiply(Block<T> target, Block<T> source, ReadOnlySpan<double> matrix, bool accumulate)
@@ -95,9 +95,9 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         for (int i = 0; i < matrix.Length; i++)
             _matrix[i] = T.CreateChecked(matrix[i]);
         ArrayView<T> uploaded = _work.Put(_matrix.AsSpan(0, matrix.Length));
-        MatrixView<T> output = _heap.View(target);
-        _channel.Launch(
-            new MultiplyKernel<T>(output, _heap.View(source), uploaded, accumulate ? 1 : 0), output.Lines.Size);
+        MatrixView<T> output = _allocator.View(target);
+        _queue.Launch(
+            new MultiplyKernel<T>(output, _allocator.View(source), uploaded, accumulate ? 1 : 0), output.Lines.Size);
     }
 
     public void Precondition(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse)
@@ -105,30 +105,30 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         Lines lines = Lines.Of(source.Layout, side);
         if (lines.Size == 0)
             return;
-        FactorView<T> input = _heap.Quads(source, side);
+        FactorView<T> input = _allocator.Quads(source, side);
         long width = input.Width, order = width * Quad.Length, matrix = order * width, quads = lines.Count * width;
         ArrayView<T> work = _work.Take(((2 * matrix) + width + quads) * Quad.Length);
-        ArrayView<Quad<T>> Part(long start, long length) => _heap.Quads(work).SubView(start, length);
-        var divided = new FactorView<T>(Part((2 * matrix) + width, quads), _heap.Empty<T>(), width);
+        ArrayView<Quad<T>> Part(long start, long length) => _allocator.Quads(work).SubView(start, length);
+        var divided = new FactorView<T>(Part((2 * matrix) + width, quads), _allocator.Empty<T>(), width);
         var eigenvalues =
-            new Eigenvalues<T>(Part(2 * matrix, width), _heap.View(inverse.Counts), _heap.View(inverse.Shifts));
-        _channel.Launch(
-            new PadBasisKernel<T>(work, _heap.View(inverse.Basis), _heap.View(inverse.Spectrum), lines, order),
+            new Eigenvalues<T>(Part(2 * matrix, width), _allocator.View(inverse.Counts), _allocator.View(inverse.Shifts));
+        _queue.Launch(
+            new PadBasisKernel<T>(work, _allocator.View(inverse.Basis), _allocator.View(inverse.Spectrum), lines, order),
             ((2 * order) + 1) * order);
-        _channel.Launch(new ChangeBasisKernel<T>(divided, input, Part(0, matrix), eigenvalues), quads);
-        Eigenvalues<T> none = eigenvalues with { Counts = _heap.Empty<T>() };
-        _channel.Launch(
-            new ChangeBasisKernel<T>(_heap.Quads(target, side), divided, Part(matrix, matrix), none), quads);
+        _queue.Launch(new ChangeBasisKernel<T>(divided, input, Part(0, matrix), eigenvalues), quads);
+        Eigenvalues<T> none = eigenvalues with { Counts = _allocator.Empty<T>() };
+        _queue.Launch(
+            new ChangeBasisKernel<T>(_allocator.Quads(target, side), divided, Part(matrix, matrix), none), quads);
     }
 
     public void SolveRows(Factors<T> target, Factors<T> source, Slice<T> choleskyFactors)
     {
         foreach (Side side in (ReadOnlySpan<Side>)[Side.Rows, Side.Columns])
         {
-            Triangles<T> factors = _heap.Triangles(choleskyFactors, source.Layout, side);
+            Triangles<T> factors = _allocator.Triangles(choleskyFactors, source.Layout, side);
             ArrayView<T> work = _work.Take(factors.Count * factors.Rank);
-            _channel.Launch(
-                new SolveKernel<T>(_heap.View(target, side), _heap.View(source.All), factors, work), factors.Count);
+            _queue.Launch(
+                new SolveKernel<T>(_allocator.View(target, side), _allocator.View(source.All), factors, work), factors.Count);
         }
     }
 
@@ -136,10 +136,10 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
     {
         _reducer.Dispose();
         _work.Dispose();
-        _heap.Dispose();
+        _allocator.Dispose();
     }
 
-    private Bundle<T> Pack(ReadOnlySpan<Slice<T>> vectors, ReadOnlySpan<double> coefficients)
+    private VectorList<T> Pack(ReadOnlySpan<Slice<T>> vectors, ReadOnlySpan<double> coefficients)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(vectors.Length, IBackend<T>.MaxVectors);
         return new(
@@ -147,12 +147,12 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
             Four(vectors, coefficients, 8), Four(vectors, coefficients, 12));
     }
 
-    private Terms<T> Four(ReadOnlySpan<Slice<T>> vectors, ReadOnlySpan<double> coefficients, int k) => new(
+    private FourVectors<T> Four(ReadOnlySpan<Slice<T>> vectors, ReadOnlySpan<double> coefficients, int k) => new(
         Vector(vectors, k), Vector(vectors, k + 1), Vector(vectors, k + 2), Vector(vectors, k + 3),
         Times(coefficients, k), Times(coefficients, k + 1), Times(coefficients, k + 2), Times(coefficients, k + 3));
 
     private ArrayView<T> Vector(ReadOnlySpan<Slice<T>> vectors, int k) =>
-        _heap.View(k < vectors.Length ? vectors[k] : default);
+        _allocator.View(k < vectors.Length ? vectors[k] : default);
 
     private static T Times(ReadOnlySpan<double> coefficients, int k) =>
         k < coefficients.Length ? T.CreateChecked(coefficients[k]) : T.Zero;

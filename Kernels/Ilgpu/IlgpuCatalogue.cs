@@ -17,19 +17,19 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
 
     private readonly ScoredItems _items;
     private readonly int _quads;
-    private readonly Heap _heap;
+    private readonly Allocator _allocator;
     private readonly Scratch<T> _factors, _offsets, _input, _scores, _work;
     private readonly Scratch<int> _indices;
     private ArrayView<Quad<T>>? _uploaded;
 
     public IlgpuCatalogue(IlgpuDevice device, string name, ScoredItems items)
     {
-        (_items, _quads, _heap) = (items, Quad.Count(items.Count), new(new(device, name)));
-        (_factors, _offsets, _input) = (new(_heap), new(_heap), new(_heap));
-        (_scores, _work, _indices) = (new(_heap), new(_heap), new(_heap));
+        (_items, _quads, _allocator) = (items, Quad.Count(items.Count), new(new(device, name)));
+        (_factors, _offsets, _input) = (new(_allocator), new(_allocator), new(_allocator));
+        (_scores, _work, _indices) = (new(_allocator), new(_allocator), new(_allocator));
     }
 
-    private Channel Channel => _heap.Channel;
+    private DeviceQueue Queue => _allocator.Queue;
 
     public (double Score, int Index)[][] Search(
         ReadOnlySpan<ScoreQuery> queries, int count, ReadOnlySpan<bool> denied = default)
@@ -53,7 +53,7 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
         return lists;
     }
 
-    public void Dispose() => _heap.Dispose();
+    public void Dispose() => _allocator.Dispose();
 
     private ArrayView<Quad<T>> UploadOffsets(ReadOnlySpan<bool> denied)
     {
@@ -64,7 +64,7 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
             if (denied.IsEmpty || !denied[item])
                 offsets[item] = T.CreateTruncating(_items.Bias(item));
         }
-        return _heap.Quads(_offsets.Put(offsets));
+        return _allocator.Quads(_offsets.Put(offsets));
     }
 
     private ArrayView<Quad<T>> UploadFactors()
@@ -80,9 +80,9 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
                 for (int k = 0; k < vector.Length; k++)
                     panel[(k * Quad.Length) + i] = T.CreateTruncating(vector[k]);
             }
-            Channel.Write<T>(all.SubView((long)quad * panel.Length, panel.Length), panel);
+            Queue.Write<T>(all.SubView((long)quad * panel.Length, panel.Length), panel);
         }
-        return _heap.Quads(all);
+        return _allocator.Quads(all);
     }
 
     private ScoreTable<T> Score(ScoreQuery[] queries, ArrayView<Quad<T>> offsets, int kept)
@@ -97,10 +97,10 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
         }
         ArrayView<T> numbers = _scores.Take((long)_quads * Quad.Length * padded);
         // This length makes the two stages of the selection about equally long.
-        var scores = new ScoreTable<T>(_heap.Quads(numbers), padded, _quads, 1 + (long)Math.Sqrt(_quads / kept));
+        var scores = new ScoreTable<T>(_allocator.Quads(numbers), padded, _quads, 1 + (long)Math.Sqrt(_quads / kept));
         _uploaded ??= UploadFactors();
-        Channel.Launch(
-            new ScoreKernel<T>(scores, offsets, _uploaded.Value, _heap.Quads(_input.Put(factors)), _items.Rank),
+        Queue.Launch(
+            new ScoreKernel<T>(scores, offsets, _uploaded.Value, _allocator.Quads(_input.Put(factors)), _items.Rank),
             (long)_quads * groups);
         Exclude(numbers, padded, queries);
         return scores;
@@ -120,7 +120,7 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
             }
         }
         ArrayView<int> at = _indices.Put(CollectionsMarshal.AsSpan(places));
-        Channel.Launch(new ScatterKernel<T>(scores, at, T.NegativeInfinity), at.Length);
+        Queue.Launch(new ScatterKernel<T>(scores, at, T.NegativeInfinity), at.Length);
     }
 
     /// <summary>The heaps of items, one place for every query and then the next.</summary>
@@ -130,10 +130,10 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
         ArrayView<T> work = _work.Take(2 * size), maxima = _input.Take(blocks);
         ArrayView<int> indices = _indices.Take(2 * size);
         Heaps<T> At(long start) => new(work.SubView(start, size), indices.SubView(start, size), scores.Queries);
-        Channel.Launch(new BlockMaximumKernel<T>(maxima, scores, T.NegativeInfinity), blocks);
-        Channel.Launch(new SelectKernel<T>(At(0), At(size), maxima, scores, T.NegativeInfinity), scores.Queries);
+        Queue.Launch(new BlockMaximumKernel<T>(maxima, scores, T.NegativeInfinity), blocks);
+        Queue.Launch(new SelectKernel<T>(At(0), At(size), maxima, scores, T.NegativeInfinity), scores.Queries);
         int[] best = new int[size];
-        Channel.Read<int>(At(0).Indices, best);
+        Queue.Read<int>(At(0).Indices, best);
         return best;
     }
 

@@ -7,23 +7,23 @@ namespace GpuSaddle.Kernels.Ilgpu;
 /// <summary>A pattern on the device, in segments by rows and, through a transposed index, by columns.</summary>
 internal sealed class PatternIndex : IDisposable
 {
-    private readonly Heap _heap;
+    private readonly Allocator _allocator;
     private readonly List<IDisposable> _memory = [];
     private readonly Segments[] _sides;
     private readonly int[][] _starts;
 
-    public PatternIndex(SparsePattern pattern, Heap heap, int threads)
+    public PatternIndex(SparsePattern pattern, Allocator allocator, int threads)
     {
-        (_heap, Entries) = (heap, pattern.Entries);
+        (_allocator, Entries) = (allocator, pattern.Entries);
         var transpose = new Transpose(pattern, threads);
         ArrayView<int> rows = Allocate<int>(Entries), entries = Allocate<int>(Entries);
         transpose.InBands((start, someRows, someEntries) =>
         {
-            heap.Channel.Write(rows.SubView(start, someRows.Length), someRows);
-            heap.Channel.Write(entries.SubView(start, someEntries.Length), someEntries);
+            allocator.Queue.Write(rows.SubView(start, someRows.Length), someRows);
+            allocator.Queue.Write(entries.SubView(start, someEntries.Length), someEntries);
         });
         _starts = [pattern.RowStarts, transpose.ColumnStarts];
-        ArrayView<int> columns = Upload<int>(pattern.ColumnIndices.AsSpan(0, Entries)), none = heap.Empty<int>();
+        ArrayView<int> columns = Upload<int>(pattern.ColumnIndices.AsSpan(0, Entries)), none = allocator.Empty<int>();
         _sides = [Cut(_starts[0].AsSpan(0, pattern.Rows + 1), columns, none), Cut(_starts[1], rows, entries)];
     }
 
@@ -73,15 +73,15 @@ internal sealed class PatternIndex : IDisposable
 
     private ArrayView<TItem> Allocate<TItem>(int length) where TItem : unmanaged
     {
-        DeviceMemory<TItem> memory = _heap.Allocate<TItem>(length);
+        DeviceMemory<TItem> memory = _allocator.Allocate<TItem>(length);
         _memory.Add(memory);
-        return _heap.View(memory.All);
+        return _allocator.View(memory.All);
     }
 
     private ArrayView<TItem> Upload<TItem>(ReadOnlySpan<TItem> items) where TItem : unmanaged
     {
         ArrayView<TItem> view = Allocate<TItem>(items.Length);
-        _heap.Channel.Write(view, items);
+        _allocator.Queue.Write(view, items);
         return view;
     }
 }

@@ -3,40 +3,40 @@ using GpuSaddle.Kernels.Ilgpu.Code;
 
 namespace GpuSaddle.Kernels.Ilgpu;
 
-/// <summary>Lends kernels a tally to fill, then adds its lanes in a fixed order and reads the sums in one go.</summary>
-internal sealed class Reducer<T>(Heap heap) : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
+/// <summary>Lends kernels partial sums to fill, then adds their lanes in a fixed order and reads them once.</summary>
+internal sealed class Reducer<T>(Allocator allocator) : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>With at most 64³ lanes, no sum takes more than three launches.</summary>
     private const int FanIn = 64;
 
-    private readonly Scratch<Sum<T>> _wide = new(heap), _narrow = new(heap);
+    private readonly Scratch<Sum<T>> _wide = new(allocator), _narrow = new(allocator);
     private Sum<T>[] _parts = [];
 
-    public Tally<T> Begin(long lanes, long slots) => Begin(_wide, lanes, slots, Adjacent.Lanes);
+    public PartialSums<T> Begin(long lanes, long slots) => Begin(_wide, lanes, slots, Adjacent.Lanes);
 
     /// <summary>
-    /// A tally for kernels that give each slot its own threads, with enough lanes to fill the device when one launch
+    /// Partial sums for kernels that give each slot its own threads, with enough lanes to fill the device when a launch
     /// takes <paramref name="atOnce"/> of the slots.
     /// </summary>
-    public Tally<T> BeginShared(long terms, long slots, long atOnce, Adjacent adjacent)
+    public PartialSums<T> BeginShared(long terms, long slots, long atOnce, Adjacent adjacent)
     {
-        long lanes = Math.Min(terms, heap.Device.Lanes / atOnce);
+        long lanes = Math.Min(terms, allocator.Device.Lanes / atOnce);
         return Begin(_wide, lanes > FanIn ? lanes - (lanes % FanIn) : lanes, slots, adjacent);
     }
 
-    public void End(Tally<T> tally, Span<double> sums)
+    public void End(PartialSums<T> totals, Span<double> sums)
     {
-        for (bool wide = true; tally.Lanes > 1; wide = !wide)
+        for (bool wide = true; totals.Lanes > 1; wide = !wide)
         {
-            long lanes = (tally.Lanes + FanIn - 1) / FanIn;
-            Tally<T> fewer = Begin(wide ? _narrow : _wide, lanes, tally.Slots, tally.Adjacent);
-            heap.Channel.Launch(new FoldKernel<T>(tally, fewer), fewer.Parts.Length);
-            tally = fewer;
+            long lanes = (totals.Lanes + FanIn - 1) / FanIn;
+            PartialSums<T> fewer = Begin(wide ? _narrow : _wide, lanes, totals.Slots, totals.Adjacent);
+            allocator.Queue.Launch(new FoldKernel<T>(totals, fewer), fewer.Parts.Length);
+            totals = fewer;
         }
-        if (_parts.Length < tally.Slots)
-            _parts = new Sum<T>[tally.Slots];
-        heap.Channel.Read(tally.Parts, _parts);
-        for (int slot = 0; slot < tally.Slots; slot++)
+        if (_parts.Length < totals.Slots)
+            _parts = new Sum<T>[totals.Slots];
+        allocator.Queue.Read(totals.Parts, _parts);
+        for (int slot = 0; slot < totals.Slots; slot++)
             sums[slot] = double.CreateChecked(_parts[slot].High) + double.CreateChecked(_parts[slot].Low);
     }
 
@@ -46,6 +46,6 @@ internal sealed class Reducer<T>(Heap heap) : IDisposable where T : unmanaged, I
         _narrow.Dispose();
     }
 
-    private static Tally<T> Begin(Scratch<Sum<T>> memory, long lanes, long slots, Adjacent adjacent) =>
-        new(memory.Take(Math.Max(lanes, 1) * slots), Math.Max(lanes, 1), slots, adjacent);
+    private static PartialSums<T> Begin(Scratch<Sum<T>> allocator, long lanes, long slots, Adjacent adjacent) =>
+        new(allocator.Take(Math.Max(lanes, 1) * slots), Math.Max(lanes, 1), slots, adjacent);
 }

@@ -14,8 +14,13 @@ internal readonly record struct FactorView<T>(ArrayView<Quad<T>> Quads, ArrayVie
 
     public ref Quad<T> At(long line, long quad) => ref Quads[(line * Span) + quad];
 
+    /// <summary>A side has fewer than 2³¹ numbers, and a GPU computes an index of 32 bits in one instruction.</summary>
+    public ref Quad<T> At(int line, int quad) => ref Quads[(line * (int)Span) + quad];
+
     /// <summary>Zeros past the end of the line.</summary>
-    public Quad<T> OrZero(long line, long quad) => quad < Span ? At(line, quad) : default;
+    public Quad<T> OrZero(int line, int quad) => quad < (int)Span ? At(line, quad) : default;
+
+    public T BiasOrZero(int line) => HasBiases ? Biases[line] : T.Zero;
 
     /// <summary>Stores a thread's quad of a line, if the line has that one. The first thread stores the bias.</summary>
     public void Store(long line, long quad, Quad<T> factors, T bias)

@@ -28,7 +28,7 @@ internal readonly struct MultiplyKernel<T>(
 /// Leftᵀ · diag(weights) · right, into the slots from the given one. An item is a lane and an element.
 /// </summary>
 internal readonly struct GramKernel<T>(
-    MatrixView<T> left, MatrixView<T> right, ArrayView<T> weights, Tally<T> tally, long firstSlot) : IKernel
+    MatrixView<T> left, MatrixView<T> right, ArrayView<T> weights, PartialSums<T> totals, long firstSlot) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)
@@ -36,11 +36,11 @@ internal readonly struct GramKernel<T>(
         long elements = left.Lines.Width * right.Lines.Width, lane = item / elements, element = item % elements;
         long a = element / right.Lines.Width, b = element % right.Lines.Width;
         Sum<T> sum = default;
-        for (long line = lane; line < left.Lines.Count; line += tally.Lanes)
+        for (long line = lane; line < left.Lines.Count; line += totals.Lanes)
         {
             T product = left.Data[left.Lines.Row(line) + a] * right.Data[right.Lines.Row(line) + b];
             sum.Add(weights.Length > 0 ? weights[line] * product : product);
         }
-        tally.Store(lane, firstSlot + element, sum);
+        totals.Store(lane, firstSlot + element, sum);
     }
 }

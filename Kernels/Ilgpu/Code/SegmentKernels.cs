@@ -21,67 +21,66 @@ internal readonly record struct Segments(
     ArrayView<int> Entries)
 {
     public long Count => Sorted.Length;
+
+    public int EntryAt(int position) => Entries.Length > 0 ? Entries[position] : position;
 }
 
-/// <summary>A coefficient for each entry (ones when empty), and the factors whose rows they multiply.</summary>
-internal readonly record struct Weighted<T>(ArrayView<T> Coefficients, FactorView<T> Factors)
+/// <summary>A coefficient for each entry, and the partners' factors and biases that they multiply.</summary>
+internal readonly record struct Weighted<T>(Broadcast<T> Coefficients, FactorView<T> Factors, Broadcast<T> Biases)
     where T : unmanaged, IFloatingPointIeee754<T>;
-
-/// <summary>What a line's bias receives from an entry, times the first coefficient.</summary>
-internal enum BiasPartner : long
-{
-    One,
-    PartnersBias,
-}
 
 /// <summary>
 /// Σ coefficient · (partner's row), over one or two weighted terms, for each of the <paramref name="ways"/> that take
-/// turns along a segment. An item is a segment, a way and a quad, so neighbouring threads read neighbouring numbers.
+/// turns along a segment. Only the first term has biases. An item is a segment, a way and a quad, so neighbouring
+/// threads read neighbouring numbers.
 /// </summary>
 internal readonly struct GatherKernel<T>(
-    FactorView<T> partials, Segments segments, Weighted<T> first, Weighted<T> second, long ways, BiasPartner bias)
-    : IKernel where T : unmanaged, IFloatingPointIeee754<T>
+    FactorView<T> partials, Segments segments, Weighted<T> first, Weighted<T> second, long ways) : IKernel
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)
     {
-        long quads = Math.Max(partials.Span, 1), quad = item % quads, way = item / quads % ways;
-        Segment segment = segments.Sorted[item / quads / ways];
+        long quads = Math.Max(partials.Span, 1);
+        int quad = (int)(item % quads), turn = (int)(item / quads), way = turn % (int)ways;
+        Segment segment = segments.Sorted[turn / (int)ways];
         Quad<T> sum = default;
-        T biasSum = T.Zero;
-        for (long at = segment.Start + way; at < segment.End; at += ways)
+        T bias = Add(first, segment.Start + way, segment.End, quad, ref sum);
+        if (second.Factors.Span > 0)
+            Add(second, segment.Start + way, segment.End, quad, ref sum);
+        partials.Store((segment.Slot * ways) + way, quad, sum, bias);
+    }
+
+    private T Add(Weighted<T> term, int start, int end, int quad, ref Quad<T> sum)
+    {
+        T bias = T.Zero;
+        for (int at = start; at < end; at += (int)ways)
         {
-            long partner = segments.Partners[at];
-            T coefficient = T.One;
-            if (first.Coefficients.Length > 0)
-            {
-                long entry = segments.Entries.Length > 0 ? segments.Entries[at] : at;
-                coefficient = first.Coefficients[entry];
-                if (second.Factors.Span > 0)
-                    sum = sum.Plus(second.Coefficients[entry], second.Factors.At(partner, quad));
-            }
-            sum = sum.Plus(coefficient, first.Factors.OrZero(partner, quad));
-            biasSum += bias == BiasPartner.One ? coefficient : coefficient * first.Factors.Biases[partner];
+            int partner = segments.Partners[at];
+            T coefficient = term.Coefficients[segments.EntryAt(at)];
+            if (term.Factors.Span > 0)
+                sum = sum.Plus(coefficient, term.Factors.At(partner, quad));
+            bias += coefficient * term.Biases[partner];
         }
-        partials.Store((segment.Slot * ways) + way, quad, sum, biasSum);
+        return bias;
     }
 }
 
-/// <summary>A ridge laid out like a point, which it may stop short of, and the point that it pulls on.</summary>
-internal readonly record struct Pull<T>(ArrayView<T> Ridge, ArrayView<T> Source) where T : unmanaged;
+/// <summary>A ridge laid out like a point, which it may stop short of, and the point that it multiplies.</summary>
+internal readonly record struct RidgeTerm<T>(ArrayView<T> Ridge, ArrayView<T> Source) where T : unmanaged;
 
 /// <summary>
 /// target = (each line's partial sums, added in order) + ridge ∘ source, with Σ ridge ∘ source² in a slot of the
-/// tally. It adds to the target when <paramref name="accumulate"/> is 1. An item is a lane.
+/// totals. It adds to the target when <paramref name="accumulate"/> is 1. An item is a lane.
 /// </summary>
 internal readonly struct JoinKernel<T>(
-    MatrixView<T> target, MatrixView<T> partials, ArrayView<int> firstOfLine, long ways, Pull<T> pull,
-    Tally<T> tally, long slot, long accumulate) : IKernel where T : unmanaged, IFloatingPointIeee754<T>
+    MatrixView<T> target, MatrixView<T> partials, ArrayView<int> firstOfLine, long ways, RidgeTerm<T> ridge,
+    PartialSums<T> totals, long slot, long accumulate) : IKernel where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)
     {
         long width = target.Lines.Width;
         Sum<T> penalty = default;
-        for (long element = item; element < target.Lines.Size; element += tally.Lanes)
+        for (long element = item; element < target.Lines.Size; element += totals.Lanes)
         {
             long line = element / width, k = element % width, at = target.Lines.At(line, k);
             Sum<T> sum = default;
@@ -89,14 +88,14 @@ internal readonly struct JoinKernel<T>(
                 sum.High = target.Data[at];
             for (long part = firstOfLine[line] * ways, end = firstOfLine[line + 1] * ways; part < end; part++)
                 sum.Add(partials.Data[partials.Lines.At(part, k)]);
-            if (at < pull.Ridge.Length)
+            if (at < ridge.Ridge.Length)
             {
-                T source = pull.Source[at], force = pull.Ridge[at] * source;
+                T source = ridge.Source[at], force = ridge.Ridge[at] * source;
                 sum.Add(force);
                 penalty.Add(force * source);
             }
             target.Data[at] = sum.High + sum.Low;
         }
-        tally.Store(item, slot, penalty);
+        totals.Store(item, slot, penalty);
     }
 }

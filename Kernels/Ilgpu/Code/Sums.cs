@@ -21,7 +21,7 @@ internal struct Sum<T> where T : unmanaged, IFloatingPointIeee754<T>
     }
 }
 
-/// <summary>Which of a tally's sums lie side by side: those that neighbouring threads store.</summary>
+/// <summary>Which partial sums lie side by side: those that neighbouring threads store.</summary>
 internal enum Adjacent : long
 {
     Lanes,
@@ -32,7 +32,7 @@ internal enum Adjacent : long
 /// Partial sums: <paramref name="Slots"/> of them in each of <paramref name="Lanes"/> lanes. Lane l adds up terms l,
 /// l + Lanes and so on, so that neighbouring threads read neighbouring numbers.
 /// </summary>
-internal readonly record struct Tally<T>(ArrayView<Sum<T>> Parts, long Lanes, long Slots, Adjacent Adjacent)
+internal readonly record struct PartialSums<T>(ArrayView<Sum<T>> Parts, long Lanes, long Slots, Adjacent Adjacent)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public long LaneStep => Adjacent == Adjacent.Lanes ? 1 : Slots;
@@ -42,8 +42,8 @@ internal readonly record struct Tally<T>(ArrayView<Sum<T>> Parts, long Lanes, lo
     public void Store(long lane, long slot, Sum<T> sum) => Parts[(lane * LaneStep) + (slot * SlotStep)] = sum;
 }
 
-/// <summary>Adds a tally's lanes into fewer lanes. An item is a sum of the target.</summary>
-internal readonly struct FoldKernel<T>(Tally<T> source, Tally<T> target) : IKernel
+/// <summary>Adds partial sums into fewer lanes. An item is a sum of the target.</summary>
+internal readonly struct FoldKernel<T>(PartialSums<T> source, PartialSums<T> target) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)

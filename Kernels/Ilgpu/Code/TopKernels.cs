@@ -29,9 +29,9 @@ internal readonly struct ScoreKernel<T>(
     {
         long groups = scores.Queries / Quad.Length, quad = item / groups, group = item % groups;
         Quad<T> a = offsets[quad], b = a, c = a, d = a;
-        for (long k = 0; k < rank; k++)
+        for (int k = 0, first = (int)(quad * rank); k < (int)rank; k++)
         {
-            Quad<T> factors = items[(quad * rank) + k], four = queries[(k * groups) + group];
+            Quad<T> factors = items[first + k], four = queries[(k * (int)groups) + (int)group];
             a = a.Plus(four.X, factors);
             b = b.Plus(four.Y, factors);
             c = c.Plus(four.Z, factors);

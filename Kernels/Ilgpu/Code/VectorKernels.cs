@@ -7,7 +7,7 @@ namespace GpuSaddle.Kernels.Ilgpu.Code;
 /// Four vectors, with empty views for none, and their coefficients. A kernel cannot take an array of views, so sixteen
 /// travel as four of these.
 /// </summary>
-internal readonly record struct Terms<T>(
+internal readonly record struct FourVectors<T>(
     ArrayView<T> A, ArrayView<T> B, ArrayView<T> C, ArrayView<T> D, T TimesA, T TimesB, T TimesC, T TimesD)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -19,7 +19,7 @@ internal readonly record struct Terms<T>(
 }
 
 /// <summary>The most vectors that one call combines.</summary>
-internal readonly record struct Bundle<T>(Terms<T> A, Terms<T> B, Terms<T> C, Terms<T> D)
+internal readonly record struct VectorList<T>(FourVectors<T> A, FourVectors<T> B, FourVectors<T> C, FourVectors<T> D)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public T At(long i) => A.At(i) + B.At(i) + C.At(i) + D.At(i);
@@ -35,24 +35,24 @@ internal readonly struct FillKernel<T>(ArrayView<T> target, T value) : IKernel w
 }
 
 /// <summary>target = Σ coefficient · vector.</summary>
-internal readonly struct CombineKernel<T>(ArrayView<T> target, Bundle<T> sources) : IKernel
+internal readonly struct CombineKernel<T>(ArrayView<T> target, VectorList<T> sources) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item) => target[item] = sources.At(item);
 }
 
 /// <summary>Slot k = x · vector k. An item is a slot and a lane.</summary>
-internal readonly struct DotsKernel<T>(ArrayView<T> x, Bundle<T> others, Tally<T> tally) : IKernel
+internal readonly struct DotsKernel<T>(ArrayView<T> x, VectorList<T> others, PartialSums<T> totals) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)
     {
-        long slot = item / tally.Lanes, lane = item % tally.Lanes;
+        long slot = item / totals.Lanes, lane = item % totals.Lanes;
         ArrayView<T> other = others.Vector(slot);
         Sum<T> sum = default;
-        for (long i = lane; i < x.Length; i += tally.Lanes)
+        for (long i = lane; i < x.Length; i += totals.Lanes)
             sum.Add(x[i] * other[i]);
-        tally.Store(lane, slot, sum);
+        totals.Store(lane, slot, sum);
     }
 }
 

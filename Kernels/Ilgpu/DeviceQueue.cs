@@ -10,7 +10,7 @@ namespace GpuSaddle.Kernels.Ilgpu;
 /// One back end's way to its device. Drivers and ILGPU's compiler fail with exceptions of many types; each is recorded
 /// against the device, and leaves here as a <see cref="DeviceFaultException"/>.
 /// </summary>
-internal sealed class Channel(IlgpuDevice device, string name)
+internal sealed class DeviceQueue(IlgpuDevice device, string name)
 {
     private StagedWrites? _staged;
 
@@ -33,7 +33,7 @@ internal sealed class Channel(IlgpuDevice device, string name)
 
     public void Launch<TKernel>(in TKernel kernel, long items) where TKernel : struct, IKernel
     {
-        CatchUp();
+        Flush();
         try
         {
             device.Launch(kernel, items);
@@ -49,7 +49,7 @@ internal sealed class Channel(IlgpuDevice device, string name)
         ArgumentOutOfRangeException.ThrowIfGreaterThan(source.Length, target.Length);
         if ((long)source.Length * Unsafe.SizeOf<T>() > StagedWrites.Capacity)
         {
-            CatchUp();
+            Flush();
             Copy(target, source);
         }
         else if (!source.IsEmpty)
@@ -61,7 +61,7 @@ internal sealed class Channel(IlgpuDevice device, string name)
     public void Read<T>(ArrayView<T> source, Span<T> target) where T : unmanaged
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(source.Length, target.Length);
-        CatchUp();
+        Flush();
         try
         {
             device.Read(source, target);
@@ -84,7 +84,7 @@ internal sealed class Channel(IlgpuDevice device, string name)
         }
     }
 
-    private void CatchUp()
+    private void Flush()
     {
         RequireAlive();
         Staged.Flush();

@@ -6,14 +6,14 @@ using ILGPU.Runtime;
 namespace GpuSaddle.Kernels.Ilgpu;
 
 /// <summary>Everything that one back end has allocated on a device, so that none of it outlives the back end.</summary>
-internal sealed class Heap(Channel channel) : IDisposable
+internal sealed class Allocator(DeviceQueue queue) : IDisposable
 {
     private readonly HashSet<MemoryBuffer> _live = [];
     private MemoryBuffer1D<long, Stride1D.Dense>? _nothing;
 
-    public Channel Channel => channel;
+    public DeviceQueue Queue => queue;
 
-    public IlgpuDevice Device => channel.Device;
+    public IlgpuDevice Device => queue.Device;
 
     public DeviceMemory<T> Allocate<T>(long length) where T : unmanaged =>
         new Allocation<T>(this, Take<T>(length), length);
@@ -64,12 +64,12 @@ internal sealed class Heap(Channel channel) : IDisposable
 
     private MemoryBuffer1D<T, Stride1D.Dense> Take<T>(long length) where T : unmanaged
     {
-        var buffer = channel.Allocate<T>(length);
+        var buffer = queue.Allocate<T>(length);
         _live.Add(buffer);
         return buffer;
     }
 
-    private sealed class Allocation<T>(Heap heap, MemoryBuffer1D<T, Stride1D.Dense> buffer, long length)
+    private sealed class Allocation<T>(Allocator allocator, MemoryBuffer1D<T, Stride1D.Dense> buffer, long length)
         : DeviceMemory<T>(length) where T : unmanaged
     {
         public ArrayView<T> View
@@ -83,14 +83,14 @@ internal sealed class Heap(Channel channel) : IDisposable
 
         public override void Dispose()
         {
-            if (heap._live.Remove(buffer))
-                heap.Device.Free(buffer);
+            if (allocator._live.Remove(buffer))
+                allocator.Device.Free(buffer);
         }
     }
 }
 
 /// <summary>Working memory that only grows, so that after the first iteration none allocates.</summary>
-internal sealed class Scratch<T>(Heap heap) : IDisposable where T : unmanaged
+internal sealed class Scratch<T>(Allocator allocator) : IDisposable where T : unmanaged
 {
     private Slice<T> _held;
 
@@ -100,15 +100,15 @@ internal sealed class Scratch<T>(Heap heap) : IDisposable where T : unmanaged
         if (length > _held.Length)
         {
             Dispose();
-            _held = heap.Allocate<T>(length).All;
+            _held = allocator.Allocate<T>(length).All;
         }
-        return heap.View(_held.Part(0, length));
+        return allocator.View(_held.Part(0, length));
     }
 
     public ArrayView<T> Put(ReadOnlySpan<T> numbers)
     {
         ArrayView<T> view = Take(numbers.Length);
-        heap.Channel.Write(view, numbers);
+        allocator.Queue.Write(view, numbers);
         return view;
     }
 
