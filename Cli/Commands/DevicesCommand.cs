@@ -3,7 +3,6 @@ using System.Text.Json;
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Output;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
 
@@ -35,7 +34,7 @@ internal sealed class DevicesCommand : ToolCommand
         + device.PassedSelfCheck switch { true => "; passed its check", false => "; FAILED its check", null => "" }
         + (device.Problem is null ? "" : $". Not usable: {device.Problem}");
 
-    private static string Capacity(DeviceInfo device) => $", {Wording.Bytes(device.Memory)}, "
+    private static string Capacity(DeviceInfo device) => $", {Words.Bytes(device.Memory)}, "
         + (device.SupportsDouble ? "single and double precision" : "single precision only");
 
     private static void Write(Utf8JsonWriter json, IEnumerable<DeviceInfo> devices)

@@ -3,25 +3,31 @@ using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Runtime.Intrinsics.X86;
 using GpuSaddle.Cli.Commands;
-using GpuSaddle.Fitting;
 
 namespace GpuSaddle.Cli.Hosting;
 
-/// <summary>Which runs the <see cref="NativeCopy"/> does at least as well as the tool proper.</summary>
+/// <summary>
+/// Which runs the <see cref="NativeCopy"/> does at least as well as the tool proper. It decides from the arguments and the
+/// files' names and sizes, before any data is read.
+/// </summary>
 internal static class NativeWork
 {
     /// <summary>Up to the default rank, no GPU or wider vector repays its start on inputs of this size.</summary>
     private const long SmallBytes = 16 << 20;
 
+    /// <summary>About how many times larger compressed text becomes.</summary>
+    private const int Expansion = 4;
+
     // In leaf 7 of CPUID. The runtime's own flag says only what the copy was compiled for.
     private const int Avx512 = 1 << 16;
 
-    /// <summary>Whether the machine may have a GPU, or has wider vectors than the copy uses.</summary>
-    public static bool JitMayBeFaster() =>
-        ((string[])["/dev/nvidiactl", "/dev/kfd", "/dev/dri", "/dev/dxg"]).Any(Path.Exists)
-        || (X86Base.CpuId(7, 0).Ebx & Avx512) != 0;
+    /// <summary>Whether the machine has wider vectors than the copy uses, or may have a GPU.</summary>
+    public static bool JitMayBeFaster() => (X86Base.CpuId(7, 0).Ebx & Avx512) != 0 || ComputeDevice.MayHaveGpu;
 
-    public static bool Allows(ParseResult parsed, bool jitMayBeFaster)
+    public static bool Allows(ParseResult parsed, bool jitMayBeFaster) => Allows(parsed, () => jitMayBeFaster);
+
+    /// <summary>The look for a GPU loads its driver, so a small run does not ask.</summary>
+    public static bool Allows(ParseResult parsed, Func<bool> jitMayBeFaster)
     {
         if (parsed is not { Errors.Count: 0, Action: null, CommandResult.Command: not DevicesCommand })
             return false;
@@ -29,6 +35,7 @@ internal static class NativeWork
         var flags = words.OfType<OptionResult>().Where(flag => !flag.Implicit)
             .ToDictionary(flag => flag.Option.Name, flag => flag.Tokens is [.., var last] ? last.Value : null);
         if (flags.ContainsKey("--mpi") || flags.ContainsKey("--report")
+            || string.Equals(flags.GetValueOrDefault("--format"), "parquet", StringComparison.OrdinalIgnoreCase)
             || flags.GetValueOrDefault("--device") is not (null or "cpu" or "auto"))
         {
             return false;
@@ -39,18 +46,25 @@ internal static class NativeWork
         bool isSmall = sizes.Sum() <= SmallBytes
             && !flags.ContainsKey("--absent-as-zero") && !flags.ContainsKey("--max-rank")
             && (flags.GetValueOrDefault("--rank") is not { } rank
-                || (int.TryParse(rank, CultureInfo.InvariantCulture, out int most) && most <= FitPlan.DefaultRank));
-        return !sizes.Contains(null) && (isSmall || !jitMayBeFaster);
+                || (int.TryParse(rank, CultureInfo.InvariantCulture, out int most) && most <= Library.DefaultRank));
+        return !sizes.Contains(null) && (isSmall || !jitMayBeFaster());
     }
 
     /// <summary>
-    /// The size of the file that a word names, if any; null for a folder, or what cannot be read twice.
+    /// The size of the file that a word names, if any; null for a folder, what cannot be read twice, and what only the
+    /// tool proper reads.
     /// </summary>
     private static long? Bytes(string word)
     {
         if (!Path.Exists(word))
             return word == Paths.Standard ? null : 0;
         FileSystemInfo target = File.ResolveLinkTarget(word, returnFinalTarget: true) ?? new FileInfo(word);
-        return target is FileInfo { Exists: true, Length: > 0 and var length } ? length : null;
+        long? length = target is FileInfo { Exists: true, Length: > 0 } file ? file.Length : null;
+        return Path.GetExtension(word).ToLowerInvariant() switch
+        {
+            ".parquet" or ".xlsx" or ".xls" => null,
+            ".gz" or ".zip" => length * Expansion,
+            _ => length,
+        };
     }
 }

@@ -24,6 +24,9 @@ public sealed class NativeWorkTests : IDisposable
     [InlineData("fit SMALL -o model.npz --device cuda", false, false)]
     [InlineData("fit SMALL -o model.npz --mpi", false, false)]
     [InlineData("fit SMALL -o model.npz --report report.html", false, false)]
+    [InlineData("fit PACKED -o model.npz", true, false)]
+    [InlineData("fit SMALL -o model.npz --test PARQUET", false, false)]
+    [InlineData("export SMALL -o factors --format parquet", false, false)]
     [InlineData("fit - -o model.npz", false, false)]
     [InlineData("fit FOLDER -o model.npz", false, false)]
     [InlineData("fit EMPTY -o model.npz", false, false)]
@@ -34,16 +37,20 @@ public sealed class NativeWorkTests : IDisposable
     {
         using (FileStream large = File.Create(_folder.PathOf("large.csv")))
             large.SetLength(20 << 20);
+        using (FileStream packed = File.Create(_folder.PathOf("packed.csv.gz")))
+            packed.SetLength(5 << 20);
         var parsed = Tool.Root().Parse([.. line.Split(' ').Select(word => word switch
         {
             "SMALL" => ToolRun.Sample("ratings.csv"),
             "LARGE" => _folder.PathOf("large.csv"),
+            "PACKED" => _folder.PathOf("packed.csv.gz"),
+            "PARQUET" => _folder.Write("test.parquet", "PAR1"),
             "EMPTY" => _folder.Write("as-a-pipe-seems.csv", ""),
             "FOLDER" => _folder.Root,
             _ => word,
         })]);
 
-        Assert.Equal(onPlainMachine, NativeWork.Allows(parsed, jitMayBeFaster: false));
-        Assert.Equal(besideGpu, NativeWork.Allows(parsed, jitMayBeFaster: true));
+        Assert.Equal(onPlainMachine, NativeWork.Allows(parsed, jitMayBeFaster: () => false));
+        Assert.Equal(besideGpu, NativeWork.Allows(parsed, jitMayBeFaster: () => true));
     }
 }

@@ -10,7 +10,7 @@ namespace GpuSaddle.Tests.Devices;
 
 public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emulator>
 {
-    private static readonly Workload Large = new(20_000, 5_000, 10_000_000, 32, Vectors: 2, EntryArrays: 1);
+    private static readonly Workload Large = new(20_000, 5_000, 100_000_000, 4, Vectors: 2, EntryArrays: 1);
     private readonly IlgpuDevice _device = IlgpuDevice.For(emulator.Accelerator);
     private readonly List<string> _warnings = [];
 
@@ -84,20 +84,35 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
 
     [Fact]
     public void A_device_that_computes_wrongly_is_not_used() =>
-        AssertRefused(Skips<GatherKernel<float>>(), "self-check: its gradient differs");
+        AssertRefused(Skips<GatherKernel<float>>(), "self-check: its squared loss differs");
 
     [Fact]
-    public void The_self_check_covers_the_default_losses_and_top_lists()
+    public void The_self_check_covers_the_works_own_loss_and_a_full_one_covers_top_lists()
     {
-        AssertRefused(Skips<SweepKernel<float, SquaredLoss<float>>>(), "its squared loss differs");
-        AssertRefused(Skips<SweepKernel<float, ImplicitLoss<float>>>(), "its implicit loss differs");
-        AssertRefused(Skips<ScatterKernel<float>>(), "its top-N lists are wrong");
+        Workload ratings = Large with { Kind = WorkKind.Ratings, Solves = 3 }, clicks = ratings with { Kind = WorkKind.Clicks };
+        Candidate squared = Skips<EntryKernel<float, SquaredLoss<float>>>();
+        Candidate @implicit = Skips<EntryKernel<float, ImplicitLoss<float>>>();
+        Assert.Contains("its squared loss differs", squared.Refuse<float>(ratings));
+        Assert.Contains("its implicit loss differs", @implicit.Refuse<float>(clicks));
+        Assert.Null(squared.Refuse<float>(clicks) ?? @implicit.Refuse<float>(ratings));
+        Assert.Contains("its top-N lists are wrong", Skips<ScatterKernel<float>>().Check().Problem);
     }
+
+    [Theory]
+    [InlineData(WorkKind.Ratings, 10_000_000, 1, 2, false)]
+    [InlineData(WorkKind.Ratings, 100_000_000, 1, 2, true)]
+    [InlineData(WorkKind.Ratings, 100_000_000, 1, 16, false)]
+    [InlineData(WorkKind.Ratings, 600_000_000, 1, 128, true)]
+    [InlineData(WorkKind.Clicks, 10_000_000, 10, 2, true)]
+    [InlineData(WorkKind.General, 30_000_000, 1, 2, true)]
+    internal void Auto_takes_a_GPU_only_when_the_threads_would_take_longer_than_its_start(
+        WorkKind kind, long entries, int solves, int threads, bool repays) => Assert.Equal(
+        repays, (Large with { Kind = kind, Entries = entries, Rank = 32, Solves = solves }).RepaysAGpu(threads));
 
     [Fact]
     public void A_device_that_the_work_would_only_just_fill_is_not_used()
     {
-        long exact = (4 * Large.Numbers(32)) + Footprint.Bytes(25_000, Large.Entries, 32, 4, _device.Lanes);
+        long exact = (4 * Large.Numbers(4)) + Footprint.Bytes(25_000, Large.Entries, 4, 4, _device.Lanes);
         AssertRefused(new(Gpu("cuda:0").Info with { Memory = exact + (exact / 10) }, () => _device), "is free");
         var roomy = new Candidate(Gpu("cuda:0").Info with { Memory = 2 * exact }, () => _device);
         Assert.Equal("cuda:0", Choose("auto", Large, roomy));
@@ -121,7 +136,7 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
     public void A_device_with_too_little_memory_is_not_used_and_nothing_large_is_allocated()
     {
         AssertRefused(new(Gpu("cuda:0").Info with { Memory = 100_000_000 }, () => _device), "and 100 MB is free");
-        AssertRefused(new(Gpu("cuda:0").Info, () => _device) { LargestBuffer = 1_000_000 }, "a buffer of 40 MB");
+        AssertRefused(new(Gpu("cuda:0").Info, () => _device) { LargestBuffer = 1_000_000 }, "a buffer of 400 MB");
         Assert.InRange(_device.Traffic.MostBytesHeld, 1, 10_000_000);
     }
 

@@ -21,12 +21,12 @@ public class CudaFaultTests
     public void A_stray_access_and_a_divergent_shuffle_are_caught(long shift, long shuffling, string? reason) =>
         Sandbox.Run((shift, shuffling, reason), static (_, plant) =>
         {
-            var channel = new Channel(new(Card.Fresh()), "cuda:0");
-            using var heap = new Heap(channel);
-            ArrayView<int> target = heap.View(heap.Allocate<int>(32).All);
+            var queue = new DeviceQueue(new(Card.Fresh()), "cuda:0");
+            using var memory = new Allocator(queue);
+            ArrayView<int> target = memory.View(memory.Allocate<int>(32).All);
             int[] numbers = new int[32];
-            channel.Launch(new SwapKernel(target, plant.shift, plant.shuffling), 32);
-            Exception error = Record.Exception(() => channel.Read<int>(target, numbers));
+            queue.Launch(new SwapKernel(target, plant.shift, plant.shuffling), 32);
+            Exception error = Record.Exception(() => queue.Read<int>(target, numbers));
             Assert.Equal(plant.reason, ((DeviceFaultException)error)?.Reason);
             Assert.Equal(error is null, numbers.SequenceEqual(Enumerable.Range(0, 32).Select(lane => lane ^ 1)));
         });
@@ -88,6 +88,20 @@ public class CudaFaultTests
     [SkippableFact]
     public void A_driver_that_only_finds_no_card_is_not_listed() =>
         Assert.DoesNotContain("cuda", Tool("cuInit 0 100", "devices").Succeeded().Output);
+
+    /// <summary>Like a toolkit's stub, this one has the driver's own name inside it, and refuses to start.</summary>
+    [SkippableFact]
+    public void A_toolkits_stub_on_the_path_does_not_hide_the_card()
+    {
+        using var folder = new TempFolder();
+        folder.Write("stub.cpp", """extern "C" int cuInit(int) { return 34; }""");
+        ToolRun listed = ToolRun.InShell(folder.Root, $"""
+            export LD_LIBRARY_PATH="$PWD:{Path.GetDirectoryName(Sandbox.DriverPath)}"
+            g++ -shared -fPIC -Wl,-soname,libcuda.so.1 stub.cpp -o libcuda.so
+            gpusaddle devices --json
+            """).Succeeded();
+        Assert.Equal("cuda:0", listed.Json[1].GetProperty("name").GetString());
+    }
 
     private static ToolRun Tool(string plan, string arguments)
     {

@@ -12,14 +12,23 @@ public class CudaTests
     public void Every_kernel_matches_the_reference() => Sandbox.Run(static driver =>
     {
         Counts before = driver.Counts;
-        var warps = new IlgpuDevice(Card.Sound);
-        var portable = new IlgpuDevice(Card.Sound) { UsesWarps = false };
-        // At rank 129 a row has more quads than a warp has lanes.
-        Suite.Run(warps, [.. Shape.Small, .. Shape.Long, .. Shape.Wide, new(3, 3, 129)], [0, 1, 1001]);
-        Suite.Run(portable, Shape.Small[..1], []);
-        Assert.Empty(KernelSources.All.Except(warps.Compiled).Except(portable.Compiled));
+        var device = new IlgpuDevice(Card.Sound);
+        // At rank 129 a row has more quads than a warp has lanes, and so takes the portable form.
+        Suite.Run(device, [.. Shape.Small, .. Shape.Long, .. Shape.Wide, new(3, 3, 129)], [0, 1, 1001]);
+        foreach (int rank in (int[])[17, 64, 101])
+        {
+            using var backend = new IlgpuBackend<float>(device, "test");
+            var checks = new SparseChecks<float>(new(backend, $"rank {rank}"), new(3, 7, rank));
+            Array.ForEach(AllLosses.Definitions, checks.Loss);
+        }
+        Assert.Empty(KernelSources.All.Except(device.Compiled));
         Assert.Equal(0, driver.Counts.Since(before).BytesHeld);
     });
+
+    /// <summary>The driver may make its device files only when it starts, and the stand-in makes none.</summary>
+    [SkippableFact]
+    public void A_driver_without_device_files_may_have_a_GPU() =>
+        Sandbox.Run(static _ => Assert.True(ComputeDevice.MayHaveGpu));
 
     [SkippableFact]
     public void Top_lists_equal_those_of_the_CPU() => Sandbox.Run(static _ =>

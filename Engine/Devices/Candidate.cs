@@ -11,15 +11,18 @@ using ILGPU.Runtime.Cuda;
 namespace GpuSaddle.Devices;
 
 /// <summary>
-/// An ILGPU device that a fit might use. It is started, and checks itself, at most once in a process.
+/// An ILGPU device that a fit might use. It is started, and passes each check, at most once in a process.
 /// </summary>
 internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
 {
     /// <summary>Bytes kept free for the kernels' code and the driver, beside a tenth of the work's own.</summary>
     private const long Headroom = 64 << 20;
 
+    /// <summary>The rank of a full check. It has the default rank's kernels, and ends in the middle of a quad.</summary>
+    private const int CheckedRank = 26;
+
     private readonly Lazy<IlgpuDevice> _device = new(start);
-    private readonly ConcurrentDictionary<Type, Lazy<string?>> _faults = [];
+    private readonly ConcurrentDictionary<(Type, WorkKind, int Rank), Lazy<string?>> _faults = [];
 
     public DeviceInfo Info => info;
 
@@ -50,7 +53,7 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
             return info.Problem;
         if (typeof(T) == typeof(double) && !info.SupportsDouble)
             return "It has no double precision, which this fit needs.";
-        string? fault = info.Kind == DeviceKinds.Emulator ? null : Fault<T>();
+        string? fault = info.Kind == DeviceKinds.Emulator ? null : Fault<T>(work.Kind, work.Rank);
         return fault ?? (_device.Value.Failure is { IsFatal: true } ? EarlierFailure : Shortage<T>(work));
     }
 
@@ -64,7 +67,11 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
     }
 
     private string? Fault<T>() where T : unmanaged, IFloatingPointIeee754<T> =>
-        _faults.GetOrAdd(typeof(T), _ => new(() => SelfCheck.Fault(() => Open<T>(threads: 1), OpenCatalogue<T>))).Value;
+        Fault<T>(WorkKind.General, CheckedRank) ?? Fault<T>(WorkKind.Lists, CheckedRank);
+
+    private string? Fault<T>(WorkKind kind, int rank) where T : unmanaged, IFloatingPointIeee754<T> => _faults.GetOrAdd(
+        (typeof(T), kind, Math.Clamp(rank, 1, SelfCheck.MostRank)),
+        key => new(() => SelfCheck.Fault(() => Open<T>(threads: 1), OpenCatalogue<T>, kind, key.Rank))).Value;
 
     private string? Shortage<T>(Workload work) where T : unmanaged, IFloatingPointIeee754<T>
     {

@@ -18,6 +18,12 @@ public sealed record ComputeDevice
     /// <summary>Threads and vector instructions.</summary>
     public static ComputeDevice Cpu { get; } = new(DeviceKinds.Cpu);
 
+    /// <summary>
+    /// False if this machine plainly has no GPU. Unlike <see cref="List"/>, it starts no driver, and works under Native
+    /// AOT.
+    /// </summary>
+    public static bool MayHaveGpu => Drivers.MayHaveGpu();
+
     internal string Kind { get; }
 
     /// <summary>Whether the choice is left to us, so that a fit may move to the CPU if its GPU fails.</summary>

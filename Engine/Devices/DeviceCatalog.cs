@@ -18,9 +18,7 @@ namespace GpuSaddle.Devices;
 /// </summary>
 internal static class DeviceCatalog
 {
-    private static readonly Lazy<Candidate[]> Cuda = new(() => Drivers.CudaProblem() is { } problem
-        ? [BrokenCuda(problem)]
-        : Find(AcceleratorType.Cuda, builder => builder.Cuda((CudaDevice _) => true)));
+    private static readonly Lazy<Candidate[]> Cuda = new(FindCuda);
 
     private static readonly Lazy<Candidate[]> OpenCL = new(() =>
         Find(AcceleratorType.OpenCL, builder => builder.OpenCL(_ => true)));
@@ -60,6 +58,18 @@ internal static class DeviceCatalog
             return [cpu];
         string[] kinds = [DeviceKinds.Cuda, DeviceKinds.OpenCL, DeviceKinds.Emulator];
         return [cpu, .. kinds.SelectMany(OfKind).Select(candidate => check ? candidate.Check() : candidate.Info)];
+    }
+
+    private static Candidate[] FindCuda()
+    {
+        (int count, string? problem) = Drivers.StartCuda();
+        if (count == 0)
+            return problem is null ? [] : [BrokenCuda(problem)];
+        Drivers.PassOverCudaStub();
+        return Find(AcceleratorType.Cuda, builder => builder.Cuda((CudaDevice _) => true)) is [_, ..] found
+            ? found
+            : [BrokenCuda($"Its driver finds {Wording.Count(count, "GPU")}, but ILGPU finds none. A toolkit's stub of "
+                + "libcuda.so may be on the library path.")];
     }
 
     /// <summary>Stands for whatever GPUs lie behind a driver that will not start.</summary>

@@ -12,12 +12,7 @@ namespace GpuSaddle.Devices;
 /// </summary>
 internal static class DeviceSelector
 {
-    /// <summary>
-    /// Entries × rank below which the CPU finishes in about the time that a GPU takes to start and compile.
-    /// </summary>
-    private const long WorthAGpu = 200_000_000;
-
-    /// <summary>Queries × items × rank below which the same holds for top-N lists.</summary>
+    /// <summary>Queries × items × rank below which the CPU makes lists in the time that a GPU takes to start.</summary>
     private const double WorthScoringOnAGpu = 1e12;
 
     /// <summary>
@@ -27,7 +22,7 @@ internal static class DeviceSelector
     public static IBackend<T> Open<T>(
         ComputeDevice device, Workload work, int threads, Action<string> warn,
         Func<string, IReadOnlyList<Candidate>>? find = null) where T : unmanaged, IFloatingPointIeee754<T> =>
-        Choose<T>(device, work, work.Entries * work.Rank >= WorthAGpu, warn, find)?.Open<T>(threads)
+        Choose<T>(device, work, work.RepaysAGpu(threads), warn, find)?.Open<T>(threads)
             ?? OpenCpu<T>(work, threads);
 
     /// <summary>
@@ -41,7 +36,10 @@ internal static class DeviceSelector
     {
         if (count > IDeviceCatalogue.LongestList)
             return null;
-        var work = new Workload(0, items.Count, 0, items.Rank, Vectors: 1, EntryArrays: 0, items.WorkingNumbers);
+        var work = new Workload(0, items.Count, 0, items.Rank, Vectors: 1, EntryArrays: 0, items.WorkingNumbers)
+        {
+            Kind = WorkKind.Lists,
+        };
         bool isLarge = (double)queries * items.Count * items.Rank >= WorthScoringOnAGpu;
         return Choose<T>(device, work, isLarge, warn, find: null)?.OpenCatalogue<T>(items);
     }
@@ -56,6 +54,8 @@ internal static class DeviceSelector
         // The test stands here in full, so that the AOT compiler sees that nothing below it runs, and leaves ILGPU out.
         if (!RuntimeFeature.IsDynamicCodeSupported)
         {
+            if (device.IsAuto && Drivers.HasCuda())
+                warn("This machine has NVIDIA's driver, but code compiled by Native AOT cannot use a GPU.");
             return device.IsAuto ? null : throw new InputException(
                 $"The device {device} needs code to be generated, which Native AOT does not allow. Use cpu or auto.");
         }

@@ -14,21 +14,46 @@ internal static class Drivers
     public static bool HasCuda() => LoadCuda() != 0;
 
     /// <summary>
-    /// Why NVIDIA's driver will not start, which ILGPU does not tell; null if it starts, or only finds no GPU.
+    /// How many GPUs NVIDIA's driver finds, or why it will not start, which ILGPU does not tell.
     /// </summary>
-    public static unsafe string? CudaProblem()
+    public static unsafe (int Count, string? Problem) StartCuda()
     {
         const int NoDevice = 100;
         nint driver = LoadCuda(), text = 0;
-        int error = ((delegate* unmanaged<int, int>)NativeLibrary.GetExport(driver, "cuInit"))(0);
+        int count = 0, error = ((delegate* unmanaged<int, int>)NativeLibrary.GetExport(driver, "cuInit"))(0);
+        if (error == 0)
+            error = ((delegate* unmanaged<int*, int>)NativeLibrary.GetExport(driver, "cuDeviceGetCount"))(&count);
         if (error is 0 or NoDevice)
-            return null;
+            return (count, null);
         _ = ((delegate* unmanaged<int, nint*, int>)NativeLibrary.GetExport(driver, "cuGetErrorString"))(error, &text);
-        return $"Its driver did not start: {Marshal.PtrToStringUTF8(text) ?? "no reason given"} (CUDA error {error}).";
+        string reason = Marshal.PtrToStringUTF8(text) ?? "no reason given";
+        return (0, $"Its driver did not start: {reason} (CUDA error {error}).");
     }
 
-    /// <summary>Linux reaches a GPU through a device file. Apple's OpenCL is too old for ILGPU.</summary>
-    public static bool MayHaveGpu() => OperatingSystem.IsWindows() || GpuFiles.Any(Path.Exists);
+    /// <summary>
+    /// ILGPU asks for libcuda.so, and a toolkit's stub of that name may come first on the path. It is then given the
+    /// driver instead, unless the application already resolves ILGPU's libraries.
+    /// </summary>
+    public static void PassOverCudaStub()
+    {
+        nint driver = LoadCuda();
+        if (!NativeLibrary.TryLoad("cuda", typeof(Context).Assembly, null, out nint found) || found == driver)
+            return;
+        try
+        {
+            NativeLibrary.SetDllImportResolver(typeof(Context).Assembly, (name, _, _) => name == "cuda" ? driver : 0);
+        }
+        catch (InvalidOperationException)
+        {
+            // An assembly has one resolver. If ILGPU then finds no GPU, the list of devices says so.
+        }
+    }
+
+    /// <summary>
+    /// Linux reaches a GPU through a device file, which NVIDIA's driver may make only when it is first started. Apple's
+    /// OpenCL is too old for ILGPU.
+    /// </summary>
+    public static bool MayHaveGpu() => OperatingSystem.IsWindows() || GpuFiles.Any(Path.Exists) || HasCuda();
 
     /// <summary>
     /// A context with the devices that <paramref name="add"/> asks for, able to compile every kernel.

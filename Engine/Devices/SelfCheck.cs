@@ -6,34 +6,44 @@ using GpuSaddle.Kernels.Simd;
 
 namespace GpuSaddle.Devices;
 
-/// <summary>Runs every operation on a small problem, on a device and on the CPU, and compares the numbers.</summary>
+/// <summary>
+/// Runs the operations of a kind of work on a small problem, on a device and on the CPU, and compares the numbers. It
+/// takes the work's rank, and so compiles the kernels that the work will use.
+/// </summary>
 internal static class SelfCheck
 {
-    // Past a warp, and with a row and a column that are longer than a segment.
-    private const int Rank = 33, Rows = 270, Columns = 290;
+    /// <summary>The highest rank that has kernels of its own.</summary>
+    public const int MostRank = 128;
+
+    // With a row and a column that are longer than a segment.
+    private const int Rows = 270, Columns = 290;
 
     /// <summary>What went wrong, as a sentence; null when nothing did.</summary>
-    public static string? Fault<T>(Func<IBackend<T>> open, Func<ScoredItems, IDeviceCatalogue> openCatalogue)
+    public static string? Fault<T>(
+        Func<IBackend<T>> open, Func<ScoredItems, IDeviceCatalogue> openCatalogue, WorkKind kind, int rank)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        using IBackend<T> host = SimdBackend.Create<T>(threads: 1);
         try
         {
-            using IBackend<T> device = open();
-            foreach (var ((name, expected), (_, actual)) in Exercise(host).Zip(Exercise(device)))
+            if (kind == WorkKind.Lists)
+                return RanksRightly(openCatalogue) ? null : Failed("its top-N lists are wrong");
+            using IBackend<T> host = SimdBackend.Create<T>(threads: 1), device = open();
+            foreach (var ((name, expected), (_, actual)) in Exercise(host, kind, rank).Zip(Exercise(device, kind, rank)))
             {
                 double allowed = (typeof(T) == typeof(float) ? 1e-3 : 1e-8) * expected.Max(Math.Abs);
                 if (!expected.Zip(actual, (a, b) => Math.Abs(a - b) <= allowed).All(close => close))
-                    return $"It failed its self-check: its {name} differs from the CPU's.";
+                    return Failed($"its {name} differs from the CPU's");
             }
-            return RanksRightly(openCatalogue) ? null : "It failed its self-check: its top-N lists are wrong.";
+            return null;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // Drivers and ILGPU's compiler fail with exceptions of many types.
-            return $"It failed its self-check: {IlgpuDevice.Reason(error)}.";
+            return Failed(IlgpuDevice.Reason(error));
         }
     }
+
+    private static string Failed(string reason) => $"It failed its self-check: {reason}.";
 
     /// <summary>The numbers are small integers, so every score is exact and many are tied.</summary>
     private static bool RanksRightly(Func<ScoredItems, IDeviceCatalogue> open)
@@ -54,18 +64,48 @@ internal static class SelfCheck
             Enumerable.Range(0, Columns).Except(odd).OrderByDescending(item => Score(list.Index, item)).Take(Count)));
     }
 
-    private static IEnumerable<(string Name, double[] Numbers)> Exercise<T>(IBackend<T> backend)
+    private static IEnumerable<(string Name, double[] Numbers)> Exercise<T>(IBackend<T> backend, WorkKind kind, int rank)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var layout = new Layout(Rows, Columns, Rank, backend.Stride(Rank), HasBiases: true);
+        var layout = new Layout(Rows, Columns, rank, backend.Stride(rank), HasBiases: true);
         SparsePattern pattern = Pattern();
         ulong seed = 0;
         Factors<T> point = Point(), direction = Point(), result = Point();
         Slice<T> weights = Uniform(pattern.Entries), perEntry = Uniform(pattern.Entries);
         ISparse<T> cells = backend.Upload(pattern);
+
+        if (kind != WorkKind.Clicks)
+        {
+            cells.Bind(default(SquaredLoss<T>), perEntry, default).Gradient(point, default, result);
+            yield return ("squared loss", Read(result));
+        }
+        if (kind != WorkKind.Ratings)
+        {
+            cells.Bind(default(ImplicitLoss<T>), perEntry, weights).Gradient(point, default, result);
+            yield return ("implicit loss", Read(result));
+        }
+        cells.Spread(perEntry, point, result);
+        backend.Combine(result.All, [result.All, point.All], [0.5, -2]);
+        yield return ("sparse product", Read(result));
+
+        double[] dots = new double[2], gram = new double[rank * rank];
+        backend.Dots(point.All, [point.All, direction.All], dots);
+        yield return ("dot product", dots);
+        backend.Grams([new(point.U, direction.U)], gram);
+        backend.Multiply(result.V, point.V, gram, accumulate: false);
+        yield return ("matrix product", Read(result));
+
+        // Only a starting point depends on these, and GPUs take rough logarithms, so their spread is all that is
+        // compared.
+        backend.Randomize(direction.U, seed);
+        backend.Dots(direction.U.Data, [direction.U.Data], dots.AsSpan(0, 1));
+        yield return ("random start", [Math.Round(dots[0] / (Rows * rank), 1)]);
+        if (kind != WorkKind.General)
+            yield break;
+
         // The logistic loss takes an exponential and a logarithm, which each driver supplies in its own way.
         ILossSum<T> loss = cells.Bind(default(LogisticLoss<T>), Uniform(pattern.Entries), weights);
-
+        direction = Point();
         PassSums sums = loss.Gradient(point, direction.All, result);
         yield return ("gradient", Read(result));
         yield return ("loss", [sums.Loss, sums.Penalty, sums.SquaredSlopes]);
@@ -74,40 +114,20 @@ internal static class SelfCheck
         Quartic line = loss.Line(point, direction);
         yield return ("line search", [line.C1, line.C2, line.C3, line.C4]);
 
-        // Each loss has a kernel of its own, and these two are the defaults for ratings and for clicks.
-        cells.Bind(default(SquaredLoss<T>), perEntry, default).Gradient(point, default, result);
-        yield return ("squared loss", Read(result));
-        cells.Bind(default(ImplicitLoss<T>), perEntry, weights).Gradient(point, default, result);
-        yield return ("implicit loss", Read(result));
-
         cells.Sample(point, direction, perEntry, accumulate: true);
         backend.Product(perEntry, perEntry, weights);
         backend.Reciprocal(perEntry, perEntry, 1, squareRoot: true);
         cells.Spread(perEntry, point, result);
-        backend.Combine(result.All, [result.All, point.All], [0.5, -2]);
-        yield return ("sparse product", Read(result));
+        yield return ("sampled product", Read(result));
 
-        double[] dots = new double[2], gram = new double[Rank * Rank];
-        backend.Dots(point.All, [point.All, direction.All], dots);
-        yield return ("dot product", dots);
-        backend.Grams([new(point.U, direction.U)], gram);
-        backend.Multiply(result.V, point.V, gram, accumulate: false);
-        yield return ("matrix product", Read(result));
-
-        const int Order = Rank + 1;
-        var inverse = new SharedInverse<T>(Uniform(Order * Order), Uniform(Order), Uniform(Columns), Uniform(Columns));
+        int order = rank + 1;
+        var inverse = new SharedInverse<T>(Uniform(order * order), Uniform(order), Uniform(Columns), Uniform(Columns));
         backend.Precondition(result, point, Side.Columns, inverse);
         yield return ("preconditioner", Read(result));
-        Slice<T> cholesky = backend.Allocate((Rows + Columns) * Rank * Rank).All;
+        Slice<T> cholesky = backend.Allocate((Rows + Columns) * rank * rank).All;
         cells.FactorRowGrams(point, 1, cholesky);
         backend.SolveRows(result, direction, cholesky);
         yield return ("Cholesky solve", Read(result));
-
-        // Only a starting point depends on these, and GPUs take rough logarithms, so their spread is all that is
-        // compared.
-        backend.Randomize(result.U, seed);
-        backend.Dots(result.U.Data, [result.U.Data], dots.AsSpan(0, 1));
-        yield return ("random start", [Math.Round(dots[0] / (Rows * Rank), 1)]);
 
         Slice<T> Uniform(int length)
         {
@@ -126,12 +146,12 @@ internal static class SelfCheck
         Factors<T> Point()
         {
             // Multiplying by the identity lays the same numbers out in whatever stride the back end has.
-            double[] identity = [.. Enumerable.Range(0, Rank * Rank).Select(i => i % (Rank + 1) == 0 ? 1.0 : 0)];
+            double[] identity = [.. Enumerable.Range(0, rank * rank).Select(i => i % (rank + 1) == 0 ? 1.0 : 0)];
             var factors = new Factors<T>(layout, backend.Allocate(layout.Length));
             foreach (Side side in Enum.GetValues<Side>())
             {
                 int count = layout.Count(side);
-                backend.Multiply(factors.Matrix(side), new(Uniform(count * Rank), count, Rank, Rank), identity, false);
+                backend.Multiply(factors.Matrix(side), new(Uniform(count * rank), count, rank, rank), identity, false);
                 Draw(factors.Biases(side));
             }
             return factors;
@@ -145,8 +165,8 @@ internal static class SelfCheck
             [
                 .. from side in Enum.GetValues<Side>()
                    from row in Enumerable.Range(0, layout.Count(side))
-                   from k in Enumerable.Range(0, Rank + 1)
-                   let at = k < Rank ? layout.Start(side) + (row * layout.Stride) + k : layout.BiasStart(side) + row
+                   from k in Enumerable.Range(0, rank + 1)
+                   let at = k < rank ? layout.Start(side) + (row * layout.Stride) + k : layout.BiasStart(side) + row
                    select double.CreateChecked(all[at]),
             ];
         }
