@@ -62,10 +62,6 @@ internal static class Library
     /// <summary>How many processes mpiexec or srun started, if either did.</summary>
     public static int? LaunchedProcesses => MpiLibrary.Launched;
 
-    /// <summary>Like <c>Model.Evaluate</c>, but with the lists of only as many users as take little time.</summary>
-    public static Evaluation EvaluateBriefly(Model model, Observations test, int top) =>
-        model.EvaluateBriefly(test, top);
-
     /// <summary>Does work that returns in every process of the job, or throws in every one.</summary>
     public static T Together<T>(MpiJob job, Func<T> work) => job.Together(work);
 

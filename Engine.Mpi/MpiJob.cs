@@ -56,7 +56,13 @@ public sealed class MpiJob : IDisposable
     /// <param name="observations">This process's share, read with a <see cref="ReadOptions.TimeColumn"/>.</param>
     /// <param name="share">The part of the cells to set aside, such as 0.1.</param>
     public (Observations Train, Observations? Test) SplitByTime(Observations observations, double share) =>
-        Split(observations, () => observations.SplitByTime(share, uses => Team.Sum<int>(uses), Team.Sum));
+        Split(observations, () => observations.SplitByTime(share, Team));
+
+    /// <summary>The same for <see cref="Observations.SplitByLast(double?)"/>.</summary>
+    /// <param name="observations">This process's share, read with a <see cref="ReadOptions.Order"/>.</param>
+    /// <param name="share">Sets aside about this share of each row's events, where that is more than the last.</param>
+    public (Observations Train, Observations? Test) SplitByLast(Observations observations, double? share = null) =>
+        Split(observations, () => observations.SplitByLast(share, Team));
 
     /// <summary>Gives this process's cells the weights that one process would give them among all the cells.</summary>
     /// <param name="observations">This process's share, read with a <see cref="ReadOptions.TimeColumn"/>.</param>
@@ -64,7 +70,7 @@ public sealed class MpiJob : IDisposable
     public Observations WithHalfLife(Observations observations, TimeSpan halfLife) => Together(() =>
     {
         CheckShare(observations);
-        return observations.WithHalfLife(halfLife, Team.Sum, Team.Max);
+        return observations.WithHalfLife(halfLife, Team);
     });
 
     /// <summary>Fits a model. The first process gets the whole of it, and the others get null.</summary>
@@ -123,19 +129,8 @@ public sealed class MpiJob : IDisposable
         var (train, test) = split();
         if (Team.Sum(test.Count) > Limits.Entries)
             throw new InputException("The cells set aside are too many for one process. Hold out a smaller share.");
-        return (train, JoinWithTimes(test));
+        return (train, test.Join(Team));
     });
-
-    private Observations? JoinWithTimes(Observations share)
-    {
-        Observations? whole = Team.Join(share);
-        if (share.Times is not { } own)
-            return whole;
-        int before = Team.Each(share.Count).Take(Index).Sum();
-        Occurrence[] repeated = [.. own.Repeated.Select(old => old with { Entry = before + old.Entry })];
-        var times = own with { Latest = Team.Gather<long>(own.Latest), Repeated = Team.Gather<Occurrence>(repeated) };
-        return whole is null ? null : new(whole) { Times = times };
-    }
 
     private bool HasSameColumns(Observations share) =>
         Team.Agrees((uint)share.ColumnIds.Aggregate(0UL, (hash, id) => StableHash.Mix(hash ^ StableHash.Of(id))));

@@ -15,8 +15,9 @@ namespace GpuSaddle.Cli.Commands;
 internal sealed class FitCommand : ToolCommand
 {
     private readonly Argument<string> _data;
-    private readonly Option<string> _output, _test, _holdout, _holdoutBy, _halfLife, _report;
+    private readonly Option<string> _output, _test, _halfLife, _report;
     private readonly Option<bool> _asTable, _absentZero, _json, _mpi;
+    private readonly HoldOutFlags _holdout;
     private readonly FitFlags _fitFlags;
     private readonly FeatureFlag _userFeatures, _itemFeatures;
     private readonly NamesFlag _names;
@@ -32,8 +33,7 @@ internal sealed class FitCommand : ToolCommand
         _json = AddJsonSwitch();
         BeginGroup("Testing against baselines");
         _test = this.AddFlag("--test", "FILE", "Score the model on these observations.");
-        _holdout = this.AddFlag("--holdout", "SHARE", "Set this share of DATA aside, such as 0.1, and score on it.");
-        _holdoutBy = this.AddFlag("--holdout-by", "random|time", "Hold out random entries (default), or the latest.");
+        _holdout = new(this);
         BeginGroup("Features and cold start");
         _userFeatures = new(this, "--user-features", "A table of what is known of the users: an id, then any columns.");
         _itemFeatures =
@@ -68,7 +68,8 @@ internal sealed class FitCommand : ToolCommand
         string? kept = FinishedModel.Keep(output, fit.Report.Status);
         terminal.WriteTo(output, fit.Model.Save);
 
-        Evaluation? scores = test is null ? null : Library.EvaluateBriefly(fit.Model, test, DefaultTop);
+        var brief = new EvaluateOptions { Brief = true, Device = ComputeDevice.Cpu, Threads = outcome.Options.Threads };
+        Evaluation? scores = test is null ? null : fit.Model.Evaluate(test, brief);
         Tell(parsed, terminal, dataName, outcome with { Test = scores, SaveWarning = kept });
         if (fit.Report.Status == FitStatus.DeviceFailed)
             return ExitStatus.Failed;
@@ -96,7 +97,7 @@ internal sealed class FitCommand : ToolCommand
         FitResult? fit = LiveProgress.During(terminal, progress => site.Fit(train, options, progress, interrupted));
         if (fit is null)
             return null;
-        var outcome = new FitOutcome(fit, options, loading) { Names = names, IsHeldOut = parsed.Has(_holdout) };
+        var outcome = new FitOutcome(fit, options, loading) { Names = names, IsHeldOut = _holdout.AreGiven(parsed) };
         return new(train.Source.Name, outcome, test);
     }
 
@@ -113,13 +114,12 @@ internal sealed class FitCommand : ToolCommand
         if (parsed.Has(_json) && !parsed.Has(_report))
             parsed.Refuse("shows only in the summary and in --report, not in --json", _names.Option);
         if (parsed.Has(_test))
-            parsed.Refuse("cannot be given with --test", _holdout);
-        if (parsed.Given(_holdout) is { } share && share.Number() is <= 0 or >= 1)
-            throw share.Needs("a share between 0 and 1");
-        if (!parsed.Has(_holdout))
-            parsed.Refuse("goes only with --holdout SHARE", _holdoutBy);
+            parsed.Refuse("cannot be given with --test", _holdout.Options);
+        _holdout.Check(parsed);
         if (NeedsTimes(parsed))
             parsed.Refuse("gives cells that have no time, for --holdout-by time or --half-life", _asTable, _absentZero);
+        if (_holdout.NeedOrder(parsed))
+            parsed.Refuse("gives cells that have no order, for --holdout-by last", _asTable, _absentZero);
 
         FitOptions options = _fitFlags.Read(parsed);
         options.Validate();
@@ -140,33 +140,24 @@ internal sealed class FitCommand : ToolCommand
         ReadOptions reading = _readFlags.Read(parsed) with { Threads = options.Threads };
         if (NeedsTimes(parsed))
             reading = reading with { TimeColumn = reading.TimeColumn ?? TimeColumn.Auto };
+        if (_holdout.NeedOrder(parsed))
+            reading = reading with { Order = EventOrder.Time };
         string source = parsed.GetRequiredValue(_data);
         Observations data = parsed.Has(_asTable)
             ? Observations.ReadTable(InputFile.Of(source), reading)
             : site.Read(source, reading);
         terminal.Describe(data.Source);
         data = parsed.Has(_absentZero) ? data.WithAbsentAsZero() : data;
-        (Observations train, Observations? test) = HoldOut(parsed, site, data, options.Seed);
+        (Observations train, Observations? test) = _holdout.Split(parsed, site, data, options.Seed);
         terminal.Warn(test?.Source.Warnings.Except(data.Source.Warnings) ?? []);
         if (parsed.GetValue(_test) is { } path && site.IsFirst)
             test = Reading.Observations(path, reading.ForTestOf(data.Source), terminal);
-        return (HalfLife(parsed) is { } halfLife ? site.WithHalfLife(train, halfLife) : train, test);
+        Observations weighted = HalfLife(parsed) is { } halfLife ? site.WithHalfLife(train, halfLife) : train;
+        terminal.Warn(weighted.Source.Warnings.Except(train.Source.Warnings));
+        return (weighted, test);
     }
 
-    private (Observations Train, Observations? Test) HoldOut(
-        ParseResult parsed, FitSite site, Observations data, int seed)
-    {
-        if (parsed.Given(_holdout) is not { } share)
-            return (data, null);
-        if (HoldsOutLatest(parsed))
-            return site.SplitByTime(data, share.Number());
-        return site.Split(data, share.Number(), seed)
-            ?? throw new InputException($"{data.Source.Name} has too few entries for --holdout {share.Text}.");
-    }
-
-    private bool NeedsTimes(ParseResult parsed) => HalfLife(parsed) is not null || HoldsOutLatest(parsed);
-
-    private bool HoldsOutLatest(ParseResult parsed) => parsed.Given(_holdoutBy)?.Choice<Holdout>() == Holdout.Time;
+    private bool NeedsTimes(ParseResult parsed) => HalfLife(parsed) is not null || _holdout.NeedTimes(parsed);
 
     private TimeSpan? HalfLife(ParseResult parsed) => parsed.Given(_halfLife) is not { } days ? null
         : days.Number() * TimeSpan.TicksPerDay is >= 1 and < long.MaxValue ? TimeSpan.FromDays(days.Number())
@@ -191,12 +182,6 @@ internal sealed class FitCommand : ToolCommand
             terminal.Messages.Write(summary);
         else
             terminal.Print(summary);
-    }
-
-    private enum Holdout
-    {
-        Random,
-        Time,
     }
 
     private sealed record Fitted(string DataName, FitOutcome Outcome, Observations? Test);

@@ -18,6 +18,9 @@ internal class FitSite
     public virtual (Observations Train, Observations? Test) SplitByTime(Observations data, double share) =>
         data.SplitByTime(share);
 
+    public virtual (Observations Train, Observations? Test) SplitByLast(Observations data, double? share) =>
+        data.SplitByLast(share);
+
     public virtual Observations WithHalfLife(Observations data, TimeSpan halfLife) => data.WithHalfLife(halfLife);
 
     public virtual FitResult? Fit(

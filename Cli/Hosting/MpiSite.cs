@@ -40,6 +40,9 @@ internal sealed class MpiSite(MpiJob job) : FitSite
     public override (Observations Train, Observations? Test) SplitByTime(Observations data, double share) =>
         job.SplitByTime(data, share);
 
+    public override (Observations Train, Observations? Test) SplitByLast(Observations data, double? share) =>
+        job.SplitByLast(data, share);
+
     public override Observations WithHalfLife(Observations data, TimeSpan halfLife) => job.WithHalfLife(data, halfLife);
 
     public override FitResult? Fit(

@@ -1,6 +1,4 @@
 using System.Text.Json;
-using GpuSaddle.Cli.Hosting;
-using GpuSaddle.Models;
 
 namespace GpuSaddle.Cli.Output;
 
@@ -38,22 +36,29 @@ internal static class EvaluationOutput
         {
             (string, Metric[])[] rivals =
             [
-                (Comparison.Constant(test.TrainingMean), Metrics(test.BaselineErrors)),
-                (Comparison.Biases, Metrics(test.BiasesOnlyErrors)),
+                (test.TrainingMean is null ? "always predicting the model's offset" : "always predicting the mean",
+                    Metrics(test.BaselineErrors)),
+                ("biases alone", Metrics(test.BiasesOnlyErrors)),
             ];
             yield return new("Errors: lower is better", "G4", Metrics(test.Errors),
                 Array.FindAll(rivals, rival => rival.Item2.Length > 0));
         }
         if (test.Ranking is { } ranking)
         {
+            (string, Metric[])[] rivals =
+            [
+                ("the most popular items", Metrics(test.BaselineRanking)),
+                ("the recently popular items", Metrics(test.RecentPopularityRanking)),
+                ("buying again", Metrics(test.BuyAgainRanking)),
+            ];
             yield return new($"Top {ranking.Top} lists: higher is better", "F4", Metrics(ranking),
-                [(Comparison.Popularity, Metrics(test.BaselineRanking))]);
+                Array.FindAll(rivals, rival => rival.Item2.Length > 0));
         }
     }
 
     public static void WriteJson(this Evaluation test, Utf8JsonWriter json, string? name) => json.Object(name, () =>
     {
-        void Write(ErrorMetrics errors, RankingMetrics? ranking)
+        void Write(ErrorMetrics? errors, RankingMetrics? ranking)
         {
             foreach (Metric metric in Metrics(errors).Concat(Metrics(ranking)))
                 json.Number(metric.Key, metric.Value);
@@ -74,10 +79,14 @@ internal static class EvaluationOutput
         json.Number("trainingMean", test.TrainingMean);
         if (test.BiasesOnlyErrors is { } biasesOnly)
             json.Object("biasesOnly", () => Write(biasesOnly, null));
-        json.Strings("warnings", test.Warnings.Select(FlagNames.In));
+        if (test.RecentPopularityRanking is { } recent)
+            json.Object("recentPopularity", () => Write(null, recent));
+        if (test.BuyAgainRanking is { } buyAgain)
+            json.Object("buyAgain", () => Write(null, buyAgain));
+        json.Strings("warnings", test.Warnings);
     });
 
-    private static string Sentence(Comparison comparison)
+    private static string Sentence(BaselineComparison comparison)
     {
         var (metric, value, rival, rivalValue, verdict) = comparison;
         double change = 100 * ((value / rivalValue) - 1);
@@ -102,6 +111,7 @@ internal static class EvaluationOutput
         new("recall", $"Recall@{top}", ranking.Recall, "the share of a user's test items that the list finds"),
         new("ndcg", $"NDCG@{top}", ranking.Ndcg, "hits count more near the top, and a perfect list scores 1"),
         new("map", $"MAP@{top}", ranking.Map, "the mean of the precision at each hit"),
+        new("mrr", $"MRR@{top}", ranking.Mrr, "the mean of 1 / the place of the first hit"),
         new("share", $"Pairs found@{top}", ranking.Share, "the share of all test pairs that the lists find"),
     ];
 }

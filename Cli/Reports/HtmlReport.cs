@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using GpuSaddle.Cli.Output;
-using GpuSaddle.Models;
 using static GpuSaddle.Cli.Reports.Html;
 
 namespace GpuSaddle.Cli.Reports;

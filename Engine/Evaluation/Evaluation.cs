@@ -1,5 +1,3 @@
-using GpuSaddle.Models;
-
 namespace GpuSaddle;
 
 /// <summary>How a model does on held-out observations, beside what needs no model.</summary>
@@ -38,8 +36,18 @@ public sealed record Evaluation
     /// <summary>The model's top lists; null when they were not asked for or no relevant pair has known ids.</summary>
     public RankingMetrics? Ranking { get; init; }
 
-    /// <summary>The same for lists of the most popular items that each user has not seen.</summary>
+    /// <summary>The same for lists of the most popular items of all time.</summary>
     public RankingMetrics? BaselineRanking { get; init; }
+
+    /// <summary>
+    /// The same for the items that were most popular at the end of training; null unless that was on clicks with times.
+    /// </summary>
+    public RankingMetrics? RecentPopularityRanking { get; init; }
+
+    /// <summary>
+    /// The same for each user's own most frequent items; null unless lists of clicks may hold seen items.
+    /// </summary>
+    public RankingMetrics? BuyAgainRanking { get; init; }
 
     /// <summary>
     /// Reasons to distrust the figures, such as ids that the model does not know; or the model, when it loses to a
@@ -47,8 +55,11 @@ public sealed record Evaluation
     /// </summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    /// <summary>How the model stands against each baseline, the simplest first.</summary>
-    internal IReadOnlyList<Comparison> Comparisons { get; init; } = [];
+    /// <summary>
+    /// How the model stands: for clicks, against the best of the baselines' lists; otherwise against each baseline's
+    /// errors, the simplest first.
+    /// </summary>
+    public IReadOnlyList<BaselineComparison> Comparisons { get; init; } = [];
 }
 
 /// <summary>
@@ -71,8 +82,8 @@ public sealed record ErrorMetrics
 }
 
 /// <summary>
-/// How well each user's top N, with seen items left out, finds that user's relevant test items. Only pairs whose ids
-/// are both known take part. All but <see cref="Share"/> are means over the users.
+/// How well each user's top N finds that user's relevant test items. Only pairs whose ids are both known take part. All
+/// but <see cref="Share"/> are means over the users. In sessions, each step that is predicted counts as a user.
 /// </summary>
 public sealed record RankingMetrics
 {
@@ -97,9 +108,12 @@ public sealed record RankingMetrics
     /// <summary>Σ of the precision at each hit, divided by the smaller of N and the user's relevant items.</summary>
     public double Map { get; init; }
 
+    /// <summary>The mean reciprocal rank: 1 / the place of the first hit, or 0 without one.</summary>
+    public double Mrr { get; init; }
+
     /// <summary>The share of all relevant pairs that appear in their user's list.</summary>
     public double Share { get; init; }
 
     /// <summary>Whether the users are only a sample of those with a relevant item.</summary>
-    internal bool IsSample { get; init; }
+    public bool IsSample { get; init; }
 }

@@ -1,189 +1,83 @@
-using GpuSaddle.Data;
-using GpuSaddle.Neighbours;
-using GpuSaddle.Objectives;
+using GpuSaddle.Models;
 
-namespace GpuSaddle.Models;
+namespace GpuSaddle.Evaluating;
 
-/// <summary>Scores one model on one set of held-out observations, which are matched to it by id.</summary>
-internal sealed class Evaluator(Scorer model, Observations test)
+/// <summary>Scores a model on held-out observations, beside the baselines, and gives the verdict.</summary>
+internal sealed class Evaluator(Scorer scorer, Observations held)
 {
-    private readonly LossFunction _loss = model.Parts.Loss;
-    private readonly int[] _rows = [.. test.RowIds.Select(model.Rows.Find)];
-    private readonly int[] _columns = [.. test.ColumnIds.Select(model.Columns.Find)];
+    // A brief evaluation spends about this many multiplications on ranking, within these numbers of users.
+    private const double BriefWork = 5e10, FewestBriefUsers = 1000, MostBriefUsers = 50_000;
 
-    /// <summary>Where more users have a relevant item, this many are ranked, drawn by their ids.</summary>
-    public int MostRankedUsers { get; init; } = int.MaxValue;
-
-    /// <summary>The threads and the device for the ranking.</summary>
-    public RecommendOptions Lists { get; init; } = new() { Device = ComputeDevice.Cpu };
-
-    /// <summary>
-    /// Each test row's <see cref="Query.Leaders"/>, which a model without neighbours fills in and its blends use.
-    /// </summary>
     public Dictionary<int, int[]>? Leaders { get; init; }
 
-    /// <summary>What the ranking so far had to say of its device.</summary>
-    public List<string> DeviceWarnings { get; } = [];
+    public double[] Ndcgs(int top) =>
+        new ListEvaluator(new(scorer, held, null), new() { Top = top }) { Leaders = Leaders }.Ndcgs();
 
-    public Evaluation Evaluate(int top, double? relevantFrom, bool clip, CancellationToken token)
+    public static Evaluation Evaluate(Scorer model, Observations data, EvaluateOptions options, CancellationToken token)
     {
-        if (top < 0)
-            throw new InputException($"The length of the top lists cannot be negative, but is {top}.");
-        if (relevantFrom is double.NaN)
-            throw new InputException("The least relevant value must be a number.");
-        var (unknown, trainedOn) = Survey();
-        Baseline? baseline = model.Parts.Baseline;
-        double constant = baseline is null ? model.Parts.MeanScore : _loss.ScoreOf(baseline.Mean);
-        Scored<ErrorMetrics> errors = Errors(Scores(), clip), constants = Errors(_ => constant, clip);
-        Scored<ErrorMetrics>? biases = baseline is { HasBiases: true }
-            ? Errors(cell => baseline.WithBiases(_rows[cell.Row], _columns[cell.Column]), clip)
-            : null;
-        Scored<RankingMetrics>? ranking = top == 0 ? null : Ranking(top, relevantFrom, byPopularity: false, token);
-        Scored<RankingMetrics>? popular =
-            ranking is null ? null : Ranking(top, relevantFrom, byPopularity: true, token);
+        Check(model.Parts, data, options);
+        var test = new TestSet(model, data, options.Threads) { AreSessions = options.Sessions };
+        var (unknown, trainedOn) = test.Survey();
+        var (errors, constants, biases) = new ErrorEvaluator(test).Evaluate(options.Clip);
+        var lister = new ListEvaluator(test, options)
+        {
+            MostUsers = options.MaxUsers ?? (options.Brief ? BriefUsers(model.Parts) : int.MaxValue),
+        };
+        ListScores? lists = options.Top == 0 ? null : lister.Evaluate(token);
 
         // Clicks are judged by their lists, and all else by its errors.
-        string constantName = Comparison.Constant(baseline?.Mean);
-        Comparison?[] compared = _loss.Kind == Loss.Implicit
-            ? [ranking?.Against(Comparison.Popularity, popular)]
-            : [errors.Against(constantName, constants), errors.Against(Comparison.Biases, biases)];
-        Comparison[] comparisons = [.. compared.OfType<Comparison>()];
+        BaselineComparison?[] compared = model.Parts.Loss.Kind == Loss.Implicit
+            ? [lists?.Model.Against(lists.BestBaseline)]
+            : [errors.Against(constants), errors.Against(biases)];
+        BaselineComparison[] comparisons = [.. compared.OfType<BaselineComparison>()];
         string?[] warnings =
         [
             model.Parts.StatusWarning,
             unknown.Warning,
-            trainedOn == 0 ? null : $"{trainedOn} of the {test.Count} test pairs were also in training. They flatter "
-                + "the errors, and cannot appear in a top list.",
-            ranking is null || model.Parts.Seen is not null ? null
+            trainedOn == 0 || options.IncludeSeen ? null : $"{trainedOn} of the {data.Count} test pairs were also in "
+                + "training. They flatter the errors, and cannot appear in a top list.",
+            lists is null || model.Parts.Seen is not null || options.IncludeSeen || options.Sessions ? null
                 : "The model does not hold its seen items, so they crowd the top lists.",
-            Array.Find(comparisons, comparison => comparison.Verdict == Verdict.Worse)?.Warning(_loss.Kind),
-            .. DeviceWarnings,
+            Array.Find(comparisons, comparison => comparison.Verdict == Verdict.Worse)?.Warning(model.Parts),
+            .. lister.DeviceWarnings,
         ];
         return new()
         {
-            Entries = test.Count,
+            Entries = data.Count,
             Unknown = (int)unknown.Either,
             UnknownRows = (int)unknown.Rows,
             UnknownColumns = (int)unknown.Columns,
             Errors = errors.Metrics,
-            TrainingMean = baseline?.Mean,
+            TrainingMean = model.Parts.Baseline?.Mean,
             BaselineErrors = constants.Metrics,
             BiasesOnlyErrors = biases?.Metrics,
-            Ranking = ranking?.Metrics,
-            BaselineRanking = popular?.Metrics,
+            Ranking = lists?.Model.Metrics,
+            BaselineRanking = lists?.Popularity.Metrics,
+            RecentPopularityRanking = lists?.RecentPopularity?.Metrics,
+            BuyAgainRanking = lists?.BuyAgain?.Metrics,
             Comparisons = comparisons,
             Warnings = [.. warnings.OfType<string>()],
         };
     }
 
-    /// <summary>The training loss summed over the test entries, which adds up over processes.</summary>
-    public double ValidationLoss() => Entry.All(test).Sum(cell =>
-        _loss.At(model.Score(_rows[cell.Row], _columns[cell.Column]), Target(cell), cell.Weight).Value);
+    private static int BriefUsers(ModelParts model) =>
+        (int)Math.Clamp(BriefWork / model.Columns.Ids.Count / (model.Rank + 1), FewestBriefUsers, MostBriefUsers);
 
-    /// <summary>The NDCG of each user who has a relevant item, in the order of the test rows.</summary>
-    public double[] Ndcgs(int top)
+    private static void Check(ModelParts model, Observations test, EvaluateOptions options)
     {
-        var sums = new RankingSums(top);
-        return [.. Rank(RankedUsers(relevantFrom: null), top, byPopularity: false, CancellationToken.None)
-            .Select(list => sums.Add(list.Items, [.. Relevant(list.Row, relevantFrom: null)]))];
-    }
-
-    /// <summary>The model's scores, entry by entry. A row's history is gone through once, not for each entry.</summary>
-    private Func<Entry, double> Scores()
-    {
-        if (model.Parts.Blend is null)
-            return cell => model.Score(_rows[cell.Row], _columns[cell.Column]);
-        var additions = new SparseSum(model.Columns.Count);
-        (int Row, Query Query) last = (-1, default);
-        return cell =>
+        string? fault = options switch
         {
-            var (row, column) = (_rows[cell.Row], _columns[cell.Column]);
-            if (row < 0 || column < 0)
-                return model.Score(row, column);
-            if (row != last.Row)
-            {
-                last = (row, model.QueryOf(test.Rows[cell.Row], row));
-                additions.Clear();
-                last.Query.AddSignalsTo(additions);
-            }
-            return last.Query.FactorScore(model.Columns, column) + additions[column];
+            { Top: < 0 } => $"The length of the top lists cannot be negative, but is {options.Top}.",
+            { RelevantFrom: double.NaN } => "The least relevant value must be a number.",
+            { Threads: < 1 } => $"The number of threads must be at least 1, not {options.Threads}.",
+            { Sessions: true, Top: 0 } => "Sessions are judged by their lists, which cannot then be skipped.",
+            { Sessions: true } when model.Loss.Kind != Loss.Implicit =>
+                "Sessions are scored only by a model of clicks, which has the implicit loss.",
+            _ => null,
         };
+        if (fault is not null)
+            throw new InputException(fault);
+        if (options.Sessions)
+            test.RequireOrder();
     }
-
-    private double Target(Entry cell) => _loss.Encode(cell.Value, 1).Target;
-
-    /// <summary>Checks the values, and counts the unknown ids and the pairs that were in training.</summary>
-    private (UnknownIdCounts Unknown, int TrainedOn) Survey()
-    {
-        var unknown = new UnknownIdCounts(model.Rows, model.Columns);
-        int trainedOn = 0;
-        foreach (Entry cell in Entry.All(test))
-        {
-            var (row, column) = (test.Rows[cell.Row], test.Columns[cell.Column]);
-            var (i, j) = (_rows[cell.Row], _columns[cell.Column]);
-            if (_loss.Refuse(cell.Value) is { } reason)
-            {
-                throw new InputException(FormattableString.Invariant(
-                    $"The test value for {Wording.Quote(row)} and {Wording.Quote(column)} is {cell.Value}: {reason}."));
-            }
-            unknown.Add(row, column, Prediction.KnownOf(i >= 0, j >= 0));
-            if (i >= 0 && model.SeenBy(i).Span.BinarySearch(j) >= 0)
-                trainedOn++;
-        }
-        return (unknown, trainedOn);
-    }
-
-    private Scored<ErrorMetrics> Errors(Func<Entry, double> scoreOf, bool clip)
-    {
-        var sums = new ErrorSums(_loss, test.Rows.Count);
-        foreach (Entry cell in Entry.All(test))
-        {
-            double score = scoreOf(cell);
-            sums.Add(cell, score, model.ValueOf(score, clip), Target(cell));
-        }
-        return sums.Means();
-    }
-
-    private Scored<RankingMetrics>? Ranking(int top, double? relevantFrom, bool byPopularity, CancellationToken token)
-    {
-        int[] users = RankedUsers(relevantFrom);
-        bool isSample = users.Length > MostRankedUsers;
-        if (isSample)
-            users = [.. users.OrderBy(row => StableHash.Of(test.Rows[row])).Take(MostRankedUsers)];
-        var sums = new RankingSums(top);
-        double[] shortfalls = [.. Rank(users, top, byPopularity, token)
-            .Select(list => 1 - sums.Add(list.Items, [.. Relevant(list.Row, relevantFrom)]))];
-        return sums.Means() is { } means
-            ? new(means with { IsSample = isSample }, $"NDCG@{top}", means.Ndcg, shortfalls)
-            : null;
-    }
-
-    private int[] RankedUsers(double? relevantFrom) =>
-    [
-        .. Enumerable.Range(0, _rows.Length)
-            .Where(row => _rows[row] >= 0 && test.Pattern.RowStarts[row] < test.Pattern.RowStarts[row + 1])
-            .Where(row => Relevant(row, relevantFrom).Any()),
-    ];
-
-    private IEnumerable<(int Row, IEnumerable<int> Items)> Rank(
-        int[] users, int top, bool byPopularity, CancellationToken token)
-    {
-        IEnumerable<Query> queries = users.Select(row => byPopularity
-            ? new Query(test.Rows[row], null, 0, model.SeenBy(_rows[row]))
-            : model.QueryOf(test.Rows[row], _rows[row]) with { Leaders = Leaders?.GetValueOrDefault(row) });
-        foreach (var (row, list) in users.Zip(model.Rank(queries, top, Lists, token)))
-        {
-            DeviceWarnings.AddRange(list.Warnings);
-            int[] items = [.. list.Ranked.Select(entry => entry.Index)];
-            if (model.Parts.Blend is null)
-                Leaders?.TryAdd(row, items);
-            yield return (row, items);
-        }
-    }
-
-    private IEnumerable<int> Relevant(int row, double? relevantFrom) => Entry.InRow(test, row)
-        .Where(cell => cell.Weight > 0 && (relevantFrom is { } least ? cell.Value >= least : IsLiked(cell.Value)))
-        .Select(cell => _columns[cell.Column]).Where(column => column >= 0);
-
-    private bool IsLiked(double value) => _loss.MeasuresError || value > (_loss.Kind == Loss.Logistic ? 0.5 : 0);
 }

@@ -1,48 +1,61 @@
-namespace GpuSaddle.Models;
+namespace GpuSaddle.Evaluating;
 
-/// <summary>Adds up the ranking metrics, one user at a time.</summary>
-internal sealed class RankingSums(int top)
+/// <summary>Adds up the ranking metrics, one list at a time.</summary>
+/// <param name="top">The length of the lists.</param>
+/// <param name="users">The number of users, each of whom may have several lists.</param>
+internal sealed class RankingSums(int top, int users)
 {
-    private int _users, _pairs, _hits;
-    private double _recall, _ndcg, _averagePrecision;
+    private readonly double[] _shortfalls = new double[users];
+    private int _lists, _pairs, _hits;
+    private double _recall, _ndcg, _averagePrecision, _reciprocalRanks;
 
-    /// <param name="list">The user's top list, best first.</param>
-    /// <param name="relevant">The items that it should have held; at least one.</param>
+    /// <param name="user">Whose list it is.</param>
+    /// <param name="list">The top list, best first.</param>
+    /// <param name="relevant">The items that it should have held, in ascending order; at least one.</param>
     /// <returns>The list's own NDCG.</returns>
-    public double Add(IEnumerable<int> list, HashSet<int> relevant)
+    public double Add(int user, ReadOnlySpan<int> list, ReadOnlySpan<int> relevant)
     {
-        int hits = 0, possible = Math.Min(top, relevant.Count);
-        double gain = 0, precisions = 0;
-        foreach (var (place, item) in list.Index())
+        int hits = 0, possible = Math.Min(top, relevant.Length);
+        double gain = 0, precisions = 0, ideal = 0;
+        for (int place = 0; place < list.Length; place++)
         {
-            if (!relevant.Contains(item))
+            if (relevant.BinarySearch(list[place]) < 0)
                 continue;
-            hits++;
+            _reciprocalRanks += ++hits == 1 ? 1 / (place + 1.0) : 0;
             gain += Discount(place);
             precisions += hits / (place + 1.0);
         }
-        _users++;
-        _pairs += relevant.Count;
+        for (int place = 0; place < possible; place++)
+            ideal += Discount(place);
+        _lists++;
+        _pairs += relevant.Length;
         _hits += hits;
-        _recall += (double)hits / relevant.Count;
-        double ndcg = gain / Enumerable.Range(0, possible).Sum(Discount);
-        _ndcg += ndcg;
+        _recall += (double)hits / relevant.Length;
+        _ndcg += gain / ideal;
         _averagePrecision += precisions / possible;
-        return ndcg;
+        _shortfalls[user] += 1 - (gain / ideal);
+        return gain / ideal;
     }
 
-    /// <summary>Null when no user was added.</summary>
-    public RankingMetrics? Means() => _users == 0 ? null : new()
-    {
-        Top = top,
-        Users = _users,
-        Pairs = _pairs,
-        Precision = _hits / ((double)top * _users),
-        Recall = _recall / _users,
-        Ndcg = _ndcg / _users,
-        Map = _averagePrecision / _users,
-        Share = (double)_hits / _pairs,
-    };
+    /// <summary>Null when no list was added.</summary>
+    /// <param name="predictor">Whose lists they are.</param>
+    /// <param name="isSample">Whether the users are only a sample.</param>
+    public Scored<RankingMetrics>? Means(string predictor, bool isSample) => _lists == 0 ? null : new(
+        predictor,
+        new()
+        {
+            Top = top,
+            Users = _lists,
+            Pairs = _pairs,
+            Precision = _hits / ((double)top * _lists),
+            Recall = _recall / _lists,
+            Ndcg = _ndcg / _lists,
+            Map = _averagePrecision / _lists,
+            Mrr = _reciprocalRanks / _lists,
+            Share = (double)_hits / _pairs,
+            IsSample = isSample,
+        },
+        $"NDCG@{top}", _ndcg / _lists, _shortfalls);
 
     private static double Discount(int place) => 1 / Math.Log2(place + 2.0);
 }

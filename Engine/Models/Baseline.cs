@@ -12,6 +12,9 @@ namespace GpuSaddle.Models;
 /// <param name="ColumnBiases">The same for the columns.</param>
 internal sealed record Baseline(double Mean, float[]? RowBiases = null, float[]? ColumnBiases = null)
 {
+    /// <summary>The columns that were clicked lately, the most popular first; null without times.</summary>
+    public int[]? RecentColumns { get; init; }
+
     public bool HasBiases => RowBiases is not null;
 
     /// <summary>The prediction for a cell by its indices, where −1 is an unknown id.</summary>

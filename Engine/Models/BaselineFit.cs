@@ -13,7 +13,7 @@ internal sealed class BaselineFit
     private const int Sweeps = 4;
 
     // Each thread has sums of its own for all the columns, which only this many entries to a column repay.
-    private const int EntriesPerColumn = 16;
+    private const int EntriesPerColumn = 4;
 
     // In entries of the mean weight. Ratings usually end between 2 and 10.
     private const double FirstRidge = 5, LeastRidge = 1e-3, MostRidge = 1e3;
@@ -33,7 +33,8 @@ internal sealed class BaselineFit
         _rows = new(_data.Rows.Count) { Ridge = FirstRidge * _meanWeight };
         _columns = new(_data.Columns.Count) { Ridge = _rows.Ridge };
         int parts = (int)Math.Clamp(_data.Count / (EntriesPerColumn * (_data.Columns.Count + 1L)), 1, threads);
-        int FirstRow(int part) => _data.Pattern.RowStarts.Count(start => start < (long)_data.Count * part / parts);
+        int FirstRow(int part) =>
+            Array.FindIndex(_data.Pattern.RowStarts, start => start >= (long)_data.Count * part / parts);
         _firstRows = [.. Enumerable.Range(0, parts).Select(FirstRow), _data.Rows.Count];
     }
 
@@ -50,7 +51,10 @@ internal sealed class BaselineFit
             double weight = data.Weights?[entry] ?? 1;
             (total, sum) = (total + weight, sum + (weight * cells.UserLoss.Encode(data.Values[entry], 1).Target));
         }
-        return new(team.Sum(sum) / team.Sum(total));
+        return new(team.Sum(sum) / team.Sum(total))
+        {
+            RecentColumns = cells.UserLoss.CountsEveryCell ? RecentPopularity.Of(data, team) : null,
+        };
     }
 
     private Baseline Run()
@@ -159,6 +163,12 @@ internal sealed class BaselineFit
             Values[index] = (Sums[index] - partners) / (Weights[index] + Ridge);
 
         /// <summary>What these biases alone take off the weighted squared error.</summary>
-        public double Explained() => Values.Select((bias, id) => bias * ((2 * Sums[id]) - (bias * Weights[id]))).Sum();
+        public double Explained()
+        {
+            double sum = 0;
+            for (int id = 0; id < count; id++)
+                sum += Values[id] * ((2 * Sums[id]) - (Values[id] * Weights[id]));
+            return sum;
+        }
     }
 }

@@ -130,8 +130,7 @@ public sealed class ScoreFigureTests
         var (train, test) = Cells("squared").Split();
         Model model = train.Fit(Ratings.Options with { Rank = 2 }).Model;
         string[] drawn = [.. test.Select(cell => cell.Row).Distinct().OrderBy(user => StableHash.Of(user)).Take(20)];
-        Evaluation sample = new Evaluator(model, Observations.From(test)) { MostRankedUsers = 20 }
-            .Evaluate(Top, relevantFrom: null, clip: true, CancellationToken.None);
+        Evaluation sample = model.Evaluate(Observations.From(test), new() { Top = Top, MaxUsers = 20 });
         Figures expected = Ranking(
             test.Where(cell => drawn.Contains(cell.Row)).ToLookup(cell => cell.Row, cell => cell.Column),
             user => [.. model.Recommend(user, Top).Select(item => item.Id)]);

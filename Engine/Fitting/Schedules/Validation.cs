@@ -54,15 +54,15 @@ internal sealed class Validation
     public EncodedCells Hide(EncodedCells cells) => cells.Hiding(_held, Training.Pattern);
 
     /// <summary>The loss on the slice, over the whole team, of a model of the other cells. Less is better.</summary>
-    public double Loss(ModelParts share) => _team.Sum(new Evaluator(new(share), Held).ValidationLoss());
+    public double Loss(ModelParts share) => _team.Sum(new ErrorEvaluator(new(new(share), Held, 1)).TotalLoss());
 
     /// <summary>How well such a model lists the slice's items, for each of this process's users who has any.</summary>
     public double[] ListScores(Scorer share)
     {
-        var lists = new RecommendOptions { Threads = _context.Threads, Device = _context.ListDevice };
+        var lists = new EvaluateOptions { Top = ListLength, Threads = _context.Threads, Device = _context.ListDevice };
         Dictionary<int, int[]> leaders = _leaders.GetOrAdd(share.Columns, _ => []);
-        var evaluator = new Evaluator(share, Held) { Lists = lists, Leaders = leaders };
-        double[] scores = evaluator.Ndcgs(ListLength);
+        var evaluator = new ListEvaluator(new(share, Held, lists.Threads), lists) { Leaders = leaders };
+        double[] scores = evaluator.Ndcgs();
         _context.Warnings.AddRange([.. evaluator.DeviceWarnings.Except(_context.Warnings)]);
         return scores;
     }

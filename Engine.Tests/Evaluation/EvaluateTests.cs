@@ -1,6 +1,7 @@
 using GpuSaddle.Objectives;
+using GpuSaddle.Tests.Models;
 
-namespace GpuSaddle.Tests.Models;
+namespace GpuSaddle.Tests.Evaluating;
 
 public class EvaluateTests
 {
@@ -26,6 +27,7 @@ public class EvaluateTests
         Assert.Equal(((1.5 / (1 + second)) + (second / (1.5 + second))) / 2, ranking.Ndcg, 1e-12);
         Assert.Equal((((1 + (2.0 / 3)) / 2) + (0.5 / 3)) / 2, ranking.Map, 1e-12);
         Assert.Equal(3.0 / 5, ranking.Share, 1e-12);
+        Assert.Equal((1 + 0.5) / 2, ranking.Mrr, 1e-12);
 
         // By popularity u0 gets i3 i1 i2 and u1 gets i3 i0 i1, which is perfect for both.
         Assert.Equal(

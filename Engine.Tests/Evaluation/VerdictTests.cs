@@ -1,8 +1,9 @@
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
 using GpuSaddle.Tests.Fitting;
+using GpuSaddle.Tests.Models;
 
-namespace GpuSaddle.Tests.Models;
+namespace GpuSaddle.Tests.Evaluating;
 
 /// <summary>An evaluation warns of a model that loses to a baseline, but not of one that loses by chance.</summary>
 public sealed class VerdictTests
