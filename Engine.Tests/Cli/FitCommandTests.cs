@@ -106,7 +106,10 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
 
     [Fact]
     public void EveryReadOptionHasAFlagBesideThoseThatTheCommandsSet() => Assert.Equal(
-        [nameof(ReadOptions.RowLabels), nameof(ReadOptions.Threads), nameof(ReadOptions.PreferredColumns)],
+        [
+            nameof(ReadOptions.Order), nameof(ReadOptions.RowLabels), nameof(ReadOptions.Threads),
+            nameof(ReadOptions.PreferredColumns),
+        ],
         Unchanged(command => new ReadFlags(command),
             ("--columns 2,1 --duplicates sum --separator ; --no-header --decimal comma --encoding latin2 "
                 + "--time-column 3 --day-first --missing 0 --values a=1 --no-quotes --sheet A").Split(' ')));
