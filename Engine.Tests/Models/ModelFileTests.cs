@@ -116,7 +116,7 @@ public class ModelFileTests
         });
 
         var (state, note) = ModelReader.Load(
-            Input.Of(new MemoryStream(file.ToArray())),
+            DataSource.Of(new MemoryStream(file.ToArray())),
             (_, archive) => (archive.Read<double>("state"), archive.ReadText("note")));
 
         Assert.Equal([1.5, 2.5], state);

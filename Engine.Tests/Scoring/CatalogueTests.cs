@@ -10,34 +10,60 @@ public class CatalogueTests
         from rank in new[] { 0, 1, 31, 33, 1025 }
         select new object[] { wide, single, rank };
 
-    // Small integers make every sum exact and ties common, so the lists must match to the last place.
+    // Small integers make every sum exact, so many scores lie on the threshold itself.
     [Theory]
     [MemberData(nameof(Shapes))]
-    public void Every_vector_width_finds_what_a_stable_sort_finds(bool wide, bool inSingle, int rank)
+    public void Every_vector_width_offers_just_the_items_that_reach_the_threshold(bool wide, bool inSingle, int rank)
     {
         var random = new Random(rank);
-        double[][] candidates = Integers(101, rank), queries = Integers(7, rank);
-        double[] offsets = [.. candidates.Select((_, j) => j % 9 == 4 ? double.NegativeInfinity : random.Next(3))];
-        int[] excluded = [0, 15, 16, 64, 100];
-        Catalogue.VectorSource source = (j, vector) => candidates[j].CopyTo(vector);
-        Catalogue catalogue = inSingle
-            ? Catalogue.Pack<float>(candidates.Length, rank, source, wide)
-            : Catalogue.Pack<double>(candidates.Length, rank, source, wide);
-        int[] counts = [1, 2, 5, 10, 33, 100, 101];
-        Shortlist[] shortlists = [.. counts.Select(count => new Shortlist(count, excluded))];
+        double[][] items = Integers(rank > 100 ? 101 : 2101), queries = Integers(7);
+        double[] biases = [.. items.Select((_, j) => j % 9 == 4 ? double.NegativeInfinity : random.Next(3))];
+        double[][] scores = [.. queries.Select(query => items
+            .Select((vector, j) => biases[j] + vector.Zip(query, (a, b) => a * b).Sum()).ToArray())];
+        int[] places = [0, 1, 4, 9, 32, 60, 80];
+        FixedSearch[] searches =
+            [.. queries.Select((query, i) => new FixedSearch(query, scores[i].OrderDescending().ElementAt(places[i])))];
 
-        catalogue.WithOffsets(j => offsets[j]).Search((i, vector) => queries[i].CopyTo(vector), shortlists);
+        var scored = new ScoredItems(items.Length, rank, (j, vector) => items[j].CopyTo(vector), j => biases[j]);
+        (inSingle ? Catalogue.Of<float>(scored, wide) : Catalogue.Of<double>(scored, wide)).Search(searches);
 
-        foreach (var (i, query) in queries.Index())
+        foreach (var (i, search) in searches.Index())
         {
-            var expected = candidates
-                .Select((vector, j) => (Score: offsets[j] + vector.Zip(query, (a, b) => a * b).Sum(), j))
-                .Where(entry => double.IsFinite(entry.Score) && !excluded.Contains(entry.j))
-                .OrderByDescending(entry => entry.Score).Take(counts[i]);
-            Assert.Equal(expected.Order(), shortlists[i].Kept.ToArray().Order());
+            // At the greatest rank the allowance for round-off in single precision exceeds one.
+            double allowance = inSingle && rank > 100 ? 2 : 0;
+            Assert.Distinct(search.Offered);
+            Assert.Empty(Enumerable.Range(0, items.Length).Where(j => scores[i][j] >= search.Threshold)
+                .Except(search.Offered));
+            Assert.All(search.Offered, j => Assert.True(scores[i][j] >= search.Threshold - allowance));
         }
 
-        double[][] Integers(int count, int length) => [.. Enumerable.Range(0, count)
-            .Select(_ => Enumerable.Range(0, length).Select(_ => (double)random.Next(-2, 3)).ToArray())];
+        double[][] Integers(int count) => [.. Enumerable.Range(0, count)
+            .Select(_ => Enumerable.Range(0, rank).Select(_ => (double)random.Next(-2, 3)).ToArray())];
+    }
+
+    [Fact]
+    public void Items_too_short_to_reach_the_threshold_are_read_only_for_their_length()
+    {
+        int[] reads = new int[20_000];
+        var items = new ScoredItems(reads.Length, 1, (j, vector) => (vector[0], _) = (j, reads[j]++), _ => 0);
+        var search = new FixedSearch([1], 19_998);
+
+        Catalogue.Of<float>(items).Search([search]);
+
+        Assert.Equal([19_998, 19_999], search.Offered.Order());
+        Assert.All(reads[..18_000], count => Assert.Equal(1, count));
+    }
+
+    private sealed class FixedSearch(double[] factors, double threshold) : ISearch
+    {
+        public List<int> Offered { get; } = [];
+
+        public ReadOnlySpan<double> Factors => factors;
+
+        public double Threshold => threshold;
+
+        public double Ceiling => double.PositiveInfinity;
+
+        public void Offer(int index) => Offered.Add(index);
     }
 }

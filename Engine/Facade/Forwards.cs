@@ -16,9 +16,9 @@ namespace GpuSaddle.Models
 {
     internal static partial class ModelReader
     {
-        public static Model Read(Input input) => new(Load(input));
+        public static Model Read(DataSource input) => new(Load(input));
 
-        public static T Read<T>(Input input, Func<Model, ArchiveReader, T> readExtras) =>
+        public static T Read<T>(DataSource input, Func<Model, ArchiveReader, T> readExtras) =>
             Load(input, (parts, archive) => readExtras(new(parts), archive));
     }
 

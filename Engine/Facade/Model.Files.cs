@@ -11,11 +11,11 @@ public sealed partial class Model
     /// Opens a model that <see cref="Save(string)"/> wrote, or a checkpoint, whichever device trained it.
     /// </summary>
     /// <exception cref="InputException">The file is missing, cut short, damaged or of a newer format.</exception>
-    public static Model Load(string path) => new(ModelReader.Load(Input.Of(path)));
+    public static Model Load(string path) => new(ModelReader.Load(DataSource.Of(path)));
 
     /// <summary>Reads a model from the rest of a stream, which need not seek and is left open.</summary>
     /// <exception cref="InputException">The model is cut short, damaged or of a newer format.</exception>
-    public static Model Load(Stream stream) => new(ModelReader.Load(Input.Of(stream)));
+    public static Model Load(Stream stream) => new(ModelReader.Load(DataSource.Of(stream)));
 
     /// <summary>
     /// Writes an .npz file that <c>numpy.load</c> opens too. The same model gives the same bytes, and a failure leaves

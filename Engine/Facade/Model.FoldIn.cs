@@ -1,4 +1,5 @@
 using GpuSaddle.Kernels;
+using GpuSaddle.Models;
 
 namespace GpuSaddle;
 
@@ -11,13 +12,42 @@ public sealed partial class Model
     /// <param name="history">Items and the values that the user gave them.</param>
     /// <param name="id">The id that the result and its recommendations carry.</param>
     public FoldedIn FoldInUser(IEnumerable<(string Item, double Value)> history, string id = "") =>
-        FoldIn(Side.Rows, history, id);
+        FoldIn(Side.Rows, history, id, earlier: null);
+
+    /// <summary>
+    /// Fits a user to their training entries followed by newer events, as <see cref="FoldInUser"/> would fit the two
+    /// together. A user whom the model does not know has only the events. The model is unchanged.
+    /// </summary>
+    /// <param name="row">The user.</param>
+    /// <param name="events">Items and the values that the user has given them since the fit.</param>
+    /// <exception cref="InputException">The model holds no training entries: see <see cref="CanExplain"/>.</exception>
+    public FoldedIn ExtendUser(string row, IEnumerable<(string Item, double Value)> events) =>
+        FoldIn(Side.Rows, events, row, TrainingEntries(row));
+
+    /// <summary><see cref="ExtendUser"/> for each row of the observations, with their weights, in order.</summary>
+    /// <exception cref="InputException">The model holds no training entries: see <see cref="CanExplain"/>.</exception>
+    public IEnumerable<FoldedIn> ExtendUsers(Observations events) =>
+        FoldInEach(Side.Rows, events, null, TrainingEntries);
+
+    /// <summary>
+    /// A model that also holds those of the table's items that this one does not know, placed by their features, so
+    /// that they can be listed and have similar items. This model is unchanged.
+    /// </summary>
+    /// <param name="features">The items' features, in columns named as in training.</param>
+    /// <param name="warnings">What in the table the model could not use.</param>
+    /// <exception cref="InputException">The model was fitted without item features.</exception>
+    public Model WithNewItems(FeatureTable features, out IReadOnlyList<string> warnings)
+    {
+        EncodedFeatures encoded = Scorer.FoldIn(Side.Columns).With(features).Encoded!;
+        warnings = encoded.Warnings;
+        return new(ColdStart.Admit(Parts, Side.Columns, features, encoded.Blocks));
+    }
 
     /// <summary>Fits a new item to its users' values, as <see cref="FoldInUser"/> fits a user.</summary>
     /// <param name="history">Users and the values that they gave the item.</param>
     /// <param name="id">The id that the result and its recommendations carry.</param>
     public FoldedIn FoldInItem(IEnumerable<(string User, double Value)> history, string id = "") =>
-        FoldIn(Side.Columns, history, id);
+        FoldIn(Side.Columns, history, id, earlier: null);
 
     /// <summary>Folds in each row of the observations as a new user, with their weights, in order.</summary>
     public IEnumerable<FoldedIn> FoldInUsers(Observations histories) => FoldInEach(Side.Rows, histories, null);
@@ -43,15 +73,19 @@ public sealed partial class Model
     public IEnumerable<FoldedIn> FoldInItems(Observations? histories, FeatureTable features) =>
         FoldInEach(Side.Columns, histories, features ?? throw new ArgumentNullException(nameof(features)));
 
-    private FoldedIn FoldIn(Side side, IEnumerable<(string Id, double Value)> history, string id) =>
-        new(Scorer, side, Scorer.FoldIn(side).Solve(id, history.Select(entry => (entry.Id, entry.Value, 1.0))));
+    private History? TrainingEntries(string row) =>
+        Rows.Find(row) is >= 0 and int index ? Scorer.HistoryOf(index, "add events to a user's") : null;
 
-    private IEnumerable<FoldedIn> FoldInEach(Side side, Observations? histories, FeatureTable? features)
+    private FoldedIn FoldIn(Side side, IEnumerable<(string Id, double Value)> events, string id, History? earlier) =>
+        new(Scorer, side, Scorer.FoldIn(side).Solve(id, events.Select(one => (one.Id, one.Value, 1.0)), earlier));
+
+    private IEnumerable<FoldedIn> FoldInEach(
+        Side side, Observations? histories, FeatureTable? features, Func<string, History?>? earlier = null)
     {
         if (features is null)
             ArgumentNullException.ThrowIfNull(histories);
         FoldIn foldIn = features is null ? Scorer.FoldIn(side) : Scorer.FoldIn(side).With(features);
-        return foldIn.SolveEach(histories is null ? null : AsInTraining(histories), side)
+        return foldIn.SolveEach(histories is null ? null : AsInTraining(histories), side, earlier)
             .Select(found => new FoldedIn(Scorer, side, found));
     }
 

@@ -5,6 +5,35 @@ namespace GpuSaddle;
 public sealed partial class Model
 {
     /// <summary>
+    /// Builds the indexes that the first requests would otherwise wait for, and runs each kind of request once. Call it
+    /// before a service takes the model into use. It covers lists of items, similar items, fold-in of users and
+    /// predictions, and changes no answer.
+    /// </summary>
+    public void Prepare()
+    {
+        Scorer.Prepare();
+        if (_similarItems.IsDefined)
+            _similarItems.Ranker.Prepare(hasSignals: Blend > 0);
+        if (Rows.Count == 0 || Columns.Count == 0)
+            return;
+
+        var (user, item) = (Rows.Ids[0], Columns.Ids[0]);
+        RecommendOptions grouped =
+            new() { Deny = [item], Groups = Columns.PrepareGroups([(item, item)]), MaxPerGroup = 1 };
+        FoldedIn visitor = CanExplain ? ExtendUser(user, [(item, 1)]) : FoldInUser([(item, 1)]);
+        Recommendations[] lists =
+        [
+            Recommend(user), Recommend(user, options: grouped), Recommend(user, options: new() { Allow = [item] }),
+            visitor.Recommend(), FoldInUser([]).Recommend(),
+        ];
+        _ = (Array.ConvertAll(lists, RankedList.Of), lists[3].Explain(), Predict(user, item), visitor.Predict(item));
+        if (CanExplain)
+            lists[0].Explain();
+        if (_similarItems.IsDefined && Columns.Find(item) >= 0)
+            SimilarItems(item);
+    }
+
+    /// <summary>
     /// The items with the highest predictions for a user, or the most popular ones for an unknown user.
     /// </summary>
     /// <param name="row">The user.</param>

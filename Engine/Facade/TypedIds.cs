@@ -74,6 +74,12 @@ public static class TypedIds
         where TId : IEquatable<TId>, IParsable<TId> where TValue : INumberBase<TValue> =>
         model.FoldInUser(AsText(model.Columns, history), id);
 
+    /// <inheritdoc cref="Model.ExtendUser"/>
+    public static FoldedIn ExtendUser<TRow, TId, TValue>(
+        this Model model, TRow row, IEnumerable<(TId Item, TValue Value)> events)
+        where TRow : IEquatable<TRow>, IParsable<TRow> where TId : IEquatable<TId>, IParsable<TId>
+        where TValue : INumberBase<TValue> => model.ExtendUser(model.Rows.IdOf(row), AsText(model.Columns, events));
+
     /// <inheritdoc cref="Model.FoldInItem"/>
     public static FoldedIn FoldInItem<TId, TValue>(
         this Model model, IEnumerable<(TId User, TValue Value)> history, string id = "")

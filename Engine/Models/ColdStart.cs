@@ -9,8 +9,10 @@ internal static class ColdStart
 {
     /// <param name="model">A whole model, whose side has a cold map.</param>
     /// <param name="side">The side.</param>
-    /// <param name="table">The table that the map was learned from.</param>
-    public static ModelParts Admit(ModelParts model, Side side, FeatureTable table)
+    /// <param name="table">The ids' features. An id that the model already places stays as it is.</param>
+    /// <param name="blocks">The table in the model's features; null if the map was learned from it.</param>
+    public static ModelParts Admit(
+        ModelParts model, Side side, FeatureTable table, IReadOnlyList<FeatureBlock>? blocks = null)
     {
         ModelSide old = model.Of(side);
         var ids = new IdMap([.. old.Ids.Ids, .. table.Ids.Where(id => old.Ids.IndexOf(id) < 0)]);
@@ -31,7 +33,7 @@ internal static class ColdStart
                 },
             })
         {
-            IsCold = new bool[count],
+            IsCold = [.. old.IsCold ?? new bool[old.Ids.Count], .. new bool[added]],
             Marginals =
                 old.Marginals is { } known ? known with { Means = [.. known.Means, .. new double[added]] } : null,
         };
@@ -40,10 +42,10 @@ internal static class ColdStart
         foreach (var (row, id) in table.Ids.Index())
         {
             int index = ids.IndexOf(id);
-            if (grown.Counts[index] > 0)
+            if (grown.Counts[index] > 0 || grown.IsCold[index])
                 continue;
             grown.IsCold[index] = true;
-            Write(grown.Factors, grown.Biases, index, features.ColdMean(new(table.Blocks, row)));
+            Write(grown.Factors, grown.Biases, index, features.ColdMean(new(blocks ?? table.Blocks, row)));
             Write(grown.Prior.Variances, grown.Prior.BiasVariances, index, variances);
         }
 

@@ -1,7 +1,7 @@
 using System.Collections.ObjectModel;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
-using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Models;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -26,7 +26,7 @@ public sealed class FactorTable
         _doubles = new(() => side.Factors.Doubles ?? Array.ConvertAll(side.Factors.Singles!, x => (double)x));
         _biases = new(() => [.. Enumerable.Range(0, Count).Select(Bias)]);
         _coldVariances = new(() => Uncertainty.ColdVariances(side, rank));
-        _gram = new(() => Spectrum.Gram(side.Factors, Count, rank));
+        _gram = new(() => Spectrum.Gram(side, rank));
     }
 
     /// <summary>The number of ids.</summary>
@@ -75,6 +75,12 @@ public sealed class FactorTable
     /// <summary>Looks ids up once, for a filter that many requests will use.</summary>
     public IdSet Prepare(IEnumerable<string> ids) => new(ids ?? throw new ArgumentNullException(nameof(ids)), Side.Ids);
 
+    /// <summary>Looks up each id's group once, for <see cref="RecommendOptions.Groups"/>.</summary>
+    /// <param name="groups">Ids and their groups. An id that is absent, or has an empty group, is not limited.</param>
+    /// <exception cref="InputException">An id is in two groups.</exception>
+    public IdGroups PrepareGroups(IEnumerable<(string Id, string? Group)> groups) =>
+        new(groups ?? throw new ArgumentNullException(nameof(groups)), Side.Ids);
+
     /// <summary>Like <see cref="IndexOf"/>, but an id with neither entries nor features is unknown too.</summary>
     internal int Find(string id) => IndexOf(id) is >= 0 and int index && IsTrained(index) ? index : -1;
 
@@ -82,12 +88,7 @@ public sealed class FactorTable
 
     internal double Bias(int index) => Side.Biases?[index] ?? 0;
 
-    internal void CopyFactors(int index, Span<double> vector)
-    {
-        Reals factors = Side.Factors;
-        for (int k = 0; k < Rank; k++)
-            vector[k] = factors[(index * Rank) + k];
-    }
+    internal void CopyFactors(int index, Span<double> vector) => Side.CopyFactors(index, vector[..Rank]);
 
     internal double[] Vector(int index)
     {
@@ -105,11 +106,7 @@ public sealed class FactorTable
             ? Dot<float, float>(left.AsSpan(index * Rank, Rank), right.AsSpan(otherIndex * Rank, Rank))
             : Dot(index, other.DoubleFactors.Slice(otherIndex * Rank, Rank));
 
-    /// <summary>Packs the factors, in their own precision.</summary>
-    internal Catalogue Pack() => Precision == Precision.Single
-        ? Catalogue.Pack<float>(Count, Rank, CopyFactors)
-        : Catalogue.Pack<double>(Count, Rank, CopyFactors);
-
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Dot<TLeft, TRight>(ReadOnlySpan<TLeft> left, ReadOnlySpan<TRight> right)
         where TLeft : INumberBase<TLeft> where TRight : INumberBase<TRight>
     {

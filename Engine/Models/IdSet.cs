@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Diagnostics.CodeAnalysis;
 using GpuSaddle.Data;
+using GpuSaddle.Models;
 
 namespace GpuSaddle;
 
@@ -14,7 +15,7 @@ public sealed class IdSet : IReadOnlyCollection<string>
 {
     private readonly string[] _ids;
     private readonly IdMap _side;
-    private readonly int[] _indices;
+    private readonly IndexSet _indices;
 
     internal IdSet(IEnumerable<string> ids, IdMap side)
     {
@@ -30,8 +31,8 @@ public sealed class IdSet : IReadOnlyCollection<string>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    /// <summary>The distinct places of those ids that the side has, in ascending order.</summary>
-    internal static int[] IndicesOf(IReadOnlyCollection<string> ids, IdMap side)
+    /// <summary>The places of those ids that the side has.</summary>
+    internal static IndexSet IndicesOf(IReadOnlyCollection<string> ids, IdMap side)
     {
         if (ids is IdSet prepared && prepared._side == side)
             return prepared._indices;
@@ -43,6 +44,6 @@ public sealed class IdSet : IReadOnlyCollection<string>
             if (index >= 0 && (count == 0 || indices[count - 1] != index))
                 indices[count++] = index;
         }
-        return count == indices.Length ? indices : indices[..count];
+        return new(count == indices.Length ? indices : indices[..count], side.Count);
     }
 }

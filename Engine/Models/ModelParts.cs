@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
@@ -58,14 +59,6 @@ internal sealed record ModelParts(
     public SparsePattern RequireSeen(string consequence) => Seen ?? throw new InputException(
         $"The model was fitted without its seen items ({Setting.Fit("KeepSeenItems", false)}), so {consequence}.");
 
-    /// <summary>The training cells with their values, or an error that says why the model lacks them.</summary>
-    public (SparsePattern Cells, SeenValues Values) RequireHistories()
-    {
-        const string Consequence = "it cannot explain its users' lists. Fit it again, or give the user's history";
-        return (RequireSeen(Consequence), SeenValues ?? throw new InputException(
-            $"The model does not hold its training values, as none of release 1.0 does, so {Consequence}."));
-    }
-
     /// <summary>The model of all the team's rows in its first process, and null in the others.</summary>
     public ModelParts? Join(Team team)
     {
@@ -98,6 +91,20 @@ internal sealed record ModelSide(IdMap Ids, Reals Factors, Reals? Biases, int[] 
 
     /// <summary>Null where an id's bias says what it has on average.</summary>
     public Marginals? Marginals { get; init; }
+
+    /// <summary>Fills a vector as long as the rank with one id's factors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void CopyFactors(int index, Span<double> vector)
+    {
+        if (Factors.Singles is null)
+        {
+            Factors.Doubles.AsSpan(index * vector.Length, vector.Length).CopyTo(vector);
+            return;
+        }
+        ReadOnlySpan<float> singles = Factors.Singles.AsSpan(index * vector.Length, vector.Length);
+        for (int k = 0; k < vector.Length; k++)
+            vector[k] = singles[k];
+    }
 
     /// <summary>The side of all the team's rows, in its first process.</summary>
     public ModelSide Join(Team team) => this with

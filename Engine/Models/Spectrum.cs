@@ -1,4 +1,5 @@
-using GpuSaddle.Data;
+using System.Runtime.CompilerServices;
+using GpuSaddle.Kernels.Scoring;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Models;
@@ -6,20 +7,18 @@ namespace GpuSaddle.Models;
 /// <summary>Rank × rank summaries of the factors. UVᵀ is never formed.</summary>
 internal static class Spectrum
 {
-    private const int BlockRows = 1024;
-
-    /// <summary>FᵀF in double precision, a block of rows at a time.</summary>
-    public static Matrix<double> Gram(Reals factors, int count, int rank)
+    /// <summary>FᵀF in double precision.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Matrix<double> Gram(ModelSide side, int rank)
     {
-        var gram = Matrix<double>.Build.Dense(rank, rank);
-        for (int first = 0; first < count && rank > 0; first += BlockRows)
+        double[] gram = new double[rank * rank], vector = new double[rank];
+        for (int index = 0; index < side.Ids.Count; index++)
         {
-            var block = Matrix<double>.Build.Dense(
-                Math.Min(BlockRows, count - first), rank,
-                (i, k) => factors[((first + i) * rank) + k]);
-            gram += block.TransposeThisAndMultiply(block);
+            side.CopyFactors(index, vector);
+            for (int k = 0; k < rank; k++)
+                Spans.Add(gram.AsSpan(k * rank, rank), vector[k], vector);
         }
-        return gram;
+        return Matrix<double>.Build.Dense(rank, rank, gram);
     }
 
     /// <summary>With UᵀU = AAᵀ and VᵀV = BBᵀ, UVᵀ has the singular values of AᵀB.</summary>

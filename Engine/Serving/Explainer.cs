@@ -1,5 +1,5 @@
+using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Neighbours;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Serving;
 
@@ -11,15 +11,15 @@ namespace GpuSaddle.Serving;
 /// <param name="history">The history.</param>
 /// <param name="parts">Each entry's part of the id's factors and then of any bias, as they are scored.</param>
 /// <param name="signals">The query's signals.</param>
-internal sealed class Explainer(FactorTable partners, History history, Matrix<double> parts, ISignal[] signals)
+internal sealed class Explainer(FactorTable partners, History history, double[] parts, ISignal[] signals)
 {
     /// <summary>Each entry's share of a candidate's score.</summary>
     public double[] Shares(int candidate)
     {
         double[] partner = [.. partners.Vector(candidate), 1];
-        double[] shares = parts.ColumnCount == 0 || parts.RowCount == 0
-            ? new double[parts.RowCount]
-            : (parts * CreateVector.Dense(partner[..parts.ColumnCount])).AsArray();
+        double[] shares = new double[history.Partners.Length];
+        for (int e = 0, unknowns = parts.Length / Math.Max(1, shares.Length); e < shares.Length; e++)
+            shares[e] = Spans.Dot<double>(parts.AsSpan(e * unknowns, unknowns), partner);
         foreach (var (item, score) in signals.SelectMany(signal => signal.Contributions(candidate)))
             shares[Array.BinarySearch(history.Partners, item)] += score;
         return shares;

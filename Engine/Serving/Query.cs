@@ -23,8 +23,13 @@ internal readonly record struct Query(string Id, double[]? Factors, double Offse
     /// </summary>
     public int[]? Leaders { get; init; }
 
-    public double Score(FactorTable candidates, int index) =>
-        FactorScore(candidates, index) + Signals.Sum(signal => signal.Of(index));
+    public double Score(FactorTable candidates, int index)
+    {
+        double sum = 0;
+        foreach (ISignal signal in Signals)
+            sum += signal.Of(index);
+        return FactorScore(candidates, index) + sum;
+    }
 
     /// <summary>A candidate's score without the signals.</summary>
     public double FactorScore(FactorTable candidates, int index) =>

@@ -41,6 +41,9 @@ internal sealed partial class Scorer
     /// <summary>The same factors, which need not be indexed again, with these neighbours.</summary>
     public Scorer With(Blend blend) => new(Parts with { Blend = blend }, _users, _items);
 
+    /// <summary>Builds the index of the items.</summary>
+    public void Prepare() => _items.Prepare(hasSignals: Parts.Blend is not null);
+
     /// <summary>The list of a query whose candidates are on this side.</summary>
     public Recommendations Rank(Query query, Side candidates, int count, RecommendOptions? options) =>
         (candidates == Side.Rows ? _users : _items).Rank(query, count, Parts.Loss.Predict, options);
@@ -71,10 +74,15 @@ internal sealed partial class Scorer
     public ReadOnlyMemory<int> SeenBy(int row) => _histories?[row].Indices ?? default;
 
     /// <summary>A row's training entries.</summary>
+    /// <param name="row">The row.</param>
+    /// <param name="purpose">What they are for, to follow "it cannot" in a message.</param>
     /// <exception cref="InputException">The model does not hold them.</exception>
-    public History HistoryOf(int row)
+    public History HistoryOf(int row, string purpose = "explain its users' lists")
     {
-        var (seen, values) = Parts.RequireHistories();
+        string consequence = $"it cannot {purpose}. Fit it again, or give the user's whole history";
+        SparsePattern seen = Parts.RequireSeen(consequence);
+        SeenValues values = Parts.SeenValues ?? throw new InputException(
+            $"The model does not hold its training values, as none of release 1.0 does, so {consequence}.");
         return new(SeenBy(row).ToArray(),
             [.. Enumerable.Range(seen.RowStarts[row], SeenBy(row).Length).Select(entry => values[entry])]);
     }

@@ -8,8 +8,7 @@ internal interface IDeviceCatalogue : IDisposable
 
     /// <summary>
     /// For each query, the <paramref name="count"/> greatest of bias + query · factors, best first, with the lower
-    /// index winning a tie. A score of −∞ or NaN rules an item out, so a list may be shorter. The sums have the bits
-    /// that <see cref="Catalogue"/> gives them.
+    /// index winning a tie. A score of −∞ or NaN rules an item out, so a list may be shorter.
     /// </summary>
     /// <param name="queries">Any number of them; thousands keep a GPU busy.</param>
     /// <param name="count">From 1 to <see cref="LongestList"/>.</param>
@@ -19,8 +18,11 @@ internal interface IDeviceCatalogue : IDisposable
         ReadOnlySpan<ScoreQuery> queries, int count, ReadOnlySpan<bool> denied = default);
 }
 
+/// <summary>Writes vector number <paramref name="index"/>.</summary>
+internal delegate void VectorSource(int index, Span<double> vector);
+
 /// <summary>The items to rank. The two functions are called, from any thread, as long as the catalogue lives.</summary>
-internal sealed record ScoredItems(int Count, int Rank, Catalogue.VectorSource Factors, Func<int, double> Bias)
+internal sealed record ScoredItems(int Count, int Rank, VectorSource Factors, Func<int, double> Bias)
 {
     /// <summary>About the most numbers that a device holds for one batch of queries.</summary>
     public long WorkingNumbers { get; init; } = 1 << 26;

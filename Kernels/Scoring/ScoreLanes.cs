@@ -11,13 +11,12 @@ internal unsafe interface IScoreLanes<TVector, T> where TVector : struct where T
 
     static abstract TVector Load(T* source);
 
-    static abstract void Store(TVector vector, T* target);
-
     static abstract TVector Broadcast(T value);
 
     static abstract TVector MultiplyAdd(TVector left, TVector right, TVector addend);
 
-    static abstract bool AnyAbove(TVector first, TVector second, T threshold);
+    /// <summary>A bit for each lane that is under the limit.</summary>
+    static abstract uint Below(TVector vector, T limit);
 }
 
 /// <summary>The runtime's own vector, which every processor has and which stops at 256 bits.</summary>
@@ -26,8 +25,6 @@ internal readonly unsafe struct PortableLanes<T> : IScoreLanes<Vector<T>, T> whe
     public static int Count => Vector<T>.Count;
 
     public static Vector<T> Load(T* source) => Vector.Load(source);
-
-    public static void Store(Vector<T> vector, T* target) => vector.Store(target);
 
     public static Vector<T> Broadcast(T value) => new(value);
 
@@ -38,8 +35,16 @@ internal readonly unsafe struct PortableLanes<T> : IScoreLanes<Vector<T>, T> whe
             .As<double, T>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool AnyAbove(Vector<T> first, Vector<T> second, T threshold) =>
-        Vector.GreaterThanAny(Vector.MaxNative(first, second), new Vector<T>(threshold));
+    public static uint Below(Vector<T> vector, T limit)
+    {
+        Vector<T> below = Vector.LessThan(vector, new Vector<T>(limit));
+        return Vector<byte>.Count switch
+        {
+            16 => below.AsVector128().ExtractMostSignificantBits(),
+            32 => below.AsVector256().ExtractMostSignificantBits(),
+            _ => (uint)below.AsVector512().ExtractMostSignificantBits(),
+        };
+    }
 }
 
 /// <summary>512-bit vectors.</summary>
@@ -48,8 +53,6 @@ internal readonly unsafe struct WideLanes<T> : IScoreLanes<Vector512<T>, T> wher
     public static int Count => Vector512<T>.Count;
 
     public static Vector512<T> Load(T* source) => Vector512.Load(source);
-
-    public static void Store(Vector512<T> vector, T* target) => vector.Store(target);
 
     public static Vector512<T> Broadcast(T value) => Vector512.Create(value);
 
@@ -60,6 +63,6 @@ internal readonly unsafe struct WideLanes<T> : IScoreLanes<Vector512<T>, T> wher
             : Vector512.MultiplyAddEstimate(left.AsDouble(), right.AsDouble(), addend.AsDouble()).As<double, T>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool AnyAbove(Vector512<T> first, Vector512<T> second, T threshold) =>
-        Vector512.GreaterThanAny(Vector512.MaxNative(first, second), Vector512.Create(threshold));
+    public static uint Below(Vector512<T> vector, T limit) =>
+        (uint)Vector512.LessThan(vector, Vector512.Create(limit)).ExtractMostSignificantBits();
 }

@@ -8,10 +8,10 @@ namespace GpuSaddle.Models;
 /// <summary>Reads a model file, and checks all that the queries later take on trust.</summary>
 internal static partial class ModelReader
 {
-    public static ModelParts Load(Input input) => Load(input, (model, _) => model);
+    public static ModelParts Load(DataSource input) => Load(input, (model, _) => model);
 
     /// <summary>Reads the model, and then hands over the open file for the further arrays that it may hold.</summary>
-    public static T Load<T>(Input input, Func<ModelParts, ArchiveReader, T> readExtras)
+    public static T Load<T>(DataSource input, Func<ModelParts, ArchiveReader, T> readExtras)
     {
         using Stream opened = input.Open();
         using Stream stream = FileErrors.Reading(input.Name, () => Seekable(opened));

@@ -1,6 +1,6 @@
 using GpuSaddle.Kernels;
+using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Neighbours;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Serving;
 
@@ -19,32 +19,31 @@ internal sealed partial class FoldIn
     /// <param name="history">The entries.</param>
     /// <param name="point">The factors and then the bias that were fitted to them.</param>
     /// <returns>Entries × unknowns, weighted by the factors' share of a score.</returns>
-    private Matrix<double> Parts(History history, double[] point)
+    private double[] Parts(History history, double[] point)
     {
         int[] seen = history.Partners;
-        var pushes = Matrix<double>.Build.Dense(seen.Length, _unknowns);
-        if (seen.Length == 0 || _unknowns == 0)
-            return pushes;
-        Matrix<double> design = Design(seen);
-        Vector<double> precision = Precision(seen), offsets = Offsets(seen);
-        Vector<double> fitted = design * CreateVector.Dense(point[.._unknowns]);
-        var curvatures = Vector<double>.Build.Dense(seen.Length);
+        double[] parts = new double[seen.Length * _unknowns], mean = new double[model.Rank + 1];
+        if (parts.Length == 0)
+            return parts;
+        using RowProblem problem = Problem(history, mean);
         int trained = seen.Count(partner => partners.Counts[partner] > 0);
-        foreach (var (e, (value, weight)) in history.Entries.Index())
+        for (int e = 0; e < seen.Length; e++)
         {
-            var (target, confidence) = _loss.Encode(value, weight);
-            LossTerms<double> at = _loss.At(offsets[e] + fitted[e], target, confidence);
-            curvatures[e] = at.Curvature;
-            double[] mean = new double[model.Rank + 1];
+            LossTerms<double> at = problem.At(e, point);
+            double push = (at.Curvature * Spans.Dot(problem[e], point)) - at.Slope;
+            Array.Clear(mean);
             if (partners.Counts[seen[e]] > 0)
                 partners.Side.Prior.Features.Pattern?.AddTo(mean, seen[e], 1 / Math.Sqrt(trained));
             for (int k = 0; k < _unknowns; k++)
-                pushes[e, k] = (((at.Curvature * fitted[e]) - at.Slope) * design[e, k]) + (precision[k] * mean[k]);
+            {
+                parts[(e * _unknowns) + k] =
+                    model.FactorShare * ((push * problem[e][k]) + (Precision(k, seen.Length) * mean[k]));
+            }
         }
 
-        Matrix<double> penalty = Penalty(precision + Damping(seen, curvatures));
-        Matrix<double> weighted = design.MapIndexed((e, _, a) => a * curvatures[e]);
-        Matrix<double> hessian = design.TransposeThisAndMultiply(weighted) + penalty;
-        return model.FactorShare * RowProblem.Solve(_loss, hessian, penalty, pushes.Transpose()).Transpose();
+        double[] curvatures = Curvatures(problem, point);
+        SetRidge(problem, seen, curvatures);
+        problem.Solve(curvatures, parts);
+        return parts;
     }
 }

@@ -1,9 +1,9 @@
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
+using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
 using GpuSaddle.Priors;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Serving;
 
@@ -19,10 +19,12 @@ internal sealed partial class FoldIn(ModelParts model, FactorTable own, FactorTa
 
     private readonly LossFunction _loss = model.Loss;
     private FeatureTable? _table;
-    private EncodedFeatures? _encoded;
 
     // The unknowns are the factors and then the bias, whose partner is the constant 1.
     private readonly int _unknowns = model.Rank + (own.HasBiases ? 1 : 0);
+
+    /// <summary>The table's rows in the model's features, if there is a table.</summary>
+    public EncodedFeatures? Encoded { get; private init; }
 
     private SidePrior Prior => own.Side.Prior;
 
@@ -36,27 +38,33 @@ internal sealed partial class FoldIn(ModelParts model, FactorTable own, FactorTa
         string noun = own.Side == model.Rows ? "user" : "item";
         FeatureEncoder encoder = Features is { Encoder: { } found, Cold: not null } ? found
             : throw new InputException($"The model was fitted without {noun} features, so it cannot use any.");
-        return new(model, own, partners) { _table = table, _encoded = encoder.Encode(table) };
+        return new(model, own, partners) { _table = table, Encoded = encoder.Encode(table) };
     }
 
-    /// <summary>Each of the observations' ids on this side, in order, and then those that have only features.</summary>
-    public IEnumerable<Newcomer> SolveEach(Observations? data, Side side)
+    /// <summary>Each of the observations' ids on this side, in order, and then those with only features.</summary>
+    /// <param name="data">The entries, unless there are only features.</param>
+    /// <param name="side">This side.</param>
+    /// <param name="earlier">Gives an id's training entries, if they count too.</param>
+    public IEnumerable<Newcomer> SolveEach(Observations? data, Side side, Func<string, History?>? earlier = null)
     {
         if (data is null)
             return _table!.Ids.Select(id => Solve(id, []));
         var (ids, others) = side == Side.Rows ? (data.Rows, data.Columns) : (data.Columns, data.Rows);
         var byColumn = side == Side.Rows ? null : Entry.All(data).ToLookup(cell => cell.Column);
-        IEnumerable<(string, double, double)> History(int index) => (byColumn?[index] ?? Entry.InRow(data, index))
+        IEnumerable<(string, double, double)> Events(int index) => (byColumn?[index] ?? Entry.InRow(data, index))
             .Select(cell => (others[side == Side.Rows ? cell.Column : cell.Row], cell.Value, cell.Weight));
-        return ids.Ids.Select((id, index) => Solve(id, History(index)))
+        return ids.Ids.Select((id, index) => Solve(id, Events(index), earlier?.Invoke(id)))
             .Concat((_table?.Ids ?? []).Where(id => ids.IndexOf(id) < 0).Select(id => Solve(id, [])));
     }
 
-    public Newcomer Solve(string id, IEnumerable<(string Id, double Value, double Weight)> history)
+    /// <summary>Fits an id to some events, which follow its <paramref name="earlier"/> entries in training.</summary>
+    public Newcomer Solve(
+        string id, IEnumerable<(string Id, double Value, double Weight)> events, History? earlier = null)
     {
-        var known = new SortedDictionary<int, (double Value, double Weight)>();
+        Dictionary<int, (double Value, double Weight)> known =
+            earlier?.Partners.Zip(earlier.Entries).ToDictionary() ?? [];
         int unknown = 0;
-        foreach (var (partner, value, weight) in history)
+        foreach (var (partner, value, weight) in events)
         {
             if ((double.IsFinite(value) ? _loss.Refuse(value) : "values must be finite") is { } reason)
             {
@@ -70,51 +78,88 @@ internal sealed partial class FoldIn(ModelParts model, FactorTable own, FactorTa
                 known[index] = (value + (_loss.CountsEveryCell ? known.GetValueOrDefault(index).Value : 0), weight);
         }
 
-        int[] seen = [.. known.Keys];
-        var entries = new History(seen, [.. known.Values]);
-        FeatureRow? features = _table?.Rows.IndexOf(id) is >= 0 and int row ? new(_encoded!.Blocks, row) : null;
-        (double, double)[] observed = [.. known.Values.Select(entry => _loss.Encode(entry.Value, entry.Weight))];
-        return new(id, seen.Length > 0 ? Fit(seen, observed, features) : Cold(features), entries)
+        var history = new History([.. known.Keys], [.. known.Values]);
+        Array.Sort(history.Partners, history.Entries);
+        return Solve(id, history, earlier) with { UnknownCount = unknown };
+    }
+
+    /// <summary>The same for a whole history by the partners' indices, which holds any earlier entries too.</summary>
+    public Newcomer Solve(string id, History history, History? earlier = null)
+    {
+        FeatureRow? features = _table?.Rows.IndexOf(id) is >= 0 and int row ? new(Encoded!.Blocks, row) : null;
+        IReadOnlyList<string> warnings = Encoded?.Warnings ?? [];
+        int index = earlier is null ? -1 : own.IndexOf(id);
+        if (history.Partners.Length == 0)
         {
-            UnknownCount = unknown,
-            Warnings = _encoded?.Warnings ?? [],
-            Marginal = seen.Length > 0 ? own.Side.Marginals?.Of(observed) : null,
+            double[]? cold = features is { } given ? Features.ColdMean(given) : index >= 0 ? Stored(index) : null;
+            return new(id, cold is null ? null : new(cold, own.ColdVariances), history) { Warnings = warnings };
+        }
+
+        double[] mean = PriorMean(history.Partners, features);
+        if (index >= 0 && features is null && Features.Blocks.Count > 0 && earlier!.Partners.Length > 0)
+            AddOwnFeatures(mean, Stored(index), earlier);
+        using RowProblem problem = Problem(history, mean);
+        return new(id, Fit(problem, history.Partners, mean), history)
+        {
+            Warnings = warnings,
+            Marginal = own.Side.Marginals?.Of(problem.Observed),
         };
     }
 
-    private Posterior? Cold(FeatureRow? features) =>
-        features is { } row ? new(Features.ColdMean(row), own.ColdVariances) : null;
+    private double[] Stored(int index) => [.. own.Vector(index), own.Bias(index)];
 
-    private Posterior Fit(int[] seen, (double Target, double Weight)[] observed, FeatureRow? features)
+    /// <summary>
+    /// A model does not keep its ids' features. But a trained id's point is stationary, so what its features add to
+    /// the prior's mean is the gradient that is left without them, over the precision.
+    /// </summary>
+    private void AddOwnFeatures(double[] mean, double[] point, History trained)
     {
-        int rank = model.Rank;
-        double[] means = PriorMean(seen, features), variances = new double[rank + 1];
-        if (_unknowns == 0)
-            return new(means, variances);
-        Matrix<double> design = Design(seen);
-        Vector<double> offsets = Offsets(seen), precision = Precision(seen);
-        Vector<double> point = CreateVector.Dense(means[.._unknowns]), pull = precision.PointwiseMultiply(point);
-        Vector<double> ridge = precision, curvatures = Vector<double>.Build.Dense(seen.Length, e => observed[e].Weight);
+        using RowProblem problem = Problem(trained, PriorMean(trained.Partners, features: null));
+        SetRidge(problem, trained.Partners, Curvatures(problem, point));
+        double[] gradient = problem.Gradient(point, new double[_unknowns]);
+        for (int k = 0; k < _unknowns; k++)
+            mean[k] += Precision(k, trained.Partners.Length) is > 0 and var precision ? gradient[k] / precision : 0;
+    }
+
+    private RowProblem Problem(History history, double[] mean)
+    {
+        var problem = new RowProblem(_loss, model.Offset, partners, history, _unknowns);
+        for (int k = 0; k < _unknowns; k++)
+            problem.Pull[k] = Precision(k, history.Partners.Length) * mean[k];
+        return problem;
+    }
+
+    /// <summary>Starts from the prior's mean, and leaves the posterior's in its place.</summary>
+    private Posterior Fit(RowProblem problem, int[] seen, double[] means)
+    {
+        double[] variances = new double[means.Length];
+        double[] curvatures = Array.ConvertAll(problem.Observed, entry => entry.Weight);
         bool curves = !_loss.IsQuadratic && model.NoiseVariance is not null;
-        for (int round = 0; round < (curves ? DampingRounds : 1); round++)
+        for (int round = 0; _unknowns > 0 && round < (curves ? DampingRounds : 1); round++)
         {
-            if (curves)
-                curvatures = (offsets + (design * point)).MapIndexed(Curvature, Zeros.Include);
-            ridge = precision + Damping(seen, curvatures);
-            Vector<double> last = point;
-            point = CreateVector.Dense(
-                new RowProblem(_loss, design, offsets, observed, Penalty(ridge), pull).Minimise());
-            if ((point - last).L2Norm() <= Settled * point.L2Norm())
+            curvatures = curves ? Curvatures(problem, means) : curvatures;
+            SetRidge(problem, seen, curvatures);
+            double[] point = problem.Minimise();
+            Span<double> last = means.AsSpan(0, _unknowns);
+            Spans.Add(last, -1, point);
+            bool isSettled = Spans.Norm(last) <= Settled * Spans.Norm(point);
+            point.CopyTo(last);
+            if (isSettled)
                 break;
         }
 
-        point.AsArray().CopyTo(means, 0);
-        if (model.NoiseVariance is { } noise)
-            (noise / (ridge + (curvatures * design.PointwiseMultiply(design)))).AsArray().CopyTo(variances, 0);
+        for (int k = 0; k < _unknowns && model.NoiseVariance is { } noise; k++)
+        {
+            double precision = problem.Ridge[k];
+            for (int e = 0; e < seen.Length; e++)
+                precision += curvatures[e] * problem[e][k] * problem[e][k];
+            variances[k] = noise / precision;
+        }
         return new(means, variances);
-
-        double Curvature(int e, double score) => _loss.At(score, observed[e].Target, observed[e].Weight).Curvature;
     }
+
+    private static double[] Curvatures(RowProblem problem, double[] point) =>
+        [.. Enumerable.Range(0, problem.Observed.Length).Select(entry => problem.At(entry, point).Curvature)];
 
     private double[] PriorMean(int[] seen, FeatureRow? features)
     {
@@ -127,28 +172,18 @@ internal sealed partial class FoldIn(ModelParts model, FactorTable own, FactorTa
         return mean;
     }
 
-    private Matrix<double> Design(int[] seen) => Matrix<double>.Build.Dense(seen.Length, _unknowns,
-        (entry, k) => k < model.Rank ? partners.Side.Factors[(seen[entry] * model.Rank) + k] : 1);
+    private double Precision(int unknown, int entries) =>
+        unknown < model.Rank ? Prior.Precision[unknown] * Prior.Scaling.Of(entries) : Prior.BiasPrecision;
 
-    private Vector<double> Offsets(int[] seen) =>
-        Vector<double>.Build.Dense(seen.Length, entry => model.Offset + partners.Bias(seen[entry]));
-
-    private Vector<double> Precision(int[] seen) => Vector<double>.Build.Dense(
-        _unknowns, k => k < model.Rank ? Prior.Precision[k] * Prior.Scaling.Of(seen.Length) : Prior.BiasPrecision);
-
-    private Matrix<double> Penalty(Vector<double> ridge)
+    /// <summary>The prior's precision, and the damping that the partners' variances add.</summary>
+    private void SetRidge(RowProblem problem, int[] seen, double[] curvatures)
     {
-        var penalty = Matrix<double>.Build.DenseOfDiagonalVector(ridge);
-        if (_loss.CountsEveryCell)
-            penalty.SetSubMatrix(0, 0, penalty.SubMatrix(0, model.Rank, 0, model.Rank) + partners.Gram);
-        return penalty;
+        Reals? variances = partners.Side.Prior.Variances;
+        for (int k = 0; k < _unknowns; k++)
+        {
+            problem.Ridge[k] = Precision(k, seen.Length);
+            for (int entry = 0; variances is not null && k < model.Rank && entry < seen.Length; entry++)
+                problem.Ridge[k] += curvatures[entry] * variances[(seen[entry] * model.Rank) + k];
+        }
     }
-
-    private Vector<double> Damping(int[] seen, Vector<double> curvatures) => Vector<double>.Build.Dense(_unknowns, k =>
-    {
-        double sum = 0;
-        for (int entry = 0; k < model.Rank && entry < seen.Length; entry++)
-            sum += curvatures[entry] * (partners.Side.Prior.Variances?[(seen[entry] * model.Rank) + k] ?? 0);
-        return sum;
-    });
 }

@@ -1,60 +1,150 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels;
+using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Objectives;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Serving;
 
 /// <summary>
-/// The small convex problem min_x Σ_e ℓ(offset_e + a_e · x) + ½ xᵀPx − q · x, where a_e is a row of the design.
+/// The small convex problem min_x Σ_e ℓ(offset_e + a_e · x) + ½ xᵀ(G + diag(ridge)) x − pull · x, where a_e is the
+/// factors of entry e's partner and then 1, and G is the partners' Gram matrix under a loss that counts every cell.
+/// Its matrices are borrowed from a pool until it is disposed.
 /// </summary>
-internal sealed class RowProblem(
-    LossFunction loss, Matrix<double> design, Vector<double> offsets, (double Target, double Weight)[] observed,
-    Matrix<double> penalty, Vector<double> pull)
+internal sealed class RowProblem : IDisposable
 {
-    private const int MaxSteps = 200;
-    private const int MaxHalvings = 200;
-    private const double SufficientDecrease = 1e-4;
-    private const double RoundOff = 1e-15;
+    private const int MaxSteps = 200, MaxHalvings = 200;
+    private const double SufficientDecrease = 1e-4, RoundOff = 1e-15;
 
-    /// <summary>
-    /// Newton's method from zero. Where the minimiser is not unique, this finds the one of least norm.
-    /// </summary>
-    public double[] Minimise()
+    private readonly LossFunction _loss;
+    private readonly int _unknowns, _gramRank;
+    private readonly double[] _design, _hessian, _offsets, _gram;
+
+    /// <param name="loss">ℓ.</param>
+    /// <param name="offset">What is added to every score, beside the partner's bias.</param>
+    /// <param name="partners">The side that the history names.</param>
+    /// <param name="history">The entries.</param>
+    /// <param name="unknowns">The rank, or one more for a bias.</param>
+    public RowProblem(LossFunction loss, double offset, FactorTable partners, History history, int unknowns)
     {
-        var point = Vector<double>.Build.Dense(design.ColumnCount);
-        for (int step = 0; step < MaxSteps; step++)
+        (_loss, _unknowns, Ridge, Pull) = (loss, unknowns, new double[unknowns], new double[unknowns]);
+        (_gram, _gramRank) = loss.CountsEveryCell ? (partners.Gram.AsColumnMajorArray(), partners.Rank) : ([], 0);
+        Observed = Array.ConvertAll(history.Entries, entry => loss.Encode(entry.Value, entry.Weight));
+        _offsets = Array.ConvertAll(history.Partners, partner => offset + partners.Bias(partner));
+        _design = ArrayPool<double>.Shared.Rent(checked(Observed.Length * unknowns));
+        _hessian = ArrayPool<double>.Shared.Rent(unknowns * unknowns);
+        for (int e = 0; e < Observed.Length; e++)
         {
-            Vector<double> scores = offsets + (design * point);
-            LossTerms<double>[] terms = Terms(scores);
-            var slopes = Vector<double>.Build.Dense(terms.Length, entry => terms[entry].Slope);
-            Vector<double> gradient = design.TransposeThisAndMultiply(slopes) + (penalty * point) - pull;
-            double[] curvatures = [.. terms.Select((at, e) => Curvature(at, scores[e] - observed[e].Target, step))];
-            Matrix<double> weighted = design.MapIndexed((entry, _, a) => a * curvatures[entry]);
-            Matrix<double> hessian = design.TransposeThisAndMultiply(weighted) + penalty;
-            Vector<double> direction = -Solve(loss, hessian, penalty, gradient.ToColumnMatrix()).Column(0);
-
-            double value = Value(point), slope = gradient * direction;
-            if (!double.IsFinite(value + slope))
-                throw new InputException("The history's values are too large for this model.");
-            if (-slope <= RoundOff * Math.Abs(value) || Backtrack(point, direction, value, slope) is not { } next)
-                break;
-            point = next;
+            Span<double> row = _design.AsSpan(e * unknowns, unknowns);
+            row.Fill(1);
+            partners.CopyFactors(history.Partners[e], row);
         }
-        return point.ToArray();
     }
 
-    private Vector<double>? Backtrack(Vector<double> point, Vector<double> direction, double value, double slope)
+    public (double Target, double Weight)[] Observed { get; }
+
+    public double[] Ridge { get; }
+
+    public double[] Pull { get; }
+
+    /// <summary>a_e.</summary>
+    public ReadOnlySpan<double> this[int entry] => _design.AsSpan(entry * _unknowns, _unknowns);
+
+    /// <summary>The loss of one entry at a point, and its derivatives.</summary>
+    public LossTerms<double> At(int entry, ReadOnlySpan<double> point) =>
+        _loss.At(Score(entry, point), Observed[entry].Target, Observed[entry].Weight);
+
+    /// <summary>Newton's method from zero. Of several minimisers it finds the one of least norm.</summary>
+    public double[] Minimise()
+    {
+        double[] point = new double[_unknowns], trial = new double[_unknowns], gradient = new double[_unknowns];
+        double[] newton = new double[_unknowns], curvatures = new double[Observed.Length];
+        for (int step = 0; step < (_loss.IsQuadratic ? 1 : MaxSteps); step++)
+        {
+            for (int e = 0; e < curvatures.Length; e++)
+                curvatures[e] = Curvature(At(e, point), Score(e, point) - Observed[e].Target, step);
+            Gradient(point, gradient).CopyTo(newton, 0);
+            Solve(curvatures, newton);
+
+            double value = Value(point), decrease = Spans.Dot<double>(gradient, newton);
+            if (!double.IsFinite(value + decrease))
+                throw new InputException("The history's values are too large for this model.");
+            if (decrease <= RoundOff * Math.Abs(value) || !Backtrack(point, newton, value, decrease, trial))
+                break;
+            (point, trial) = (trial, point);
+        }
+        return point;
+    }
+
+    /// <summary>Fills and returns <paramref name="gradient"/>.</summary>
+    public double[] Gradient(ReadOnlySpan<double> point, double[] gradient)
+    {
+        for (int k = 0; k < _unknowns; k++)
+            gradient[k] = Penalty(k, point) - Pull[k];
+        for (int e = 0; e < Observed.Length; e++)
+            Spans.Add(gradient, At(e, point).Slope, this[e]);
+        return gradient;
+    }
+
+    /// <summary>Replaces each of some vectors b, end to end, with H⁻¹ b for the Hessian of these curvatures.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Solve(double[] curvatures, Span<double> sides)
+    {
+        bool isHeld = true;
+        for (int k = 0; k < _unknowns; k++)
+        {
+            Span<double> row = _hessian.AsSpan(k * _unknowns, k + 1);
+            row.Clear();
+            if (k < _gramRank)
+                _gram.AsSpan(k * _gramRank, k + 1).CopyTo(row);
+            for (int e = 0; e < curvatures.Length; e++)
+                Spans.Add(row, curvatures[e] * this[e][k], this[e]);
+            row[k] += Ridge[k];
+            // A ridge that is not lost in the rounding of the diagonal keeps every pivot positive.
+            isHeld &= Ridge[k] > 1e3 * RoundOff * _unknowns * row[k];
+        }
+        if (isHeld)
+            SymmetricSystem.SolveDefinite(_hessian, _unknowns, sides);
+        else
+            SymmetricSystem.SolveLeastNorm(_hessian, _unknowns, sides, RoundOff * _unknowns);
+    }
+
+    public void Dispose()
+    {
+        ArrayPool<double>.Shared.Return(_design);
+        ArrayPool<double>.Shared.Return(_hessian);
+    }
+
+    private double Score(int entry, ReadOnlySpan<double> point) => _offsets[entry] + Spans.Dot(this[entry], point);
+
+    /// <summary>Component k of (G + diag(ridge)) x.</summary>
+    private double Penalty(int k, ReadOnlySpan<double> point) =>
+        (Ridge[k] * point[k]) + (k < _gramRank ? Spans.Dot(_gram.AsSpan(k * _gramRank, _gramRank), point) : 0);
+
+    private double Value(double[] point)
+    {
+        double value = 0;
+        for (int e = 0; e < Observed.Length; e++)
+            value += At(e, point).Value;
+        for (int k = 0; k < _unknowns; k++)
+            value += point[k] * ((Penalty(k, point) / 2) - Pull[k]);
+        return value;
+    }
+
+    /// <summary>Whether some length of the step lowers the value enough. That point is left in the trial.</summary>
+    private bool Backtrack(double[] point, double[] newton, double value, double decrease, double[] trial)
     {
         for (int halvings = 0; halvings < MaxHalvings; halvings++)
         {
             double length = Math.ScaleB(1, -halvings);
-            Vector<double> trial = point + (length * direction);
-            if (Value(trial) - value < SufficientDecrease * length * slope)
-                return trial;
-            if (trial.Equals(point))
+            point.CopyTo(trial, 0);
+            Spans.Add(trial, -length, newton);
+            if (value - Value(trial) > SufficientDecrease * length * decrease)
+                return true;
+            if (trial.AsSpan().SequenceEqual(point))
                 break;
         }
-        return null;
+        return false;
     }
 
     /// <summary>
@@ -62,30 +152,7 @@ internal sealed class RowProblem(
     /// the right step from afar and a trace of it is the right step near the end, so they take turns.
     /// </summary>
     private double Curvature(LossTerms<double> terms, double error, int step) =>
-        loss.MeasuresError && terms.Curvature == 0 && error != 0
+        _loss.MeasuresError && terms.Curvature == 0 && error != 0
             ? (step % 2 == 0 ? 1 : 1e-3) * terms.Slope / error
             : terms.Curvature;
-
-    /// <summary>H⁻¹ B for a Hessian that holds this penalty, of least norm if H is singular.</summary>
-    public static Matrix<double> Solve(
-        LossFunction loss, Matrix<double> hessian, Matrix<double> penalty, Matrix<double> sides)
-    {
-        // A ridge that is not lost in the rounding of the diagonal keeps every pivot positive.
-        double floor = RoundOff * hessian.RowCount;
-        bool everyUnknownIsHeld = !loss.CountsEveryCell
-            && Enumerable.Range(0, hessian.RowCount).All(k => penalty[k, k] > 1e3 * floor * hessian[k, k]);
-        if (everyUnknownIsHeld)
-            return hessian.Cholesky().Solve(sides);
-
-        var eigen = hessian.Evd(Symmetricity.Symmetric);
-        double cutoff = floor * eigen.EigenValues.Max(value => value.Real);
-        return eigen.EigenVectors * eigen.EigenVectors.TransposeThisAndMultiply(sides)
-            .MapIndexed((k, _, x) => eigen.EigenValues[k].Real > cutoff ? x / eigen.EigenValues[k].Real : 0);
-    }
-
-    private LossTerms<double>[] Terms(Vector<double> scores) =>
-        [.. observed.Select((entry, index) => loss.At(scores[index], entry.Target, entry.Weight))];
-
-    private double Value(Vector<double> point) =>
-        Terms(offsets + (design * point)).Sum(terms => terms.Value) + (point * ((0.5 * (penalty * point)) - pull));
 }

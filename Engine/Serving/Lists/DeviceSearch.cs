@@ -4,33 +4,38 @@ using GpuSaddle.Kernels.Scoring;
 
 namespace GpuSaddle.Serving;
 
+/// <summary>A query's best candidates by their factors, and the greatest such score that any other may have.</summary>
+internal sealed record Leaders(int[] Indices, double Ceiling);
+
 /// <summary>
 /// Finds the best candidates of one batch by their factors, on the device that was asked for. It opens the device when
 /// it is first used, and gives the work back to the CPU where the choice allows.
 /// </summary>
-/// <param name="candidates">What to rank.</param>
-/// <param name="filter">Which of them are eligible.</param>
-/// <param name="count">The length of each list.</param>
+/// <param name="request">What is asked of the lists.</param>
 /// <param name="device">The choice of device.</param>
 /// <param name="expected">About how many queries the batch has.</param>
-internal sealed class DeviceSearch(
-    FactorTable candidates, CandidateFilter filter, int count, ComputeDevice device, long expected) : IDisposable
+internal sealed class DeviceSearch(ListRequest request, ComputeDevice device, long expected) : IDisposable
 {
     private readonly List<string> _warnings = [];
+
+    // A spare leader shows that the device's round-off has kept no better candidate out.
+    private readonly int _count = Math.Min(request.Count + 1, IDeviceCatalogue.LongestList);
     private IDeviceCatalogue? _catalogue;
     private bool[] _denied = [];
     private bool _isOpened;
 
-    /// <summary>Each query's best candidates, as the CPU would find them; or null, for it to do so.</summary>
+    /// <summary>Each query's best candidates, or null, for the CPU to find them.</summary>
     /// <exception cref="InputException">A named device is absent or unusable.</exception>
     /// <exception cref="DeviceException">A named device failed.</exception>
-    public (double Score, int Index)[][]? Leaders(IEnumerable<ScoreQuery> queries)
+    public Leaders[]? Leaders(IEnumerable<ScoreQuery> queries)
     {
         try
         {
             if (!_isOpened && queries.Any())
                 Open();
-            return _catalogue?.Search([.. queries], count, _denied);
+            return _catalogue?.Search([.. queries], _count, _denied).Select(best => new Leaders(
+                Array.ConvertAll(best, entry => entry.Index),
+                best.Length < _count ? double.NegativeInfinity : best[^1].Score)).ToArray();
         }
         catch (DeviceFaultException fault)
         {
@@ -59,8 +64,8 @@ internal sealed class DeviceSearch(
     private void Open()
     {
         _isOpened = true;
-        string? obstacle = filter.Few is not null ? "so few items are allowed"
-            : count > IDeviceCatalogue.LongestList ? $"they are longer than {IDeviceCatalogue.LongestList}"
+        string? obstacle = request.Few is not null ? "so few items are allowed"
+            : request.Count > IDeviceCatalogue.LongestList ? $"they are longer than {IDeviceCatalogue.LongestList}"
             : null;
         if (obstacle is not null)
         {
@@ -68,11 +73,12 @@ internal sealed class DeviceSearch(
                 _warnings.Add($"The lists were scored on the CPU and not on {device}, because {obstacle}.");
             return;
         }
+        FactorTable candidates = request.Candidates;
         var items = new ScoredItems(candidates.Count, candidates.Rank, candidates.CopyFactors, candidates.Bias);
         _catalogue = candidates.Precision == Precision.Single
-            ? DeviceSelector.OpenCatalogue<float>(device, items, expected, count, _warnings.Add)
-            : DeviceSelector.OpenCatalogue<double>(device, items, expected, count, _warnings.Add);
+            ? DeviceSelector.OpenCatalogue<float>(device, items, expected, _count, _warnings.Add)
+            : DeviceSelector.OpenCatalogue<double>(device, items, expected, _count, _warnings.Add);
         if (_catalogue is not null)
-            _denied = [.. Enumerable.Range(0, candidates.Count).Select(index => !filter.Admits(index))];
+            _denied = [.. Enumerable.Range(0, candidates.Count).Select(index => !request.Admits(index))];
     }
 }

@@ -24,6 +24,12 @@ public sealed record RecommendOptions
     /// <summary>The fewest training entries that a recommended item may have.</summary>
     public int MinCount { get; init; }
 
+    /// <summary>Each item's group, from <see cref="FactorTable.PrepareGroups"/>. It needs a limit.</summary>
+    public IdGroups? Groups { get; init; }
+
+    /// <summary>The most items of one of the <see cref="Groups"/> in a list. The next best fill the list.</summary>
+    public int? MaxPerGroup { get; init; }
+
     /// <summary>Threads for a batch of users. Null means one for each processor.</summary>
     public int? Threads { get; init; }
 
@@ -40,6 +46,13 @@ public sealed record RecommendOptions
             throw new InputException($"The number of results must be at least 1, not {count}.");
         if (MinCount < 0)
             throw new InputException($"The minimum count cannot be negative, but is {MinCount}.");
+        if (MaxPerGroup < 1)
+            throw new InputException($"The most items of one group must be at least 1, not {MaxPerGroup}.");
+        if (Groups is null != MaxPerGroup is null)
+        {
+            throw new InputException($"Give both {new Setting(nameof(RecommendOptions), nameof(Groups))} and "
+                + $"{new Setting(nameof(RecommendOptions), nameof(MaxPerGroup))}, or neither.");
+        }
         if (Device is null)
             throw new InputException("The device cannot be null. ComputeDevice.Auto leaves the choice open.");
         if (Threads < 1)

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;
@@ -16,10 +18,13 @@ internal sealed class Similarity(FactorTable side, string noun, Blend? blend)
     /// </summary>
     private const double FullTrust = 10;
 
-    private Ranker? _ranker;
+    private readonly Lazy<Ranker> _ranker = new(() => new(Directions(side)));
 
-    private Ranker Ranker => side.Rank > 0 || blend is not null
-        ? LazyInitializer.EnsureInitialized(ref _ranker, () => new(Directions()))
+    /// <summary>Whether the model has what similarity needs.</summary>
+    public bool IsDefined => side.Rank > 0 || blend is not null;
+
+    public Ranker Ranker => IsDefined
+        ? _ranker.Value
         : throw new InputException($"The model has biases but no factors, so it cannot tell similar {noun}s.");
 
     /// <summary>The list of an id that must be known.</summary>
@@ -44,7 +49,7 @@ internal sealed class Similarity(FactorTable side, string noun, Blend? blend)
         if (index < 0)
             return new(id, null, 0, default);
         int[] itself = [index];
-        return new(id, Direction(index, 1 - (blend?.Share ?? 0)), 0, itself)
+        return new(id, Direction(side, index, 1 - (blend?.Share ?? 0), new double[side.Rank]), 0, itself)
         {
             Signals = blend?.Table[index] is { Count: > 0 } neighbours && neighbours[0].Weight > 0
                 ? [new NeighbourSignal(blend.Table, new(itself, default), blend.Share / neighbours[0].Weight)]
@@ -53,22 +58,37 @@ internal sealed class Similarity(FactorTable side, string noun, Blend? blend)
     }
 
     /// <summary>The side with each id's factors scaled to the length of its trust, and no biases.</summary>
-    private FactorTable Directions()
+    private static FactorTable Directions(FactorTable side) => new(
+        side.Side with
+        {
+            Factors = side.Precision == Precision.Single ? new(Directions<float>(side)) : new(Directions<double>(side)),
+            Biases = null,
+        },
+        side.Rank);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static T[] Directions<T>(FactorTable side) where T : unmanaged, INumberBase<T>
     {
-        IEnumerable<double> all = Enumerable.Range(0, side.Count).SelectMany(index => Direction(index, Trust(index)));
-        Reals factors = side.Precision == Precision.Single
-            ? new(all.Select(x => (float)x).ToArray())
-            : new(all.ToArray());
-        return new(side.Side with { Factors = factors, Biases = null }, side.Rank);
+        T[] all = HostMemory.LargeArray<T>(side.Count * side.Rank);
+        double[] vector = new double[side.Rank];
+        for (int index = 0; index < side.Count; index++)
+        {
+            double trust = side.Side.IsCold?[index] == true ? 1 : Math.Min(1, side.Counts[index] / FullTrust);
+            Direction(side, index, trust, vector);
+            for (int k = 0; k < vector.Length; k++)
+                all[(index * vector.Length) + k] = T.CreateTruncating(vector[k]);
+        }
+        return all;
     }
 
-    private double Trust(int index) =>
-        side.Side.IsCold?[index] == true ? 1 : Math.Min(1, side.Counts[index] / FullTrust);
-
-    private double[] Direction(int index, double length)
+    /// <summary>Fills the vector with an id's factors, scaled to a length unless they are zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] Direction(FactorTable side, int index, double length, double[] vector)
     {
-        double[] vector = side.Vector(index);
+        side.CopyFactors(index, vector);
         double norm = Math.Sqrt(side.Dot(index, vector));
-        return norm > 0 ? Array.ConvertAll(vector, x => x * length / norm) : vector;
+        for (int k = 0; k < vector.Length && norm > 0; k++)
+            vector[k] = vector[k] * length / norm;
+        return vector;
     }
 }
