@@ -13,6 +13,19 @@ public class IlgpuOperationTests
     }
 
     [Fact]
+    public void Work_in_several_bands_matches_the_reference()
+    {
+        using var emulator = new Emulator();
+        var device = new IlgpuDevice(emulator.Accelerator) { BandLines = 4 };
+        Shape[] shapes = [Shape.Small[0], new(5, 6, 5)];
+        SweepChecks.Run(() => new IlgpuBackend<float>(device, "test"), shapes);
+        using var backend = new IlgpuBackend<float>(device, "test");
+        var checks = new SparseChecks<float>(new(backend, ""), shapes[0]);
+        checks.Products();
+        checks.Loss(typeof(SquaredLoss<>));
+    }
+
+    [Fact]
     public void Sums_over_as_many_lanes_as_a_GPU_has_match_the_reference()
     {
         using var emulator = new Emulator();

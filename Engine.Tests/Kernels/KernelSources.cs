@@ -24,7 +24,12 @@ internal static class KernelSources
 {
     private static readonly ConcurrentDictionary<Type, CLCompiledKernel> OpenCLKernels = [];
     private static readonly ConcurrentDictionary<Type, (string, int)> CudaKernels = [];
-    private static readonly Type[] Structs = [.. typeof(IKernel).Assembly.GetTypes().Where(type => type.IsValueType)];
+    private static readonly Type[] Structs =
+    [
+        .. typeof(IKernel).Assembly.GetTypes().Concat(typeof(Model).Assembly.GetTypes()).Where(type => type.IsValueType),
+        typeof(SweepChecks.Example),
+    ];
+
     private static readonly Context Context = Context.Create(builder => builder.DefaultCPU().EnableAlgorithms());
 
     // A device's first use tells ILGPU which functions to replace.
@@ -35,6 +40,10 @@ internal static class KernelSources
         [.. Structs.Where(type => type.IsAssignableTo(typeof(IKernel))).SelectMany(Instantiations)];
 
     public static Type[] Portable { get; } = [.. All.Where(type => !type.IsAssignableTo(typeof(IWarpKernel)))];
+
+    /// <summary>The kernels of the engine's formulas, which differ from the tests' own only in their arithmetic.</summary>
+    public static Type[] Formulas { get; } =
+        [.. All.Where(type => type.GenericTypeArguments.Any(argument => argument.Assembly == typeof(Model).Assembly))];
 
     /// <summary>The PTX, and the size of the arguments that ILGPU's own host code packs for it.</summary>
     public static (string Ptx, int ArgumentBytes) Cuda(Type kernel) => CudaKernels.GetOrAdd(kernel, kernel =>

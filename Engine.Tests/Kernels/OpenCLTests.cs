@@ -29,7 +29,7 @@ public class OpenCLTests
 
         IlgpuDevice device = IlgpuDevice.For(accelerator);
         Suite.Run(device, [.. Shape.Small, .. Shape.Long, .. Shape.Wide, new(330, 290, 9)], [0, 1, 70_001]);
-        Assert.Empty(KernelSources.Portable.Except(device.Compiled));
+        Assert.Empty(KernelSources.Portable.Except(KernelSources.Formulas).Except(device.Compiled));
 
         // A whole fit, which starts with the self-check.
         DeviceFitTests.AssertSameAsCpu(new() { Rank = 2, Lambda = 1 }, 2e-2, ComputeDevice.From(accelerator));
@@ -39,7 +39,7 @@ public class OpenCLTests
     public void Oclgrind_finds_no_race_or_stray_access() => Assert.Equal("", UnderOclgrind(runner =>
     {
         Suite.Run(runner, [new(5, 4, 3), new(3, 260, 1, Biases: false, Ridge: 0.5), new(3, 3, 0)], [37]);
-        Assert.Empty(KernelSources.Portable.Except(runner.Launched));
+        Assert.Empty(KernelSources.Portable.Except(KernelSources.Formulas).Except(runner.Launched));
     }));
 
     [SkippableTheory]

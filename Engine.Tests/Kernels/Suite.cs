@@ -37,6 +37,8 @@ internal static class Suite
     {
         Run(() => new IlgpuBackend<float>(device, "test"), shapes, lengths);
         Run(() => new IlgpuBackend<double>(device, "test"), shapes, lengths);
+        SweepChecks.Run(() => new IlgpuBackend<float>(device, "test"), shapes);
+        SweepChecks.Run(() => new IlgpuBackend<double>(device, "test"), shapes);
         TopChecks.Run<float>(device, items: 203);
         TopChecks.Run<double>(device, items: 61);
     }

@@ -21,7 +21,7 @@ public class CudaTests
             var checks = new SparseChecks<float>(new(backend, $"rank {rank}"), new(3, 7, rank));
             Array.ForEach(AllLosses.Definitions, checks.Loss);
         }
-        Assert.Empty(KernelSources.All.Except(device.Compiled));
+        Assert.Empty(KernelSources.All.Except(KernelSources.Formulas).Except(device.Compiled));
         Assert.Equal(0, driver.Counts.Since(before).BytesHeld);
     });
 

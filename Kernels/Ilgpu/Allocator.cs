@@ -34,19 +34,17 @@ internal sealed class Allocator(DeviceQueue queue) : IDisposable
     public MatrixView<T> View<T>(Factors<T> factors, Side side) where T : unmanaged =>
         new(View(factors.All), Lines.Of(factors.Layout, side));
 
-    /// <summary>A side with the back end's stride, whose start is a multiple of four.</summary>
-    public FactorView<T> Quads<T>(MatrixView<T> side) where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        Lines lines = side.Lines;
-        ArrayView<T> Part(long start, long length) => length == 0 ? Empty<T>() : side.Data.SubView(start, length);
-        return new(
-            Quads(Part(lines.Start, lines.Count * lines.Stride)),
-            Part(lines.BiasStart, lines.HasBiases ? lines.Count : 0), lines.Stride / Quad.Length);
-    }
+    /// <summary>Rows that start on a multiple of four.</summary>
+    public FactorView<T> Quads<T>(Embeddings<T> rows) where T : unmanaged, IFloatingPointIeee754<T> =>
+        new(Quads(View(rows.Factors.Data)), View(rows.Biases), rows.Factors.Stride / Quad.Length);
 
-    /// <summary>Empty when there are no factors.</summary>
-    public FactorView<T> Quads<T>(Factors<T>? factors, Side side) where T : unmanaged, IFloatingPointIeee754<T> =>
-        Quads(factors is null ? View(default(Block<T>)) : View(factors, side));
+    /// <summary>Lays out this many lines like those of another view: all their factors, and then their biases.</summary>
+    public FactorView<T> Quads<T>(Slice<T> room, long count, FactorView<T> like)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        long factors = count * like.Span * Quad.Length;
+        return new(Quads(View(room.Part(0, factors))), View(room.Part(factors, room.Length - factors)), like.Span);
+    }
 
     /// <summary>One side's share of the Cholesky factors: the rows' come first.</summary>
     public Triangles<T> Triangles<T>(Slice<T> factors, Layout layout, Side side) where T : unmanaged
@@ -95,15 +93,18 @@ internal sealed class Scratch<T>(Allocator allocator) : IDisposable where T : un
     private Slice<T> _held;
 
     /// <summary>Whatever an earlier call gave is no longer valid.</summary>
-    public ArrayView<T> Take(long length)
+    public Slice<T> TakeSlice(long length)
     {
         if (length > _held.Length)
         {
             Dispose();
             _held = allocator.Allocate<T>(length).All;
         }
-        return allocator.View(_held.Part(0, length));
+        return _held.Part(0, length);
     }
+
+    /// <inheritdoc cref="TakeSlice"/>
+    public ArrayView<T> Take(long length) => allocator.View(TakeSlice(length));
 
     public ArrayView<T> Put(ReadOnlySpan<T> numbers)
     {

@@ -10,16 +10,15 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
     private readonly DeviceQueue _queue;
     private readonly Allocator _allocator;
     private readonly Reducer<T> _reducer;
-    private readonly Scratch<T> _work;
+    private readonly Scratch<T> _work, _constants;
     private readonly int _threads;
-    private T[] _matrix = [];
 
     /// <summary>The host's <paramref name="threads"/> index patterns.</summary>
     public IlgpuBackend(IlgpuDevice device, string name, int threads = 1)
     {
         (_queue, Name, _threads) = (new(device, name), name, threads);
         _allocator = new(_queue);
-        (_reducer, _work) = (new(_allocator), new(_allocator));
+        (_reducer, _work, _constants) = (new(_allocator), new(_allocator), new(_allocator));
     }
 
     public string Name { get; }
@@ -33,7 +32,7 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
     public void Read(Slice<T> source, Span<T> target) => _queue.Read(_allocator.View(source), target);
 
     public ISparse<T> Upload(SparsePattern pattern) =>
-        new IlgpuSparse<T>(new(pattern, _allocator, _threads), _allocator, _reducer, _work);
+        new IlgpuSparse<T>(this, new(pattern, _allocator, _threads), _allocator, _reducer, _work);
 
     public void Fill(Slice<T> target, double value) =>
         _queue.Launch(new FillKernel<T>(_allocator.View(target), T.CreateChecked(value)), target.Length);
@@ -66,6 +65,22 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         new ReciprocalKernel<T>(_allocator.View(target), _allocator.View(source), squareRoot ? 2 : 1, T.CreateChecked(scale)),
         target.Length);
 
+    public void Apply<TFormula>(
+        ReadOnlySpan<Embeddings<T>> matrices, ReadOnlySpan<Slice<T>> rows, ReadOnlySpan<double[]> constants,
+        Span<double> sums) where TFormula : struct, IFormula
+    {
+        Block<T> shape = matrices[0].Factors;
+        int width = shape.Width + 1;
+        var operands = new Operands<T>(
+            Operand(matrices, 0), Operand(matrices, 1), Operand(matrices, 2), Operand(matrices, 3), Vector(rows, 0),
+            Vector(rows, 1), Put([.. constants.ToArray().SelectMany(list => list[..width])]), shape.Rows, shape.Width,
+            shape.Stride);
+        PartialSums<T> totals = _reducer.BeginShared(shape.Rows, TFormula.Sums * width, width, Adjacent.Slots);
+        _queue.Launch(new FormulaKernel<T, TFormula>(operands, totals), totals.Lanes * width);
+        if (TFormula.Sums > 0)
+            _reducer.End(totals, sums);
+    }
+
     public void Grams(ReadOnlySpan<GramTerm<T>> terms, Span<double> results)
     {
         long slots = 0, largest = 0, rows = 0, slot = 0;
@@ -90,14 +105,24 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
 
     public void Multiply(Block<T> target, Block<T> source, ReadOnlySpan<double> matrix, bool accumulate)
     {
-        if (_matrix.Length < matrix.Length)
-            _matrix = new T[matrix.Length];
-        for (int i = 0; i < matrix.Length; i++)
-            _matrix[i] = T.CreateChecked(matrix[i]);
-        ArrayView<T> uploaded = _work.Put(_matrix.AsSpan(0, matrix.Length));
-        MatrixView<T> output = _allocator.View(target);
-        _queue.Launch(
-            new MultiplyKernel<T>(output, _allocator.View(source), uploaded, accumulate ? 1 : 0), output.Lines.Size);
+        ArrayView<T> uploaded = Put(matrix);
+        if (target.Data != source.Data)
+        {
+            Launch(target, source);
+            return;
+        }
+        for (int first = 0, step = _allocator.Device.BandLines; first < target.Rows; first += step)
+        {
+            int rows = Math.Min(step, target.Rows - first);
+            Slice<T> band = target.Data.Part((long)first * target.Stride, (long)rows * target.Stride);
+            Slice<T> copy = _work.TakeSlice(band.Length);
+            Combine(copy, [band], [1]);
+            Launch(target with { Data = band, Rows = rows }, source with { Data = copy, Rows = rows });
+        }
+
+        void Launch(Block<T> to, Block<T> from) => _queue.Launch(
+            new MultiplyKernel<T>(_allocator.View(to), _allocator.View(from), uploaded, accumulate ? 1 : 0),
+            (long)to.Rows * to.Width);
     }
 
     public void Precondition(Factors<T> target, Factors<T> source, Side side, in SharedInverse<T> inverse)
@@ -105,7 +130,7 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         Lines lines = Lines.Of(source.Layout, side);
         if (lines.Size == 0)
             return;
-        FactorView<T> input = _allocator.Quads(source, side);
+        FactorView<T> input = _allocator.Quads(source[side]);
         long width = input.Width, order = width * Quad.Length, matrix = order * width, quads = lines.Count * width;
         ArrayView<T> work = _work.Take(((2 * matrix) + width + quads) * Quad.Length);
         ArrayView<Quad<T>> Part(long start, long length) => _allocator.Quads(work).SubView(start, length);
@@ -118,12 +143,12 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         _queue.Launch(new ChangeBasisKernel<T>(divided, input, Part(0, matrix), eigenvalues), quads);
         Eigenvalues<T> none = eigenvalues with { Counts = _allocator.Empty<T>() };
         _queue.Launch(
-            new ChangeBasisKernel<T>(_allocator.Quads(target, side), divided, Part(matrix, matrix), none), quads);
+            new ChangeBasisKernel<T>(_allocator.Quads(target[side]), divided, Part(matrix, matrix), none), quads);
     }
 
     public void SolveRows(Factors<T> target, Factors<T> source, Slice<T> choleskyFactors)
     {
-        foreach (Side side in (ReadOnlySpan<Side>)[Side.Rows, Side.Columns])
+        foreach (Side side in Sides.Both)
         {
             Triangles<T> factors = _allocator.Triangles(choleskyFactors, source.Layout, side);
             ArrayView<T> work = _work.Take(factors.Count * factors.Rank);
@@ -136,7 +161,16 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
     {
         _reducer.Dispose();
         _work.Dispose();
+        _constants.Dispose();
         _allocator.Dispose();
+    }
+
+    private ArrayView<T> Put(ReadOnlySpan<double> numbers) => _constants.Put([.. numbers.ToArray().Select(T.CreateChecked)]);
+
+    private Operand<T> Operand(ReadOnlySpan<Embeddings<T>> matrices, int k)
+    {
+        (Block<T> factors, Slice<T> biases) = k < matrices.Length ? matrices[k] : default;
+        return new(_allocator.View(factors.Data), _allocator.View(biases));
     }
 
     private VectorList<T> Pack(ReadOnlySpan<Slice<T>> vectors, ReadOnlySpan<double> coefficients)

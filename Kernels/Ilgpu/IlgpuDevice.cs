@@ -31,7 +31,7 @@ internal class IlgpuDevice(Accelerator accelerator)
 
     public Accelerator Accelerator => accelerator;
 
-    /// <summary>Whether sweeps over a loss take their fused form.</summary>
+    /// <summary>Whether passes over a loss take their fused form.</summary>
     public bool UsesWarps { get; init; } = accelerator.AcceleratorType == AcceleratorType.Cuda;
 
     /// <summary>The threads that share a sum: enough to fill the device, and a whole number of warps.</summary>
@@ -46,6 +46,9 @@ internal class IlgpuDevice(Accelerator accelerator)
     /// Windows resets a card whose launch lasts two seconds.
     /// </summary>
     public long StepsPerLaunch { get; init; } = 1 << 30;
+
+    /// <summary>The most lines in a <see cref="Band"/>: enough to fill a GPU many times over.</summary>
+    public int BandLines { get; init; } = 1 << 19;
 
     /// <summary>The worst that has happened to the device in this process; null if nothing has.</summary>
     public Failure? Failure { get; private set; }

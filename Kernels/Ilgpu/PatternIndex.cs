@@ -1,4 +1,3 @@
-using System.Numerics;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using ILGPU;
 
@@ -9,7 +8,7 @@ internal sealed class PatternIndex : IDisposable
 {
     private readonly Allocator _allocator;
     private readonly List<IDisposable> _memory = [];
-    private readonly Segments[] _sides;
+    private readonly (Band Whole, Band[] Bands)[] _sides;
     private readonly int[][] _starts;
 
     public PatternIndex(SparsePattern pattern, Allocator allocator, int threads)
@@ -24,31 +23,28 @@ internal sealed class PatternIndex : IDisposable
         });
         _starts = [pattern.RowStarts, transpose.ColumnStarts];
         ArrayView<int> columns = Upload<int>(pattern.ColumnIndices.AsSpan(0, Entries)), none = allocator.Empty<int>();
-        _sides = [Cut(_starts[0].AsSpan(0, pattern.Rows + 1), columns, none), Cut(_starts[1], rows, entries)];
+        _sides = [Cut(_starts[0], pattern.Rows, columns, none), Cut(_starts[1], pattern.Columns, rows, entries)];
     }
 
     public int Entries { get; }
 
-    public Segments Of(Side side) => _sides[(int)side];
+    public Band Whole(Side side) => _sides[(int)side].Whole;
+
+    public Band[] Bands(Side side) => _sides[(int)side].Bands;
 
     /// <summary>The line that holds a position.</summary>
     public int LineAt(Side side, int position) =>
-        Transpose.LineAt(_starts[(int)side].AsSpan(0, Of(side).LineStarts.IntLength), position);
-
-    /// <summary>
-    /// How many threads should take turns along a segment: a power of two, up to <paramref name="most"/>, that leaves
-    /// each at least <paramref name="share"/> entries on average.
-    /// </summary>
-    public int Ways(Side side, int share, long most) =>
-        1 << BitOperations.Log2((ulong)Math.Min(most, Entries / Math.Max(1, Of(side).Count * share)));
+        Transpose.LineAt(_starts[(int)side].AsSpan(0, Whole(side).Count + 1), position);
 
     public void Dispose() => _memory.ForEach(memory => memory.Dispose());
 
-    private Segments Cut(ReadOnlySpan<int> lineStarts, ArrayView<int> partners, ArrayView<int> entries)
+    /// <summary>Writes the segments of some lines, longest first, by a counting sort.</summary>
+    private static void Sort(ReadOnlySpan<int> lineStarts, int[] firstOfLine, int start, int end, Segment[] sorted)
     {
-        // A counting sort, by how far short of a full segment each one falls.
-        int[] firstOfLine = new int[lineStarts.Length], next = new int[Segment.Longest + 1];
-        for (int line = 0; line + 1 < lineStarts.Length; line++)
+        // By how far short of a full segment each one falls.
+        int[] next = new int[Segment.Longest + 1];
+        next[0] = firstOfLine[start];
+        for (int line = start; line < end; line++)
         {
             (int full, int rest) = Math.DivRem(lineStarts[line + 1] - lineStarts[line], Segment.Longest);
             firstOfLine[line + 1] = firstOfLine[line] + full + Math.Sign(rest);
@@ -58,17 +54,38 @@ internal sealed class PatternIndex : IDisposable
         }
         for (int shortfall = 1; shortfall < next.Length; shortfall++)
             next[shortfall] += next[shortfall - 1];
-        var sorted = new Segment[firstOfLine[^1]];
-        for (int line = 0; line + 1 < lineStarts.Length; line++)
+        for (int line = start; line < end; line++)
         {
-            for (int slot = firstOfLine[line], start = lineStarts[line]; slot < firstOfLine[line + 1]; slot++)
+            for (int slot = firstOfLine[line], at = lineStarts[line]; slot < firstOfLine[line + 1]; slot++)
             {
-                int length = Math.Min(Segment.Longest, lineStarts[line + 1] - start);
-                sorted[next[Segment.Longest - length]++] = new(start, start + length, line, slot);
-                start += length;
+                int length = Math.Min(Segment.Longest, lineStarts[line + 1] - at);
+                sorted[next[Segment.Longest - length]++] = new(at, at + length, line, slot);
+                at += length;
             }
         }
-        return new(Upload<Segment>(sorted), Upload<int>(firstOfLine), Upload(lineStarts), partners, entries);
+    }
+
+    private (Band Whole, Band[] Bands) Cut(int[] lineStarts, int lines, ArrayView<int> partners, ArrayView<int> entries)
+    {
+        int step = _allocator.Device.BandLines;
+        int[] firstOfLine = new int[lines + 1];
+        var sorted = new Segment[lines + (Entries / Segment.Longest)];
+        (int Start, int End)[] ranges =
+            [.. Enumerable.Range(0, (lines + step - 1) / step).Select(k => (k * step, Math.Min((k + 1) * step, lines)))];
+        foreach ((int start, int end) in ranges)
+            Sort(lineStarts, firstOfLine, start, end, sorted);
+        ArrayView<Segment> segments = Upload<Segment>(sorted.AsSpan(0, firstOfLine[lines]));
+        ArrayView<int> slots = Upload<int>(firstOfLine), positions = Upload<int>(lineStarts.AsSpan(0, lines + 1));
+        return (Between(0, lines), [.. ranges.Select(range => Between(range.Start, range.End))]);
+
+        Band Between(int start, int end)
+        {
+            int first = firstOfLine[start], count = firstOfLine[end] - first;
+            ArrayView<Segment> own = count == 0 ? _allocator.Empty<Segment>() : segments.SubView(first, count);
+            return new(
+                new(own, positions, partners, entries, start, first), slots.SubView(start, end - start + 1),
+                lineStarts[end] - lineStarts[start]);
+        }
     }
 
     private ArrayView<TItem> Allocate<TItem>(int length) where TItem : unmanaged

@@ -26,6 +26,12 @@ internal sealed class Reducer<T>(Allocator allocator) : IDisposable where T : un
 
     public void End(PartialSums<T> totals, Span<double> sums)
     {
+        sums[..(int)totals.Slots].Clear();
+        AddTo(totals, sums);
+    }
+
+    public void AddTo(PartialSums<T> totals, Span<double> sums)
+    {
         for (bool wide = true; totals.Lanes > 1; wide = !wide)
         {
             long lanes = (totals.Lanes + FanIn - 1) / FanIn;
@@ -37,7 +43,7 @@ internal sealed class Reducer<T>(Allocator allocator) : IDisposable where T : un
             _parts = new Sum<T>[totals.Slots];
         allocator.Queue.Read(totals.Parts, _parts);
         for (int slot = 0; slot < totals.Slots; slot++)
-            sums[slot] = double.CreateChecked(_parts[slot].High) + double.CreateChecked(_parts[slot].Low);
+            sums[slot] += double.CreateChecked(_parts[slot].High) + double.CreateChecked(_parts[slot].Low);
     }
 
     public void Dispose()

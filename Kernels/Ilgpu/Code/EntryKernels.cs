@@ -10,7 +10,7 @@ internal readonly record struct MovingSide<T>(FactorView<T> Point, FactorView<T>
 /// <summary>What <see cref="EntryKernel{T, TLoss}"/> takes from each entry.</summary>
 internal enum EntryOperation : long
 {
-    /// <summary>First = ℓ′, with the sums of ℓ and ℓ′².</summary>
+    /// <summary>First = ℓ′, and second = ℓ″ if there is room, with the sums of ℓ and ℓ′².</summary>
     Slopes,
 
     /// <summary>First = ℓ″.</summary>
@@ -23,26 +23,7 @@ internal enum EntryOperation : long
     Line,
 }
 
-/// <summary>One lane's sums over its entries.</summary>
-internal struct EntrySums<T> where T : unmanaged, IFloatingPointIeee754<T>
-{
-    public const int Slots = 4;
-
-    public Sum<T> A;
-    public Sum<T> B;
-    public Sum<T> C;
-    public Sum<T> D;
-
-    public readonly void Store(PartialSums<T> totals, long lane)
-    {
-        totals.Store(lane, 0, A);
-        totals.Store(lane, 1, B);
-        totals.Store(lane, 2, C);
-        totals.Store(lane, 3, D);
-    }
-}
-
-/// <summary>The loss at each entry, and room for one or two results.</summary>
+/// <summary>The loss at each entry, and room for one or two results at each position of a side.</summary>
 internal readonly record struct EntryLoss<T, TLoss>(
     Broadcast<T> Targets, Broadcast<T> Weights, ArrayView<T> First, ArrayView<T> Second, T Offset, TLoss Loss)
     where T : unmanaged, IFloatingPointIeee754<T> where TLoss : unmanaged, ILoss<T>
@@ -51,60 +32,62 @@ internal readonly record struct EntryLoss<T, TLoss>(
 }
 
 /// <summary>
-/// The portable pass over the entries: <paramref name="ways"/> threads take turns along a row's segment, each with whole
+/// The portable pass over the entries: <paramref name="ways"/> threads take turns along a segment, each with whole
 /// entries. A warp then makes each choice once for 32 entries, so one kernel serves every operation. An item is a lane.
 /// </summary>
 internal readonly struct EntryKernel<T, TLoss>(
-    Segments segments, MovingSide<T> rows, MovingSide<T> columns, PartialSums<T> totals, long ways,
+    Segments segments, MovingSide<T> own, MovingSide<T> partners, PartialSums<T> totals, long ways,
     EntryOperation operation, EntryLoss<T, TLoss> loss) : IKernel
     where T : unmanaged, IFloatingPointIeee754<T> where TLoss : unmanaged, ILoss<T>
 {
     public void Run(long item)
     {
-        EntrySums<T> sums = default;
+        FourSums<T> sums = default;
         // The lanes are a multiple of the ways, so a lane keeps its way.
         int step = (int)ways, way = (int)item % step;
         for (int at = (int)item / step; at < (int)segments.Count; at += (int)totals.Lanes / step)
         {
-            Segment segment = segments.Sorted[at];
-            for (int entry = segment.Start + way; entry < segment.End; entry += step)
-                Visit(segment.Line, segments.Partners[entry], entry, ref sums);
+            Segment segment = segments[at];
+            for (int position = segment.Start + way; position < segment.End; position += step)
+                Visit(segment.Line, segments.Partners[position], position, ref sums);
         }
         sums.Store(totals, item);
     }
 
-    private void Visit(int row, int column, int entry, ref EntrySums<T> sums)
+    private void Visit(int line, int partner, int position, ref FourSums<T> sums)
     {
         // Along the direction, the prediction is value + t · linear + t² · quadratic.
         T value = T.Zero, linear = T.Zero, quadratic = T.Zero;
-        for (int quad = 0; quad < (int)rows.Point.Span; quad++)
+        for (int quad = 0; quad < (int)own.Point.Span; quad++)
         {
-            Quad<T> u = rows.Point.At(row, quad), v = columns.Point.At(column, quad);
+            Quad<T> u = own.Point.At(line, quad), v = partners.Point.At(partner, quad);
             value += u.Dot(v);
-            if (rows.Direction.Span > 0)
+            if (own.Direction.Span > 0)
             {
-                Quad<T> du = rows.Direction.At(row, quad), dv = columns.Direction.At(column, quad);
+                Quad<T> du = own.Direction.At(line, quad), dv = partners.Direction.At(partner, quad);
                 linear += du.Dot(v) + u.Dot(dv);
                 quadratic += du.Dot(dv);
             }
         }
-        value += rows.Point.BiasOrZero(row) + columns.Point.BiasOrZero(column);
-        linear += rows.Direction.BiasOrZero(row) + columns.Direction.BiasOrZero(column);
-        (T term, T slope, T curvature) = loss.At(entry, value + loss.Offset);
+        value += own.Point.BiasOrZero(line) + partners.Point.BiasOrZero(partner);
+        linear += own.Direction.BiasOrZero(line) + partners.Direction.BiasOrZero(partner);
+        (T term, T slope, T curvature) = loss.At(segments.EntryAt(position), value + loss.Offset);
         if (operation == EntryOperation.Slopes)
         {
             sums.A.Add(term);
             sums.B.Add(slope * slope);
-            loss.First[entry] = slope;
+            loss.First[position] = slope;
+            if (loss.Second.Length > 0)
+                loss.Second[position] = curvature;
         }
         else if (operation == EntryOperation.Curvatures)
         {
-            loss.First[entry] = curvature;
+            loss.First[position] = curvature;
         }
         else if (operation == EntryOperation.Hessian)
         {
-            loss.First[entry] = curvature * linear;
-            loss.Second[entry] = slope;
+            loss.First[position] = curvature * linear;
+            loss.Second[position] = slope;
         }
         else
         {

@@ -40,11 +40,8 @@ internal readonly record struct Eigenvalues<T>(ArrayView<Quad<T>> Spectrum, Arra
         if (Counts.Length == 0)
             return numbers;
         T shift = Shifts[line];
-        Quad<T> by = new Quad<T>(shift, shift, shift, shift).Plus(Counts[line], Spectrum[quad]);
-        return new(Over(numbers.X, by.X), Over(numbers.Y, by.Y), Over(numbers.Z, by.Z), Over(numbers.W, by.W));
+        return numbers.Over(new Quad<T>(shift, shift, shift, shift).Plus(Counts[line], Spectrum[quad]));
     }
-
-    private static T Over(T number, T eigenvalue) => Sign.IsPositive(eigenvalue) ? number / eigenvalue : T.Zero;
 }
 
 /// <summary>target = source · matrix, over the eigenvalues. An item is a line and a quad.</summary>
@@ -64,10 +61,6 @@ internal readonly struct ChangeBasisKernel<T>(
         }
         if (source.HasBiases)
             sum = sum.Plus(source.Biases[line], matrix[at]);
-        sum = eigenvalues.Divide(sum, line, quad);
-        if (quad < target.Span)
-            target.At(line, quad) = sum;
-        else
-            target.Biases[line] = sum.X;
+        target.Set((int)line, (int)quad, eigenvalues.Divide(sum, line, quad));
     }
 }

@@ -10,17 +10,28 @@ internal readonly record struct Segment(int Start, int End, int Line, int Slot)
     public const int Longest = 256;
 }
 
-/// <summary>One side's lines (its rows, or its columns), with their entries cut into runs of bounded length.</summary>
-/// <param name="Sorted">The segments, longest first, so that neighbouring threads have equal work.</param>
-/// <param name="FirstOfLine">Each line's first slot, and then the number of segments.</param>
-/// <param name="LineStarts">Each line's first position, and then the number of entries.</param>
+/// <summary>Some of a side's lines (rows, or columns), with their entries cut into runs of bounded length.</summary>
+/// <param name="Sorted">The segments, longest first in each band, so that neighbouring threads have equal work.</param>
+/// <param name="LineStarts">For the whole side, each line's first position, and then the number of entries.</param>
 /// <param name="Partners">For each position, its line on the other side.</param>
 /// <param name="Entries">For each position, its entry; empty for the rows, where the two are the same.</param>
+/// <param name="FirstLine">The first of these lines.</param>
+/// <param name="FirstSlot">Its first slot.</param>
 internal readonly record struct Segments(
-    ArrayView<Segment> Sorted, ArrayView<int> FirstOfLine, ArrayView<int> LineStarts, ArrayView<int> Partners,
-    ArrayView<int> Entries)
+    ArrayView<Segment> Sorted, ArrayView<int> LineStarts, ArrayView<int> Partners, ArrayView<int> Entries,
+    long FirstLine, long FirstSlot)
 {
     public long Count => Sorted.Length;
+
+    /// <summary>A segment, with its line and its slot counted from the first.</summary>
+    public Segment this[int index]
+    {
+        get
+        {
+            Segment segment = Sorted[index];
+            return new(segment.Start, segment.End, segment.Line - (int)FirstLine, segment.Slot - (int)FirstSlot);
+        }
+    }
 
     public int EntryAt(int position) => Entries.Length > 0 ? Entries[position] : position;
 }
@@ -42,7 +53,7 @@ internal readonly struct GatherKernel<T>(
     {
         long quads = Math.Max(partials.Span, 1);
         int quad = (int)(item % quads), turn = (int)(item / quads), way = turn % (int)ways;
-        Segment segment = segments.Sorted[turn / (int)ways];
+        Segment segment = segments[turn / (int)ways];
         Quad<T> sum = default;
         T bias = Add(first, segment.Start + way, segment.End, quad, ref sum);
         if (second.Factors.Span > 0)
@@ -65,37 +76,23 @@ internal readonly struct GatherKernel<T>(
     }
 }
 
-/// <summary>A ridge laid out like a point, which it may stop short of, and the point that it multiplies.</summary>
-internal readonly record struct RidgeTerm<T>(ArrayView<T> Ridge, ArrayView<T> Source) where T : unmanaged;
-
 /// <summary>
-/// target = (each line's partial sums, added in order) + ridge ∘ source, with Σ ridge ∘ source² in a slot of the
-/// totals. It adds to the target when <paramref name="accumulate"/> is 1. An item is a lane.
+/// target = each line's partial sums, added in order; or += when <paramref name="accumulate"/> is 1. An item is a line
+/// and a quad.
 /// </summary>
 internal readonly struct JoinKernel<T>(
-    MatrixView<T> target, MatrixView<T> partials, ArrayView<int> firstOfLine, long ways, RidgeTerm<T> ridge,
-    PartialSums<T> totals, long slot, long accumulate) : IKernel where T : unmanaged, IFloatingPointIeee754<T>
+    FactorView<T> target, FactorView<T> partials, ArrayView<int> firstOfLine, long ways, long accumulate) : IKernel
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(long item)
     {
-        long width = target.Lines.Width;
-        Sum<T> penalty = default;
-        for (long element = item; element < target.Lines.Size; element += totals.Lanes)
-        {
-            long line = element / width, k = element % width, at = target.Lines.At(line, k);
-            Sum<T> sum = default;
-            if (accumulate == 1)
-                sum.High = target.Data[at];
-            for (long part = firstOfLine[line] * ways, end = firstOfLine[line + 1] * ways; part < end; part++)
-                sum.Add(partials.Data[partials.Lines.At(part, k)]);
-            if (at < ridge.Ridge.Length)
-            {
-                T source = ridge.Source[at], force = ridge.Ridge[at] * source;
-                sum.Add(force);
-                penalty.Add(force * source);
-            }
-            target.Data[at] = sum.High + sum.Low;
-        }
-        totals.Store(item, slot, penalty);
+        int line = (int)(item / target.Width), quad = (int)(item % target.Width), first = firstOfLine[0];
+        Sum<Quad<T>> sum = default;
+        if (accumulate == 1)
+            sum.High = target.Get(line, quad);
+        int end = (firstOfLine[line + 1] - first) * (int)ways;
+        for (int part = (firstOfLine[line] - first) * (int)ways; part < end; part++)
+            sum.Add(partials.Get(part, quad));
+        target.Set(line, quad, sum.High + sum.Low);
     }
 }

@@ -7,7 +7,7 @@ namespace GpuSaddle.Kernels.Ilgpu.Code;
 /// A sum that keeps its rounding errors (Knuth's two-sum), which gives nearly twice the precision of
 /// <typeparamref name="T"/> on devices that have no doubles, or slow ones.
 /// </summary>
-internal struct Sum<T> where T : unmanaged, IFloatingPointIeee754<T>
+internal struct Sum<T> where T : unmanaged, IAdditionOperators<T, T, T>, ISubtractionOperators<T, T, T>
 {
     public T High;
     public T Low;
@@ -18,6 +18,43 @@ internal struct Sum<T> where T : unmanaged, IFloatingPointIeee754<T>
         T taken = sum - High;
         Low += High - (sum - taken) + (term - taken);
         High = sum;
+    }
+}
+
+/// <summary>One lane's sums.</summary>
+internal struct FourSums<T> where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public const int Count = 4;
+
+    public Sum<T> A;
+    public Sum<T> B;
+    public Sum<T> C;
+    public Sum<T> D;
+
+    /// <summary>Adds to the sum of this number, if there is one.</summary>
+    public void Add(int number, T term)
+    {
+        if (number == 0)
+            A.Add(term);
+        if (number == 1)
+            B.Add(term);
+        if (number == 2)
+            C.Add(term);
+        if (number == 3)
+            D.Add(term);
+    }
+
+    /// <summary>Stores the first few in slots that are a step apart.</summary>
+    public readonly void Store(PartialSums<T> totals, long lane, int slot = 0, int step = 1, int count = Count)
+    {
+        if (count > 0)
+            totals.Store(lane, slot, A);
+        if (count > 1)
+            totals.Store(lane, slot + step, B);
+        if (count > 2)
+            totals.Store(lane, slot + (2 * step), C);
+        if (count > 3)
+            totals.Store(lane, slot + (3 * step), D);
     }
 }
 

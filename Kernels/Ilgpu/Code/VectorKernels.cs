@@ -79,6 +79,9 @@ internal static class Sign
 {
     /// <summary>ILGPU's OpenCL code can take the wrong branch on comparing a NaN, so that is asked first.</summary>
     public static bool IsPositive<T>(T value) where T : IFloatingPointIeee754<T> => !T.IsNaN(value) && value > T.Zero;
+
+    /// <summary>a / b where b is positive, and zero elsewhere.</summary>
+    public static T Ratio<T>(T a, T b) where T : IFloatingPointIeee754<T> => IsPositive(b) ? a / b : T.Zero;
 }
 
 /// <summary>Normal numbers. ILGPU cannot convert a float to a generic type, so each precision has its kernel.</summary>

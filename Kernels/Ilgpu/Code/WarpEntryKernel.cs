@@ -59,9 +59,9 @@ internal readonly struct WarpEntryKernel<T, TLoss, TDerivative, TLanes>(
 {
     public void Run(long item)
     {
-        EntrySums<T> sums = default;
+        FourSums<T> sums = default;
         for (int at = (int)item / Warp.WarpSize; at < (int)segments.Count; at += (int)totals.Lanes / Warp.WarpSize)
-            Visit(segments.Sorted[at], ref sums);
+            Visit(segments[at], ref sums);
         // The lanes of a group have all added up the same numbers.
         (Warp.LaneIdx % TLanes.Count == 0 ? sums : default).Store(totals, item);
     }
@@ -79,7 +79,7 @@ internal readonly struct WarpEntryKernel<T, TLoss, TDerivative, TLanes>(
     private static T Add(T value, int mask, int from, int to) =>
         from <= mask && mask < to ? value + Warp.ShuffleXor(value, mask) : value;
 
-    private void Visit(Segment segment, ref EntrySums<T> sums)
+    private void Visit(Segment segment, ref FourSums<T> sums)
     {
         int quad = Warp.LaneIdx & (TLanes.Count - 1), group = Warp.LaneIdx / TLanes.Count;
         // A lane past the last quad reads that one again, and multiplies it by zero.
@@ -87,7 +87,7 @@ internal readonly struct WarpEntryKernel<T, TLoss, TDerivative, TLanes>(
         Quad<T> point = own.Point.OrZero(segment.Line, quad), sum = default;
         Quad<T> direction = TDerivative.HasDirection ? own.Direction.OrZero(segment.Line, quad) : default;
         T offset = loss.Offset + own.Point.BiasOrZero(segment.Line), change = own.Direction.BiasOrZero(segment.Line);
-        bool stores = quad == 0 & loss.First.Length > 0;
+        bool storesFirst = quad == 0 & loss.First.Length > 0, storesSecond = quad == 0 & loss.Second.Length > 0;
         T bias = T.Zero, values = T.Zero, squares = T.Zero;
         for (int step = segment.Start; step < segment.End; step += Warp.WarpSize / TLanes.Count)
         {
@@ -114,12 +114,10 @@ internal readonly struct WarpEntryKernel<T, TLoss, TDerivative, TLanes>(
             }
             sum = sum.Plus(coefficient, other);
             bias += coefficient;
-            if (stores & isCounted)
-            {
-                loss.First[entry] = coefficient;
-                if (TDerivative.HasDirection)
-                    loss.Second[entry] = terms.Slope;
-            }
+            if (storesFirst & isCounted)
+                loss.First[at] = coefficient;
+            if (storesSecond & isCounted)
+                loss.Second[at] = TDerivative.HasDirection ? terms.Slope : terms.Curvature;
         }
         sums.A.Add(values);
         sums.B.Add(squares);
