@@ -15,6 +15,7 @@ import sys
 import tempfile
 import threading
 import time
+import zipfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -94,6 +95,15 @@ def keep_asking(port: int, versions: list[str], stop: threading.Event) -> None:
         versions.append(reply["version"])
 
 
+def save_as_interrupted(model: Path) -> None:
+    changed = model.with_suffix(".tmp")
+    with zipfile.ZipFile(model) as old, zipfile.ZipFile(changed, "w") as new:
+        for name in old.namelist():
+            data = old.read(name)
+            new.writestr(name, data.replace(b'"converged"', b'"cancelled"') if name == "manifest.json" else data)
+    changed.replace(model)
+
+
 def check_shop(program: str) -> None:
     def run(*arguments: str, status: int = 0, says: str = "") -> None:
         done = subprocess.run([program, *arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
@@ -127,12 +137,19 @@ def check_shop(program: str) -> None:
             similar = ask(connect(port), f"/products/{unsold}/similar")["list"]
             check(not similar["isFallback"], "A product that is not yet sold was not placed by its features.")
 
+            check(ask(connect(port), "/basket/list")["list"]["isFallback"], "An empty basket got no best sellers.")
+            customer = CUSTOMER.format(7).split("/")[2]
+            check(not ask(connect(port), f"/basket/list?customer={customer}")["list"]["isFallback"],
+                  "A known customer's purchases were not used beside the basket.")
+
             good = model.read_bytes()
             run("refit", "--Fit:MaxPasses=1", status=1, says="turned down")
             run("refit", "--Fit:Rank=1", "--Fit:Neighbours=0", status=1, says="turned down")
             check(model.read_bytes() == good, "A model that was turned down replaced the old one.")
+            save_as_interrupted(model)
+            wait_for("the interrupted model to be refused", lambda: "was interrupted" in log.read_text())
             model.write_bytes(good[: len(good) // 2])
-            wait_for("the damaged model to be refused", lambda: "Still serving the old model" in log.read_text())
+            wait_for("the damaged model to be refused", lambda: log.read_text().count("Still serving the old") > 1)
             answered_by(3)
         finally:
             stop.set()

@@ -10,7 +10,7 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     SamplesCommand.Command(),
     MicroBenchmarks.Command(),
     RecommendCommand.Command(),
-    FilterCommand.Command(),
+    ServeCommand.Command(),
     ClicksCommand.Command(),
     FeaturesCommand.Command(),
     RecoveryCommand.Command(),

@@ -45,12 +45,15 @@ public class BlendTests
             where (i + l) % 3 == 0
             select ($"u{i}", $"i{l}", 1.0));
         Dictionary<int, int[]> leaders = [];
-        double[] plain = new Evaluator(Plain, test) { Leaders = leaders }.Ndcgs(5);
-        double[] blended = new Evaluator(Blended, test) { Leaders = leaders }.Ndcgs(5);
+        double[] plain = Ndcgs(Plain, leaders);
+        double[] blended = Ndcgs(Blended, leaders);
 
         Assert.Equal(plain.Length, leaders.Count);
-        Assert.Equal(new Evaluator(Blended, test).Ndcgs(5), blended);
+        Assert.Equal(Ndcgs(Blended, null), blended);
         Assert.NotEqual(plain, blended);
+
+        double[] Ndcgs(Model model, Dictionary<int, int[]>? known) =>
+            new ListEvaluator(new(model.Scorer, test, threads: 1), new() { Top = 5 }) { Leaders = known }.Ndcgs();
     }
 
     [Theory]

@@ -2,6 +2,7 @@ using System.Collections.ObjectModel;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
+using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Models;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -89,6 +90,15 @@ public sealed class FactorTable
     internal double Bias(int index) => Side.Biases?[index] ?? 0;
 
     internal void CopyFactors(int index, Span<double> vector) => Side.CopyFactors(index, vector[..Rank]);
+
+    /// <summary>Starts to bring an id's factors into the cache.</summary>
+    internal void Prefetch(int index)
+    {
+        if (Side.Factors.Singles is { } singles)
+            Spans.Prefetch<float>(singles.AsSpan(index * Rank, Rank));
+        else
+            Spans.Prefetch<double>(Side.Factors.Doubles.AsSpan(index * Rank, Rank));
+    }
 
     internal double[] Vector(int index)
     {

@@ -8,32 +8,34 @@ namespace GpuSaddle.Neighbours;
 /// </summary>
 internal sealed class SparseSum(int length)
 {
+    // The totals lie together, so that only _places is read at random. An index has a total at _places[index] − _base,
+    // if that is not negative, so raising _base forgets them all.
+    private readonly int[] _places = new int[length], _touched = new int[length];
     private readonly double[] _totals = new double[length];
-    private readonly bool[] _isTouched = new bool[length];
-
-    // One longer, because an index is written down before it is known to be new.
-    private readonly int[] _touched = new int[length + 1];
-    private int _count;
+    private int _base = 1, _count;
 
     /// <summary>The indices that have had a term, in the order of their first.</summary>
     public ReadOnlySpan<int> Touched => _touched.AsSpan(0, _count);
 
-    public double this[int index] => _totals[index];
+    /// <summary>Their totals, in the same order.</summary>
+    public Span<double> Totals => _totals.AsSpan(0, _count);
+
+    public double this[int index] => _places[index] - _base is >= 0 and int place ? _totals[place] : 0;
 
     /// <summary>Returns one total, and leaves zero in its place.</summary>
     public double Take(int index)
     {
-        double total = _totals[index];
-        _totals[index] = 0;
+        double total = this[index];
+        if (total != 0)
+            _totals[_places[index] - _base] = 0;
         return total;
     }
 
     public void Add(int index, double term)
     {
-        _touched[_count] = index;
-        _count += _isTouched[index] ? 0 : 1;
-        _isTouched[index] = true;
-        _totals[index] += term;
+        int place = _places[index] < _base ? _count++ : _places[index] - _base;
+        (_places[index], _touched[place]) = (_base + place, index);
+        _totals[place] += term;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -41,23 +43,26 @@ internal sealed class SparseSum(int length)
     {
         ReadOnlySpan<int> indices = list.Indices.Span;
         ReadOnlySpan<float> weights = list.Weights.Span;
-        var (totals, isTouched, touched, count) = (_totals, _isTouched, _touched, _count);
-        for (int place = 0; place < indices.Length; place++)
+        var (places, totals, touched, first, count) = (_places, _totals, _touched, _base, _count);
+        for (int entry = 0; entry < indices.Length; entry++)
         {
-            int index = indices[place];
-            touched[count] = index;
-            count += isTouched[index] ? 0 : 1;
-            isTouched[index] = true;
-            totals[index] += weights.IsEmpty ? scale : scale * weights[place];
+            // No branch could predict whether an index is new.
+            int index = indices[entry], place = places[index] - first, isNew = place >> 31;
+            place += (count - place) & isNew;
+            count -= isNew;
+            (places[index], touched[place]) = (first + place, index);
+            totals[place] += weights.IsEmpty ? scale : scale * weights[entry];
         }
         _count = count;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Clear()
     {
-        foreach (int index in Touched)
-            (_totals[index], _isTouched[index]) = (0, false);
-        _count = 0;
+        Totals.Clear();
+        (_base, _count) = (_base + _count, 0);
+        if (_base <= int.MaxValue - length)
+            return;
+        Array.Clear(_places);
+        _base = 1;
     }
 }

@@ -1,10 +1,11 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace GpuSaddle.Kernels.Scoring;
 
-/// <summary>Arithmetic on short vectors. The first span gives the length.</summary>
+/// <summary>Small operations on vectors. The first span gives the length.</summary>
 internal static class Spans
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -33,4 +34,30 @@ internal static class Spans
     }
 
     public static double Norm(ReadOnlySpan<double> vector) => Math.Sqrt(Dot(vector, vector));
+
+    /// <summary>Whether every number is finite and at least <paramref name="least"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool AreFiniteFrom<T>(ReadOnlySpan<T> numbers, double least)
+        where T : unmanaged, INumber<T>, IMinMaxValue<T>
+    {
+        T low = T.Max(T.MinValue, T.CreateSaturating(least));
+        ReadOnlySpan<Vector<T>> vectors = MemoryMarshal.Cast<T, Vector<T>>(numbers);
+        bool holds = true;
+        foreach (Vector<T> x in vectors)
+            holds &= Vector.GreaterThanOrEqualAll(x, new(low)) & Vector.LessThanOrEqualAll(x, new(T.MaxValue));
+        foreach (T x in numbers[(vectors.Length * Vector<T>.Count)..])
+            holds &= x >= low && x <= T.MaxValue;
+        return holds;
+    }
+
+    /// <summary>Starts to bring the numbers into the cache, where the processor has a way.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch<T>(ReadOnlySpan<T> numbers) where T : unmanaged
+    {
+        const int Line = 64;
+        byte* start = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(numbers));
+        byte* end = start + ((long)numbers.Length * sizeof(T));
+        for (start -= (nint)start & (Line - 1); Sse.IsSupported && start < end; start += Line)
+            Sse.Prefetch0(start);
+    }
 }

@@ -4,12 +4,12 @@ namespace GpuSaddle.Samples;
 internal sealed record Loaded(Model Model, DateTime Version);
 
 /// <summary>
-/// Keeps the newest model that loads. A request reads <see cref="Current"/> once and ends on the model that it began
-/// with, so a swap needs no lock.
+/// Keeps the newest finished model that loads. A request reads <see cref="Current"/> once and ends on the model that
+/// it began with, so a swap needs no lock.
 /// </summary>
 internal sealed partial class ModelWatcher(ShopFiles files, ILogger<ModelWatcher> log) : BackgroundService
 {
-    private volatile Loaded _current = Load(files.Model);
+    private volatile Loaded _current = Load(files.Model, isSwap: false);
 
     public Loaded Current => _current;
 
@@ -26,7 +26,7 @@ internal sealed partial class ModelWatcher(ShopFiles files, ILogger<ModelWatcher
             tried = written;
             try
             {
-                _current = Load(files.Model);
+                _current = Load(files.Model, isSwap: true);
                 Reloaded(written);
             }
             catch (InputException e)
@@ -36,14 +36,16 @@ internal sealed partial class ModelWatcher(ShopFiles files, ILogger<ModelWatcher
         }
     }
 
-    private static Loaded Load(string path)
+    /// <summary>An unfinished model is better than none, but must not replace one.</summary>
+    private static Loaded Load(string path, bool isSwap)
     {
         DateTime version = File.GetLastWriteTimeUtc(path);
         Model model = Model.Load(path);
+        if (isSwap && model.StatusWarning is { } unfinished)
+            throw new InputException(unfinished);
 
-        // The first query builds the model's indexes. No customer should wait for that.
-        _ = model.Recommend(model.Rows.Ids[0]);
-        _ = model.SimilarItems(model.Columns.Ids[0]);
+        // No customer should wait for the model's indexes.
+        model.Prepare();
         return new(model, version);
     }
 

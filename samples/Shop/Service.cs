@@ -18,8 +18,13 @@ internal static class Service
             Answer(watcher.Current, model => RankedList.Of(model.Recommend(id, count))));
         app.MapGet("/products/{id}/similar", (long id, int count = 10) =>
             Answer(watcher.Current, model => RankedList.Of(model.RecommendSimilar(id, count))));
-        app.MapGet("/basket/list", (long[] product, int count = 10) => Answer(
-            watcher.Current, model => RankedList.Of(model.FoldInUser(product.Select(id => (id, 1))).Recommend(count))));
+        app.MapGet("/basket/list", (long[] product, Guid? customer, int count = 10) => Answer(watcher.Current, model =>
+        {
+            // With neither a product nor a known customer, the list holds the best sellers.
+            var events = product.Select(id => (id, 1));
+            FoldedIn visitor = customer is { } known ? model.ExtendUser(known, events) : model.FoldInUser(events);
+            return RankedList.Of(visitor.Recommend(count));
+        }));
         return app;
     }
 

@@ -15,6 +15,7 @@ builder.Services.ConfigureHttpJsonOptions(json =>
 
 // A model is immutable, so every request shares this one, with no lock and no pool.
 Model model = Model.Load(builder.Configuration["model"] ?? "model.npz");
+model.Prepare();
 
 var app = builder.Build();
 var api = app.MapGroup("").AddEndpointFilter(async (context, next) =>

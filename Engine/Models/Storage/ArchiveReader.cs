@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Text;
 using GpuSaddle.Data;
+using GpuSaddle.Kernels.Scoring;
 
 namespace GpuSaddle.Models;
 
@@ -47,9 +48,8 @@ internal sealed class ArchiveReader
         Reals items = _npz.Header(name).Type == Npy.TypeOf<float>()
             ? new(Read<float>(name, shape))
             : new(Read<double>(name, shape));
-        bool inRange = true;
-        for (int index = 0, length = items.Length; index < length; index++)
-            inRange &= double.IsFinite(items[index]) && items[index] >= least;
+        bool inRange = Spans.AreFiniteFrom<float>(items.Singles, least)
+            && Spans.AreFiniteFrom<double>(items.Doubles, least);
         Require(inRange, $"the array {name} holds a number that is out of range");
         return items;
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels;
 using GpuSaddle.Neighbours;
 
@@ -38,6 +39,7 @@ internal static class BlendStorage
     }
 
     /// <summary>Whether each item's stretch of the indices names distinct items.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool AreLists(int[] starts, int[] indices)
     {
         int[] lastListedBy = new int[starts.Length - 1];

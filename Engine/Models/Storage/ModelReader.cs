@@ -101,6 +101,9 @@ internal static partial class ModelReader
             new(prior, side.BiasPrior, new(side.CountPower, side.CountSlope),
                 Optional(name + "_variances", 0, side.Count, rank))
             {
+                Damping = Optional(name + "_damping", 0, rank) is { } damping
+                    ? [.. Enumerable.Range(0, rank).Select(k => damping[k])]
+                    : null,
                 BiasVariances = Optional(name + "_bias_variances", 0, side.Count),
                 Features = FeatureStorage.Read(archive, name, side.Count),
             })

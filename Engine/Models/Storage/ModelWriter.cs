@@ -65,6 +65,8 @@ internal static partial class ModelWriter
         archive.Add<double>(name + "_prior", side.Prior.Precision);
         archive.AddReals(name + "_variances", side.Prior.Variances, count, rank);
         archive.AddReals(name + "_bias_variances", side.Prior.BiasVariances);
+        if (side.Prior.Damping is { } damping)
+            archive.Add<double>(name + "_damping", damping);
         if (side.IsCold is { } isCold)
             archive.Add(name + "_cold", MemoryMarshal.AsBytes<bool>(isCold));
         if (side.Marginals is var (means, mean, weight))

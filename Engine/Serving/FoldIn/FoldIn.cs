@@ -175,15 +175,15 @@ internal sealed partial class FoldIn(ModelParts model, FactorTable own, FactorTa
     private double Precision(int unknown, int entries) =>
         unknown < model.Rank ? Prior.Precision[unknown] * Prior.Scaling.Of(entries) : Prior.BiasPrecision;
 
-    /// <summary>The prior's precision, and the damping that the partners' variances add.</summary>
+    /// <summary>The prior's precision, and its damping, or else the partners' variances in its place.</summary>
     private void SetRidge(RowProblem problem, int[] seen, double[] curvatures)
     {
         Reals? variances = partners.Side.Prior.Variances;
         for (int k = 0; k < _unknowns; k++)
         {
             problem.Ridge[k] = Precision(k, seen.Length);
-            for (int entry = 0; variances is not null && k < model.Rank && entry < seen.Length; entry++)
-                problem.Ridge[k] += curvatures[entry] * variances[(seen[entry] * model.Rank) + k];
+            for (int e = 0; k < model.Rank && e < seen.Length; e++)
+                problem.Ridge[k] += curvatures[e] * (Prior.Damping?[k] ?? variances?[(seen[e] * model.Rank) + k] ?? 0);
         }
     }
 }

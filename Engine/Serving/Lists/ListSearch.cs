@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GpuSaddle.Data;
 using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Neighbours;
 
@@ -12,6 +13,9 @@ internal sealed class ListSearch(Query query, ListRequest request) : ISearch
 {
     // The relative error that a sum in double precision may have, at any rank.
     private const double RoundOff = 1e-11;
+
+    // Candidates with a signal are sifted so many at a time.
+    private const int Run = 128;
 
     private readonly Shortlist _best = request.NewShortlist();
     private readonly ReadOnlyMemory<int> _skips = request.Skips(query);
@@ -96,25 +100,43 @@ internal sealed class ListSearch(Query query, ListRequest request) : ISearch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void OfferSignals(SparseSum signals, float[] lengths)
     {
-        var strongest = new Shortlist(request.Count);
-        foreach (int index in signals.Touched)
-        {
-            double signal = signals[index];
-            if (signal > strongest.Threshold && signal > 0 && request.Admits(index))
-                strongest.Offer(index, signal);
-        }
-        foreach (var (_, index) in strongest.Kept)
-            Score(index, signals.Take(index));
-
         FactorTable candidates = request.Candidates;
-        double norm = (1 + RoundOff) * Spans.Norm(Factors), threshold = Threshold;
-        foreach (int index in signals.Touched)
+        ReadOnlySpan<int> indices = signals.Touched;
+        Span<double> totals = signals.Totals;
+        var strongest = new Shortlist(request.Count);
+        for (int place = 0; place < totals.Length; place++)
         {
-            double signal = signals[index], bound = signal + candidates.Bias(index) + (norm * lengths[index]);
-            if (!(bound < threshold) && signal > 0 && request.Admits(index))
+            if (totals[place] > strongest.Threshold && totals[place] > 0 && request.Admits(indices[place]))
+                strongest.Offer(place, totals[place]);
+        }
+        foreach (var (_, place) in strongest.Kept)
+            candidates.Prefetch(indices[place]);
+        foreach (var (signal, place) in strongest.Kept)
+        {
+            Score(indices[place], signal);
+            totals[place] = 0;
+        }
+
+        // Each run is sifted without a branch and then fetched, so that its reads of memory overlap.
+        Span<int> survivors = stackalloc int[Run];
+        Reals? biases = candidates.Side.Biases;
+        double norm = (1 + RoundOff) * Spans.Norm(Factors);
+        for (int first = 0; first < totals.Length; first += Run)
+        {
+            var (count, threshold) = (0, Threshold);
+            for (int place = first, end = Math.Min(first + Run, totals.Length); place < end; place++)
             {
-                Score(index, signal);
-                threshold = Threshold;
+                double bound = totals[place] + (biases?[indices[place]] ?? 0) + (norm * lengths[indices[place]]);
+                survivors[count] = place;
+                count += !(bound < threshold) & totals[place] > 0 ? 1 : 0;
+            }
+            foreach (int place in survivors[..count])
+                candidates.Prefetch(indices[place]);
+            foreach (int place in survivors[..count])
+            {
+                double score = query.FactorScore(candidates, indices[place]) + totals[place];
+                if (score >= _best.Threshold && request.Admits(indices[place]))
+                    _best.Offer(indices[place], score);
             }
         }
     }

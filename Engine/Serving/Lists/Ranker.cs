@@ -7,10 +7,10 @@ namespace GpuSaddle.Serving;
 /// <summary>Ranks the ids of one side for queries from the other. Every list is that of a full sort.</summary>
 internal sealed class Ranker
 {
-    // A wave of results is held until the caller has taken it, so these two bound the memory of a batch.
+    // Two waves of results are held at a time, so these two bound the memory of a batch.
     private const int WaveQueries = 4096, WaveNumbers = 1 << 20;
 
-    // A sum takes 13 bytes for each candidate, so only this many are made before a request needs them.
+    // A sum takes 16 bytes for each candidate, so only this many are made before a request needs them.
     private const int MostPreparedSums = 8;
 
     private readonly ScoredItems _items;
@@ -66,40 +66,42 @@ internal sealed class Ranker
     {
         options ??= RecommendOptions.Default;
         int threads = Math.Min(options.Threads ?? int.MaxValue, Environment.ProcessorCount);
-        return Stream(queries, new(Candidates, count, options), valueOf, options.Device,
-            new() { MaxDegreeOfParallelism = threads, CancellationToken = token });
+        return Stream(queries, new(Candidates, count, options), valueOf, options.Device, threads, token);
     }
 
     private static bool NeedsSearch(Query query) => query is { Factors: not null, Leaders: null };
 
     private IEnumerable<Recommendations> Stream(
         IEnumerable<Query> queries, ListRequest request, Func<double, double> valueOf, ComputeDevice device,
-        ParallelOptions parallel)
+        int threads, CancellationToken token)
     {
         int size = Math.Clamp(WaveNumbers / (request.Count + Candidates.Rank), 1, WaveQueries);
-        int tile = Math.Clamp(size / parallel.MaxDegreeOfParallelism, 1, Catalogue.MostQueries);
+        int tile = Math.Clamp(size / threads, 1, Catalogue.MostQueries);
         int expected = queries.TryGetNonEnumeratedCount(out int all) ? all : size;
         using var onDevice = new DeviceSearch(request, device, expected);
+        Wave? last = null;
         foreach (Query[] wave in queries.Chunk(size))
         {
-            parallel.CancellationToken.ThrowIfCancellationRequested();
-            var found = onDevice.Leaders(
+            token.ThrowIfCancellationRequested();
+            IEnumerable<Recommendations> finished = last?.Finish() ?? [];
+            Leaders[]? found = onDevice.Leaders(
                 wave.Where(NeedsSearch).Select(one => new ScoreQuery(one.Factors, request.Skips(one))));
-            var results = new Recommendations[wave.Length];
-            Parallel.For(0, (wave.Length + tile - 1) / tile, parallel, part =>
+            last = new((wave.Length + tile - 1) / tile, Tile, threads, onDevice.TakeWarnings(), token);
+            foreach (Recommendations list in finished)
+                yield return list;
+
+            Recommendations[] Tile(int part)
             {
                 int first = part * tile, next = found is null ? 0 : wave.Take(first).Count(NeedsSearch);
                 ListSearch[] searches = [.. wave.Take(first..(first + tile))
                     .Select(query => Start(query, request, NeedsSearch(query) ? found?[next++] : null))];
                 if (searches.Where(search => !search.IsDone).ToArray<ISearch>() is [_, ..] open)
                     _catalogue.Value.Search(open);
-                for (int place = 0; place < searches.Length; place++)
-                    results[first + place] = searches[place].Finish(valueOf);
-            });
-            results[0].Warnings = onDevice.TakeWarnings();
-            foreach (Recommendations list in results)
-                yield return list;
+                return Array.ConvertAll(searches, search => search.Finish(valueOf));
+            }
         }
+        foreach (Recommendations list in last?.Finish() ?? [])
+            yield return list;
     }
 
     /// <summary>Does all of a search that needs no scan of the catalogue.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Neighbours;
 
 namespace GpuSaddle.Serving;
@@ -7,10 +9,23 @@ namespace GpuSaddle.Serving;
 /// </summary>
 internal sealed class NeighbourSignal(WeightedLists table, WeightedList history, double scale) : ISignal
 {
+    // Lists are fetched from memory this many places before they are added.
+    private const int Ahead = 4;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(SparseSum sum)
     {
-        for (int place = 0; place < history.Count; place++)
-            sum.Add(table[history[place].Index], ScaleAt(place));
+        ReadOnlySpan<int> items = history.Indices.Span;
+        for (int place = -Ahead; place < items.Length; place++)
+        {
+            if (place + Ahead < items.Length && table[items[place + Ahead]] is var next)
+            {
+                Spans.Prefetch(next.Indices.Span);
+                Spans.Prefetch(next.Weights.Span);
+            }
+            if (place >= 0)
+                sum.Add(table[items[place]], ScaleAt(place));
+        }
     }
 
     public IEnumerable<(int Item, double Score)> Contributions(int candidate)
