@@ -5,7 +5,7 @@ namespace GpuSaddle.Priors;
 
 /// <summary>
 /// One side of a prior, as a model keeps it. An id with n entries of weights w_j has, on component k, the precision
-/// Precision[k] · Scaling.Of(n) and the damping Σ_j w_j · (the other side's Variances[j, k]).
+/// Precision[k] · Scaling.Of(n) and the damping Σ_j w_j · Damping[k].
 /// </summary>
 /// <param name="Precision">One number for each component; zeros after exact recovery.</param>
 /// <param name="BiasPrecision">The ridge on each bias.</param>
@@ -15,6 +15,12 @@ internal sealed record SidePrior(double[] Precision, double BiasPrecision, Count
 {
     /// <summary>The biases' posterior variances; null unless learned, and in a file of release 1.0.</summary>
     public Reals? BiasVariances { get; init; }
+
+    /// <summary>
+    /// The partners' mean posterior variance. Null unless learned, and in files of releases 1.0 and 1.1, where each
+    /// partner's own variance stands for it.
+    /// </summary>
+    public double[]? Damping { get; init; }
 
     /// <summary>The maps from features to the prior's mean.</summary>
     public SideFeatures Features { get; init; } = SideFeatures.None;
