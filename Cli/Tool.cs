@@ -45,7 +45,7 @@ internal static class Tool
     {
         // No response files: "@alice" is an id.
         ParseResult parsed = Root().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (!RuntimeFeature.IsDynamicCodeSupported && !NativeWork.Allows(parsed, NativeWork.JitMayBeFaster()))
+        if (!RuntimeFeature.IsDynamicCodeSupported && !NativeWork.Allows(parsed, NativeWork.JitMayBeFaster))
             return ExitStatus.NeedsJit;
         if (parsed.Errors.Count > 0)
             throw new InputException(Usage.Complaint(parsed));

@@ -55,6 +55,7 @@ internal sealed class FitContext(
     public IBackend<T> OpenDevice<T>(Workload workload, ComputeDevice? device = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        workload = workload with { TeamThreads = (int)team.Max(Threads) };
         IBackend<T> backend = DeviceSelector.Open<T>(device ?? Options.Device, workload, Threads, Warnings.Add);
         try
         {
