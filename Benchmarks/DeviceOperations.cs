@@ -5,7 +5,7 @@ using GpuSaddle.Kernels;
 namespace GpuSaddle.Benchmarks;
 
 /// <summary>
-/// The time of one call, with the entries that it sweeps and the bytes that it touches, cached or not.
+/// The time of one call, with the entries that it visits and the bytes that it touches, cached or not.
 /// </summary>
 internal sealed record DeviceTiming(string Name, double Seconds, long? Entries, long? Bytes);
 
@@ -35,16 +35,23 @@ internal static class DeviceOperations
         var inverse = new SharedInverse<float>(
             Ones((rank + 1) * (rank + 1)), Ones(rank + 1), Ones(pattern.Rows), Ones(pattern.Rows));
         double[] matrix = new double[rank * rank], numbers = [.. Enumerable.Repeat(0.5, Vectors)];
+        double[] list = [.. Enumerable.Repeat(1.0, rank + 1)];
+        Slice<float> scales = Ones(Math.Max(pattern.Rows, pattern.Columns));
         long vector = lines * (rank + 1), left = (long)pattern.Rows * rank;
 
         yield return Time("Copy", 2L * CopyLength, () => backend.Combine(to, [from], [1]));
-        yield return Sweep("Gradient", 3, () => loss.Gradient(point, default, result));
-        yield return Sweep("Hessian product", 6, () => loss.HessianProduct(point, direction, default, result));
-        yield return Sweep("Line search", 2, () => loss.Line(point, direction));
-        yield return Sweep("Residuals", 1, () => loss.Slopes(point, perEntry));
-        yield return Sweep("Sample", 1, () => cells.Sample(point, direction, perEntry, accumulate: false));
-        yield return Sweep("Spread", 2, () => cells.Spread(perEntry, point, result));
-        yield return Sweep("Row Gram matrices", 2, () => cells.FactorRowGrams(point, 1, cholesky));
+        yield return Pass("Sweep", 2, () =>
+        {
+            foreach (Side side in Sides.Both)
+                loss.Sweep(side, result, new(new(list, list, scales, default), scales, list, 1), share: null);
+        });
+        yield return Pass("Gradient", 3, () => loss.Gradient(point, default, result));
+        yield return Pass("Hessian product", 6, () => loss.HessianProduct(point, direction, default, result));
+        yield return Pass("Line search", 2, () => loss.Line(point, direction));
+        yield return Pass("Residuals", 1, () => loss.Slopes(point, perEntry));
+        yield return Pass("Sample", 1, () => cells.Sample(point, direction, perEntry, accumulate: false));
+        yield return Pass("Spread", 2, () => cells.Spread(perEntry, point, result));
+        yield return Pass("Row Gram matrices", 2, () => cells.FactorRowGrams(point, 1, cholesky));
         yield return Time("Row solves", squares + (2 * vector), () => backend.SolveRows(result, point, cholesky));
         yield return Time("Precondition", 2 * left, () => backend.Precondition(result, point, Side.Rows, inverse));
         yield return Time("Gram", left, () => backend.Grams([new(point.U, point.U)], matrix));
@@ -58,7 +65,7 @@ internal static class DeviceOperations
         yield return Time("Randomize", left, () => backend.Randomize(result.U, 1));
 
         // An entry costs its index, its value, and some rows of factors.
-        DeviceTiming Sweep(string name, int rows, Action call) =>
+        DeviceTiming Pass(string name, int rows, Action call) =>
             Time(name, entries * (2 + (rows * rank)), call) with { Entries = entries };
 
         DeviceTiming Time(string name, long touched, Action call)

@@ -94,9 +94,15 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
         Candidate @implicit = Skips<EntryKernel<float, ImplicitLoss<float>>>();
         Assert.Contains("its squared loss differs", squared.Refuse<float>(ratings));
         Assert.Contains("its implicit loss differs", @implicit.Refuse<float>(clicks));
-        Assert.Null(squared.Refuse<float>(clicks) ?? @implicit.Refuse<float>(ratings));
+        Assert.Null(@implicit.Refuse<float>(ratings));
         Assert.Contains("its top-N lists are wrong", Skips<ScatterKernel<float>>().Check().Problem);
     }
+
+    [Theory]
+    [InlineData(WorkKind.Ratings, 1)]
+    [InlineData(WorkKind.Clicks, 500)]
+    internal void A_sound_device_passes_its_check_at_any_rank(WorkKind kind, int rank) =>
+        Assert.Null(Gpu("cuda:0").Refuse<float>(Large with { Kind = kind, Rank = rank, Entries = 1 }));
 
     [Theory]
     [InlineData(WorkKind.Ratings, 10_000_000, 1, 2, false)]
@@ -112,7 +118,7 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
     [Fact]
     public void A_device_that_the_work_would_only_just_fill_is_not_used()
     {
-        long exact = (4 * Large.Numbers(4)) + Footprint.Bytes(25_000, Large.Entries, 4, 4, _device.Lanes);
+        long exact = Gpu("cuda:0").Bytes<float>(Large);
         AssertRefused(new(Gpu("cuda:0").Info with { Memory = exact + (exact / 10) }, () => _device), "is free");
         var roomy = new Candidate(Gpu("cuda:0").Info with { Memory = 2 * exact }, () => _device);
         Assert.Equal("cuda:0", Choose("auto", Large, roomy));

@@ -47,6 +47,8 @@ public sealed class AssemblerTests(ITestOutputHelper output) : IDisposable
         double clicks = LoopLength(typeof(WarpEntryKernel<float, ImplicitLoss<float>, FirstDerivative, Lanes8>)) / 4;
 
         output.WriteLine($"Rows: {ratings} for ratings and {clicks} for clicks. Columns: {columns}.");
+        // Each side makes one pass of its own loss, and two of the squared loss.
+        output.WriteLine($"A sweep: {6 * ratings} for ratings and {(2 * clicks) + (4 * ratings)} for clicks.");
         Assert.InRange(ratings + columns, 10, 25);
         Assert.InRange(clicks + columns, 10, 25);
     }

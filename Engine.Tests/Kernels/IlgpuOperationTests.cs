@@ -22,6 +22,7 @@ public class IlgpuOperationTests
         using var backend = new IlgpuBackend<float>(device, "test");
         var checks = new SparseChecks<float>(new(backend, ""), shapes[0]);
         checks.Products();
+        DenseChecks.Preconditioner(new Bench<float>(backend, ""), shapes[0]);
         checks.Loss(typeof(SquaredLoss<>));
     }
 

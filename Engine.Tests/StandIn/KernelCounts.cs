@@ -43,24 +43,29 @@ internal sealed class KernelCounts(Accelerator accelerator, StandInDriver driver
         var layout = new Layout(rows, pattern.Columns, rank, backend.Stride(rank), HasBiases: true);
         Factors<T> point = Point(1), direction = Point(3), result = Point(5);
         Slice<T> values = Zeros(entries), perEntry = Zeros(entries);
-        Slice<T> cholesky = Zeros((long)(rows + pattern.Columns) * rank * rank), ones = Zeros(rows + (order * order));
+        Slice<T> cholesky = Zeros((long)(rows + pattern.Columns) * rank * rank), ones = Zeros(rows + pattern.Columns + (order * order));
         backend.Fill(ones, 1);
         var inverse = new SharedInverse<T>(
             ones.Part(0, order * order), ones.Part(0, order), ones.Part(0, rows), ones.Part(0, rows));
         ISparse<T> cells = backend.Upload(pattern);
         ILossSum<T> loss = cells.Bind(default(SquaredLoss<T>), values, default);
         ILossSum<T> logistic = cells.Bind(default(LogisticLoss<T>), values, default);
-        double[] matrix = new double[rank * rank];
+        double[] matrix = new double[rank * rank], list = [.. Enumerable.Repeat(1.0, order)];
         return new()
         {
-            ["Gradient"] = Sweep(() => loss.Gradient(point, direction.All, result)),
-            ["Hessian product"] = Sweep(() => loss.HessianProduct(point, direction, point.All, result)),
-            ["Logistic gradient"] = Sweep(() => logistic.Gradient(point, direction.All, result)),
-            ["Line search"] = Sweep(() => loss.Line(point, direction)),
-            ["Sample"] = Sweep(() => cells.Sample(point, direction, perEntry, accumulate: false)),
-            ["Spread"] = Sweep(() => cells.Spread(values, point, result)),
-            ["Spread of ones"] = Sweep(() => cells.Spread(default, point, result)),
-            ["Row Gram matrices"] = Sweep(() => cells.FactorRowGrams(point, 1, cholesky)),
+            ["Gradient"] = Pass(() => loss.Gradient(point, direction.All, result)),
+            ["Sweep"] = Pass(() =>
+            {
+                foreach (Side side in Sides.Both)
+                    loss.Sweep(side, result, new(new(list, list, ones, default), ones, list, 1), share: null);
+            }),
+            ["Hessian product"] = Pass(() => loss.HessianProduct(point, direction, point.All, result)),
+            ["Logistic gradient"] = Pass(() => logistic.Gradient(point, direction.All, result)),
+            ["Line search"] = Pass(() => loss.Line(point, direction)),
+            ["Sample"] = Pass(() => cells.Sample(point, direction, perEntry, accumulate: false)),
+            ["Spread"] = Pass(() => cells.Spread(values, point, result)),
+            ["Spread of ones"] = Pass(() => cells.Spread(default, point, result)),
+            ["Row Gram matrices"] = Pass(() => cells.FactorRowGrams(point, 1, cholesky)),
             ["Row solves"] = Count("row", rows + pattern.Columns, () => backend.SolveRows(result, point, cholesky)),
             ["Precondition"] = Count("row", rows, () => backend.Precondition(result, point, Side.Rows, inverse)),
             ["Gram"] = Count("row", rows, () => backend.Grams([new(point.U, point.U)], matrix)),
@@ -68,7 +73,7 @@ internal sealed class KernelCounts(Accelerator accelerator, StandInDriver driver
             ["Top 10"] = Count("score", 128 * 4000, () => RankItems<T>(queries: 128, items: 4000, rank)),
         };
 
-        Func<OperationCount> Sweep(Action call) => Count("entry", entries, call);
+        Func<OperationCount> Pass(Action call) => Count("entry", entries, call);
 
         Slice<T> Zeros(long length) => backend.Allocate(length).All;
 

@@ -38,6 +38,8 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
     /// <summary>How it has failed in this process, as a sentence; null when it has not.</summary>
     public string? EarlierFailure => Failure is { } failure ? $"It failed earlier: {failure.Reason}." : null;
 
+    public Traffic Traffic => _device.IsValueCreated ? _device.Value.Traffic : default;
+
     private Failure? Failure => _device.IsValueCreated ? _device.Value.Failure : null;
 
     public IBackend<T> Open<T>(int threads) where T : unmanaged, IFloatingPointIeee754<T> =>
@@ -45,6 +47,18 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
 
     public IDeviceCatalogue OpenCatalogue<T>(ScoredItems items) where T : unmanaged, IFloatingPointIeee754<T> =>
         new IlgpuCatalogue<T>(_device.Value, info.Name, items);
+
+    /// <summary>An upper bound on what the work allocates here.</summary>
+    public long Bytes<T>(Workload work) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        IlgpuDevice device = _device.Value;
+        int size = Unsafe.SizeOf<T>();
+        // Processes add up all the columns at once.
+        long band = Math.Max(
+            Math.Min(Math.Max(work.Rows, work.Columns), device.BandLines), work.TeamThreads is null ? 0 : work.Columns);
+        return (work.Numbers(Quad.Padded(work.Rank)) * size)
+            + Footprint.Bytes((long)work.Rows + work.Columns, band, work.Entries, work.Rank, size, device.Lanes);
+    }
 
     /// <summary>Why the work cannot run here, as a sentence; null when it can.</summary>
     public string? Refuse<T>(Workload work) where T : unmanaged, IFloatingPointIeee754<T>
@@ -76,10 +90,7 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
     private string? Shortage<T>(Workload work) where T : unmanaged, IFloatingPointIeee754<T>
     {
         IlgpuDevice device = _device.Value;
-        int size = Unsafe.SizeOf<T>(), stride = Quad.Padded(work.Rank);
-        long lines = (long)work.Rows + work.Columns;
-        long needed =
-            (work.Numbers(stride) * size) + Footprint.Bytes(lines, work.Entries, work.Rank, size, device.Lanes);
+        long needed = Bytes<T>(work);
         needed += (needed / 10) + Headroom;
         long free;
         try
@@ -92,7 +103,8 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
         }
         if (needed > free)
             return $"The work needs about {Wording.Bytes(needed)} of its memory, and {Wording.Bytes(free)} is free.";
-        long largest = size * Math.Max(Math.Max(work.Entries, work.ExtraNumbers), lines * (stride + 1L));
+        long vector = ((long)work.Rows + work.Columns) * (Quad.Padded(work.Rank) + 1L);
+        long largest = Unsafe.SizeOf<T>() * Math.Max(Math.Max(work.Entries, work.ExtraNumbers), vector);
         return largest > LargestBuffer
             ? $"The work needs a buffer of {Wording.Bytes(largest)}, and it allows {Wording.Bytes(LargestBuffer)}."
             : null;

@@ -74,15 +74,24 @@ internal static class SelfCheck
         Slice<T> weights = Uniform(pattern.Entries), perEntry = Uniform(pattern.Entries);
         ISparse<T> cells = backend.Upload(pattern);
 
-        if (kind != WorkKind.Clicks)
+        double[] ones = [.. Enumerable.Repeat(1.0, rank + 1)];
+        foreach (WorkKind sweeps in kind == WorkKind.General ? [WorkKind.Ratings, WorkKind.Clicks] : (WorkKind[])[kind])
         {
-            cells.Bind(default(SquaredLoss<T>), perEntry, default).Gradient(point, default, result);
-            yield return ("squared loss", Read(result));
-        }
-        if (kind != WorkKind.Ratings)
-        {
-            cells.Bind(default(ImplicitLoss<T>), perEntry, weights).Gradient(point, default, result);
-            yield return ("implicit loss", Read(result));
+            string name = sweeps == WorkKind.Ratings ? "squared loss" : "implicit loss";
+            using ILossSum<T> quadratic = sweeps == WorkKind.Ratings
+                ? cells.Bind(default(SquaredLoss<T>), perEntry, default)
+                : cells.Bind(new ImplicitLoss<T>(T.One + T.One), perEntry, default);
+            quadratic.Gradient(point, default, result);
+            yield return (name, Read(result));
+            backend.Combine(result.All, [point.All], [1]);
+            foreach (Side side in Enum.GetValues<Side>())
+            {
+                Slice<T> scales = Uniform(layout.Count(side));
+                SweepSums swept =
+                    quadratic.Sweep(side, result, new(new(ones, ones, scales, direction[side]), scales, ones, 1), null);
+                yield return ($"sweep of the {name}", [swept.Loss, swept.Penalty, swept.Decrease]);
+            }
+            yield return ($"sweep of the {name}", Read(result));
         }
         cells.Spread(perEntry, point, result);
         backend.Combine(result.All, [result.All, point.All], [0.5, -2]);

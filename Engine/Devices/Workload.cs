@@ -45,7 +45,7 @@ internal readonly record struct Workload(
     /// <summary>How many fits' work it is, where a search tries several settings; zero counts as one.</summary>
     public int Solves { get; init; }
 
-    /// <summary>Under MPI, the most threads that a process has, so that all decide alike.</summary>
+    /// <summary>Under MPI, the most threads that a process has, so that all decide alike; otherwise null.</summary>
     public int? TeamThreads { get; init; }
 
     /// <summary>Whether the CPU would take longer than a GPU takes to start.</summary>

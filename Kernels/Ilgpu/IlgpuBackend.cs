@@ -111,13 +111,11 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
             Launch(target, source);
             return;
         }
-        for (int first = 0, step = _allocator.Device.BandLines; first < target.Rows; first += step)
+        foreach (LineRange range in LineRange.Split(target.Rows, _allocator.Device.BandLines))
         {
-            int rows = Math.Min(step, target.Rows - first);
-            Slice<T> band = target.Data.Part((long)first * target.Stride, (long)rows * target.Stride);
-            Slice<T> copy = _work.TakeSlice(band.Length);
-            Combine(copy, [band], [1]);
-            Launch(target with { Data = band, Rows = rows }, source with { Data = copy, Rows = rows });
+            Block<T> rows = range.Of(target), copy = rows with { Data = _work.TakeSlice(rows.Data.Length) };
+            Combine(copy.Data, [rows.Data], [1]);
+            Launch(rows, copy);
         }
 
         void Launch(Block<T> to, Block<T> from) => _queue.Launch(
@@ -130,20 +128,23 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         Lines lines = Lines.Of(source.Layout, side);
         if (lines.Size == 0)
             return;
-        FactorView<T> input = _allocator.Quads(source[side]);
-        long width = input.Width, order = width * Quad.Length, matrix = order * width, quads = lines.Count * width;
-        ArrayView<T> work = _work.Take(((2 * matrix) + width + quads) * Quad.Length);
-        ArrayView<Quad<T>> Part(long start, long length) => _allocator.Quads(work).SubView(start, length);
-        var divided = new FactorView<T>(Part((2 * matrix) + width, quads), _allocator.Empty<T>(), width);
-        var eigenvalues =
-            new Eigenvalues<T>(Part(2 * matrix, width), _allocator.View(inverse.Counts), _allocator.View(inverse.Shifts));
+        long width = _allocator.Quads(source[side]).Width, order = width * Quad.Length, matrix = order * width;
+        ArrayView<T> padded = _constants.Take(((2 * order) + 1) * order);
+        ArrayView<Quad<T>> Part(long start, long length) => _allocator.Quads(padded).SubView(start, length);
         _queue.Launch(
-            new PadBasisKernel<T>(work, _allocator.View(inverse.Basis), _allocator.View(inverse.Spectrum), lines, order),
-            ((2 * order) + 1) * order);
-        _queue.Launch(new ChangeBasisKernel<T>(divided, input, Part(0, matrix), eigenvalues), quads);
-        Eigenvalues<T> none = eigenvalues with { Counts = _allocator.Empty<T>() };
-        _queue.Launch(
-            new ChangeBasisKernel<T>(_allocator.Quads(target[side]), divided, Part(matrix, matrix), none), quads);
+            new PadBasisKernel<T>(padded, _allocator.View(inverse.Basis), _allocator.View(inverse.Spectrum), lines, order),
+            padded.Length);
+        foreach (LineRange range in LineRange.Split((int)lines.Count, _allocator.Device.BandLines))
+        {
+            long quads = range.Count * width;
+            var divided = new FactorView<T>(_allocator.Quads(_work.Take(quads * Quad.Length)), _allocator.Empty<T>(), width);
+            var eigenvalues = new Eigenvalues<T>(
+                Part(2 * matrix, width), _allocator.View(range.Of(inverse.Counts)), _allocator.View(range.Of(inverse.Shifts)));
+            FactorView<T> input = _allocator.Quads(range.Of(source[side])), output = _allocator.Quads(range.Of(target[side]));
+            _queue.Launch(new ChangeBasisKernel<T>(divided, input, Part(0, matrix), eigenvalues), quads);
+            Eigenvalues<T> none = eigenvalues with { Counts = _allocator.Empty<T>() };
+            _queue.Launch(new ChangeBasisKernel<T>(output, divided, Part(matrix, matrix), none), quads);
+        }
     }
 
     public void SolveRows(Factors<T> target, Factors<T> source, Slice<T> choleskyFactors)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using ILGPU;
@@ -6,10 +7,13 @@ using ILGPU.Runtime.OpenCL;
 
 namespace GpuSaddle.Kernels.Ilgpu;
 
-/// <summary>What a device has been asked to do so far, and the bytes that it now holds and has held at most.</summary>
+/// <summary>
+/// What a device has been asked to do so far; the bytes that it now holds and has held at most; and how long the host
+/// has spent on compiling its kernels, and on waiting for its launches and copies.
+/// </summary>
 internal record struct Traffic(
     long Launches, long Reads, long Writes, long BytesRead, long BytesWritten, long Allocations, long BytesHeld,
-    long MostBytesHeld);
+    long MostBytesHeld, TimeSpan Compiling, TimeSpan Waiting);
 
 /// <summary>Why a device failed. Only a refused allocation leaves it able to go on.</summary>
 internal sealed record Failure(string Reason, bool IsFatal);
@@ -95,7 +99,9 @@ internal class IlgpuDevice(Accelerator accelerator)
         lock (_lock)
         {
             _traffic.Launches++;
+            (long start, TimeSpan compiling) = (Stopwatch.GetTimestamp(), _traffic.Compiling);
             Execute(kernel, items);
+            _traffic.Waiting += Stopwatch.GetElapsedTime(start) - (_traffic.Compiling - compiling);
         }
     }
 
@@ -140,7 +146,9 @@ internal class IlgpuDevice(Accelerator accelerator)
         {
             _traffic.Writes++;
             _traffic.BytesWritten += (long)source.Length * Unsafe.SizeOf<T>();
+            long start = Stopwatch.GetTimestamp();
             target.SubView(0, source.Length).CopyFromCPU(accelerator.DefaultStream, source);
+            _traffic.Waiting += Stopwatch.GetElapsedTime(start);
         }
     }
 
@@ -152,7 +160,9 @@ internal class IlgpuDevice(Accelerator accelerator)
         {
             _traffic.Reads++;
             _traffic.BytesRead += source.LengthInBytes;
+            long start = Stopwatch.GetTimestamp();
             source.CopyToCPU(accelerator.DefaultStream, target[..source.IntLength]);
+            _traffic.Waiting += Stopwatch.GetElapsedTime(start);
         }
     }
 
@@ -172,7 +182,11 @@ internal class IlgpuDevice(Accelerator accelerator)
     protected virtual void Execute<TKernel>(in TKernel kernel, long items) where TKernel : struct, IKernel
     {
         if (!_kernels.TryGetValue(typeof(TKernel), out Delegate? launcher))
+        {
+            long start = Stopwatch.GetTimestamp();
             _kernels[typeof(TKernel)] = launcher = CompilerLog.Compile(typeof(TKernel), Load<TKernel>);
+            _traffic.Compiling += Stopwatch.GetElapsedTime(start);
+        }
 
         // The emulator pays for each group, so it gets one for each multiprocessor, and its threads loop.
         int size = Math.Min(128, accelerator.MaxNumThreadsPerGroup);

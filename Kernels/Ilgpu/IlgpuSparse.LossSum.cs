@@ -79,8 +79,8 @@ internal sealed partial class IlgpuSparse<T>
             foreach (Band band in _index.Bands(Side.Rows))
             {
                 PartialSums<T> totals = _passes.Differentiate<TLoss, TDerivative>(
-                    band, Moving(band.Of(point[Side.Rows]), band.Of(direction?[Side.Rows] ?? default)),
-                    Moving(point, direction, Side.Columns), entries, _allocator.Quads(band.Of(result[Side.Rows])),
+                    band, Moving(band.Lines.Of(point[Side.Rows]), band.Lines.Of(direction?[Side.Rows] ?? default)),
+                    Moving(point, direction, Side.Columns), entries, _allocator.Quads(band.Lines.Of(result[Side.Rows])),
                     accumulate: true);
                 if (!sums.IsEmpty)
                     cells._reducer.AddTo(totals, sums);

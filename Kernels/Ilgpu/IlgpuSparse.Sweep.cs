@@ -28,7 +28,7 @@ internal sealed partial class IlgpuSparse<T>
             Band band, Embeddings<T> side, Embeddings<T> partners, in SweepStep<T> step, ArrayView<Quad<T>> lists,
             Action<Slice<T>>? share, Span<double> entrySums, Span<double> lineSums)
         {
-            MovingSide<T> own = Moving(band.Of(side));
+            MovingSide<T> own = Moving(band.Lines.Of(side));
             Slice<T> shared = cells._sums.TakeSlice(band.Count * own.Point.Numbers);
             FactorView<T> sums = _allocator.Quads(shared, band.Count, own.Point);
             FactorView<T> directions = _allocator.Quads(cells._directions.TakeSlice(shared.Length), band.Count, own.Point);
@@ -36,8 +36,8 @@ internal sealed partial class IlgpuSparse<T>
             long width = lists.Length / 3;
             var view = new StepView<T>(
                 lists.SubView(0, width), lists.SubView(width, width), lists.SubView(2 * width, width),
-                _allocator.View(band.Of(step.Ridge.Scales)), _allocator.View(band.Of(step.Curvatures)),
-                _allocator.Quads(band.Of(step.Ridge.Mean)));
+                _allocator.View(band.Lines.Of(step.Ridge.Scales)), _allocator.View(band.Lines.Of(step.Curvatures)),
+                _allocator.Quads(band.Lines.Of(step.Ridge.Mean)));
             EntryLoss<T, TLoss> gradient = Entries(
                 cells._first.Take(_passes.UsesWarps(sums.Span) ? 0 : _index.Entries), cells._second.Take(_index.Entries));
             var product = new EntryLoss<T, SquaredLoss<T>>(

@@ -77,6 +77,6 @@ internal sealed partial class IlgpuSparse<T>(
     private void Gather(Side side, Weighted<T> first, Weighted<T> second, Embeddings<T> target, bool accumulate)
     {
         foreach (Band band in _index.Bands(side))
-            _passes.Gather(band, first, second, _allocator.Quads(band.Of(target)), accumulate);
+            _passes.Gather(band, first, second, _allocator.Quads(band.Lines.Of(target)), accumulate);
     }
 }

@@ -39,12 +39,12 @@ internal sealed class PatternIndex : IDisposable
     public void Dispose() => _memory.ForEach(memory => memory.Dispose());
 
     /// <summary>Writes the segments of some lines, longest first, by a counting sort.</summary>
-    private static void Sort(ReadOnlySpan<int> lineStarts, int[] firstOfLine, int start, int end, Segment[] sorted)
+    private static void Sort(ReadOnlySpan<int> lineStarts, int[] firstOfLine, LineRange lines, Segment[] sorted)
     {
         // By how far short of a full segment each one falls.
         int[] next = new int[Segment.Longest + 1];
-        next[0] = firstOfLine[start];
-        for (int line = start; line < end; line++)
+        next[0] = firstOfLine[lines.Start];
+        for (int line = lines.Start; line < lines.End; line++)
         {
             (int full, int rest) = Math.DivRem(lineStarts[line + 1] - lineStarts[line], Segment.Longest);
             firstOfLine[line + 1] = firstOfLine[line] + full + Math.Sign(rest);
@@ -54,7 +54,7 @@ internal sealed class PatternIndex : IDisposable
         }
         for (int shortfall = 1; shortfall < next.Length; shortfall++)
             next[shortfall] += next[shortfall - 1];
-        for (int line = start; line < end; line++)
+        for (int line = lines.Start; line < lines.End; line++)
         {
             for (int slot = firstOfLine[line], at = lineStarts[line]; slot < firstOfLine[line + 1]; slot++)
             {
@@ -67,24 +67,22 @@ internal sealed class PatternIndex : IDisposable
 
     private (Band Whole, Band[] Bands) Cut(int[] lineStarts, int lines, ArrayView<int> partners, ArrayView<int> entries)
     {
-        int step = _allocator.Device.BandLines;
         int[] firstOfLine = new int[lines + 1];
         var sorted = new Segment[lines + (Entries / Segment.Longest)];
-        (int Start, int End)[] ranges =
-            [.. Enumerable.Range(0, (lines + step - 1) / step).Select(k => (k * step, Math.Min((k + 1) * step, lines)))];
-        foreach ((int start, int end) in ranges)
-            Sort(lineStarts, firstOfLine, start, end, sorted);
+        LineRange[] ranges = [.. LineRange.Split(lines, _allocator.Device.BandLines)];
+        foreach (LineRange range in ranges)
+            Sort(lineStarts, firstOfLine, range, sorted);
         ArrayView<Segment> segments = Upload<Segment>(sorted.AsSpan(0, firstOfLine[lines]));
         ArrayView<int> slots = Upload<int>(firstOfLine), positions = Upload<int>(lineStarts.AsSpan(0, lines + 1));
-        return (Between(0, lines), [.. ranges.Select(range => Between(range.Start, range.End))]);
+        return (BandOf(new(0, lines)), [.. ranges.Select(BandOf)]);
 
-        Band Between(int start, int end)
+        Band BandOf(LineRange range)
         {
-            int first = firstOfLine[start], count = firstOfLine[end] - first;
+            int first = firstOfLine[range.Start], count = firstOfLine[range.End] - first;
             ArrayView<Segment> own = count == 0 ? _allocator.Empty<Segment>() : segments.SubView(first, count);
             return new(
-                new(own, positions, partners, entries, start, first), slots.SubView(start, end - start + 1),
-                lineStarts[end] - lineStarts[start]);
+                range, new(own, positions, partners, entries, range.Start, first),
+                slots.SubView(range.Start, range.Count + 1), lineStarts[range.End] - lineStarts[range.Start]);
         }
     }
 
