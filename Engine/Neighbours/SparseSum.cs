@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GpuSaddle.Kernels.Scoring;
 
 namespace GpuSaddle.Neighbours;
 
@@ -44,6 +45,7 @@ internal sealed class SparseSum(int length)
         ReadOnlySpan<int> indices = list.Indices.Span;
         ReadOnlySpan<float> weights = list.Weights.Span;
         var (places, totals, touched, first, count) = (_places, _totals, _touched, _base, _count);
+        Spans.Prefetch<int>(places, indices);
         for (int entry = 0; entry < indices.Length; entry++)
         {
             // No branch could predict whether an index is new.

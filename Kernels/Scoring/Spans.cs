@@ -60,4 +60,13 @@ internal static class Spans
         for (start -= (nint)start & (Line - 1); Sse.IsSupported && start < end; start += Line)
             Sse.Prefetch0(start);
     }
+
+    /// <summary>The same for the numbers at some indices.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch<T>(ReadOnlySpan<T> numbers, ReadOnlySpan<int> indices) where T : unmanaged
+    {
+        var start = (T*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(numbers));
+        for (int place = 0; Sse.IsSupported && place < indices.Length; place++)
+            Sse.Prefetch0(start + indices[place]);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GpuSaddle.Models;
 
 namespace GpuSaddle.Serving;
@@ -34,8 +35,12 @@ internal sealed class ListRequest
     public int[]? Few =>
         _allowed?.Ascending is { } few && few.Length <= AlwaysFew + (Candidates.Count / CatalogueSpeedUp) ? few : null;
 
-    public bool Admits(int index) => _allowed?.Contains(index) != false && _denied?.Contains(index) != true
-        && Candidates.IsTrained(index) && Candidates.Side.Counts[index] >= _options.MinCount;
+    /// <summary>The part of <see cref="Admits"/> that reads nothing of the model.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool PassesLists(int index) => _allowed?.Contains(index) != false && _denied?.Contains(index) != true;
+
+    public bool Admits(int index) =>
+        PassesLists(index) && Candidates.IsTrained(index) && Candidates.Side.Counts[index] >= _options.MinCount;
 
     /// <summary>The candidates that one query's list leaves out besides, in ascending order.</summary>
     public ReadOnlyMemory<int> Skips(in Query query) => _options.IncludeSeen ? default : query.Seen;

@@ -106,32 +106,34 @@ internal sealed class ListSearch(Query query, ListRequest request) : ISearch
         var strongest = new Shortlist(request.Count);
         for (int place = 0; place < totals.Length; place++)
         {
-            if (totals[place] > strongest.Threshold && totals[place] > 0 && request.Admits(indices[place]))
+            if (totals[place] > strongest.Threshold && totals[place] > 0 && request.PassesLists(indices[place]))
                 strongest.Offer(place, totals[place]);
         }
         foreach (var (_, place) in strongest.Kept)
             candidates.Prefetch(indices[place]);
         foreach (var (signal, place) in strongest.Kept)
         {
-            Score(indices[place], signal);
+            if (request.Admits(indices[place]))
+                Score(indices[place], signal);
             totals[place] = 0;
         }
 
-        // Each run is sifted without a branch and then fetched, so that its reads of memory overlap.
+        // Each run is fetched before it is scored, so that its reads of memory overlap.
         Span<int> survivors = stackalloc int[Run];
         Reals? biases = candidates.Side.Biases;
         double norm = (1 + RoundOff) * Spans.Norm(Factors);
         for (int first = 0; first < totals.Length; first += Run)
         {
-            var (count, threshold) = (0, Threshold);
-            for (int place = first, end = Math.Min(first + Run, totals.Length); place < end; place++)
+            var (count, threshold, end) = (0, Threshold, Math.Min(first + Run, totals.Length));
+            Spans.Prefetch<float>(lengths, indices[first..end]);
+            for (int place = first; place < end; place++)
             {
                 double bound = totals[place] + (biases?[indices[place]] ?? 0) + (norm * lengths[indices[place]]);
-                survivors[count] = place;
-                count += !(bound < threshold) & totals[place] > 0 ? 1 : 0;
-            }
-            foreach (int place in survivors[..count])
+                if (bound < threshold || totals[place] <= 0 || !request.PassesLists(indices[place]))
+                    continue;
                 candidates.Prefetch(indices[place]);
+                survivors[count++] = place;
+            }
             foreach (int place in survivors[..count])
             {
                 double score = query.FactorScore(candidates, indices[place]) + totals[place];
