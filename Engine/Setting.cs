@@ -56,6 +56,7 @@ public sealed class Setting
     private static string Literal(object value) => value switch
     {
         bool truth => truth ? "true" : "false",
+        double.NaN => "NUMBER",
         string text => $"\"{text}\"",
         Enum choice => $"{choice.GetType().Name}.{choice}",
         IEnumerable<string> texts => $"[{string.Join(", ", texts.Select(Literal))}]",

@@ -37,6 +37,7 @@ internal static class FlagSpelling
     private static string AsTyped(object value) => value switch
     {
         Enum choice => Kebab(choice.ToString()),
+        double.NaN => "NUMBER",
         IEnumerable<string> texts => string.Join(',', texts),
         IEnumerable<KeyValuePair<string, double>> pairs =>
             string.Join(',', pairs.Select(pair => $"{pair.Key}={AsTyped(pair.Value)}")),
