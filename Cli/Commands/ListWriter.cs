@@ -1,3 +1,4 @@
+using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Data;
 
@@ -12,6 +13,9 @@ internal sealed class ListWriter(Terminal terminal, NameTable? names, bool expla
     private string? _firstFallback;
     private long _fallbacks;
 
+    /// <summary>Whether an explanation has a column signal too, as that of an ordered model does.</summary>
+    public bool NamesSignals { get; init; }
+
     /// <summary>The header, from its words for whose list it is and for what is listed.</summary>
     public string[] Header(string owner, string listed)
     {
@@ -20,6 +24,8 @@ internal sealed class ListWriter(Terminal terminal, NameTable? names, bool expla
             header.Add("because");
         if (names is not null)
             header.Add("name");
+        if (explains && NamesSignals)
+            header.Add("signal");
         return [.. header];
     }
 
@@ -39,6 +45,8 @@ internal sealed class ListWriter(Terminal terminal, NameTable? names, bool expla
                 csv.Text(string.Join('|', explanations[place].Because.Select(item => names?[item.Id] ?? item.Id)));
             if (names is not null)
                 csv.Text(names[list[place].Id]);
+            if (explanations is not null && NamesSignals)
+                csv.Text(explanations[place].Signal is { } signal ? Given.Choices<Signal>()[(int)signal] : "");
             csv.EndRow();
         }
     }

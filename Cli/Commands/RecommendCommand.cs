@@ -70,7 +70,10 @@ internal sealed class RecommendCommand : ToolCommand
 
         ReadOptions reading = _readFlags.Read(parsed, model);
         NameTable? names = _names.Read(parsed, reading, terminal, model.Columns.Side.Ids);
-        var writer = new ListWriter(terminal, names, explains: parsed.Has(_explain));
+        var writer = new ListWriter(terminal, names, explains: parsed.Has(_explain))
+        {
+            NamesSignals = model.Order is not null,
+        };
         _csv.Write(parsed, terminal, writer.Header("row", "column"), Lists(),
             (csv, list) => writer.Write(csv, list.Id, list));
         terminal.Warn(writer.FallbackWarning(areNew ? "No known item in the history of" : "Unknown user"));

@@ -48,10 +48,9 @@ internal sealed class ErrorEvaluator(TestSet test)
     /// <summary>One thread's scores. A row's history is gone through once, not for each of its entries.</summary>
     private sealed class RowScores(Scorer model)
     {
-        private readonly SparseSum? _signals =
-            model.Parts.Blend is null ? null : new(model.Columns.Count);
+        private readonly SparseSum? _signals = model.Parts.HasOnlyFactors ? null : new(model.Columns.Count);
         private int _row = -1;
-        private Query _query;
+        private (Query Query, FactorTable Items) _user;
 
         public double Of(int row, int column)
         {
@@ -59,11 +58,11 @@ internal sealed class ErrorEvaluator(TestSet test)
                 return model.Score(row, column);
             if (row != _row)
             {
-                (_row, _query) = (row, model.QueryOf("", row));
+                (_row, _user) = (row, model.ForPredictions(model.QueryOf("", row)));
                 _signals.Clear();
-                _query.AddSignalsTo(_signals);
+                _user.Query.AddSignalsTo(_signals);
             }
-            return _query.FactorScore(model.Listed, column) + _signals[column];
+            return _user.Query.FactorScore(_user.Items, column) + _signals[column];
         }
     }
 }

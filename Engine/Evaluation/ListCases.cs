@@ -28,7 +28,7 @@ internal sealed class ListCases(TestSet test, EvaluateOptions options)
     private ListCase OfUser(int row)
     {
         int known = test.Rows[row];
-        return new(_model.QueryOf("", known), [.. Relevant(row).Order()], known, null);
+        return new(_model.QueryOf("", known), [.. Relevant(row).Order()], known, _model.Parts.Order?.Log[known]);
     }
 
     private IEnumerable<Func<ListCase>> OfSession(int row)

@@ -9,7 +9,7 @@ public sealed partial class Model
     /// Fits a new user to a history under the training objective, with every item held fixed. The model is unchanged.
     /// Of an item that is repeated the last value counts, except that implicit counts add up.
     /// </summary>
-    /// <param name="history">Items and the values that the user gave them.</param>
+    /// <param name="history">Items and the values that the user gave them, the latest last.</param>
     /// <param name="id">The id that the result and its recommendations carry.</param>
     public FoldedIn FoldInUser(IEnumerable<(string Item, double Value)> history, string id = "") =>
         FoldIn(Side.Rows, history, id, earlier: null);
@@ -76,8 +76,12 @@ public sealed partial class Model
     private History? TrainingEntries(string row) =>
         Rows.Find(row) is >= 0 and int index ? Scorer.HistoryOf(index, "add events to a user's") : null;
 
-    private FoldedIn FoldIn(Side side, IEnumerable<(string Id, double Value)> events, string id, History? earlier) =>
-        new(Scorer, side, Scorer.FoldIn(side).Solve(id, events.Select(one => (one.Id, one.Value, 1.0)), earlier));
+    private FoldedIn FoldIn(Side side, IEnumerable<(string Id, double Value)> events, string id, History? earlier)
+    {
+        (string Id, double Value)[] all = [.. events];
+        Newcomer found = Scorer.FoldIn(side).Solve(id, all.Select(one => (one.Id, one.Value, 1.0)), earlier);
+        return new(Scorer, side, side == Side.Rows ? Scorer.WithEvents(found, all, earlier is not null) : found);
+    }
 
     private IEnumerable<FoldedIn> FoldInEach(
         Side side, Observations? histories, FeatureTable? features, Func<string, History?>? earlier = null)
@@ -85,8 +89,9 @@ public sealed partial class Model
         if (features is null)
             ArgumentNullException.ThrowIfNull(histories);
         FoldIn foldIn = features is null ? Scorer.FoldIn(side) : Scorer.FoldIn(side).With(features);
-        return foldIn.SolveEach(histories is null ? null : AsInTraining(histories), side, earlier)
-            .Select(found => new FoldedIn(Scorer, side, found));
+        var found = foldIn.SolveEach(histories is null ? null : AsInTraining(histories), side, earlier);
+        return (side == Side.Rows ? Scorer.WithEvents(found, histories, earlier is not null) : found)
+            .Select(one => new FoldedIn(Scorer, side, one));
     }
 
     /// <summary>

@@ -62,6 +62,12 @@ public sealed partial class Model
     public double Blend => Parts.Blend?.Share ?? 0;
 
     /// <summary>
+    /// What put the events in order, in a model of clicks that predicts what comes next; otherwise null. Such a model
+    /// takes a history in order too, the latest last. Give it as <see cref="ReadOptions.Order"/> to read one.
+    /// </summary>
+    public EventOrder? Order => Parts.Order?.Order;
+
+    /// <summary>
     /// Whether <see cref="Recommendations.Explain"/> serves the model's own users. It needs their training items and
     /// values, which a model of release 1.0 does not hold. A folded-in user brings their own.
     /// </summary>

@@ -49,7 +49,8 @@ internal static class ColdStart
             Write(grown.Prior.Variances, grown.Prior.BiasVariances, index, variances);
         }
 
-        return side == Side.Rows ? WithRows(model, grown, added) : WithColumns(model, grown, added);
+        model = side == Side.Rows ? WithRows(model, grown, added) : WithColumns(model, grown, added);
+        return model with { Order = model.Order?.Grown(model.Rows.Ids.Count, model.Columns.Ids.Count) };
     }
 
     private static ModelParts WithRows(ModelParts model, ModelSide rows, int added) => model with

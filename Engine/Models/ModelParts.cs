@@ -8,7 +8,7 @@ namespace GpuSaddle.Models;
 
 /// <summary>
 /// All that a model holds, in the units of the user's values. The score of a cell is Offset + b_i + c_j + u_i · v_j,
-/// unless there is a <see cref="Blend"/>.
+/// unless there is a <see cref="Blend"/> or an <see cref="Order"/>.
 /// </summary>
 /// <param name="Rank">The width of both factor matrices; it may be zero.</param>
 /// <param name="Rows">The users' side.</param>
@@ -27,6 +27,11 @@ internal sealed record ModelParts(
 
     /// <summary>The item neighbours of a model of clicks; null when the factors are the whole model.</summary>
     public Blend? Blend { get; init; }
+
+    /// <summary>What a model of clicks holds of their order; null unless it uses that.</summary>
+    public OrderParts? Order { get; init; }
+
+    public bool HasOnlyFactors => Blend is null && Order is null;
 
     /// <summary>The values of the <see cref="Seen"/> cells; null without them, and in a file of release 1.0.</summary>
     public SeenValues? SeenValues { get; init; }

@@ -20,6 +20,8 @@ internal sealed record OrderParts(
     /// <summary>The number of training entries that the weights were chosen for; zero for the usual ones.</summary>
     public long ChosenFor { get; init; }
 
+    public bool HasWeightsForSeen => !WithSeen.Values.AsSpan().SequenceEqual(Unseen.Values);
+
     /// <summary>The tables of a log, with the usual weights.</summary>
     /// <param name="log">The events.</param>
     /// <param name="times">Their times; null if only their order is known.</param>
@@ -34,6 +36,18 @@ internal sealed record OrderParts(
             transitions.Successors(threads), transitions.Predecessors(threads),
             times is null ? Trends.Timeless(log.Counts(items)) : TrendsOf([.. times], [.. log.Items], items));
     }
+
+    /// <summary>The same with room for this many users and items. The new ones have no events.</summary>
+    public OrderParts Grown(int users, int items) => this with
+    {
+        Log = Log with { Starts = Padded(Log.Starts, users + 1, Log.Items.Length) },
+        Successors = Successors with { Starts = Padded(Successors.Starts, items + 1, Successors.Entries) },
+        Predecessors = Predecessors with { Starts = Padded(Predecessors.Starts, items + 1, Predecessors.Entries) },
+        Trends = new(Array.ConvertAll(Trends.Counts, counts => Padded(counts, items, 0))),
+    };
+
+    private static T[] Padded<T>(T[] old, int length, T filler) =>
+        old.Length == length ? old : [.. old, .. Enumerable.Repeat(filler, length - old.Length)];
 
     private static Trends TrendsOf(long[] times, int[] events, int items)
     {

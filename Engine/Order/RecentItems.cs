@@ -15,7 +15,7 @@ internal sealed class RecentItems
 
     private readonly int[] _items;
     private readonly Vector4[] _sums;
-    private readonly Vector4 _events, _steps;
+    private readonly Vector4 _perEvent, _perStep;
     private readonly int _count;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -27,33 +27,38 @@ internal sealed class RecentItems
 
         // An open hash table of the items' places, counted from 1.
         Span<short> places = stackalloc short[(int)BitOperations.RoundUpToPowerOf2((uint)(2 * items.Length))];
-        Vector4 weight = _steps = Vector4.One;
+        Vector4 weight = Vector4.One, events = default, allSteps = weight;
         for (int at = items.Length - 1; at >= 0; at--)
         {
             if (at + 1 < items.Length && steps[at] != steps[at + 1])
-                _steps += weight = weight * Rates & Vector4.GreaterThan(weight * Rates, Negligible);
+                allSteps += weight = weight * Rates & Vector4.GreaterThan(weight * Rates, Negligible);
             int slot = (int)(((uint)items[at] * 0x9E3779B1) >> 16) & (places.Length - 1);
             while (places[slot] > 0 && _items[places[slot] - 1] != items[at])
                 slot = (slot + 1) & (places.Length - 1);
             if (places[slot] == 0)
                 (_items[_count], places[slot]) = (items[at], (short)++_count);
             _sums[places[slot] - 1] += weight;
-            _events += weight;
+            events += weight;
         }
+        (_perEvent, _perStep) = (Vector4.One / Vector4.SquareRoot(events), Vector4.One / Vector4.SquareRoot(allSteps));
     }
 
     public ReadOnlySpan<int> Items => _items.AsSpan(0, _count);
 
     /// <summary>
-    /// The items under a mix of the rates. Each rate's weights are divided by the root of their sum, so that a long
+    /// An item's weight under each rate. Each rate's weights are divided by the root of their sum, so that a long
     /// history says more than a short one, but does not drown the other signals.
     /// </summary>
-    /// <param name="mix">The weight of each rate.</param>
-    /// <param name="most">The most items.</param>
-    public WeightedList Weighted(Vector4 mix, int most = int.MaxValue) => Mix(mix / Vector4.SquareRoot(_events), most);
+    public Vector4 this[int place] => _perEvent * _sums[place];
 
     /// <summary>The same with the sum taken over steps, so that an item counts no less in a large basket.</summary>
-    public WeightedList WeightedBySteps(Vector4 mix) => Mix(mix / Vector4.SquareRoot(_steps), int.MaxValue);
+    public Vector4 BySteps(int place) => _perStep * _sums[place];
+
+    /// <summary>The first items, up to the first that has no weight, under a mix of the rates.</summary>
+    public WeightedList Weighted(Vector4 mix, int most = int.MaxValue) => Mix(mix * _perEvent, most);
+
+    /// <summary>The same for <see cref="BySteps"/>.</summary>
+    public WeightedList WeightedBySteps(Vector4 mix) => Mix(mix * _perStep, int.MaxValue);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private WeightedList Mix(Vector4 mix, int most)

@@ -18,6 +18,15 @@ internal readonly record struct Sequence(ReadOnlyMemory<int> Items, ReadOnlyMemo
     /// <summary>The latest events, up to this many.</summary>
     public Sequence Latest(int count) => this[Math.Max(0, Count - count)..];
 
+    /// <summary>These events followed by later ones, whose steps start at zero.</summary>
+    public Sequence Then(Sequence later)
+    {
+        int next = Count == 0 ? 0 : Steps.Span[^1] + 1;
+        int[] items = [.. Items.Span, .. later.Items.Span];
+        int[] steps = [.. Steps.Span, .. later.Steps.ToArray().Select(step => next + step)];
+        return new(items, steps);
+    }
+
     /// <summary>The same events under other numbers, without those whose new number is −1.</summary>
     public Sequence Renumbered(int[] numbers)
     {

@@ -11,14 +11,16 @@ internal static class WeightFit
     // The first step's length and the prior's precision, for a logarithm. An exponent's natural scale is a fifth.
     private const double FirstStep = 0.1, Precision = 0.3, ExponentScale = 0.2;
 
-    private const double SlopeMemory = 0.9, SquareMemory = 0.98, FirstBeta = 2;
+    private const double SlopeMemory = 0.9, SquareMemory = 0.98, FirstBeta = 2, LeastUnit = 1e-9;
 
-    /// <summary>The best weights. A term that is never above zero gets none.</summary>
-    public static OrderWeights Run(IReadOnlyList<Example> examples, ulong seed)
+    /// <summary>The best weights. A term gets none if it is never above zero, or has none of the usual ones.</summary>
+    public static OrderWeights Run(IReadOnlyList<Example> examples, OrderWeights usual, ulong seed)
     {
         const int Dimension = RankingLoss.Dimension;
         double[] centre = [.. Enumerable.Range(0, Dimension).Select(k => k < OrderWeights.Summed
-            ? Unit(examples, k) is > 0 and double unit ? -Math.Log(unit) : double.NegativeInfinity
+            ? usual.Values[k] > 0 && Unit(examples, k) is > LeastUnit and double unit
+                ? -Math.Log(unit)
+                : double.NegativeInfinity
             : RankingLoss.IsExponent(k) ? 0 : Math.Log(FirstBeta))];
         double[] point = [.. centre], slopes = new double[Dimension], squares = new double[Dimension];
         double meanGain = examples.Average(example => example.Gains.Sum());

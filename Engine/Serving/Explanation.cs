@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace GpuSaddle;
 
 /// <summary>Why an item is in a user's list.</summary>
@@ -6,7 +8,12 @@ namespace GpuSaddle;
 /// <param name="Because">
 /// The items of the user's history that raise its score most, greatest share first. It is empty when none raises it.
 /// </param>
-public sealed record Explanation(string Id, double Score, IReadOnlyList<Reason> Because);
+public sealed record Explanation(string Id, double Score, IReadOnlyList<Reason> Because)
+{
+    /// <summary>The signal that gave the most to its score; null unless the model uses order.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Signal? Signal { get; init; }
+}
 
 /// <summary>An item of a user's history, and what it does for a recommendation.</summary>
 /// <param name="Id">The item.</param>

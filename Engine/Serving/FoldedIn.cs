@@ -72,7 +72,7 @@ public sealed class FoldedIn
         {
             (false, _) => _scorer.ScoreAlone(Partners, partner),
             (_, < 0) => _scorer.ScoreAlone(_found.Marginal, Bias),
-            _ => _query.Score(Partners, partner),
+            _ => _side == Side.Rows ? _scorer.Score(_query, partner) : _query.Score(Partners, partner),
         };
         return (score, _side == Side.Rows
             ? Prediction.KnownOf(known, partner >= 0)

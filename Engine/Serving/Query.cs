@@ -14,8 +14,11 @@ internal readonly record struct Query(string Id, double[]? Factors, double Offse
 {
     public ISignal[] Signals { get; init; } = [];
 
+    /// <summary>A user's events, in a model that uses order.</summary>
+    public Sequence Events { get; init; }
+
     /// <summary>Makes what explains its scores; null where they do not come from a history.</summary>
-    public Func<Explainer>? Explainer { get; init; }
+    public Func<IExplainer>? Explainer { get; init; }
 
     /// <summary>
     /// Its best candidates by the factors alone, if an earlier list of the same length found them. Scaling the factors

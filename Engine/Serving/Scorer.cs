@@ -42,16 +42,24 @@ internal sealed partial class Scorer
     public Scorer With(Blend blend) => new(Parts with { Blend = blend }, _users, _items);
 
     /// <summary>Builds the index of the items.</summary>
-    public void Prepare() => _items.Prepare(hasSignals: Parts.Blend is not null);
+    public void Prepare()
+    {
+        (Ordered(includeSeen: false)?.Ranker ?? _items).Prepare(hasSignals: !Parts.HasOnlyFactors);
+        Ordered(includeSeen: true)?.Ranker.Prepare(hasSignals: true);
+    }
 
     /// <summary>The list of a query whose candidates are on this side.</summary>
     public Recommendations Rank(Query query, Side candidates, int count, RecommendOptions? options) =>
-        (candidates == Side.Rows ? _users : _items).Rank(query, count, Parts.Loss.Predict, options);
+        candidates == Side.Columns && Ordered(options is { IncludeSeen: true }) is { } lists
+            ? lists.Ranker.Rank(lists.Weigh(query), count, Parts.Loss.Predict, options)
+            : (candidates == Side.Rows ? _users : _items).Rank(query, count, Parts.Loss.Predict, options);
 
     /// <summary>The users' lists of items, in order, worked out as they are enumerated.</summary>
     public IEnumerable<Recommendations> Rank(
         IEnumerable<Query> users, int count, RecommendOptions? options, CancellationToken token) =>
-        _items.Rank(users, count, Parts.Loss.Predict, options, token);
+        Ordered(options is { IncludeSeen: true }) is { } lists
+            ? lists.Ranker.Rank(users.Select(lists.Weigh), count, Parts.Loss.Predict, options, token)
+            : _items.Rank(users, count, Parts.Loss.Predict, options, token);
 
     /// <summary>Fits the new ids of a side.</summary>
     public FoldIn FoldIn(Side side) => side == Side.Rows ? new(Parts, Rows, Columns) : new(Parts, Columns, Rows);
@@ -59,7 +67,8 @@ internal sealed partial class Scorer
     /// <summary>The query for a row by its index, where −1 is an unknown id.</summary>
     public Query QueryOf(string id, int row) => row < 0
         ? new(id, null, 0, default)
-        : QueryOf(id, Side.Rows, Rows.Vector(row), Rows.Bias(row), _histories?[row] ?? default, () => HistoryOf(row));
+        : QueryOf(id, Side.Rows, Rows.Vector(row), Rows.Bias(row), _histories?[row] ?? default, () => HistoryOf(row))
+            with { Events = Parts.Order?.Log[row] ?? default };
 
     /// <summary>The query for a new id of a side.</summary>
     public Query QueryOf(Newcomer newcomer, Side side)
@@ -67,7 +76,8 @@ internal sealed partial class Scorer
         if (newcomer is not (var id, { Means: var point }, var history))
             return QueryOf(newcomer.Id, row: -1);
         float[] weights = Array.ConvertAll(history.Entries, entry => Clicks.Weight(entry.Value, entry.Weight));
-        return QueryOf(id, side, point[..^1], point[^1], new(history.Partners, weights), () => history);
+        return QueryOf(id, side, point[..^1], point[^1], new(history.Partners, weights), () => history)
+            with { Events = newcomer.Events };
     }
 
     /// <summary>A row's training columns in ascending order; none when the model does not hold them.</summary>
@@ -92,9 +102,16 @@ internal sealed partial class Scorer
     {
         if (row < 0 || column < 0)
             return row < 0 ? ScoreAlone(Columns, column) : ScoreAlone(Rows, row);
-        return Parts.Blend is null
+        return Parts.HasOnlyFactors
             ? Parts.Offset + Rows.Bias(row) + Columns.Bias(column) + Rows.Dot(row, Columns, column)
-            : QueryOf(Rows.Ids[row], row).Score(Columns, column);
+            : Score(QueryOf(Rows.Ids[row], row), column);
+    }
+
+    /// <summary>The score of a user's query for a column.</summary>
+    public double Score(Query user, int column)
+    {
+        var (query, items) = ForPredictions(user);
+        return query.Score(items, column);
     }
 
     /// <summary>
@@ -125,6 +142,8 @@ internal sealed partial class Scorer
     private Query QueryOf(
         string id, Side side, double[] factors, double bias, WeightedList clicks, Func<History> history)
     {
+        if (side == Side.Rows && Parts.Order is not null)
+            return OrderedQueryOf(id, factors, clicks.Indices, history);
         ISignal[] signals = SignalsOf(id, side, clicks);
         return new(id, Array.ConvertAll(factors, x => Parts.FactorShare * x), Parts.Offset + bias, clicks.Indices)
         {
@@ -133,7 +152,7 @@ internal sealed partial class Scorer
         };
     }
 
-    /// <summary>Every signal of the model is listed here.</summary>
+    /// <summary>Every signal of a model without order is listed here.</summary>
     private ISignal[] SignalsOf(string id, Side side, WeightedList clicks) => Parts.Blend switch
     {
         null => [],

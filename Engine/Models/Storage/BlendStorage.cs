@@ -10,14 +10,11 @@ internal sealed record BlendManifest(double Share, double Scale, Walk Walk);
 /// <summary>The neighbours' part of a model file.</summary>
 internal static class BlendStorage
 {
-    private const string Starts = "neighbour_indptr", Indices = "neighbour_indices", Weights = "neighbour_weights";
-    private const string SeenWeights = "seen_weights";
+    private const string Table = "neighbour", SeenWeights = "seen_weights";
 
     public static BlendManifest Write(ArchiveWriter archive, Blend blend)
     {
-        archive.Add<int>(Starts, blend.Table.Starts);
-        archive.Add<int>(Indices, blend.Table.Indices.AsSpan(0, blend.Table.Entries));
-        archive.Add<float>(Weights, blend.Table.Weights.AsSpan(0, blend.Table.Entries));
+        WriteTable(archive, Table, blend.Table);
         if (blend.SeenWeights is not null)
             archive.Add<float>(SeenWeights, blend.SeenWeights);
         return new(blend.Share, blend.Scale, blend.Walk);
@@ -31,11 +28,25 @@ internal static class BlendStorage
             share is > 0 and <= 1 && double.IsFinite(scale) && scale >= 0 && walk.Neighbours > 0
                 && new[] { walk.SourcePower, walk.UserPower, walk.TargetPower }.All(power => power is >= 0 and <= 1),
             "its blend is out of range");
-        int[] starts = archive.Read<int>(Starts, seen.Columns + 1L), indices = archive.Read<int>(Indices, starts[^1]);
-        archive.Require(AreLists(starts, indices), "its neighbours are repeated or out of range");
         return new(
-            walk, new(starts, indices, archive.ReadSingles(Weights, least: 0, indices.Length)),
+            walk, ReadTable(archive, Table, seen.Columns),
             archive.Has(SeenWeights) ? archive.ReadSingles(SeenWeights, least: 0, seen.Entries) : null, share, scale);
+    }
+
+    /// <summary>Writes a table of the items' lists as three arrays, whose names begin with the table's.</summary>
+    public static void WriteTable(ArchiveWriter archive, string name, WeightedLists table)
+    {
+        archive.Add<int>(name + "_indptr", table.Starts);
+        archive.Add<int>(name + "_indices", table.Indices.AsSpan(0, table.Entries));
+        archive.Add<float>(name + "_weights", table.Weights.AsSpan(0, table.Entries));
+    }
+
+    public static WeightedLists ReadTable(ArchiveReader archive, string name, int items)
+    {
+        int[] starts = archive.Read<int>(name + "_indptr", items + 1L);
+        int[] indices = archive.Read<int>(name + "_indices", starts[^1]);
+        archive.Require(AreLists(starts, indices), $"its {name}s are repeated or out of range");
+        return new(starts, indices, archive.ReadSingles(name + "_weights", least: 0, indices.Length));
     }
 
     /// <summary>Whether each item's stretch of the indices names distinct items.</summary>

@@ -14,7 +14,7 @@ internal sealed record Manifest(
 {
     public const string FileName = "manifest.json";
     public const string FormatName = "gpusaddle-model";
-    public const int CurrentVersion = 2;
+    public const int CurrentVersion = 3;
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Status { get; init; }
@@ -28,6 +28,9 @@ internal sealed record Manifest(
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public BlendManifest? Blend { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public OrderManifest? Order { get; init; }
 
     /// <exception cref="JsonException">The text is not a manifest.</exception>
     public static Manifest Parse(string json, string fileName)

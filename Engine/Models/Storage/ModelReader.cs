@@ -68,6 +68,7 @@ internal static partial class ModelReader
             NoiseVariance = manifest.NoiseVariance,
             SeenValues = seen is null ? null : SeenValues.Read(archive, seen.Entries),
             Blend = manifest.Blend is { } blend ? BlendStorage.Read(archive, blend, seen) : null,
+            Order = manifest.Order is { } order ? OrderStorage.Read(archive, order, seen) : null,
             Baseline = manifest.Mean is { } mean ? ReadBaseline(archive, mean) : null,
             Status = Named<FitStatus>(manifest.Status),
             ColumnNames = manifest.ColumnNames,
@@ -80,7 +81,14 @@ internal static partial class ModelReader
     private static Baseline ReadBaseline(ArchiveReader archive, double mean) => archive.Has("row_baseline")
         ? new(mean, archive.ReadSingles("row_baseline", double.MinValue, archive.Manifest.Rows.Count),
             archive.ReadSingles("column_baseline", double.MinValue, archive.Manifest.Columns.Count))
-        : new(mean);
+        : new(mean) { RecentColumns = archive.Has("recent_columns") ? ReadRecent(archive) : null };
+
+    private static int[] ReadRecent(ArchiveReader archive)
+    {
+        int[] columns = archive.Read<int>("recent_columns");
+        archive.Require(columns.All(j => (uint)j < archive.Manifest.Columns.Count), "a recent column is out of range");
+        return columns;
+    }
 
     private static ModelSide ReadSide(ArchiveReader archive, string name, SideManifest side)
     {

@@ -30,10 +30,13 @@ internal static partial class ModelWriter
             archive.Add<float>("row_baseline", baseline.RowBiases);
             archive.Add<float>("column_baseline", baseline.ColumnBiases);
         }
+        if (parts.Baseline?.RecentColumns is { } recent)
+            archive.Add<int>("recent_columns", recent);
+        OrderManifest? order = parts.Order is null ? null : OrderStorage.Write(archive, parts.Order);
         BlendManifest? blend = parts.Blend is null ? null : BlendStorage.Write(archive, parts.Blend);
         addExtras?.Invoke(archive);
         var manifest = new Manifest(
-            Manifest.FormatName, NeedsVersion2(parts) ? 2 : 1, parts.Rank, NameOf(parts.Loss.Kind),
+            Manifest.FormatName, VersionOf(parts), parts.Rank, NameOf(parts.Loss.Kind),
             parts.Loss.Parameter, parts.Offset, parts.MeanScore, parts.Range is var (min, max) ? [min, max] : null,
             parts.NoiseVariance, rows, columns, archive.Checksums)
         {
@@ -41,11 +44,15 @@ internal static partial class ModelWriter
             Mean = parts.Baseline?.Mean,
             ColumnNames = parts.ColumnNames?.ToArray(),
             Blend = blend,
+            Order = order,
         };
         npz.WriteText(Manifest.FileName, manifest.ToJson());
     }
 
     public static string NameOf(Enum choice) => JsonNamingPolicy.CamelCase.ConvertName(choice.ToString());
+
+    /// <summary>The lowest version whose readers would give the right answers.</summary>
+    private static int VersionOf(ModelParts parts) => parts.Order is not null ? 3 : NeedsVersion2(parts) ? 2 : 1;
 
     /// <summary>Whether release 1.0, which passes over what it does not know, would give other answers.</summary>
     private static bool NeedsVersion2(ModelParts parts) => parts.Blend is not null

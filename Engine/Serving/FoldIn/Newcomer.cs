@@ -8,6 +8,9 @@ namespace GpuSaddle.Serving;
 /// <param name="History">Its entries.</param>
 internal sealed record Newcomer(string Id, Posterior? Posterior, History History)
 {
+    /// <summary>A user's events, in a model that uses order.</summary>
+    public Sequence Events { get; init; }
+
     /// <summary>How many entries name a partner that the model does not know.</summary>
     public int UnknownCount { get; init; }
 

@@ -16,7 +16,7 @@ public readonly record struct ScoredId(string Id, double Score);
 public sealed class Recommendations : IReadOnlyList<ScoredId>
 {
     private readonly FactorTable _candidates;
-    private readonly Func<Explainer>? _explainer;
+    private readonly Func<IExplainer>? _explainer;
 
     internal Recommendations(Query query, FactorTable candidates, (double Score, int Index)[] ranked)
     {
@@ -57,10 +57,10 @@ public sealed class Recommendations : IReadOnlyList<ScoredId>
     {
         if (count < 1)
             throw new InputException($"The number of reasons must be at least 1, not {count}.");
-        Explainer? explainer = IsFallback ? null : _explainer?.Invoke()
+        IExplainer? explainer = IsFallback ? null : _explainer?.Invoke()
             ?? throw new InputException("A list of similar items comes from no history, so it has no explanation.");
-        return Array.ConvertAll(Ranked, entry =>
-            new Explanation(_candidates.Ids[entry.Index], entry.Score, explainer?.Reasons(entry.Index, count) ?? []));
+        return Array.ConvertAll(Ranked, entry => explainer?.Explain(_candidates, entry.Index, entry.Score, count)
+            ?? new Explanation(_candidates.Ids[entry.Index], entry.Score, []));
     }
 
     /// <inheritdoc/>
