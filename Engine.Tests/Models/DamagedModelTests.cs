@@ -37,7 +37,7 @@ public class DamagedModelTests
 
     // Each edit is zipped afresh, so the zip's own checksums pass and only ours can refuse it.
     [Theory]
-    [InlineData("manifest.json", "\"version\": 1,\n  \"rank\"", "\"version\": 3, \"width\"", "newer GpuSaddle")]
+    [InlineData("manifest.json", "\"version\": 1,\n  \"rank\"", "\"version\": 4, \"width\"", "newer GpuSaddle")]
     [InlineData("manifest.json", "gpusaddle-model", "other", "not a GpuSaddle model")]
     [InlineData("manifest.json", "\"rank\": 2", "\"rank\": 3", "wrong shape")]
     [InlineData("manifest.json", "\"rank\": 2", "\"rank\": 2000000000", "rank is out of range")]
