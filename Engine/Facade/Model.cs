@@ -40,6 +40,9 @@ public sealed partial class Model
     /// <summary>μ, which is added to every score; zero in a model without biases.</summary>
     public double Offset => Parts.Offset;
 
+    /// <summary>Whether every factor is kept at or above zero, in fold-in too.</summary>
+    public bool NonNegative => Parts.NonNegative;
+
     /// <summary>The singular values of UVᵀ, greatest first.</summary>
     public IReadOnlyList<double> SingularValues => Array.AsReadOnly(_singularValues.Value);
 

@@ -36,6 +36,9 @@ internal sealed record ModelParts(
     /// <summary>The values of the <see cref="Seen"/> cells; null without them, and in a file of release 1.0.</summary>
     public SeenValues? SeenValues { get; init; }
 
+    /// <summary>Whether every factor is kept at or above zero.</summary>
+    public bool NonNegative { get; init; }
+
     /// <summary>What the model is judged against; null in a file of release 1.0.</summary>
     public Baseline? Baseline { get; init; }
 

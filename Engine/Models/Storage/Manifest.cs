@@ -32,6 +32,9 @@ internal sealed record Manifest(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public OrderManifest? Order { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool NonNegative { get; init; }
+
     /// <exception cref="JsonException">The text is not a manifest.</exception>
     public static Manifest Parse(string json, string fileName)
     {

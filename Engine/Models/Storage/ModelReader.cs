@@ -71,6 +71,7 @@ internal static partial class ModelReader
             Order = manifest.Order is { } order ? OrderStorage.Read(archive, order, seen) : null,
             Baseline = manifest.Mean is { } mean ? ReadBaseline(archive, mean) : null,
             Status = Named<FitStatus>(manifest.Status),
+            NonNegative = manifest.NonNegative,
             ColumnNames = manifest.ColumnNames,
         };
     }

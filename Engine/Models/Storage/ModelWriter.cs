@@ -43,6 +43,7 @@ internal static partial class ModelWriter
             Status = parts.Status is { } status ? NameOf(status) : null,
             Mean = parts.Baseline?.Mean,
             ColumnNames = parts.ColumnNames?.ToArray(),
+            NonNegative = parts.NonNegative,
             Blend = blend,
             Order = order,
         };
@@ -52,7 +53,8 @@ internal static partial class ModelWriter
     public static string NameOf(Enum choice) => JsonNamingPolicy.CamelCase.ConvertName(choice.ToString());
 
     /// <summary>The lowest version whose readers would give the right answers.</summary>
-    private static int VersionOf(ModelParts parts) => parts.Order is not null ? 3 : NeedsVersion2(parts) ? 2 : 1;
+    private static int VersionOf(ModelParts parts) =>
+        parts.Order is not null || parts.NonNegative ? 3 : NeedsVersion2(parts) ? 2 : 1;
 
     /// <summary>Whether release 1.0, which passes over what it does not know, would give other answers.</summary>
     private static bool NeedsVersion2(ModelParts parts) => parts.Blend is not null
