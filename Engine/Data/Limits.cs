@@ -27,6 +27,12 @@ internal static class Limits
     /// <summary>Bytes that one compressed file may unpack to.</summary>
     public const long UnpackedBytes = 1L << 40;
 
+    public static void CheckSums(ReadOnlySpan<double> sums, string name)
+    {
+        if (sums.ContainsAny(double.PositiveInfinity, double.NegativeInfinity, double.NaN))
+            throw new InputException($"The repeated values of a cell in {name} add up to more than a number can hold.");
+    }
+
     public static void CheckEntries(long entries, string name)
     {
         if (entries > Entries)

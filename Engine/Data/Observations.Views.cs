@@ -1,4 +1,5 @@
-using GpuSaddle.Data;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle;
@@ -60,8 +61,8 @@ public sealed partial class Observations
     internal (Observations Train, Observations Test) Split(double share, int seed, Action<int[]> sumOverShares)
     {
         CheckShare(share);
-        var held = HoldOut.Choose(this, StableHash.Mix((ulong)seed), share);
-        Observations Part(bool isTest) => Subset(entry => held[entry] == isTest).WithoutUnusedIds(sumOverShares);
+        bool[] held = Mark(StableHash.Mix((ulong)seed), (_, cell) => cell < share * ulong.MaxValue);
+        Observations Part(bool isTest) => Subset(held, isTest).WithoutUnusedIds(sumOverShares);
         return (Part(isTest: false), Part(isTest: true));
     }
 
@@ -71,13 +72,27 @@ public sealed partial class Observations
     /// </summary>
     internal IEnumerable<(int Entry, ulong Row, ulong Cell)> Hashes(ulong salt)
     {
-        ulong[] columnHashes = [.. ColumnIds.Select(id => StableHash.Of(id))];
+        ulong[] columnHashes = [.. Enumerable.Range(0, Columns.Count).Select(Columns.HashOf)];
         for (int row = 0; row < Rows.Count; row++)
         {
-            ulong rowHash = StableHash.Mix(StableHash.Of(Rows[row]) ^ salt);
+            ulong rowHash = StableHash.Mix(Rows.HashOf(row) ^ salt);
             for (int entry = Pattern.RowStarts[row]; entry < Pattern.RowStarts[row + 1]; entry++)
                 yield return (entry, rowHash, StableHash.Mix(rowHash ^ columnHashes[Pattern.ColumnIndices[entry]]));
         }
+    }
+
+    /// <summary>For each entry, choose(row, cell) of its <see cref="Hashes"/>, worked out by several threads.</summary>
+    internal bool[] Mark(ulong salt, Func<ulong, ulong, bool> choose)
+    {
+        ulong[] columnHashes = [.. Enumerable.Range(0, Columns.Count).Select(Columns.HashOf)];
+        bool[] marks = new bool[Count];
+        ForEachRow((row, start, end) =>
+        {
+            ulong rowHash = StableHash.Mix(Rows.HashOf(row) ^ salt);
+            for (int entry = start; entry < end; entry++)
+                marks[entry] = choose(rowHash, StableHash.Mix(rowHash ^ columnHashes[Pattern.ColumnIndices[entry]]));
+        });
+        return marks;
     }
 
     /// <summary>The same cells with repeats added up, unless the user chose a policy for them.</summary>
@@ -85,38 +100,79 @@ public sealed partial class Observations
     {
         if (Superseded.Count == 0)
             return this;
-        double[] sums = [.. Enumerable.Range(0, Count).Select(entry => Values[entry])];
-        foreach (var (entry, sum) in Superseded)
-            sums[entry] = Repeats.Finite(sums[entry] + sum, Source.Name);
+        double[] sums = [.. Superseded.Select(old => Values[old.Entry] + old.Sum)];
+        Limits.CheckSums(sums, Source.Name);
+        T[] Summed<T>(T[] values) where T : INumberBase<T>
+        {
+            for (int k = 0; k < sums.Length; k++)
+                values[Superseded[k].Entry] = T.CreateTruncating(sums[k]);
+            return values;
+        }
+
+        Reals all = Values.Singles is { } singles && Reals.FitSingles(sums) ? new(Summed<float>([.. singles]))
+            : Reals.Narrowest(Summed<double>([.. Enumerable.Range(0, Count).Select(entry => Values[entry])]));
         var times = Times is null ? null : Times with { Policy = DuplicatePolicy.Sum };
-        return new(this) { Values = Reals.Narrowest(sums), Superseded = [], Times = times };
+        return new(this) { Values = all, Superseded = [], Times = times };
     }
 
-    /// <summary>The chosen entries under the same ids and numbers. Each entry is asked about once, in order.</summary>
+    /// <summary>The chosen entries under the same ids and numbers. Several threads ask at once.</summary>
     internal Observations Subset(Func<int, bool> keep)
     {
-        int[] starts = new int[Rows.Count + 1], kept = GC.AllocateUninitializedArray<int>(Count);
-        int count = 0;
+        bool[] marks = new bool[Count];
+        Ranges.For(Count, Threads, (start, end) =>
+        {
+            for (int entry = start; entry < end; entry++)
+                marks[entry] = keep(entry);
+        });
+        return Subset(marks, true);
+    }
+
+    /// <summary>The entries that have this mark, under the same ids and numbers.</summary>
+    internal Observations Subset(bool[] marks, bool wanted)
+    {
+        int[] starts = new int[Rows.Count + 1];
+        ForEachRow((row, start, end) => starts[row + 1] = marks.AsSpan(start..end).Count(wanted));
         for (int row = 0; row < Rows.Count; row++)
+            starts[row + 1] += starts[row];
+
+        T[] Gather<T>(T[] source) where T : unmanaged
         {
-            for (int entry = Pattern.RowStarts[row]; entry < Pattern.RowStarts[row + 1]; entry++)
-            {
-                if (keep(entry))
-                    kept[count++] = entry;
-            }
-            starts[row + 1] = count;
+            T[] gathered = HostMemory.LargeArray<T>(starts[^1]);
+            Ranges.For(Rows.Count, Threads, (first, end) => Select(
+                source, marks, wanted, Pattern.RowStarts[first], gathered.AsSpan(starts[first]..starts[end])));
+            return gathered;
         }
-        var entries = kept.AsSpan(0, count);
-        var pattern = Pattern with { RowStarts = starts, ColumnIndices = Gather(Pattern.ColumnIndices, entries) };
-        var superseded = Superseded.Select(old => old with { Entry = Array.BinarySearch(kept, 0, count, old.Entry) });
-        return new(Rows, Columns, pattern, Gather(Values, entries), Weights is null ? null : Gather(Weights, entries))
+
+        Reals Numbers(Reals all) => all.Singles is { } singles ? new(Gather(singles)) : new(Gather(all.Doubles!));
+        int[] kept = Times is null && Superseded.Count == 0 ? [] : Gather<int>([.. Enumerable.Range(0, Count)]);
+        return new(this)
         {
-            Source = Source,
-            HasValues = HasValues,
-            Superseded = [.. superseded.Where(repeat => repeat.Entry >= 0)],
-            Times = Times?.Of(new(kept, 0, count)),
+            Pattern = Pattern with { RowStarts = starts, ColumnIndices = Gather(Pattern.ColumnIndices) },
+            Values = Numbers(Values),
+            Weights = Weights is null ? null : Numbers(Weights),
+            Superseded = [.. Superseded.Where(old => marks[old.Entry] == wanted)
+                .Select(old => old with { Entry = Array.BinarySearch(kept, old.Entry) })],
+            Times = Times?.Of(kept),
         };
     }
+
+    /// <summary>Fills the target with the items from <paramref name="entry"/> on that have the wanted mark.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Select<T>(T[] source, bool[] marks, bool wanted, int entry, Span<T> target)
+    {
+        for (int next = 0; next < target.Length; entry++)
+        {
+            target[next] = source[entry];
+            next += marks[entry] == wanted ? 1 : 0;
+        }
+    }
+
+    /// <summary>Calls work(row, its first entry, the entry after its last) from several threads.</summary>
+    private void ForEachRow(Action<int, int, int> work) => Ranges.For(Rows.Count, Threads, (first, end) =>
+    {
+        for (int row = first; row < end; row++)
+            work(row, Pattern.RowStarts[row], Pattern.RowStarts[row + 1]);
+    });
 
     private static void CheckShare(double share)
     {
@@ -130,28 +186,26 @@ public sealed partial class Observations
     private Observations WithoutUnusedIds(Action<int[]> sumOverShares)
     {
         int[] starts = Pattern.RowStarts, indices = Pattern.ColumnIndices, numbers = new int[Columns.Count];
-        foreach (int column in indices)
-            numbers[column] = 1;
+        Ranges.For(Count, Threads, (start, end) =>
+        {
+            foreach (int column in indices.AsSpan(start..end))
+            {
+                // Writing only once keeps the threads from fighting over a popular column.
+                if (numbers[column] == 0)
+                    numbers[column] = 1;
+            }
+        });
         sumOverShares(numbers);
         int[] rows = [.. Enumerable.Range(0, Rows.Count).Where(row => starts[row + 1] > starts[row])];
         int[] columns = [.. Enumerable.Range(0, Columns.Count).Where(column => numbers[column] > 0)];
         for (int number = 0; number < columns.Length; number++)
             numbers[columns[number]] = number;
-        foreach (ref int column in indices.AsSpan())
-            column = numbers[column];
-        var pattern = new SparsePattern(rows.Length, columns.Length, [.. Gather(starts, rows), Count], indices);
-        IdMap rowIds = new([.. rows.Select(row => Rows[row])]), columnIds = new([.. columns.Select(j => Columns[j])]);
-        return new(this) { Rows = rowIds, Columns = columnIds, Pattern = pattern };
-    }
-
-    private static Reals Gather(Reals source, ReadOnlySpan<int> indices) =>
-        source.Singles is { } singles ? new(Gather(singles, indices)) : new(Gather(source.Doubles!, indices));
-
-    private static T[] Gather<T>(T[] source, ReadOnlySpan<int> indices)
-    {
-        var gathered = new T[indices.Length];
-        for (int i = 0; i < gathered.Length; i++)
-            gathered[i] = source[indices[i]];
-        return gathered;
+        Ranges.For(Count, Threads, (start, end) =>
+        {
+            foreach (ref int column in indices.AsSpan(start..end))
+                column = numbers[column];
+        });
+        SparsePattern pattern = new(rows.Length, columns.Length, [.. rows.Select(row => starts[row]), Count], indices);
+        return new(this) { Rows = Rows.Subset(rows), Columns = Columns.Subset(columns), Pattern = pattern };
     }
 }

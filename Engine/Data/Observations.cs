@@ -17,8 +17,11 @@ public sealed partial class Observations
 
     /// <summary>A copy, for an initialiser to change.</summary>
     internal Observations(Observations other)
-        : this(other.Rows, other.Columns, other.Pattern, other.Values, other.Weights) =>
+        : this(other.Rows, other.Columns, other.Pattern, other.Values, other.Weights)
+    {
         (Source, HasValues, Superseded, Times) = (other.Source, other.HasValues, other.Superseded, other.Times);
+        Threads = other.Threads;
+    }
 
     /// <summary>The number of observed cells.</summary>
     public int Count => Pattern.Entries;
@@ -28,6 +31,9 @@ public sealed partial class Observations
 
     /// <summary>The column ids (items), in order of first appearance.</summary>
     public IReadOnlyList<string> ColumnIds => Columns.Ids;
+
+    /// <summary>How many threads make parts of these cells: as many as read them.</summary>
+    internal int Threads { get; init; } = Environment.ProcessorCount;
 
     internal IdMap Rows { get; private init; }
 

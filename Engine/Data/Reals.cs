@@ -27,8 +27,18 @@ internal sealed class Reals
     public static Reals Of<T>(T[] values) => values is float[] singles ? new(singles) : new((double[])(object)values);
 
     /// <summary>The numbers in single precision if that loses nothing, and otherwise the array itself.</summary>
-    public static Reals Narrowest(double[] values) =>
-        FitSingles(values) ? new(Array.ConvertAll(values, value => (float)value)) : new(values);
+    public static Reals Narrowest(double[] values) => Narrowest(values, values.Length);
+
+    /// <summary>The same for the first <paramref name="count"/> numbers.</summary>
+    public static Reals Narrowest(double[] values, int count)
+    {
+        if (!FitSingles(values.AsSpan(0, count)))
+            return new(count == values.Length ? values : values[..count]);
+        float[] singles = new float[count];
+        for (int k = 0; k < count; k++)
+            singles[k] = (float)values[k];
+        return new(singles);
+    }
 
     public static bool FitSingles(ReadOnlySpan<double> values)
     {

@@ -19,7 +19,9 @@ internal static class StableHash
         return Mix(Mix(hash) ^ rest);
     }
 
-    public static ulong Of(string text) => Of(MemoryMarshal.AsBytes(text.AsSpan()));
+    public static ulong Of(string text) => Of(text.AsSpan());
+
+    public static ulong Of(ReadOnlySpan<char> text) => Of(MemoryMarshal.AsBytes(text));
 
     /// <summary>Whether the row with this UTF-8 id belongs to this process's share.</summary>
     public static bool Owns(this Team team, ReadOnlySpan<byte> rowId) =>

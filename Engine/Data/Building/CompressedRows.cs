@@ -42,11 +42,14 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
     {
         var (chunks, rows) = (store.Chunks, Starts.Length - 1);
         int[][] cursors = [.. Enumerable.Range(0, runs).Select(_ => new int[rows])];
-        void ForEachChunk(Action<EntryStore.Chunk, int[]> action) => Parallel.For(0, runs, parallel, run =>
-        {
-            for (int chunk = run * chunks.Count / runs; chunk < (run + 1) * chunks.Count / runs; chunk++)
-                action(chunks[chunk], cursors[run]);
-        });
+        IEnumerable<EntryStore.Chunk> Run(int run) =>
+            chunks.Take((run * chunks.Count / runs)..((run + 1) * chunks.Count / runs));
+        void ForEachChunk(Action<EntryStore.Chunk, int[]> action, bool backwards = false) =>
+            Parallel.For(0, runs, parallel, run =>
+            {
+                foreach (var chunk in backwards ? Run(run).Reverse() : Run(run))
+                    action(chunk, cursors[run]);
+            });
 
         ForEachChunk(Tally);
         for (int row = 0, next = 0; row < rows; row++)
@@ -55,11 +58,10 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
                 (cursor[row], next) = (next, next + cursor[row]);
             Starts[row + 1] = next;
         }
-        int[][] firstPlaces = Array.ConvertAll(cursors, cursor => cursor.ToArray());
         ForEachChunk(ScatterColumns);
         store.FreeColumns();
-        cursors = firstPlaces;
-        ForEachChunk(ScatterValues);
+        // The cursors are now at their rows' ends, and walk back over the same places.
+        ForEachChunk(ScatterValues, backwards: true);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -82,9 +84,9 @@ internal sealed class CompressedRows<T> where T : unmanaged, IFloatingPointIeee7
     {
         Span<int> rows = chunk.Rows;
         var (values, weights, times) = (Values, Weights, Times);
-        for (int i = 0; i < rows.Length; i++)
+        for (int i = rows.Length - 1; i >= 0; i--)
         {
-            int at = cursors[rows[i]]++;
+            int at = --cursors[rows[i]];
             values[at] = T.CreateTruncating(chunk.ValueAt(i));
             if (weights is not null)
                 weights[at] = chunk.Weights.IsEmpty ? 1 : chunk.Weights[i];

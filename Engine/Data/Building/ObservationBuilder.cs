@@ -26,18 +26,22 @@ internal static class ObservationBuilder
         {
             bool byPlace = options.Order is not null && !store.Timed;
             var compressed = new CompressedRows<T>(store, rows.Count, columns.Count, options.ThreadCount, byPlace);
-            var repeats = new Repeats(options.Duplicates, source.Name, rows, columns);
-            var values = compressed.HasRepeats ? repeats.Merge(compressed) : Reals.Of(compressed.Values);
-            var weights = compressed.Weights is { } all ? Reals.Narrowest(all[..values.Length]) : null;
+            var repeats = new Repeats<T>(compressed, options.Duplicates, source.Name);
+            var values = compressed.HasRepeats
+                ? repeats.Merge(rows, columns, options.ThreadCount)
+                : Reals.Of(compressed.Values);
+            var weights = compressed.Weights is { } all ? Reals.Narrowest(all, values.Length) : null;
             var pattern = new SparsePattern(rows.Count, columns.Count, compressed.Starts, compressed.Columns);
             long duplicates = options.SumOverShares(store.Count - values.Length);
             return new Observations(rows, columns, pattern, values, weights)
             {
                 Source = WithWarnings(source with { Duplicates = duplicates }, options),
                 HasValues = hasValues,
+                Threads = options.ThreadCount,
                 Superseded = repeats.Superseded,
                 Times = compressed.Times is { } times
-                    ? new(times[..values.Length], [.. repeats.Occurrences], options.Duplicates)
+                    ? new(compressed.HasRepeats ? times[..values.Length] : times,
+                        [.. repeats.Occurrences], options.Duplicates)
                     {
                         Order = byPlace ? EventOrder.Rows : EventOrder.Time,
                     }
@@ -51,5 +55,6 @@ internal static class ObservationBuilder
             + "with a missing value.")
         .WarnIf(source.Duplicates > 0 && options is { Duplicates: null, Order: null },
             $"Found {Wording.Count(source.Duplicates, "duplicate")} of an earlier cell in {source.Name}. The last "
-            + "value wins, except that implicit feedback adds up; ReadOptions.Duplicates chooses otherwise.");
+            + $"value wins, except that implicit feedback adds up; {Setting.Read(nameof(options.Duplicates))} chooses "
+            + "otherwise.");
 }
