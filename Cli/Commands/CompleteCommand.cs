@@ -3,7 +3,6 @@ using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Inputs;
 using GpuSaddle.Cli.Output;
-using GpuSaddle.Data;
 
 using static System.FormattableString;
 
@@ -30,7 +29,7 @@ internal sealed class CompleteCommand : ToolCommand
             (o, given) => o with { Rank = given.IsAuto ? null : given.Integer() });
         BeginGroup(FitFlags.RunGroup);
         FitFlags.AddRunFlags(_fitFlags);
-        _readFlags = new ReadFlags(this, columns: null);
+        _readFlags = new ReadFlags(this, "COLUMN,...", takesCodes: true);
         _readFlags.AddRowLabels();
     }
 
@@ -42,18 +41,19 @@ internal sealed class CompleteCommand : ToolCommand
 
     public override ExitStatus Run(ParseResult parsed, Terminal terminal)
     {
-        FitOptions plan = TableCompletion.Plan(_fitFlags.Read(parsed));
+        FitOptions options = _fitFlags.Read(parsed);
+        options.Validate();
         string input = parsed.GetRequiredValue(_table), output = parsed.GetValue(_output) ?? Paths.Standard;
         FillRequest request = _fillFlags.Read(parsed);
         Paths.Check([input], output, request.LowPath, request.HighPath);
-        var table = Table.Read(InputFile.Of(input), _readFlags.Read(parsed));
+        var table = NumberTable.Read(InputFile.Of(input), _readFlags.Read(parsed));
         terminal.Describe(table.Source);
 
         CancellationToken interrupted = terminal.Interrupts.Defer();
         CompletedTable result = LiveProgress.During(
-            terminal, progress => TableCompletion.Complete(table, plan, progress, interrupted));
+            terminal, progress => TableCompletion.Fill(table, options, progress, interrupted));
         result = request.Finish(result, table, terminal);
-        terminal.WriteTo(output, stream => table.Write(stream, (i, j) => result.Values[i, j]));
+        terminal.WriteTo(output, stream => table.Write(stream, result.Values));
         terminal.Warn(result.Warnings);
         if (result.Status != FitStatus.Converged)
             terminal.Warn("The search was cut short, so the table holds the best answer found until then.");
@@ -62,14 +62,14 @@ internal sealed class CompleteCommand : ToolCommand
         return interrupted.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
     }
 
-    private static IEnumerable<string> Summary(Table table, CompletedTable result)
+    private static IEnumerable<string> Summary(NumberTable table, CompletedTable result)
     {
-        string filled = $"Filled {Wording.Count(result.Filled, "gap")} in {Wording.Count(table.Rows, "row")} and "
-            + Wording.Count(table.Columns, "column");
+        string filled = $"Filled {Words.Count(result.Filled, "gap")} in {Words.Count(table.Rows, "row")} and "
+            + Words.Count(table.ColumnLabels.Count, "column");
         if (result.Error is not { } error)
             return [filled + "."];
         var columns = table.ColumnLabels.Zip(result.ColumnErrors).Where(column => column.Second is not null);
-        bool many = table.Columns > MostColumnsListed;
+        bool many = table.ColumnLabels.Count > MostColumnsListed;
         columns = many ? columns.OrderByDescending(column => column.Second).Take(MostColumnsListed) : columns;
         return
         [

@@ -2,7 +2,6 @@ using System.CommandLine;
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Inputs;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
 
@@ -39,8 +38,9 @@ internal sealed class PredictCommand : ToolCommand
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
         terminal.Warn(model.StatusWarning);
         double? level = parsed.Given(_interval)?.Number();
+        // A level or a model that gives no intervals is refused before any work.
         if (level is not null)
-            model.Uncertainty.Require(level.Value);
+            model.PredictInterval(model.Rows.Ids[0], model.Columns.Ids[0], level.Value);
         var (users, items) = Newcomers(parsed, model, terminal);
         using var pairs =
             new PairReader(InputFile.Of(parsed.GetRequiredValue(_pairs)), _readFlags.Read(parsed, model));
@@ -81,9 +81,10 @@ internal sealed class PredictCommand : ToolCommand
     private (Dictionary<string, FoldedIn> Users, Dictionary<string, FoldedIn> Items) Newcomers(
         ParseResult parsed, Model model, Terminal terminal)
     {
+        bool IsKnown(string item) => model.Predict(model.Rows.Ids[0], item).Known is KnownIds.Both or KnownIds.Column;
         ReadOptions reading = _readFlags.Read(parsed, model) with { Columns = null };
-        IEnumerable<FoldedIn> items = _newItems.Read(parsed, reading, terminal) is { } table
-            ? NewUserFlags.Told(model.FoldInItems(null, table), terminal).Where(item => model.Columns.Find(item.Id) < 0)
+        IEnumerable<FoldedIn> items = _newItems.ReadNew(parsed, reading, terminal, model, areItems: true) is { } table
+            ? model.FoldInItems(null, table).Where(item => !IsKnown(item.Id))
             : [];
         return (_newUsers.FoldIn(parsed, model, reading, terminal).ToDictionary(user => user.Id),
             items.ToDictionary(item => item.Id));

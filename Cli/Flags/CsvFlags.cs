@@ -1,6 +1,5 @@
 using System.CommandLine;
 using GpuSaddle.Cli.Hosting;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Flags;
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using GpuSaddle.Cli.Hosting;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Flags;
 
@@ -12,14 +11,14 @@ namespace GpuSaddle.Cli.Flags;
 internal sealed record FillRequest(bool Round, double? Level, string? LowPath, string? HighPath)
 {
     /// <summary>Writes the bounds that are wanted, and returns the table to write beside them.</summary>
-    public CompletedTable Finish(CompletedTable result, Table table, Terminal terminal)
+    public CompletedTable Finish(CompletedTable result, NumberTable table, Terminal terminal)
     {
         result = Round ? result.Rounded() : result;
         if (Level is not { } level)
             return result;
         var (low, high) = result.Interval(level);
         foreach (var (path, bounds) in new[] { (LowPath, low), (HighPath, high) }.Where(file => file.Item1 is not null))
-            terminal.WriteTo(path!, stream => table.Write(stream, (i, j) => bounds[i, j]));
+            terminal.WriteTo(path!, stream => table.Write(stream, bounds));
         return result;
     }
 }

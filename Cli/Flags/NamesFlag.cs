@@ -1,28 +1,24 @@
 using System.CommandLine;
 using GpuSaddle.Cli.Hosting;
-using GpuSaddle.Cli.Inputs;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Flags;
 
 /// <summary>The option that puts names, such as titles, beside ids.</summary>
-internal sealed class NamesFlag(Command command, string help)
+internal sealed class NamesFlag(Command command, string help) : SideFileFlag(command, "--names", help, "id,title")
 {
-    public Option<string> Option { get; } = command.AddFlag("--names", "FILE", help);
+    /// <summary>Reads the table, if one was given, and tells what was found.</summary>
+    public NameTable? Read(ParseResult parsed, ReadOptions reading, Terminal terminal, ExpectedIds expected) =>
+        Told(Read(parsed, reading, (source, options) => NameTable.Read(source, options, expected)), terminal);
 
-    /// <summary>Reads the table, if one was given, and tells what was found. It gives an id's name, or null.</summary>
-    /// <param name="parsed">The command line.</param>
-    /// <param name="reading">How the data was read. Its encoding holds for the table too.</param>
-    /// <param name="terminal">Where to tell.</param>
-    /// <param name="ids">The ids to name, which help to find their column.</param>
-    public NameTable? Read(ParseResult parsed, ReadOptions reading, Terminal terminal, IdMap ids)
+    public static NameTable? Told(NameTable? names, Terminal terminal)
     {
-        if (parsed.GetValue(Option) is not { } path)
-            return null;
-        var options = new ReadOptions { Encoding = reading.Encoding };
-        var names = NameTable.Read(InputFile.Of(path), options, id => ids.IndexOf(id) >= 0);
-        terminal.Note(names.ToString());
-        terminal.Warn([.. names.Warnings, names.MismatchWarning(ids)]);
+        if (names is not null)
+            terminal.Note(names.ToString());
+        terminal.Warn(names?.Warnings ?? []);
         return names;
     }
+
+    // OLD
+    public NameTable? Read(ParseResult parsed, ReadOptions reading, Terminal terminal, IdMap ids) =>
+        Read(parsed, reading, terminal, new ExpectedIds(true, ids, null));
 }

@@ -2,7 +2,6 @@ using System.CommandLine;
 using GpuSaddle.Cli.Commands;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Inputs;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Flags;
 
@@ -20,17 +19,9 @@ internal sealed class NewUserFlags(Command command)
     /// <summary>A warning about items that the model does not know, or null when it knows them all.</summary>
     public static string? Strangers(Model model, IReadOnlyCollection<string>? items, Option source) =>
         items?.Where(id => model.Columns.IndexOf(id) < 0).ToList() is [string first, ..] unknown
-            ? $"{unknown.Count:N0} of {Wording.Count(items.Count, "item")} in {source.Name} had no effect, "
-                + $"being unknown to the model; the first is {Wording.Quote(first)}."
+            ? $"{unknown.Count:N0} of {Words.Count(items.Count, "item")} in {source.Name} had no effect, "
+                + $"being unknown to the model; the first is {Words.Quote(first)}."
             : null;
-
-    /// <summary>Passes the newcomers on, and tells once what their table held that the model could not use.</summary>
-    public static IEnumerable<FoldedIn> Told(IEnumerable<FoldedIn> newcomers, Terminal terminal) =>
-        newcomers.Select((newcomer, place) =>
-        {
-            terminal.Warn(place == 0 ? newcomer.Warnings : []);
-            return newcomer;
-        });
 
     public bool AreGiven(ParseResult parsed) => Options.Any(parsed.Has);
 
@@ -39,13 +30,13 @@ internal sealed class NewUserFlags(Command command)
         Observations? histories = null;
         if (parsed.GetValue(_history) is { } path)
         {
-            histories = HistoryReader.Read(InputFile.Of(path), reading, id => model.Columns.IndexOf(id) >= 0);
+            histories = Observations.ReadHistories(InputFile.Of(path), reading, model.ExpectedItems);
             terminal.Describe(histories.Source);
             terminal.Warn(Strangers(model, histories.ColumnIds, _history));
         }
 
-        if (_features.Read(parsed, reading, terminal) is { } features)
-            return Told(model.FoldInUsers(histories, features), terminal);
+        if (_features.ReadNew(parsed, reading, terminal, model, areItems: false) is { } features)
+            return model.FoldInUsers(histories, features);
         return histories is null ? [] : model.FoldInUsers(histories);
     }
 }

@@ -9,7 +9,9 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
 {
     /// <param name="command">The command that reads.</param>
     /// <param name="columns">What --columns may name, or null where it has no meaning.</param>
-    public ReadFlags(Command command, string? columns = "ROW,COLUMN,VALUE[,WEIGHT]") : base(command)
+    /// <param name="takesCodes">Whether --missing applies though there is no column of values.</param>
+    public ReadFlags(Command command, string? columns = "ROW,COLUMN,VALUE[,WEIGHT]", bool takesCodes = false)
+        : base(command)
     {
         (command as ToolCommand)?.BeginGroup("Reading files");
         if (columns is not null)
@@ -23,11 +25,13 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
                 (o, policy) => o with { Duplicates = policy });
             Value("--values", "WORD=NUMBER,...", "What words stand for, such as view=1,buy=5 or like=1,dislike=0.",
                 (o, given) => o with { Values = ValuesOf(given) });
+            Value("--missing-ids", "ID,...", "Ids that mean that there is none, such as guest. By default NULL and the like.",
+                (o, given) => o with { MissingIds = given.Text.Split(',') });
             AddTimes();
         }
-        if (columns?.Contains("VALUE") != false)
+        if (takesCodes || columns?.Contains("VALUE") == true)
         {
-            Value("--missing", "VALUE,...", "Values that mean that there is none, such as 0, -1 or 99.",
+            Value("--missing", "VALUE,...", "Values that mean that there is none, such as 99, or age=0 for one column.",
                 (o, given) => o with { Missing = given.Text.Split(',') });
         }
         Value("--sheet", "NAME", "The sheet of a workbook to read.", (o, given) => o with { Sheet = given.Text });
@@ -58,6 +62,8 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
     {
         Value("--time-column", "NAME|auto", "The column of times, by header name or by position from 1.",
             (o, given) => o with { TimeColumn = given.Text });
+        Value("--time-format", "unix|spreadsheet|PATTERN", "How times are written, such as yyyyMMddHH.",
+            (o, given) => o with { TimeFormat = given.Text });
         Either("--day-first", "01/02/2024 is in February.", "--month-first", "01/02/2024 is in January.",
             (o, dayFirst) => o with { DayFirst = dayFirst });
     }

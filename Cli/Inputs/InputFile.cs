@@ -1,6 +1,6 @@
+using System.IO.Compression;
 using System.Runtime.CompilerServices;
 using GpuSaddle.Cli.Hosting;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Inputs;
 
@@ -9,11 +9,8 @@ internal static class InputFile
 {
     /// <summary>A file or a folder of part files, or standard input for "-". Every reader takes the result.</summary>
     public static DataSource Of(string path) =>
-        (path == "-" ? DataSource.Of(Console.OpenStandardInput(), "standard input") : DataSource.Of(path)) with
-        {
-            Parquet = RuntimeFeature.IsDynamicCodeSupported ? ParquetRecords.Read : LeaveToJit,
-            Workbook = RuntimeFeature.IsDynamicCodeSupported ? WorkbookRecords.Read : LeaveToJit,
-        };
+        (path == Paths.Standard ? DataSource.Of(Console.OpenStandardInput(), "standard input") : DataSource.Of(path))
+        .WithFormats(new Parquet(), new Workbook());
 
     /// <summary>Runs a step of another library's parser, which may answer a damaged file with any exception.</summary>
     public static T Parsing<T>(string name, string format, Func<T> step)
@@ -28,6 +25,29 @@ internal static class InputFile
         }
     }
 
-    /// <summary>Both parsers need reflection, which Native AOT lacks.</summary>
-    private static Records LeaveToJit(Stream stream, string name, Selection selection) => throw new NeedsJitException();
+    // Both parsers need reflection, which Native AOT lacks.
+    private sealed class Parquet : IRecordFormat
+    {
+        public bool Recognises(ReadOnlySpan<byte> start) =>
+            start.StartsWith("PAR1"u8) && (start.ContainsAnyInRange((byte)0, (byte)8) || start.Contains((byte)0x15));
+
+        public RecordReader Open(Stream stream, string name, ReadOptions options) =>
+            RuntimeFeature.IsDynamicCodeSupported ? new ParquetRecords(stream, name, options) : throw new NeedsJitException();
+    }
+
+    private sealed class Workbook : IRecordFormat
+    {
+        public bool Recognises(ReadOnlySpan<byte> start) => start is [(byte)'P', (byte)'K', 3, 4, ..];
+
+        public RecordReader? Open(Stream stream, string name, ReadOptions options)
+        {
+            using (var zip = Parsing(name, "zip archive", () => new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true)))
+            {
+                if (Parsing(name, "zip archive", () => zip.GetEntry("[Content_Types].xml")) is null)
+                    return null;
+            }
+            stream.Position = 0;
+            return RuntimeFeature.IsDynamicCodeSupported ? new WorkbookRecords(stream, name, options) : throw new NeedsJitException();
+        }
+    }
 }

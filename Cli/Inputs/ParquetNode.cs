@@ -2,7 +2,6 @@ using System.Reflection;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using GpuSaddle.Data;
 using Parquet;
 using Parquet.Data;
 using Parquet.Meta;
@@ -79,7 +78,7 @@ internal sealed class ParquetNode
     private static string Json(object value) => JsonSerializer.Serialize(value switch
     {
         ReadOnlyMemory<char> text => text.ToString(),
-        ReadOnlyMemory<byte> bytes => TextEncodings.Decode(bytes.Span),
+        ReadOnlyMemory<byte> bytes => System.Text.Encoding.UTF8.GetString(bytes.Span),
         _ => value,
     }, Plain);
 

@@ -1,50 +1,56 @@
-using System.Numerics;
-using System.Reflection;
-using System.Text.Unicode;
-using GpuSaddle.Data;
 using Parquet;
 using Parquet.Schema;
 
 namespace GpuSaddle.Cli.Inputs;
 
-/// <summary>Reads the wanted columns of Parquet, a row group at a time. Lists and structures become JSON.</summary>
-internal sealed class ParquetRecords(Stream stream, string name, Selection selection)
+/// <summary>
+/// Reads the wanted columns of Parquet, a row group at a time. Lists and structures become JSON. With several threads
+/// the next group is decoded while this one is being read.
+/// </summary>
+internal sealed class ParquetRecords : RecordReader
 {
-    private const string Format = "Parquet", Kind = "Parquet file";
+    private const string Kind = "Parquet file";
     private const int BytesPerCell = 16;
 
-    private delegate void CellWriter(CsvWriter csv, int row);
+    private readonly string _name;
+    private readonly ParquetReader _reader;
+    private readonly Column[] _columns;
+    private readonly bool _readsAhead;
+    private IParquetCells?[] _cells = [];
+    private Task<Group>? _ahead;
+    private int _nextGroup, _rowsLeft;
 
-    public static Records Read(Stream stream, string name, Selection selection) =>
-        new(Format, Header: true, new ParquetRecords(stream, name, selection).Write);
-
-    private IEnumerable<bool> Write(CsvWriter csv)
+    public ParquetRecords(Stream stream, string name, ReadOptions options)
     {
-        var reader = InputFile.Parsing(name, Kind, () => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
-        try
+        (_name, _readsAhead) = (name, (options.Threads ?? Environment.ProcessorCount) > 1);
+        _reader = InputFile.Parsing(name, Kind, () => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
+        _columns = InputFile.Parsing(name, Kind, () => Columns(_reader));
+        Names = [.. _columns.Select(column => column.Field.Name)];
+    }
+
+    public override string Format => "Parquet";
+
+    public override IReadOnlyList<string> Names { get; }
+
+    public override int Read(RecordBatch batch)
+    {
+        while (_rowsLeft == 0 && _nextGroup < _reader.RowGroupCount)
+            NextGroup(batch);
+        int count = Math.Min(_rowsLeft, batch.Capacity);
+        for (int column = 0; column < _cells.Length; column++)
         {
-            var own = InputFile.Parsing(name, Kind, () => Columns(reader));
-            string[] names = [.. own.Select(column => column.Field.Name)], header = selection.Offer(names);
-            Column?[] ordered = names.SequenceEqual(header) ? [.. own]
-                : [.. header.Select(wanted => Array.Find(own, column => column.Field.Name == wanted))];
-            csv.Row(header);
-            for (int index = 0; index < reader.RowGroupCount; index++)
-            {
-                using var group = InputFile.Parsing(name, Kind, () => reader.OpenRowGroupReader(index));
-                var columns = ReadGroup(group, ordered);
-                for (int row = 0; row < group.RowCount; row++)
-                {
-                    for (int column = 0; column < columns.Length; column++)
-                        (selection.Wants(column) ? columns[column] : Empty)(csv, row);
-                    csv.EndRow();
-                    yield return true;
-                }
-            }
+            if (batch[column] is { } target && _cells[column] is { } cells)
+                Decoding(_columns[column].Field, _nextGroup - 1, () => cells.CopyTo(target, count));
         }
-        finally
-        {
-            Wait(reader.DisposeAsync());
-        }
+        _rowsLeft -= count;
+        return count;
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        _ahead?.ContinueWith(_ => { }, TaskScheduler.Default).Wait();
+        _reader.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        base.Dispose(disposing);
     }
 
     private static Column[] Columns(ParquetReader reader)
@@ -56,98 +62,67 @@ internal sealed class ParquetRecords(Stream stream, string name, Selection selec
         return [.. fields.Select((field, i) => new Column(field, nodes[i], leaves[field.Name], times[i]))];
     }
 
-    private CellWriter[] ReadGroup(ParquetRowGroupReader group, Column?[] columns)
+    private void NextGroup(RecordBatch batch)
     {
-        Column?[] wanted = [.. columns.Select((column, index) => selection.Wants(index) ? column : null)];
-        Limits.CheckEntries(group.RowCount, name);
-        HostMemory.Require(group.RowCount * wanted.OfType<Column>().Count() * BytesPerCell, $"Reading {name}");
-        return Array.ConvertAll(wanted, column => column is null ? Empty : Decoding(column.Field, group, () =>
-            column.Field is DataField { IsArray: false } data ? ReadColumn(group, data, column.Time)
-            : selection.IsSettled ? Nested(group, column) : Empty));
+        Array.ForEach(_cells, cells => cells?.Dispose());
+        Column?[] wanted = [.. _columns.Select((column, index) =>
+            batch[index] is null || batch.IsSample && column.IsNested ? null : column)];
+        (_rowsLeft, _cells) = _ahead?.GetAwaiter().GetResult() ?? Decode(_nextGroup, wanted);
+        int next = ++_nextGroup;
+        // A nested column keeps its values in its node, which can hold only one group's.
+        bool readsAhead = _readsAhead && next < _reader.RowGroupCount && !batch.IsSample
+            && !wanted.Any(column => column is { IsNested: true });
+        _ahead = readsAhead ? Task.Run(() => Decode(next, wanted)) : null;
     }
 
-    private CellWriter Decoding(Field field, ParquetRowGroupReader group, Func<CellWriter> decode)
+    private Group Decode(int index, Column?[] wanted)
+    {
+        using var group = InputFile.Parsing(_name, Kind, () => _reader.OpenRowGroupReader(index));
+        long cells = group.RowCount * wanted.OfType<Column>().Count();
+        if (group.RowCount is < 0 or > int.MaxValue || cells > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / BytesPerCell)
+        {
+            throw new InputException($"{_name} has a row group of {Words.Count(group.RowCount, "row")}, which needs more "
+                + "memory than this machine or container allows. Save it with smaller row groups.");
+        }
+        var decoded = new IParquetCells?[wanted.Length];
+        foreach (var (at, column) in wanted.Index().Where(one => one.Item is not null))
+            Decoding(column!.Field, index, () => decoded[at] = Cells(group, column));
+        return new((int)group.RowCount, decoded);
+    }
+
+    private static IParquetCells Cells(ParquetRowGroupReader group, Column column)
+    {
+        if (column is not { IsNested: false, Field: DataField field })
+        {
+            column.Node.Load(group, column.Leaves);
+            return new NestedCells(column.Node);
+        }
+        var data = group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
+        return (IParquetCells)Activator.CreateInstance(
+            typeof(ParquetCells<>).MakeGenericType(data.GetType().GenericTypeArguments), data, field.IsNullable, column.AddTime)!;
+    }
+
+    private void Decoding(Field field, int group, Action decode)
     {
         try
         {
-            return decode();
+            decode();
         }
         catch (Exception e) when (e is not (InputException or OperationCanceledException))
         {
-            var stored = group.RowGroup.Columns.Select(column => column.MetaData)
+            var stored = _reader.Metadata!.RowGroups[group].Columns.Select(column => column.MetaData)
                 .FirstOrDefault(column => column?.PathInSchema.FirstOrDefault() == field.Name);
-            throw new InputException($"Cannot decode the column {Wording.Quote(field.Name)} of {name}, stored as "
+            throw new InputException($"Cannot decode the column {Words.Quote(field.Name)} of {_name}, stored as "
                 + $"{stored?.Type} in {string.Join(" and ", stored?.Encodings ?? [])}: it is damaged, or that encoding "
-                + "is not supported. Save it as another type" + (selection.IsSettled ? "." : ", or give --columns."),
-                e);
+                + "is not supported. Save it as another type, or give --columns without it.", e);
         }
     }
 
-    private static void Empty(CsvWriter csv, int row) => csv.Text("");
-
-    private static CellWriter Nested(ParquetRowGroupReader group, Column column)
-    {
-        column.Node.Load(group, column.Leaves);
-        string[] cells = [.. Enumerable.Range(0, (int)group.RowCount).Select(_ => column.Node.NextRow())];
-        return (csv, row) => csv.Text(cells[row]);
-    }
-
-    private static CellWriter ReadColumn(ParquetRowGroupReader group, DataField data, Func<long, string>? write)
-    {
-        if (write is not null)
-        {
-            long?[] counts = data.ClrType == typeof(long) ? Cells<long>(group, data)
-                : Array.ConvertAll(Cells<int>(group, data), count => (long?)count);
-            return (csv, row) => csv.Text(counts[row] is { } count ? write(count) : "");
-        }
-        if (data.ClrType == typeof(byte[]) || data.ClrType == typeof(ReadOnlyMemory<byte>))
-        {
-            // Hive and Impala write strings as plain bytes.
-            byte[]?[] cells = new byte[group.RowCount][];
-            Wait(group.ReadAsync(data, cells.AsMemory()));
-            return (csv, row) =>
-                _ = Utf8.IsValid(cells[row]) ? csv.Text(cells[row]) : csv.Text(Convert.ToHexString(cells[row]!));
-        }
-        if (data.ClrType == typeof(string) || data.ClrType == typeof(ReadOnlyMemory<char>))
-        {
-            string?[] texts = new string?[group.RowCount];
-            Wait(group.ReadAsync(data, texts.AsMemory()));
-            return (csv, row) => csv.Text(texts[row]);
-        }
-        bool isNumber = data.ClrType.GetInterface(typeof(INumberBase<>).Name) is not null;
-        return typeof(ParquetRecords)
-            .GetMethod(isNumber ? nameof(Numbers) : nameof(Others), BindingFlags.NonPublic | BindingFlags.Static)!
-            .MakeGenericMethod(data.ClrType)
-            .CreateDelegate<Func<ParquetRowGroupReader, DataField, CellWriter>>()(group, data);
-    }
-
-    private static CellWriter Numbers<T>(ParquetRowGroupReader group, DataField field) where T : struct, INumberBase<T>
-    {
-        var cells = Cells<T>(group, field);
-        return (csv, row) => _ = cells[row] is { } number ? csv.Number(number) : csv.Text("");
-    }
-
-    private static CellWriter Others<T>(ParquetRowGroupReader group, DataField field) where T : struct
-    {
-        var cells = Cells<T>(group, field);
-        return (csv, row) => csv.Text(Records.TextOf(cells[row]));
-    }
-
-    private static T?[] Cells<T>(ParquetRowGroupReader group, DataField field) where T : struct
-    {
-        if (field.IsNullable)
-        {
-            var cells = new T?[group.RowCount];
-            Wait(group.ReadAsync(field, cells.AsMemory()));
-            return cells;
-        }
-        var required = new T[group.RowCount];
-        Wait(group.ReadAsync(field, required.AsMemory()));
-        return Array.ConvertAll(required, cell => (T?)cell);
-    }
-
-    private static void Wait(ValueTask task) => task.AsTask().GetAwaiter().GetResult();
+    private sealed record Group(int Rows, IParquetCells?[] Cells);
 
     private sealed record Column(
-        Field Field, ParquetNode Node, IEnumerable<DataField> Leaves, Func<long, string>? Time);
+        Field Field, ParquetNode Node, IEnumerable<DataField> Leaves, Action<RecordColumn, long>? AddTime)
+    {
+        public bool IsNested => Field is not DataField { IsArray: false };
+    }
 }

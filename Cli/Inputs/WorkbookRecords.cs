@@ -1,30 +1,59 @@
 using System.Text;
 using ExcelDataReader;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Inputs;
 
 /// <summary>Reads the sheet of an .xlsx workbook that is asked for, or the first visible one with data.</summary>
-internal static class WorkbookRecords
+internal sealed class WorkbookRecords : RecordReader
 {
-    private const string Format = "Excel workbook";
+    private const string Kind = "Excel workbook";
 
-    public static Records Read(Stream stream, string name, Selection selection)
+    private readonly IExcelDataReader _reader;
+    private readonly string _name;
+
+    public WorkbookRecords(Stream stream, string name, ReadOptions options)
     {
         // The library asks for Windows-1252 as it starts, whatever the file holds.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        var reader = InputFile.Parsing(
-            name, Format, () => ExcelReaderFactory.CreateOpenXmlReader(new LentStream(stream)));
-        string? asked = selection.Options.Sheet?.Trim();
-        string[] sheets = InputFile.Parsing(name, Format, () => GoToSheet(reader, asked, name));
-        string sheet = Wording.Quote(reader.Name ?? "");
-        return new($"{Format}, sheet {sheet}", Header: null, csv => Write(csv, reader, name))
+        (_name, _reader) = (name, InputFile.Parsing(name, Kind, () => ExcelReaderFactory.CreateOpenXmlReader(stream)));
+        string? asked = options.Sheet?.Trim();
+        string[] sheets = InputFile.Parsing(name, Kind, () => GoToSheet(_reader, asked, name));
+        string sheet = Words.Quote(_reader.Name ?? "");
+        Format = $"{Kind}, sheet {sheet}";
+        Warning = asked is null && sheets.Length > 1
+            ? $"Only {sheet} was read, of the sheets {Listed(sheets)} in {name}. --sheet NAME chooses another."
+            : null;
+    }
+
+    public override string Format { get; }
+
+    public override IReadOnlyList<string>? Names => null;
+
+    public override bool HasSheets => true;
+
+    public override string? Warning { get; }
+
+    /// <summary>A batch ends on a filled row, since blank ones at the end of the sheet are a margin.</summary>
+    public override int Read(RecordBatch batch)
+    {
+        int filled = 0;
+        for (int count = 1; filled < batch.Capacity && InputFile.Parsing(_name, Kind, _reader.Read); count++)
         {
-            IsWorkbook = true,
-            OtherSheets = asked is null && sheets.Length > 1
-                ? $"Only {sheet} was read, of the sheets {Listed(sheets)} in {name}. --sheet NAME chooses another."
-                : null,
-        };
+            for (int column = 0; column < _reader.FieldCount; column++)
+            {
+                // Blanks round a cell's text cannot be seen in a spreadsheet, so they are never meant.
+                object? cell = _reader.GetValue(column) is var value && value is string text ? text.Trim(' ') : value;
+                batch[column]?.Add(cell);
+                filled = cell is null or "" ? filled : count;
+            }
+        }
+        return filled;
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        _reader.Dispose();
+        base.Dispose(disposing);
     }
 
     /// <summary>Returns the names of the visible sheets that are not empty.</summary>
@@ -38,7 +67,7 @@ internal static class WorkbookRecords
         if (place < 0)
         {
             throw new InputException(asked is null ? $"There are no rows of data in {name}."
-                : $"{name} has no sheet named {Wording.Quote(asked)}. It has {Listed(sheets.Select(s => s.Name))}.");
+                : $"{name} has no sheet named {Words.Quote(asked)}. It has {Listed(sheets.Select(s => s.Name))}.");
         }
         reader.Reset();
         for (int passed = 0; passed < place; passed++)
@@ -46,27 +75,5 @@ internal static class WorkbookRecords
         return [.. sheets.Where(sheet => sheet.HasData).Select(sheet => sheet.Name)];
     }
 
-    private static string Listed(IEnumerable<string> sheets) => string.Join(", ", sheets.Select(Wording.Quote));
-
-    /// <summary>Blank rows are written only once a filled one follows, since those at the end are a margin.</summary>
-    private static IEnumerable<bool> Write(CsvWriter csv, IExcelDataReader reader, string name)
-    {
-        using var workbook = reader;
-        string[] cells = new string[reader.FieldCount], blank = new string[reader.FieldCount];
-        for (int blanks = 0; InputFile.Parsing(name, Format, reader.Read); blanks++)
-        {
-            for (int column = 0; column < cells.Length; column++)
-                cells[column] = TextOf(reader.GetValue(column));
-            if (Array.TrueForAll(cells, cell => cell == ""))
-                continue;
-            for (; blanks >= 0; blanks--)
-            {
-                csv.Row(blanks > 0 ? blank : cells);
-                yield return true;
-            }
-        }
-    }
-
-    /// <summary>Blanks round a cell's text cannot be seen in a spreadsheet, so they are never meant.</summary>
-    private static string TextOf(object? cell) => Records.TextOf(cell).Trim(' ');
+    private static string Listed(IEnumerable<string> sheets) => string.Join(", ", sheets.Select(Words.Quote));
 }

@@ -39,7 +39,7 @@ internal sealed class Samples(Model model, NameTable? names)
         string id = model.Rows.Ids[user];
         string[] Top(RecommendOptions? options) =>
             [.. model.Recommend(id, length, options).Select(item => Name(item.Id))];
-        string[] own = Array.ConvertAll(model.SeenBy(user).ToArray(), item => model.Columns.Ids[item]);
+        string[] own = model.HasSeenItems ? [.. model.SeenItems(id)] : [];
         return new(id, model.Rows.Counts[user], Top(new() { IncludeSeen = true, Allow = own }), Top(null));
     }
 

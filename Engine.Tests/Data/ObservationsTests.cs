@@ -1,7 +1,7 @@
 using System.Text;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-using GpuSaddle.Tests.Inputs;
+using GpuSaddle.Tests.Input;
 
 namespace GpuSaddle.Tests.Data;
 
@@ -77,11 +77,12 @@ public class ObservationsTests
     {
         var whole = Read(ManyText);
         var shares = Enumerable.Range(0, 3)
-            .Select(rank => Read(ManyText, new() { KeepRow = id => StableHash.Of(id) % 2 == (ulong)rank })).ToList();
+            .Select(rank => Read(ManyText, new() { Team = new OneOfTwo(rank) })).ToList();
         Assert.All(shares, share => Assert.Equal(whole.ColumnIds, share.ColumnIds));
         Assert.Equal((whole.Count, 0), (shares[0].Count + shares[1].Count, shares[2].Count));
         Assert.True(shares.SelectMany(share => share.Cells).ToHashSet().SetEquals(whole.Cells));
-        Assert.StartsWith("Line 2", Refusal(() => Read("a,b,1\na,c,x", new() { KeepRow = _ => false })));
+        Assert.All([0, 1], rank =>
+            Assert.StartsWith("Line 2", Refusal(() => Read("a,b,1\na,c,x", new() { Team = new OneOfTwo(rank) }))));
     }
 
     [Fact]
@@ -125,5 +126,12 @@ public class ObservationsTests
         var random = new Random(1);
         return [.. Enumerable.Range(0, 70_000).Select(_ => new Observation(
             $"u{random.Next(random.Next(1, 9000))}", $"item-{random.Next(4000)}", random.Next(50) / 10.0))];
+    }
+
+    private sealed class OneOfTwo(int index) : Team
+    {
+        public override int Index => index;
+
+        public override int Size => 2;
     }
 }

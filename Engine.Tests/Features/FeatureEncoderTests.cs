@@ -1,7 +1,7 @@
 using static GpuSaddle.Tests.Features.FeatureTableTests;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-using GpuSaddle.Tests.Inputs;
+using GpuSaddle.Tests.Input;
 
 namespace GpuSaddle.Tests.Features;
 

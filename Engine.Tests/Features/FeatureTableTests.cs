@@ -1,8 +1,8 @@
 using System.Text;
 using GpuSaddle.Cli.Inputs;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-using GpuSaddle.Tests.Inputs;
+using GpuSaddle.Tests.Input;
 
 namespace GpuSaddle.Tests.Features;
 
@@ -30,7 +30,7 @@ public class FeatureTableTests
         """;
 
     internal static FeatureTable Table(string text, ReadOptions options = null) =>
-        FeatureTable.Read(InputOf(text), options);
+        FeatureTable.Read(InputOf(text), options, null);
 
     private static string Kinds(FeatureTable table) =>
         string.Join(", ", table.Columns.Select(column => $"{column.Name} {column.Kind}"));
@@ -64,7 +64,7 @@ public class FeatureTableTests
         var named = Table(Tags, new() { Columns = "userId,tag" });
         Assert.Equal(["2", "7"], named.Ids);
         Assert.Equal("tag List", Kinds(named));
-        Assert.Equal(["2", "7"], FeatureTable.Read(InputOf(Tags), null, id => id is "2" or "7").Ids);
+        Assert.Equal(["2", "7"], FeatureTable.Read(InputOf(Tags), null, new(false, new(["2", "7"]), null)).Ids);
     }
 
     [Fact]
@@ -187,7 +187,7 @@ public class FeatureTableTests
         Assert.Equal("size Number, tags List", Kinds(expected));
         Assert.All(
             [
-                Table(text), FeatureTable.Read(InputFile.Of(folder.PathOf("items.csv"))),
+                Table(text), FeatureTable.Read(InputFile.Of(folder.PathOf("items.csv")), null, null),
                 FeatureTable.Read(folder.Root), FeatureTable.Read(new MemoryStream(Gzip(Encoding.UTF8.GetBytes(text)))),
                 Table("item,size,tags\n" + string.Concat(items.SelectMany(item =>
                     item.Tags.Select(tag => $"{item.Id},{item.Size},{tag}\n")))),

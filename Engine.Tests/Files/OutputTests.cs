@@ -1,8 +1,8 @@
 using System.IO.Compression;
 using System.Text;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-using GpuSaddle.Tests.Inputs;
+using GpuSaddle.Tests.Input;
 
 namespace GpuSaddle.Tests.Files;
 

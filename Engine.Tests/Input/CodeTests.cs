@@ -1,7 +1,7 @@
 using GpuSaddle.Tests.Cli;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 /// <summary>Codes for a missing value, and words for numbers.</summary>
 public class CodeTests
@@ -34,7 +34,7 @@ public class CodeTests
     [InlineData(-1, 50, 10, 50)]
     [InlineData(0, 900, 100)]
     public void Counts_and_scales_that_start_at_zero_have_no_spike(int first, params int[] counts) =>
-        Assert.Null(Spike.In([.. counts.SelectMany((count, k) => Enumerable.Repeat<double>(first + k, count))]));
+        Assert.Empty(Spike.In([.. counts.SelectMany((count, k) => Enumerable.Repeat<double>(first + k, count))]));
 
     [Theory]
     [InlineData("user,event,item,price\na,View,b,9.5\na, buy ,c,3.5\n")]

@@ -1,6 +1,6 @@
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 /// <summary>The guess at the columns, on logs that are laid out like well-known public data sets.</summary>
 public class ColumnTests

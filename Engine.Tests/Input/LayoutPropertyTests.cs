@@ -3,9 +3,9 @@ using System.Text.Json;
 using GpuSaddle.Cli.Inputs;
 using Parquet;
 using Parquet.Schema;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 /// <summary>One data set in many layouts gives its cells, or says what is in doubt.</summary>
 public sealed class LayoutPropertyTests : IDisposable

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 /// <summary>One small data set, sorted by user, to be written in any layout.</summary>
 internal static partial class Log

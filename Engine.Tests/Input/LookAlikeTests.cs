@@ -1,6 +1,6 @@
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 /// <summary>Texts that differ in ways that cannot be seen.</summary>
 public sealed class LookAlikeTests
@@ -14,7 +14,7 @@ public sealed class LookAlikeTests
     public void Such_ids_stay_apart_with_a_warning_and_such_labels_are_one(string plain, string twin)
     {
         var data = Read($"user,item,rating\na,{plain},1\nb,{twin},2\nb,x,3\n");
-        var table = FeatureTable.Read(InputOf($"item,genre\ni1,{plain}\ni2,{twin}\ni3,x\ni4,x\n"));
+        var table = FeatureTable.Read(InputOf($"item,genre\ni1,{plain}\ni2,{twin}\ni3,x\ni4,x\n"), null, null);
 
         Assert.Equal(3, data.ColumnIds.Count);
         Assert.Contains($"two that look like '{plain}'", Assert.Single(data.Source.Warnings));

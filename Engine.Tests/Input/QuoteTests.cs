@@ -1,7 +1,7 @@
 using System.Text;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 public class QuoteTests
 {
@@ -59,7 +59,7 @@ public class QuoteTests
     public void A_table_keeps_its_rows_and_its_stray_quotes()
     {
         const string Text = "name,a,b\nw,1,2\n\"x,3,4\ny,5,\nz\",7,8\n";
-        var table = Table.Read(InputOf(Text));
+        var table = NumberTable.Read(InputOf(Text));
         Assert.Contains("stray quote", Assert.Single(table.Source.Warnings));
         Assert.Equal(Text.Replace("5,", "5,6"), Encoding.UTF8.GetString(Written(to => table.Write(to, (_, _) => 6))));
     }

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text;
 using CsCheck;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 public class ReaderPropertyTests
 {
@@ -53,7 +53,7 @@ public class ReaderPropertyTests
         [
             input => Observations.Read(input, new() { Threads = 1 }),
             input => HistoryReader.Read(input),
-            input => Table.Read(input).Write(Stream.Null, (_, _) => 0),
+            input => NumberTable.Read(input).Write(Stream.Null, (_, _) => 0),
             input =>
             {
                 using var pairs = new PairReader(input);

@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 /// <summary>Short ways to read text in the readers' tests.</summary>
 internal static class Reading
@@ -21,6 +21,10 @@ internal static class Reading
     public static string Show(this Observations data) =>
         string.Join("|",
             data.Cells.Select(cell => FormattableString.Invariant($"{cell.Row} {cell.Column} {cell.Value}")));
+
+    /// <summary>Writes a table with fill(row, column) in its gaps.</summary>
+    public static void Write(this NumberTable table, Stream stream, Func<int, int, double> fill) =>
+        table.Write(stream, Grid.Of(table.Rows, table.Columns, fill));
 
     public static string Refusal(Func<object> read) => Assert.Throws<InputException>(read).Message;
 

@@ -1,7 +1,7 @@
 using System.Data;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 /// <summary>Cells that a program hands over one at a time.</summary>
 public class StreamingTests

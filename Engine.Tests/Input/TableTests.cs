@@ -1,7 +1,7 @@
 using System.Text;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 public class TableTests
 {
@@ -17,7 +17,7 @@ public class TableTests
         "\uFEFFa,id,b,note,c\n1,x,1.5,ok,3\n4,y,5,,12.5\nSource: us\n")]
     public void Only_the_gaps_change(string text, string filled)
     {
-        var table = Table.Read(InputOf(text));
+        var table = NumberTable.Read(InputOf(text));
         Assert.Equal((2, 3, 1, 5, double.NaN), (table.Rows, table.Columns, table[0, 0], table[1, 1], table[1, 2]));
         Assert.Equal(filled,
             Encoding.UTF8.GetString(Written(stream => table.Write(stream, (i, j) => 10 * i + j + 0.5))));
@@ -31,7 +31,7 @@ public class TableTests
     [InlineData("a,b,ticket\n1,?,113803\n3,4,A/5 21\n5,6,\n7,8,PC 175\n9,1,STON 31\n")]
     public void What_is_not_a_column_of_numbers_comes_back_as_it_was(string text)
     {
-        var table = Table.Read(InputOf(text));
+        var table = NumberTable.Read(InputOf(text));
         Assert.Equal(2, table.Columns);
         Assert.Equal(text.Replace('?', '9'), Encoding.UTF8.GetString(Written(to => table.Write(to, (_, _) => 9))));
     }
@@ -42,8 +42,8 @@ public class TableTests
     public void Names_of_groups_above_the_header_are_passed_over(string groups)
     {
         string text = groups + "id,rain,sun,clay\ns1,1,?,3\ns2,4,5,6\ns3,4,2,3\n";
-        var table = Table.Read(InputOf(text));
-        var features = FeatureTable.Read(InputOf(text));
+        var table = NumberTable.Read(InputOf(text));
+        var features = FeatureTable.Read(InputOf(text), null, null);
 
         Assert.Equal(["rain", "sun", "clay"], table.ColumnLabels);
         Assert.Equal(text.Replace('?', '9'), Encoding.UTF8.GetString(Written(to => table.Write(to, (_, _) => 9))));
@@ -53,12 +53,12 @@ public class TableTests
 
     [Fact]
     public void A_column_is_judged_by_all_its_rows() => Assert.Equal(["a"],
-        Table.Read(InputOf("a,b\n" + string.Concat(Enumerable.Repeat("1,\n", 400)) + "2,late\n")).ColumnLabels);
+        NumberTable.Read(InputOf("a,b\n" + string.Concat(Enumerable.Repeat("1,\n", 400)) + "2,late\n")).ColumnLabels);
 
     [Fact]
     public void Empty_rows_and_columns_keep_their_places()
     {
-        var table = Table.Read(InputOf("a,b,c\n1,2,\n,,\n3,4,\n"));
+        var table = NumberTable.Read(InputOf("a,b,c\n1,2,\n,,\n3,4,\n"));
         Assert.Equal(["a", "b", "c"], table.ColumnLabels);
         Assert.Equal((3, 3.0), (table.Rows, table[2, 0]));
     }
@@ -66,13 +66,13 @@ public class TableTests
     [Fact]
     public void Text_among_the_numbers_is_refused_with_its_place() =>
         Assert.Contains("Line 3 of in under 'b' has 'abc'",
-            Refusal(() => Table.Read(InputOf("a,b\n1,2\n3,abc\n4,5\n"))));
+            Refusal(() => NumberTable.Read(InputOf("a,b\n1,2\n3,abc\n4,5\n"))));
 
     [SkippableFact]
     public void A_published_table_is_read_as_one_and_never_as_triples()
     {
         string path = Needs.Data("tecator/matrix.csv");
-        var table = Table.Read(DataSource.Of(path));
+        var table = NumberTable.Read(DataSource.Of(path));
         Assert.Equal((240, 100, 2.61776), (table.Rows, table.Columns, table[0, 0]));
         Assert.Contains("gpusaddle complete", Refusal(() => Observations.Read(path)));
     }

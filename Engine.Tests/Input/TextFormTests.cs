@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 /// <summary>A file as people save it gives the same cells as a clean one.</summary>
 public class TextFormTests

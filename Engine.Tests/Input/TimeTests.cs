@@ -1,9 +1,9 @@
 using System.Globalization;
 using GpuSaddle.Tests.Cli;
 using GpuSaddle.Tests.Mpi;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 public sealed class TimeTests : IDisposable
 {

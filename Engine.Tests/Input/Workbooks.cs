@@ -2,7 +2,7 @@ using System.IO.Compression;
 using System.Security;
 using System.Text;
 
-namespace GpuSaddle.Tests.Inputs;
+namespace GpuSaddle.Tests.Input;
 
 /// <summary>The least that Excel opens: sheets named A, B and so on, with their strings inline.</summary>
 internal static class Workbooks

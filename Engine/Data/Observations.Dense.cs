@@ -20,13 +20,6 @@ public sealed partial class Observations
     }
 
     /// <summary>
-    /// Reads a table of numbers, whose gaps are unobserved. The ids are its labels, or else positions from 1.
-    /// </summary>
-    /// <exception cref="InputException">The file cannot be read or is malformed, or a label is repeated.</exception>
-    public static Observations ReadTable(string path, ReadOptions? options = null) =>
-        ReadTable(DataSource.Of(path), options);
-
-    /// <summary>
     /// The full matrix of these rows and columns, in which every cell that is not listed is an observed zero, as in a
     /// matrix of counts. Repeated cells add up, unless a policy was chosen for them.
     /// </summary>
@@ -67,19 +60,7 @@ public sealed partial class Observations
         { Source = Source };
     }
 
-    internal static Observations ReadTable(DataSource input, ReadOptions? options)
-    {
-        var table = Table.Read(input, options);
-        IdMap Ids(IReadOnlyList<string> labels, string side) =>
-            labels.CountBy(id => id).FirstOrDefault(id => id.Value > 1 || id.Key.Length == 0).Key is { } bad
-                ? throw new InputException(
-                    $"The {side} label {Wording.Quote(bad)} in {table.Source.Name} is empty or repeated.")
-                : new([.. labels]);
-        return OfGrid(
-            Ids(table.RowLabels, "row"), Ids(table.ColumnLabels, "column"), (i, j) => table[i, j], table.Source);
-    }
-
-    private static Observations OfGrid(
+    internal static Observations OfGrid(
         IdMap rows, IdMap columns, Func<int, int, double> cell, SourceSummary? source = null)
     {
         List<int> starts = [0], indices = [];

@@ -1,6 +1,4 @@
-using System.Data.Common;
 using System.Numerics;
-using GpuSaddle.Data;
 
 namespace GpuSaddle;
 
@@ -71,29 +69,4 @@ public sealed partial class Observations
         }
         return collector.Build(new() { Duplicates = duplicates });
     }
-
-    /// <summary>
-    /// Reads the rest of a query's rows as a file with a header would be read: with the same choice of columns, and
-    /// with NULL as a missing value or an empty id. The reader is left open.
-    /// </summary>
-    /// <exception cref="InputException">The rows cannot be used, or their columns are ambiguous.</exception>
-    public static Observations FromDataReader(DbDataReader reader, ReadOptions? options = null)
-    {
-        ArgumentNullException.ThrowIfNull(reader);
-        return Read(DataSource.Of(reader), options);
-    }
-
-    /// <summary>
-    /// Reads a file, or a folder of part files, and works out its form: delimited text, JSON lines, Matrix Market or a
-    /// SciPy sparse .npz, with or without gzip. <see cref="Source"/> says what was found.
-    /// </summary>
-    /// <exception cref="InputException">The file cannot be read, is malformed or is ambiguous.</exception>
-    public static Observations Read(string path, ReadOptions? options = null) => Read(DataSource.Of(path), options);
-
-    /// <summary>Reads a stream to its end as a file would be read. It need not seek, and is left open.</summary>
-    /// <exception cref="InputException">The stream cannot be read, is malformed or is ambiguous.</exception>
-    public static Observations Read(Stream stream, ReadOptions? options = null) => Read(DataSource.Of(stream), options);
-
-    internal static Observations Read(DataSource input, ReadOptions? options = null) =>
-        TripleReader.Read(input, options ?? new());
 }

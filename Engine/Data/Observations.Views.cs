@@ -50,19 +50,15 @@ public sealed partial class Observations
     /// Sets about <paramref name="share"/> of the cells aside for testing. A cell's side depends only on its ids and
     /// the seed, not on the order of the data. Each part has only the ids that occur in it.
     /// </summary>
-    public (Observations Train, Observations Test) Split(double share, int seed = 0) => Split(share, seed, _ => { });
-
-    internal (Observations Train, Observations Test) Split(double share, int seed, Team team) =>
-        Split(share, seed, uses => team.Sum<int>(uses));
-
-    private Observations WithoutUnusedIds(Team team) => WithoutUnusedIds(uses => team.Sum<int>(uses));
+    public (Observations Train, Observations Test) Split(double share, int seed = 0) =>
+        Split(share, seed, Team.Solo);
 
     /// <summary>Splits one process's rows. A column stays if any process uses it, which takes a sum over all.</summary>
-    internal (Observations Train, Observations Test) Split(double share, int seed, Action<int[]> sumOverShares)
+    internal (Observations Train, Observations Test) Split(double share, int seed, Team team)
     {
         CheckShare(share);
         bool[] held = Mark(StableHash.Mix((ulong)seed), (_, cell) => cell < share * ulong.MaxValue);
-        Observations Part(bool isTest) => Subset(held, isTest).WithoutUnusedIds(sumOverShares);
+        Observations Part(bool isTest) => Subset(held, isTest).WithoutUnusedIds(team);
         return (Part(isTest: false), Part(isTest: true));
     }
 
@@ -183,7 +179,7 @@ public sealed partial class Observations
     private double WeightOf(int entry) => Weights?[entry] ?? 1;
 
     /// <summary>Renumbers the columns in place, so it is only for a subset that nobody else has seen.</summary>
-    private Observations WithoutUnusedIds(Action<int[]> sumOverShares)
+    private Observations WithoutUnusedIds(Team team)
     {
         int[] starts = Pattern.RowStarts, indices = Pattern.ColumnIndices, numbers = new int[Columns.Count];
         Ranges.For(Count, Threads, (start, end) =>
@@ -195,7 +191,7 @@ public sealed partial class Observations
                     numbers[column] = 1;
             }
         });
-        sumOverShares(numbers);
+        team.Sum<int>(numbers);
         int[] rows = [.. Enumerable.Range(0, Rows.Count).Where(row => starts[row + 1] > starts[row])];
         int[] columns = [.. Enumerable.Range(0, Columns.Count).Where(column => numbers[column] > 0)];
         for (int number = 0; number < columns.Length; number++)

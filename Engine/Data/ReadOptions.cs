@@ -31,9 +31,16 @@ public sealed record ReadOptions
 
     /// <summary>
     /// The column that says when each cell was observed: a header name, a position counted from 1, or "auto" to find
-    /// it. When null, no times are read. With times, the last of a cell's repeats is the latest.
+    /// it; or YEAR,MONTH[,DAY[,HOUR]] for a date in parts. When null, no times are read. With times, the last of a
+    /// cell's repeats is the latest.
     /// </summary>
     public string? TimeColumn { get; init; }
+
+    /// <summary>
+    /// How times are written: "unix" for seconds or finer units since 1970, "spreadsheet" for days since 1900, or a
+    /// .NET date pattern such as "yyyyMMddHH".
+    /// </summary>
+    public string? TimeFormat { get; init; }
 
     /// <summary>
     /// Keeps every event, repeats included, in this order, for a fit or a model that uses order. Under
@@ -49,8 +56,16 @@ public sealed record ReadOptions
     /// </summary>
     public DuplicatePolicy? Duplicates { get; init; }
 
-    /// <summary>Further values that mean that there is none, such as "0", "-1", "99" or "unknown".</summary>
+    /// <summary>
+    /// Further values that mean that there is none, such as "0", "99" or "unknown". "age=0" holds for one column.
+    /// </summary>
     public IReadOnlyList<string>? Missing { get; init; }
+
+    /// <summary>
+    /// The ids that mean that there is none, so that their rows are skipped. When null they are NA, NULL, NaN and the
+    /// like, where the column's other ids have digits, or where they recur among words of another form.
+    /// </summary>
+    public IReadOnlyList<string>? MissingIds { get; init; }
 
     /// <summary>
     /// The number that each word stands for, such as 1 for "view" and 5 for "buy", in any case. Unless
@@ -99,12 +114,6 @@ public sealed record ReadOptions
 
     /// <summary>The processes that share the rows. One's share may be empty, but numbers every column id.</summary>
     internal Team Team { get; init; } = Team.Solo;
-
-    /// <summary>Keeps one process's share of the rows, which may be empty. Every column id is still numbered.</summary>
-    internal RowFilter? KeepRow { get => field ?? (Team.Size > 1 ? Team.Owns : null); init; }
-
-    /// <summary>Adds up, over all the shares, a count that each process makes of its own rows.</summary>
-    internal Func<long, long> SumOverShares { get => field ?? (count => (long)Team.Sum(count)); init; }
 
     internal int ThreadCount => Threads switch
     {

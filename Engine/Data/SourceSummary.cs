@@ -50,6 +50,15 @@ public sealed record SourceSummary
     /// <summary>The header's names for the row, the column and any value; null unless it has them all.</summary>
     internal IReadOnlyList<string>? ColumnNames { get; init; }
 
+    /// <summary>The name or position of the column of ids, in a side table or a list.</summary>
+    internal string? Id { get; init; }
+
+    /// <summary>Whether the user named that column.</summary>
+    internal bool IsIdGiven { get; init; }
+
+    /// <summary>All the names in the header.</summary>
+    internal IReadOnlyList<string> Header { get; init; } = [];
+
     /// <inheritdoc/>
     public override string ToString()
     {
@@ -57,7 +66,7 @@ public sealed record SourceSummary
         string form = Separator is null ? Format
             : $"{Format}, separated by {Dialect.NameOf(Separator)}, {(HasHeader ? "with a header" : "no header")}";
         string used = string.Join(", ", roles.Zip(Columns, (role, column) => $"{role} = {column}"))
-            + (TimeColumn is null ? "" : $", time = {TimeColumn}");
+            + (TimeColumn is null ? "" : $", time = {TimeColumn}") + (Id is null ? "" : $"id = {Id}");
         string counts = $"{Wording.Count(RowsRead, "row")} read"
             + (Missing > 0 ? $", {Wording.Number(Missing)} skipped as missing" : "")
             + (MissingIds > 0 ? $", {Wording.Number(MissingIds)} skipped for an empty id" : "")

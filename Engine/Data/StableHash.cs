@@ -3,9 +3,6 @@ using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Data;
 
-/// <summary>Decides from the UTF-8 bytes of a row's id whether to keep the row. Many threads call it at once.</summary>
-internal delegate bool RowFilter(ReadOnlySpan<byte> id);
-
 /// <summary>Hashes that are the same in every process and every run, unlike the runtime's own.</summary>
 internal static class StableHash
 {

@@ -7,7 +7,7 @@ namespace GpuSaddle.Features;
 /// <param name="Kind">Never <see cref="FeatureKind.Unused"/>.</param>
 /// <param name="Vocabulary">What each feature stands for: a label, a word, or the knot of a hat function.</param>
 /// <param name="Pattern">Which id has which feature.</param>
-/// <param name="Values">One positive number for each entry, in the pattern's order.</param>
+/// <param name="Values">One number for each entry, in the pattern's order. Only a vector's are negative.</param>
 internal sealed record FeatureBlock(
     string Name, FeatureKind Kind, IReadOnlyList<string> Vocabulary, SparsePattern Pattern, float[] Values)
 {

@@ -20,6 +20,9 @@ public enum FeatureKind
 
     /// <summary>Free text, taken word by word.</summary>
     Text,
+
+    /// <summary>A vector such as an embedding, or the numbers in lines of id, feature and value.</summary>
+    Vector,
 }
 
 /// <summary>What was made of one column. <see cref="ToString"/> says it in one line.</summary>
@@ -40,8 +43,8 @@ public sealed record FeatureColumn
     /// <summary>The number of ids that have no value in it.</summary>
     public int Gaps { get; }
 
-    /// <summary>What an unused column holds, such as "URLs".</summary>
-    internal string? Holds { get; init; }
+    /// <summary>What an unused column holds, such as "URLs"; null for any other.</summary>
+    public string? Holds { get; internal init; }
 
     /// <inheritdoc/>
     public override string ToString() => $"{Wording.Quote(Name)[1..^1]}: " + (Kind == FeatureKind.Unused

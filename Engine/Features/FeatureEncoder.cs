@@ -11,8 +11,12 @@ internal sealed record EncodedFeatures(IReadOnlyList<FeatureBlock> Blocks, IRead
 /// <summary>All that was learned from a feature table but its rows: what a model needs to take new ids.</summary>
 /// <param name="Blocks">How each block is made.</param>
 /// <param name="Unused">The columns that were passed over, which another table may have without a warning.</param>
-internal sealed record FeatureEncoder(IReadOnlyList<BlockEncoder> Blocks, IReadOnlyList<string> Unused)
+internal sealed partial record FeatureEncoder(IReadOnlyList<BlockEncoder> Blocks, IReadOnlyList<string> Unused)
 {
+    /// <summary>Whether a block is a vector, which release 1.1 cannot read.</summary>
+    [JsonIgnore]
+    public bool HasVectors => Blocks.Any(block => block.Kind == FeatureKind.Vector);
+
     /// <summary>Reads what <see cref="ToJson"/> wrote. <paramref name="fileName"/> is for messages.</summary>
     /// <exception cref="InputException">The text is not a sound encoder.</exception>
     public static FeatureEncoder Parse(string json, string fileName)
@@ -37,9 +41,8 @@ internal sealed record FeatureEncoder(IReadOnlyList<BlockEncoder> Blocks, IReadO
 
     /// <summary>Reads a table's columns, found by name, as the kinds that this encoder knows them for.</summary>
     /// <exception cref="InputException">The table has none of the columns.</exception>
-    public EncodedFeatures Encode(FeatureTable table)
+    public EncodedFeatures Encode(RawTable raw)
     {
-        var raw = table.Raw;
         string[] needed = [.. Blocks.Select(block => block.Column).Distinct()];
         string[] absent = [.. needed.Where(name => raw.Find(name) is null)];
         string[] further =
@@ -50,7 +53,7 @@ internal sealed record FeatureEncoder(IReadOnlyList<BlockEncoder> Blocks, IReadO
                 + (raw.Columns.Count == 0 ? "none." : $"{Listed(raw.Columns.Select(column => column.Name))}."));
         }
         FeatureBlock[] blocks = [.. Blocks.Select(block =>
-            block.Encode(raw.Find(block.Column) ?? new RawColumn(block.Column, raw.Ids.Count, [], [])))];
+            block.Encode(raw.Find(block.Column) ?? new RawColumn(block.Column, raw.Ids.Count, [], [], [])))];
 
         List<string> warnings = [.. raw.Warnings];
         if (absent.Length > 0)
@@ -71,10 +74,10 @@ internal sealed record FeatureEncoder(IReadOnlyList<BlockEncoder> Blocks, IReadO
         string[] all = [.. names.Select(Wording.Quote)];
         return string.Join(", ", all.Take(MostShown)) + (all.Length > MostShown ? " and more" : "");
     }
-}
 
-[JsonSourceGenerationOptions(
-    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, UseStringEnumConverter = true,
-    RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
-[JsonSerializable(typeof(FeatureEncoder))]
-internal sealed partial class FeatureJson : JsonSerializerContext;
+    [JsonSourceGenerationOptions(
+        PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, UseStringEnumConverter = true,
+        RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+    [JsonSerializable(typeof(FeatureEncoder))]
+    private sealed partial class FeatureJson : JsonSerializerContext;
+}

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using GpuSaddle.Kernels;
 
 namespace GpuSaddle;
 
@@ -9,17 +10,36 @@ namespace GpuSaddle;
 [TypeConverter(typeof(OptionText.Converter))]
 public sealed class FeatureTable
 {
+    /// <summary>Ids that go unmatched on both sides, beyond this share and number, are likely to be spelled in two ways.</summary>
+    private const double FewLeftOver = 0.1, FewIds = 3;
+
     private readonly List<FeatureColumn> _columns = [];
     private readonly List<FeatureBlock> _blocks = [];
     private readonly List<BlockEncoder> _encoders = [];
     private readonly List<string> _warnings;
+    private readonly string _summary;
+    private readonly bool _isSideChecked;
 
-    private FeatureTable(RawTable raw)
+    /// <summary>A later table, which is read as the encoder of a model's first one reads it.</summary>
+    internal FeatureTable(RawTable raw, FeatureEncoder encoder)
     {
-        (Raw, _warnings) = (raw, [.. raw.Warnings]);
-        foreach (var column in raw.Columns)
+        (Raw, Encoder, _summary) = (raw, encoder, raw.Describe(null));
+        var (blocks, warnings) = encoder.Encode(raw);
+        (_blocks, _warnings) = ([.. blocks], [.. warnings]);
+        _columns.AddRange(blocks.Select(block => new FeatureColumn(
+            block.Name, block.Kind, block.Vocabulary.Count, block.Pattern.RowCounts().Count(count => count == 0))));
+    }
+
+    private FeatureTable(RawTable raw, ExpectedIds? expected)
+    {
+        (Raw, _warnings, _summary) = (raw, [.. raw.Warnings], raw.Describe(expected));
+        _isSideChecked = expected is not null || raw.Source is { IsIdGiven: true };
+        foreach (var typed in raw.Columns)
         {
+            var column = typed.WithoutNone();
             var guess = KindGuess.Of(column);
+            if (column != typed && guess.Kind is FeatureKind.Category or FeatureKind.List or FeatureKind.Unused)
+                (column, guess) = (typed, guess.Kind == FeatureKind.Unused && column.Values.Count > 1 ? guess : KindGuess.Of(typed));
             Add(column.Name, column, guess);
             if (guess.HasYears)
                 Add($"{column.Name} (year)", column, new(FeatureKind.Date));
@@ -52,53 +72,74 @@ public sealed class FeatureTable
     /// <summary>
     /// Reads a file, or a folder of part files, with an id and its features on each line. An id may have several lines.
     /// <see cref="ReadOptions.Columns"/> is ID[,FEATURE,...] here: the id's column, and if given the only ones to use.
+    /// A FEATURE of the form NAME=VALUE is a pair of columns, in which each line names a feature and gives its value.
     /// </summary>
     /// <exception cref="InputException">The file cannot be read, is malformed or is ambiguous.</exception>
-    public static FeatureTable Read(string path, ReadOptions? options) => Read(DataSource.Of(path), options);
+    public static FeatureTable Read(string path, ReadOptions? options) => Read(DataSource.Of(path), options, null);
 
     /// <inheritdoc cref="Read(string, ReadOptions?)"/>
-    public static FeatureTable Read(string path) => Read(DataSource.Of(path));
+    public static FeatureTable Read(string path) => Read(path, null);
 
     /// <summary>Reads a stream to its end as a file would be read. It need not seek, and is left open.</summary>
     /// <exception cref="InputException">The stream cannot be read, is malformed or is ambiguous.</exception>
-    public static FeatureTable Read(Stream stream, ReadOptions? options) => Read(DataSource.Of(stream), options);
+    public static FeatureTable Read(Stream stream, ReadOptions? options) => Read(DataSource.Of(stream), options, null);
 
     /// <inheritdoc cref="Read(Stream, ReadOptions?)"/>
-    public static FeatureTable Read(Stream stream) => Read(DataSource.Of(stream));
+    public static FeatureTable Read(Stream stream) => Read(stream, null);
 
     /// <summary>Takes named values in any order, and works out their kinds as for a file.</summary>
     /// <param name="values">
-    /// Each value is a number, a date, a Boolean, an enumeration, a string or a list of strings. Null and NaN are gaps,
-    /// as is a column that an id does not have.
+    /// Each value is a number, a date, a Boolean, an enumeration, a string, a list of strings, or a vector of floats
+    /// or doubles. Null and NaN are gaps, as is a column that an id does not have.
     /// </param>
     /// <exception cref="InputException">An id or a column has no name, or a value is of another type.</exception>
     public static FeatureTable From(IEnumerable<(string Id, string Column, object? Value)> values)
     {
         ArgumentNullException.ThrowIfNull(values);
-        return new(FeatureValues.Read(values));
+        return new(FeatureValues.Read(values), expected: null);
     }
 
     /// <summary>A line on what was read, and one for each column.</summary>
-    public override string ToString() => string.Join("\n  ",
-        [$"{Raw.Form ?? Raw.Name}; {Wording.Count(Ids.Count, "id")}", .. _columns.Select(column => $"{column}")]);
+    public override string ToString() => string.Join("\n  ", [_summary, .. _columns.Select(column => $"{column}")]);
 
-    /// <summary>Where the data's ids are known, <paramref name="isId"/> tells them, and helps to find ours.</summary>
-    internal static FeatureTable Read(DataSource input, ReadOptions? options = null, Func<string, bool>? isId = null) =>
-        new(FeatureReader.Read(input, options ?? new(), isId));
+    /// <summary>Reads any source as a file would be read.</summary>
+    /// <param name="source">The table.</param>
+    /// <param name="options">Settles what the source leaves open.</param>
+    /// <param name="expected">The users or the items that it describes, if the data is at hand.</param>
+    /// <exception cref="InputException">The source cannot be read, is malformed or is ambiguous.</exception>
+    public static FeatureTable Read(DataSource source, ReadOptions? options, ExpectedIds? expected) =>
+        new(FeatureReader.Read(source, options, expected), expected);
 
-    /// <summary>A warning if under half of the data's ids are here, unless most of ours are the data's.</summary>
-    /// <param name="data">The ids of one side of the data.</param>
+    /// <summary>A warning if this table does not suit the ids of one side of the data.</summary>
+    /// <param name="data">The ids.</param>
     /// <param name="noun">What one of them is: "user" or "item".</param>
     internal string? MismatchWarning(IdMap data, string noun)
     {
-        int matched = data.Ids.Count(id => Rows.IndexOf(id) >= 0);
-        if (2L * matched >= Math.Min(data.Count, Rows.Count))
-            return null;
-        return $"{(matched == 0 ? "None" : $"Only {Wording.Number(matched)}")} of the data's "
-            + $"{Wording.Count(data.Count, noun)} {(matched == 1 ? "is" : "are")} among the "
-            + $"{Wording.Count(Rows.Count, "id")} of {Raw.Name}. Ids are compared as typed: the data has "
-            + $"{Wording.Quote(data.Ids.First(id => Rows.IndexOf(id) < 0))}, and the table has "
-            + $"{Wording.Quote(Ids.First(id => data.IndexOf(id) < 0))}.";
+        bool[] isKnown = [.. Ids.Select(id => data.IndexOf(id) >= 0)];
+        int matched = isKnown.Count(known => known), other = noun == "user" ? 1 : 0;
+        bool LeavesMany(int count) => 2 * matched < count || count - matched > Math.Max(FewIds, FewLeftOver * count);
+        if (LeavesMany(data.Count) && LeavesMany(Rows.Count))
+        {
+            return $"{(matched == 0 ? "None" : $"Only {Wording.Number(matched)}")} of the data's "
+                + $"{Wording.Count(data.Count, noun)} {(matched == 1 ? "is" : "are")} among the "
+                + $"{Wording.Count(Rows.Count, "id")} of {Raw.Name}. Ids are compared as typed: the data has "
+                + $"{Wording.Quote(data.Ids.First(id => Rows.IndexOf(id) < 0))}, and the table has "
+                + $"{Wording.Quote(Ids[Array.IndexOf(isKnown, false)])}.";
+        }
+        if (!_isSideChecked && Raw.Source?.Id is { } name && ColumnNames.Names(other, name) && ColumnNames.IdEvidence(name) > 0)
+            return $"The ids of {Raw.Name} are under {name}, but it was given for {noun}s.";
+        return _blocks.Count > 0 && matched < Rows.Count && !_blocks.Exists(block => IsShared(block.Pattern, isKnown))
+            ? $"The {noun}s of {Raw.Name} that have no entries share no feature with the others, so nothing is known of "
+                + "them. If a column joins several labels, part them by bars: a|b."
+            : null;
+    }
+
+    /// <summary>Whether some unknown id has a feature that a known id has too.</summary>
+    private static bool IsShared(SparsePattern pattern, bool[] isKnown)
+    {
+        IEnumerable<int> Features(bool known) => Enumerable.Range(0, isKnown.Length).Where(id => isKnown[id] == known)
+            .SelectMany(id => new ArraySegment<int>(pattern.ColumnIndices)[pattern.RowStarts[id]..pattern.RowStarts[id + 1]]);
+        return Features(known: false).Intersect(Features(known: true)).Any();
     }
 
     private void Add(string name, RawColumn column, KindGuess guess)

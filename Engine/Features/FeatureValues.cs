@@ -11,19 +11,23 @@ internal static class FeatureValues
     public static RawTable Read(IEnumerable<(string Id, string Column, object? Value)> values)
     {
         var table = new RawTableBuilder(Name);
-        var columns = new Dictionary<string, int>(StringComparer.Ordinal);
         foreach (var (at, (id, name, value)) in values.Index())
         {
             if (string.IsNullOrEmpty(id) || string.IsNullOrEmpty(name))
                 throw new InputException($"The feature at index {at} has no {(id is null or "" ? "id" : "column")}.");
             if (Encoding.UTF8.GetByteCount(id) > Limits.IdBytes)
                 throw new InputException($"The id at index {at} is longer than the limit of {Limits.IdBytes} bytes.");
-            if (!columns.TryGetValue(name, out int column))
-                columns[name] = column = table.AddColumn(name, IdColumn.NamesCodes(name));
+            int column = table.ColumnOf(name, ColumnNames.IsIndex(name) || ColumnNames.IsCode(name));
             int row = table.AddId(Encoding.UTF8.GetBytes(id));
+            if (((value as IEnumerable<float>)?.Select(x => (double)x) ?? value as IEnumerable<double>)?.ToArray() is { } vector
+                && vector.All(double.IsFinite))
+            {
+                table.AddVector(row, column, vector);
+                continue;
+            }
             var texts = TextsOf(value) ?? throw new InputException(
                 $"The value of {Wording.Quote(id)} under {Wording.Quote(name)} is not a finite number, a date, a "
-                + $"string or a list of strings, but {Wording.Quote(value!.ToString() ?? "")}.");
+                + $"string, or a list of strings or of finite numbers, but {Wording.Quote(value!.ToString() ?? "")}.");
             foreach (string? text in texts)
                 table.Add(row, column, Encoding.UTF8.GetBytes(text ?? ""));
         }

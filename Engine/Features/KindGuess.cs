@@ -31,6 +31,8 @@ internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Se
     {
         if (column.Filled == 0)
             return Unused("no values");
+        if (column.IsVector)
+            return new(FeatureKind.Vector);
         if (column.Values.Count == 1 && column.Filled == column.Ids)
             return Unused("one value throughout");
         var cells = new Cells(column);
@@ -44,7 +46,10 @@ internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Se
             return new(FeatureKind.Date);
         if (areNumbers && !column.HoldsCodes && cells.Share(HasLeadingZero) < Several)
             return new(FeatureKind.Number);
-        return OfWords(cells);
+        var guess = OfWords(cells);
+        return guess.Kind is FeatureKind.Category or FeatureKind.Unused && Joining(column, cells) is char mark
+            ? new(FeatureKind.List, Separator: mark)
+            : guess;
     }
 
     public static KindGuess Unused(string holds) => new(FeatureKind.Unused, holds);
@@ -72,12 +77,27 @@ internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Se
             : new(FeatureKind.Category);
     }
 
-    /// <summary>The pieces of a list are short, and recur. Those of "Matrix, The" or of a sentence do not.</summary>
-    private static bool AreLabels(Cells cells, char separator)
+    /// <summary>
+    /// A mark that labels may also hold. It parts them where the header says so, or the values are combinations of
+    /// fewer pieces, as "red hiking", "red music", "blue hiking" and so on are.
+    /// </summary>
+    private static char? Joining(RawColumn column, Cells cells) => "/>+^~#& ".Cast<char?>().FirstOrDefault(mark =>
+        cells.Share(value => value.Contains(mark!.Value)) >= Several && cells.Share(IsUrl) == 0
+        && (mark == ' ' && ColumnNames.TypeOf(column.Name) == "token_seq"
+            || Pieces(cells, mark!.Value).Distinct().Count() < cells.Sample.DistinctBy(cell => TermText.Plain(cell.Value)).Count()));
+
+    private static List<string> Pieces(Cells cells, char separator)
     {
         List<string> pieces = [];
         foreach (var (value, _) in cells.Sample)
             TermText.Cut(value, FeatureKind.List, separator, piece => pieces.Add(piece.ToString()));
+        return pieces;
+    }
+
+    /// <summary>The pieces of a list are short, and recur. Those of "Matrix, The" or of a sentence do not.</summary>
+    private static bool AreLabels(Cells cells, char separator)
+    {
+        var pieces = Pieces(cells, separator);
         var labels = pieces.CountBy(piece => piece).ToList();
         return labels.Count > 0 && labels.Average(label => TermText.CountWords(label.Key)) <= LabelWords
             && 2 * labels.Count(label => label.Value == 1) < pieces.Count;

@@ -22,14 +22,14 @@ internal static partial class Quantities
                 : YearOf(text))];
     }
 
-    public static bool IsNumber(string text) => NumberText.IsNumber(WithoutUnit(text));
+    public static bool IsNumber(string text) => NumberText.IsNumber(NumberText.WithoutUnit(text));
 
     public static bool IsUnclear(string text, RawColumn column) =>
-        NumberText.Parse(WithoutUnit(text), column.DecimalComma, out _) == NumberKind.Ambiguous;
+        NumberText.Parse(NumberText.WithoutUnit(text), column.DecimalComma, out _) == NumberKind.Ambiguous;
 
     /// <summary>As <see cref="NumberText.StyleOf"/>, but null for a column that is not mostly numbers.</summary>
     public static bool? StyleOf(IReadOnlyList<string> texts) =>
-        NumberText.AreMost(texts.Select(WithoutUnit)) ? NumberText.StyleOf(texts.Select(WithoutUnit)) : null;
+        NumberText.AreMost(texts.Select(NumberText.WithoutUnit)) ? NumberText.StyleOf(texts.Select(NumberText.WithoutUnit)) : null;
 
     public static bool IsDate(string text) => !EndsInYear(text) && !double.IsNaN(YearOf(text));
 
@@ -39,7 +39,7 @@ internal static partial class Quantities
     public static string WithoutYear(string text) => TitleYear().Replace(text, "");
 
     private static double NumberOf(string text, RawColumn column) =>
-        NumberText.Parse(WithoutUnit(text), column.DecimalComma, out double x) == NumberKind.Finite ? x : double.NaN;
+        NumberText.Parse(NumberText.WithoutUnit(text), column.DecimalComma, out double x) == NumberKind.Finite ? x : double.NaN;
 
     /// <summary>The year with its fraction. Of 01/02/2024, whose day and month are in doubt, only the year.</summary>
     private static double YearOf(string text)
@@ -52,15 +52,13 @@ internal static partial class Quantities
         const DateTimeStyles InUtc = DateTimeStyles.AssumeUniversal | DateTimeStyles.AdjustToUniversal;
         return FullDate().IsMatch(text) && DateTime.TryParse(text, CultureInfo.InvariantCulture, InUtc, out var date)
             ? YearOf(date)
-            : double.NaN;
+            : TimeText.AsDate(text) is { } ticks ? YearOf(new DateTime(ticks)) : double.NaN;
     }
 
     private static double YearOf(DateTime date) =>
         date.Year + (date - new DateTime(date.Year, 1, 1)).TotalDays / MostDaysInYear;
 
     private static bool HasYearLast(string text) => PlainYear().Match(text).Groups[1].Success;
-
-    private static string WithoutUnit(string text) => text.Trim('$', '€', '£', '¥', '₹', '%', ' ', '\u00A0');
 
     [GeneratedRegex(@"\((?<year>1[5-9][0-9]{2}|20[0-9]{2})( ?[-–] ?([0-9]{4})?)?\)$", RegexOptions.RightToLeft)]
     private static partial Regex TitleYear();

@@ -3,10 +3,15 @@ namespace GpuSaddle.Features;
 /// <summary>A column of a feature table as typed: for each id, any number of values. Gaps are left out.</summary>
 internal sealed class RawColumn
 {
+    /// <summary>A gap among numbers or in text, but a label among labels.</summary>
+    public const string None = "none";
+
     private readonly int[] _starts, _cells;
+    private readonly float[] _amounts;
 
     /// <summary>Groups the cells by id. Each names its value by its place in <paramref name="values"/>.</summary>
-    public RawColumn(string name, int ids, IReadOnlyList<string> values, List<(int Id, int Value)> cells)
+    public RawColumn(
+        string name, int ids, IReadOnlyList<string> values, List<(int Id, int Value)> cells, List<float> amounts)
     {
         (Name, Values, _starts, _cells) = (name, values, new int[ids + 1], new int[cells.Count]);
         foreach (var (id, _) in cells)
@@ -15,8 +20,14 @@ internal sealed class RawColumn
         for (int id = 0; id < ids; id++)
             _starts[id + 1] += _starts[id];
         int[] next = [.. _starts];
-        foreach (var (id, value) in cells)
-            _cells[next[id]++] = value;
+        _amounts = new float[amounts.Count];
+        for (int k = 0; k < cells.Count; k++)
+        {
+            int at = next[cells[k].Id]++;
+            _cells[at] = cells[k].Value;
+            if (IsVector)
+                _amounts[at] = amounts[k];
+        }
     }
 
     public string Name { get; }
@@ -37,6 +48,28 @@ internal sealed class RawColumn
 
     /// <summary>An id's values, as places in <see cref="Values"/>.</summary>
     public ReadOnlySpan<int> this[int id] => _cells.AsSpan(_starts[id].._starts[id + 1]);
+
+    /// <summary>Whether the values name the parts of a vector, and each cell has an amount.</summary>
+    public bool IsVector => _amounts.Length > 0;
+
+    /// <summary>The amount of each of an id's values, in a vector.</summary>
+    public ReadOnlySpan<float> AmountsOf(int id) => _amounts.AsSpan(_starts[id].._starts[id + 1]);
+
+    /// <summary>The same column with <see cref="None"/> as a gap.</summary>
+    public RawColumn WithoutNone()
+    {
+        int[] kept = [.. Enumerable.Range(0, Values.Count)
+            .Where(value => !Values[value].Equals(None, StringComparison.OrdinalIgnoreCase))];
+        if (IsVector || kept.Length == Values.Count)
+            return this;
+        var cells = Enumerable.Range(0, Ids)
+            .SelectMany(id => this[id].ToArray(), (id, value) => (id, Value: Array.BinarySearch(kept, value)));
+        return new(Name, Ids, [.. kept.Select(value => Values[value])], [.. cells.Where(cell => cell.Value >= 0)], [])
+        {
+            HoldsCodes = HoldsCodes,
+            DecimalComma = DecimalComma,
+        };
+    }
 
     /// <summary>How many ids have each of the values.</summary>
     public int[] IdCounts()

@@ -20,6 +20,9 @@ internal sealed class UnitRows(int rows, int columns)
         _sums[column] += amount;
     }
 
+    /// <summary>Gives the present row an entry, unless it has that one already.</summary>
+    public void Set(int column, double amount) => Add(column, _sums[column] == 0 ? amount : 0);
+
     /// <summary>Replaces each entry of the row by weigh(column, entry), scales the row, and starts the next.</summary>
     public void EndRow(Func<int, double, double> weigh)
     {

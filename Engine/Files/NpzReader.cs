@@ -15,7 +15,7 @@ internal sealed class NpzReader : IDisposable
     /// <summary>No deflate stream unpacks to more than this many times its size.</summary>
     private const int DeflateRatio = 1032;
 
-    private const int ItemsPerRead = 1 << 20, TextBytes = 16 << 20;
+    private const int ItemsPerRead = 1 << 16, TextBytes = 16 << 20;
 
     private readonly ZipArchive _zip;
     private readonly string _name;
@@ -86,7 +86,7 @@ internal sealed class NpzReader : IDisposable
     private static TTo[] Items<TFrom, TTo>(Npy header, Stream data)
         where TFrom : unmanaged, INumberBase<TFrom> where TTo : unmanaged, INumberBase<TTo>
     {
-        var items = GC.AllocateUninitializedArray<TFrom>((int)header.Count);
+        var items = HostMemory.LargeArray<TFrom>((int)header.Count);
         for (int done = 0, count; (count = Math.Min(items.Length - done, ItemsPerRead)) > 0; done += count)
             data.ReadExactly(MemoryMarshal.AsBytes(items.AsSpan(done, count)));
         return typeof(TFrom) == typeof(TTo) ? (TTo[])(object)items : Array.ConvertAll(items, item =>

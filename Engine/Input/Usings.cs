@@ -1,2 +1,1 @@
-global using GpuSaddle.Inputs;
-global using Input = GpuSaddle.Inputs.DataSource;
+global using GpuSaddle.Input;

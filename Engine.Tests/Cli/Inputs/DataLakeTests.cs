@@ -3,9 +3,9 @@ using GpuSaddle.Cli.Inputs;
 using Parquet;
 using Parquet.Schema;
 using Parquet.Serialization;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-using GpuSaddle.Tests.Inputs;
+using GpuSaddle.Tests.Input;
 
 namespace GpuSaddle.Tests.Cli;
 
@@ -137,7 +137,7 @@ public sealed class DataLakeTests : IDisposable
             new() { Size = null, Tags = [], Sales = null },
         ];
         await ParquetSerializer.SerializeAsync(baskets, path);
-        var table = Table.Read(InputFile.Of(path));
+        var table = NumberTable.Read(InputFile.Of(path));
         Assert.Equal("""
             Size,Tags,Sales
             1,[x,é],[{User:1,Item:0,Rating:0,Verified:true},{User:0,Item:2,Rating:0,Verified:false}]

@@ -1,9 +1,9 @@
 using System.Text;
 using GpuSaddle.Cli.Inputs;
 using Parquet.Serialization;
-using static GpuSaddle.Tests.Inputs.Reading;
+using static GpuSaddle.Tests.Input.Reading;
 
-using GpuSaddle.Tests.Inputs;
+using GpuSaddle.Tests.Input;
 
 namespace GpuSaddle.Tests.Cli;
 
@@ -64,17 +64,17 @@ public sealed class ToolFormatTests : IDisposable
         string path = _folder.PathOf("book.xlsx");
         Workbooks.Write(path, [["Read me"]], [["user", "item", "rating"], ["bob", 7, 2]], [["bob", 8, 3]]);
         Assert.Contains("'A', 'B', 'C' in", Refusal(() => Observations.Read(InputFile.Of(path))));
-        Assert.Contains("--sheet", Refusal(() => Table.Read(InputFile.Of(path))));
+        Assert.Contains("--sheet", Refusal(() => NumberTable.Read(InputFile.Of(path))));
         Assert.All(new ReadOptions[] { new() { TimeColumn = "auto" }, new() { Columns = "user,item" } }, options =>
             Assert.Contains("--sheet", Refusal(() => Observations.Read(InputFile.Of(path), options))));
         Assert.Equal("bob 7 2", Observations.Read(InputFile.Of(path), new() { Sheet = "b" }).Show());
-        Assert.Contains("no sheet named 'D'", Refusal(() => Table.Read(InputFile.Of(path), new() { Sheet = "D" })));
+        Assert.Contains("no sheet named 'D'", Refusal(() => NumberTable.Read(InputFile.Of(path), new() { Sheet = "D" })));
     }
 
     [Fact]
     public void A_workbooks_margins_stay_empty_and_its_dashes_are_gaps()
     {
-        var table = Table.Read(InputFile.Of(Workbook([], ["", "a", "b", " "], ["", 1, "-"], ["", 3, 4], ["", "", ""])));
+        var table = NumberTable.Read(InputFile.Of(Workbook([], ["", "a", "b", " "], ["", 1, "-"], ["", 3, 4], ["", "", ""])));
         Assert.Equal(",,,\n,a,b,\n,1,9,\n,3,4,\n",
             Encoding.UTF8.GetString(Written(to => table.Write(to, (_, _) => 9))));
     }

@@ -14,7 +14,7 @@ public class TableCompletionTests
     [SkippableFact]
     public void Half_of_the_Tecator_spectra_is_filled_to_a_thousandth()
     {
-        var table = Table.Read(DataSource.Of(Needs.Data("tecator/matrix.csv")));
+        var table = NumberTable.Read(DataSource.Of(Needs.Data("tecator/matrix.csv")));
         double[,] truth = Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]);
         double[,] given = new Draws(1).Hide(truth, 0.5);
         double[,] filled = TableCompletion.Complete(given, Defaults).Values;

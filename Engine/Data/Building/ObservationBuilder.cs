@@ -32,7 +32,7 @@ internal static class ObservationBuilder
                 : Reals.Of(compressed.Values);
             var weights = compressed.Weights is { } all ? Reals.Narrowest(all, values.Length) : null;
             var pattern = new SparsePattern(rows.Count, columns.Count, compressed.Starts, compressed.Columns);
-            long duplicates = options.SumOverShares(store.Count - values.Length);
+            long duplicates = (long)options.Team.Sum(store.Count - values.Length);
             return new Observations(rows, columns, pattern, values, weights)
             {
                 Source = WithWarnings(source with { Duplicates = duplicates }, options),

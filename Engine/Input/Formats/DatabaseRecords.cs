@@ -1,22 +1,25 @@
 using System.Data.Common;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
-/// <summary>The rows of a database query, read once and in order.</summary>
-internal static class DatabaseRecords
+/// <summary>The rows of a database query, read once and in order. The query is left open.</summary>
+internal sealed class DatabaseRecords(DbDataReader query) : RecordReader
 {
-    public static Records Read(DbDataReader reader, Selection selection) =>
-        new("database rows", Header: true, csv => Write(csv, reader, selection));
+    private bool _ended;
 
-    private static IEnumerable<bool> Write(CsvWriter csv, DbDataReader reader, Selection selection)
+    public override string Format => "database rows";
+
+    public override IReadOnlyList<string> Names { get; } =
+        [.. Enumerable.Range(0, query.FieldCount).Select(query.GetName)];
+
+    public override int Read(RecordBatch batch)
     {
-        csv.Row(selection.Offer([.. Enumerable.Range(0, reader.FieldCount).Select(reader.GetName)]));
-        while (reader.Read())
+        int count = 0;
+        for (; count < batch.Capacity && !(_ended = _ended || !query.Read()); count++)
         {
-            for (int field = 0; field < reader.FieldCount; field++)
-                csv.Text(selection.Wants(field) ? Records.TextOf(reader.GetValue(field)) : "");
-            csv.EndRow();
-            yield return true;
+            for (int field = 0; field < Names.Count; field++)
+                batch[field]?.Add(query.GetValue(field));
         }
+        return count;
     }
 }

@@ -1,20 +1,38 @@
 using System.Text;
 using System.Text.Json;
-using System.Text.RegularExpressions;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>
 /// One JSON object on each line. The keys of the first lines are the columns. An inner object's keys are joined to its
 /// own by a point, as in user.id, and an array is kept as its text.
 /// </summary>
-internal sealed partial class JsonLines(Stream stream, string name, Selection selection)
+internal sealed class JsonLines : RecordReader
 {
-    private readonly Part _part = new(name, "text", stream, null);
+    private readonly Part _part;
+    private readonly BlockReader _blocks;
+    private readonly Block _block = new();
     private readonly Dictionary<string, int> _columns = [];
     private readonly List<ReadOnlyMemory<byte>> _fields = [];
     private char[] _path = new char[256];
-    private bool _hasHeader;
+    private long _linesRead;
+    private bool _isPython;
+
+    /// <summary>Null while the keys are being gathered.</summary>
+    private RecordBatch? _batch;
+
+    public JsonLines(Part part)
+    {
+        (_part, _blocks) = (part, new(part));
+        _blocks.Fill(_block, null);
+        foreach (var (index, line) in Lines(_block).Index())
+            Parse(line, index + 1);
+        Names = [.. _columns.OrderBy(column => column.Value).Select(column => column.Key)];
+    }
+
+    public override string Format => "JSON lines";
+
+    public override IReadOnlyList<string> Names { get; }
 
     /// <summary>Whether the text opens an object with a key, alone or in an array, below any remarks.</summary>
     public static bool Starts(ReadOnlySpan<byte> text)
@@ -25,39 +43,29 @@ internal sealed partial class JsonLines(Stream stream, string name, Selection se
             && rest.TrimStart(" \t\r\n"u8) is [(byte)'"' or (byte)'\'', ..];
     }
 
-    public static Records Read(Stream stream, string name, Selection selection) =>
-        new("JSON lines", Header: true, new JsonLines(stream, name, selection).Write);
-
-    private IEnumerable<bool> Write(CsvWriter csv)
+    public override int Read(RecordBatch batch)
     {
-        using var blocks = new TextBlocks(Enumerable.Repeat(_part, 1));
-        var block = new Block();
-        for (long number = 0; blocks.Fill(block, null);)
+        int count = 0;
+        while (count == 0 && (_batch is null || _blocks.Fill(_block, null)))
         {
-            if (!_hasHeader)
-                WriteHeader(csv, block);
-            foreach (var line in Lines(block))
+            _batch = batch;
+            foreach (var line in Lines(_block))
             {
-                Parse(line, ++number);
-                foreach (var field in _fields)
-                    csv.Text(field.Span.Trim((byte)' '));
-                csv.EndRow();
-                yield return true;
+                // An empty row keeps the rows' numbers those of the lines, but a table would fill it.
+                if (!Parse(line, ++_linesRead) && batch.IsWhole)
+                    continue;
+                for (int column = 0; column < _fields.Count; column++)
+                    batch[column]?.AddUtf8(_fields[column].Span.Trim((byte)' '));
+                count++;
             }
         }
+        return count;
     }
 
-    private void WriteHeader(CsvWriter csv, Block block)
+    protected override void Dispose(bool disposing)
     {
-        foreach (var (index, line) in Lines(block).Index())
-            Parse(line, index + 1);
-        string[] header = selection.Offer([.. _columns.OrderBy(column => column.Value).Select(column => column.Key)]);
-        _columns.Clear();
-        _fields.Clear();
-        foreach (string key in header)
-            AddColumn(key);
-        csv.Row(header);
-        _hasHeader = true;
+        _blocks.Dispose();
+        base.Dispose(disposing);
     }
 
     /// <summary>A comment, or the Markdown fence that pasted text comes in.</summary>
@@ -75,13 +83,14 @@ internal sealed partial class JsonLines(Stream stream, string name, Selection se
         }
     }
 
-    /// <summary>Puts a line's values in their columns.</summary>
-    private void Parse(ReadOnlyMemory<byte> line, long number)
+    /// <summary>Puts a line's values in their columns. False if it is blank or a remark.</summary>
+    private bool Parse(ReadOnlyMemory<byte> line, long number)
     {
         for (int column = 0; column < _fields.Count; column++)
             _fields[column] = default;
         if (line.Span.Trim(" \t\u001a"u8).IsEmpty || IsRemark(line.Span))
-            return;
+            return false;
+        line = _isPython ? PythonText.ToJson(line.Span) : line;
         var reader = new Utf8JsonReader(line.Span, new JsonReaderOptions { MaxDepth = Limits.JsonDepth });
         try
         {
@@ -89,16 +98,16 @@ internal sealed partial class JsonLines(Stream stream, string name, Selection se
                 throw Fault(number, "is not an object. An array becomes JSON lines with jq -c '.[]'");
             ReadObject(ref reader, line, 0, number);
             reader.Read();
+            return true;
         }
         catch (JsonException error)
         {
             if (reader.CurrentDepth >= Limits.JsonDepth - 1)
                 throw Fault(number, $"nests deeper than the limit of {Limits.JsonDepth} levels");
-            string text = TextEncodings.Decode(line.Span);
-            string valid = StringOrNaN().Replace(text, match => match.Value == "NaN" ? "null" : match.Value);
-            if (valid == text)
+            if (_isPython)
                 throw Fault(number, $"is not one whole JSON object: see its byte {error.BytePositionInLine + 1}");
-            Parse(Encoding.UTF8.GetBytes(valid), number);
+            _isPython = true;
+            return Parse(line, number);
         }
     }
 
@@ -132,10 +141,10 @@ internal sealed partial class JsonLines(Stream stream, string name, Selection se
     private int ColumnOf(ReadOnlySpan<char> key, long number)
     {
         if (_columns.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(key, out int column))
-            return !_hasHeader || selection.Wants(column) ? column : -1;
-        if (_hasHeader)
+            return _batch is null || _batch[column] is not null ? column : -1;
+        if (_batch is not null)
         {
-            return !selection.IsWhole ? -1
+            return !_batch.IsWhole ? -1
                 : throw Fault(number, $"has the key {Wording.Quote(new(key))}, which the first lines lack");
         }
         return _columns.Count < Limits.JsonKeys && key.Length <= Limits.IdBytes ? AddColumn(new(key))
@@ -167,8 +176,4 @@ internal sealed partial class JsonLines(Stream stream, string name, Selection se
     }
 
     private InputException Fault(long line, string fault) => new($"{_part.Place(line)} {fault}.");
-
-    /// <summary>Python writes a missing number as a bare NaN.</summary>
-    [GeneratedRegex(@"""(?>[^""\\]+|\\.)*""?|NaN")]
-    private static partial Regex StringOrNaN();
 }

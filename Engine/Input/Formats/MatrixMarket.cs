@@ -1,12 +1,12 @@
 using System.Globalization;
 using System.Text;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>NIST's Matrix Market exchange format. The ids are the indices, from 1.</summary>
-internal sealed class MatrixMarket : IDisposable
+internal sealed class MatrixMarket : RecordReader
 {
-    private readonly TextBlocks _blocks;
+    private readonly BlockReader _blocks;
     private readonly Block _block = new();
     private readonly RecordScanner _line = new(Dialect.Spaces);
     private readonly Part _part;
@@ -15,12 +15,12 @@ internal sealed class MatrixMarket : IDisposable
     /// <summary>The factor from a cell to its mirror image, or 0 where there is none.</summary>
     private readonly int _mirror;
 
-    private long _linesBefore;
+    private readonly long _height, _width, _entries;
+    private long _linesBefore, _read, _row, _column = 1;
 
-    private MatrixMarket(Stream stream, string name)
+    public MatrixMarket(Part part)
     {
-        _part = new Part(name, "text", stream, null);
-        _blocks = new TextBlocks(Enumerable.Repeat(_part, 1));
+        (_part, _blocks) = (part, new(part));
         if (!NextLine() || _line.Strings().Select(word => word.ToLowerInvariant()).ToArray() is not
             [_, "matrix", ("coordinate" or "array") and var layout,
             ("real" or "double" or "integer" or "unsigned-integer" or "pattern") and var field,
@@ -31,57 +31,62 @@ internal sealed class MatrixMarket : IDisposable
         }
         (_dense, _pattern) = (layout == "array", field == "pattern");
         _mirror = symmetry switch { "general" => 0, "skew-symmetric" => -1, _ => 1 };
+        if (!NextEntry() || _line.Count != (_dense ? 2 : 3))
+            throw Error("should give the size of the matrix");
+        (_height, _width) = (Integer(0, 1, Limits.Ids), Integer(1, 1, Limits.Ids));
+        if (_mirror != 0 && _height != _width)
+            throw Error("gives a symmetric matrix that is not square");
+        _entries = !_dense ? Integer(2, 0, long.MaxValue) : _mirror == 0 ? _height * _width
+            : _height * (_height + _mirror) / 2;
+        _row = Top - 1;
     }
+
+    public override string Format => "Matrix Market";
+
+    public override IReadOnlyList<string> Names => _pattern ? ["row", "column"] : ["row", "column", "value"];
+
+    internal override bool IsSparse => true;
+
+    /// <summary>An array lists its columns in turn, from the diagonal down if it is symmetric.</summary>
+    private long Top => _mirror switch { 0 => 1, 1 => _column, _ => _column + 1 };
 
     public static bool Starts(ReadOnlySpan<byte> text) =>
         text.Length > 14 && Ascii.EqualsIgnoreCase(text[..14], "%%MatrixMarket"u8);
 
-    public static Records Read(Stream stream, string name) =>
-        new("Matrix Market", Header: true, new MatrixMarket(stream, name).Write) { IsSparse = true };
-
-    public void Dispose() => _blocks.Dispose();
-
-    private IEnumerable<bool> Write(CsvWriter csv)
+    public override int Read(RecordBatch batch)
     {
-        using var reader = this;
-        if (!NextEntry() || _line.Count != (_dense ? 2 : 3))
-            throw Error("should give the size of the matrix");
-        long height = Integer(0, 1, Limits.Ids), width = Integer(1, 1, Limits.Ids);
-        if (_mirror != 0 && height != width)
-            throw Error("gives a symmetric matrix that is not square");
-        long entries = !_dense ? Integer(2, 0, long.MaxValue) : _mirror == 0 ? height * width
-            : height * (height + _mirror) / 2;
-        csv.Row(_pattern ? ["row", "column"] : ["row", "column", "value"]);
-
-        // An array lists its columns in turn, from the diagonal down if it is symmetric.
-        long Top(long column) => _mirror switch { 0 => 1, 1 => column, _ => column + 1 };
-        long row = Top(1) - 1, column = 1;
-        for (long k = 0; k < entries; k++)
+        var (rows, columns, values, count) = (batch[0], batch[1], _pattern ? null : batch[2], 0);
+        for (int most = batch.Capacity; count < most && _read < _entries; _read++)
         {
             if (!NextEntry())
-                throw new InputException($"{_part.Name} ends after {k} of its {entries} entries.");
+                throw new InputException($"{_part.Name} ends after {_read} of its {_entries} entries.");
             if (_line.Count != (_dense ? 1 : _pattern ? 2 : 3))
                 throw Error("has the wrong number of fields for an entry");
             if (!_dense)
-                (row, column) = (Integer(0, 1, height), Integer(1, 1, width));
-            else if (++row > height)
-                row = Top(++column);
+                (_row, _column) = (Integer(0, 1, _height), Integer(1, 1, _width));
+            else if (++_row > _height)
+                (_, _row) = (++_column, Top);
             double value = _pattern ? 1 : Value();
-            WriteCell(csv, row, column, value);
-            if (_mirror != 0 && row != column)
-                WriteCell(csv, column, row, _mirror * value);
-            yield return true;
+            Add(_row, _column, value);
+            if (_mirror != 0 && _row != _column)
+                Add(_column, _row, _mirror * value);
         }
-        if (NextEntry())
-            throw Error($"goes on past the {entries} entries that were announced");
+        return count > 0 || !NextEntry() ? count
+            : throw Error($"goes on past the {_entries} entries that were announced");
+
+        void Add(long row, long column, double value)
+        {
+            rows?.Add(row);
+            columns?.Add(column);
+            values?.Add(value);
+            count++;
+        }
     }
 
-    private void WriteCell(CsvWriter csv, long row, long column, double value)
+    protected override void Dispose(bool disposing)
     {
-        csv.Number(row).Number(column);
-        if (!_pattern)
-            csv.Number(value);
-        csv.EndRow();
+        _blocks.Dispose();
+        base.Dispose(disposing);
     }
 
     private double Value()

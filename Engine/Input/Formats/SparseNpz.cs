@@ -1,11 +1,14 @@
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>What scipy.sparse.save_npz writes, in CSR, CSC or COO form. The ids are the indices, from 0.</summary>
-internal static class SparseNpz
+internal sealed class SparseNpz : RecordReader
 {
-    public static Records Read(Stream stream, string name)
+    private readonly int[] _rows, _columns;
+    private readonly Reals _values;
+    private int _next;
+
+    public SparseNpz(NpzReader npz, string name)
     {
-        using var npz = new NpzReader(stream, name);
         if (!npz.Contains("format") || !npz.Contains("data"))
         {
             throw new InputException(npz.Contains("manifest.json")
@@ -40,18 +43,24 @@ internal static class SparseNpz
         {
             throw damaged;
         }
-        return new($"SciPy {format}", Header: true, csv => Write(csv, rows, columns, values)) { IsSparse = true };
+        (Format, _rows, _columns, _values) = ($"SciPy {format}", rows, columns, values);
+    }
+
+    public override string Format { get; }
+
+    public override IReadOnlyList<string> Names => ["row", "column", "value"];
+
+    internal override bool IsSparse => true;
+
+    public override int Read(RecordBatch batch)
+    {
+        int start = _next, count = Math.Min(batch.Capacity, _rows.Length - start);
+        batch[0]?.AddRange<int>(_rows.AsSpan(start, count));
+        batch[1]?.AddRange<int>(_columns.AsSpan(start, count));
+        for (var values = batch[2]; _next < start + count; _next++)
+            values?.Add(_values[_next]);
+        return count;
     }
 
     private static (int[], int[]) Halves(int[] both) => (both[..(both.Length / 2)], both[(both.Length / 2)..]);
-
-    private static IEnumerable<bool> Write(CsvWriter csv, int[] rows, int[] columns, Reals values)
-    {
-        csv.Row("row", "column", "value");
-        for (int k = 0; k < rows.Length; k++)
-        {
-            csv.Number(rows[k]).Number(columns[k]).Number(values[k]).EndRow();
-            yield return true;
-        }
-    }
 }

@@ -1,4 +1,4 @@
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>What a column's name and its first fields say about the part that it can play.</summary>
 internal sealed class ColumnEvidence(Sheet sheet, int index)
@@ -11,6 +11,8 @@ internal sealed class ColumnEvidence(Sheet sheet, int index)
 
     /// <summary>The most kinds of event, or of answer, that a column of words is expected to have.</summary>
     private const int MostWords = 12, LongestWord = 40;
+
+    private bool? _holdsTimes;
 
     public int Index => index;
 
@@ -40,7 +42,7 @@ internal sealed class ColumnEvidence(Sheet sheet, int index)
     public bool IsWords => Fields.Length > 0 && Distinct.Length <= MostWords && Distinct.All(word =>
         NumberText.IsText(word) && word.Length < LongestWord && !word.AsSpan().ContainsAny(",[\r\n"));
 
-    public bool HoldsTimes => TimeText.AreTimes(Fields);
+    public bool HoldsTimes => _holdsTimes ??= TimeText.AreTimes(Fields);
 
     /// <summary>Whether these are moments, where days or other times that recur might be a matrix's columns.</summary>
     public bool IsClock => HoldsTimes && 2 * Distinct.Length > Fields.Length && Fields[0] is { Length: > 8 } first

@@ -1,21 +1,50 @@
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>
 /// Chooses the columns that the user has not. Names come first, and then the order from left to right, among the
 /// columns whose first rows suit the part. It warns where that leaves a doubt, and asks where it leaves no favourite.
 /// </summary>
-internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
+internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int[] time)
 {
     private readonly List<string> _warnings = [];
 
     /// <summary>The columns that have no part yet. A folder's partition keys are taken only by name.</summary>
     private List<ColumnEvidence> _free = [];
 
-    public ColumnChoice Choose(bool idsOnly)
+    /// <summary>
+    /// The columns that the options name, or else those that the header and the data leave no doubt about.
+    /// </summary>
+    public static ColumnChoice Of(Sheet sheet, ReadOptions options, bool idsOnly = false)
+    {
+        int[] time = TimeColumn.Of(sheet, options);
+        var choice = options.Columns is null ? new ColumnGuess(sheet, options, time).Choose(idsOnly)
+            : idsOnly ? Parse(sheet, options) with { Value = -1, Weight = -1 }
+            : Parse(sheet, options);
+        return choice.Used.Intersect(time).ToArray() is [int both, ..]
+            ? throw new InputException($"Column {sheet.NameOf(both)} of {sheet.Name} cannot be the time as well.")
+            : choice with { Time = options.IsTestFile ? [] : time };
+    }
+
+    private static ColumnChoice Parse(Sheet sheet, ReadOptions options)
+    {
+        string[] names = ColumnNames.Split(options.Columns);
+        if (options.IsTestFile && names is [_, _, _, string weight] && sheet.IndexOf(weight) < 0)
+            names = names[..^1];
+        int[] used = names.Contains("") ? [] : [.. names.Select(name => sheet.Require(name, Settings.Columns()))];
+        if (used.Length is < 2 or > 4 || used.Distinct().Count() < used.Length)
+            throw new InputException($"{Settings.Columns()} takes different columns: ROW,COLUMN[,VALUE[,WEIGHT]].");
+        return new(used[0], used[1], used.Length > 2 ? used[2] : -1, used.Length > 3 ? used[3] : -1)
+        {
+            Given = true,
+            Warnings = OtherLayouts.Of(sheet, used[1]) is { } layout ? [layout] : [],
+        };
+    }
+
+    private ColumnChoice Choose(bool idsOnly)
     {
         var named = ColumnChoice.Named(sheet.Header ?? [], options);
         RequireTwoColumns();
-        _free = [.. Enumerable.Range(0, sheet.OwnWidth).Except([named.Row, named.Column, time])
+        _free = [.. Enumerable.Range(0, sheet.OwnWidth).Except([named.Row, named.Column, .. time])
             .Select(index => new ColumnEvidence(sheet, index))];
         if (!named.Remembered && ColumnOfGivenWords() is { } words)
             named = named with { Value = words.Index };
@@ -28,9 +57,9 @@ internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
         if (idsOnly)
             choice = choice with { Value = -1, IdsOnly = true };
         else if (choice.Value < 0 && !named.Remembered)
-            choice = new ValueGuess(sheet, options, _free, _warnings).Complete(choice);
+            choice = new ValueGuess(sheet, _free, _warnings, time.Length).Complete(choice);
         else if (_free.Any(column => ColumnNames.Key(column.Name) == "weight") && !named.Remembered)
-            _warnings.Add($"The weight column of {sheet.Name} is not used. Name it fourth in ReadOptions.Columns.");
+            _warnings.Add($"The weight column of {sheet.Name} is not used. Name it fourth in {Settings.Columns()}.");
         if (named is not { Row: >= 0, Column: >= 0 })
             QuestionIds(named, choice);
         return choice with { Warnings = _warnings };
@@ -89,7 +118,7 @@ internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
         if (sheet is { Header: null, Body: [{ Fields: ["0", "1", "2"] }, ..] })
         {
             _warnings.Add($"{sheet.Name} starts with 0, 1, 2, read as data. "
-                + "If pandas wrote it, give ReadOptions.Header = true.");
+                + $"If pandas wrote it, give {Settings.Header(true)}.");
         }
         return named with { Row = row, Column = column, Guessed = [.. ids.Select(id => id.Index)] };
     }
@@ -114,7 +143,7 @@ internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
             if (givesWay ? first.IsNumeric || !isSure : !first.IsNumeric || others.Count > 0)
             {
                 _warnings.Add($"Column {first.Label} of {sheet.Name} looks like times, and was "
-                    + $"{(givesWay ? "passed over" : "taken for ids")}. Give ReadOptions.Columns if that is wrong.");
+                    + $"{(givesWay ? "passed over" : "taken for ids$")}. Give {Settings.Columns()} if that is wrong.");
             }
             ids = givesWay ? [.. ids.Except(times), .. others] : ids;
         }
@@ -150,6 +179,6 @@ internal sealed class ColumnGuess(Sheet sheet, ReadOptions options, int time)
             + $"do for the ids, but so might {rival.Label}.";
         if ((named.Row >= 0 || named.Column >= 0) && Math.Abs(choice.Row - choice.Column) > 1)
             throw sheet.Doubt(doubt);
-        _warnings.Add($"{doubt} Give ReadOptions.Columns to choose otherwise.");
+        _warnings.Add($"{doubt} Give {Settings.Columns()} to choose otherwise.");
     }
 }

@@ -1,7 +1,9 @@
-namespace GpuSaddle.Inputs;
+using System.Text.RegularExpressions;
+
+namespace GpuSaddle.Input;
 
 /// <summary>The header names in common use. Case, spaces and punctuation do not count; earlier names win.</summary>
-internal static class ColumnNames
+internal static partial class ColumnNames
 {
     private static readonly string[] Endings = ["id", "", "idx", "index", "key", "name"];
 
@@ -36,6 +38,15 @@ internal static class ColumnNames
 
     private static readonly string[] Events = "event action behavior behaviour interaction activity".Split(' ');
 
+    private static readonly string[] TimeWords = "timestamp time date datetime ts dt at day".Split(' ');
+
+    /// <summary>The starts of words for when a user or an item began or ends.</summary>
+    private static readonly string[] Milestones =
+        "releas publi launch birth born dob signup join regist expir".Split(' ');
+
+    /// <summary>The names in an option such as <see cref="ReadOptions.Columns"/>.</summary>
+    public static string[] Split(string? option) => option?.Split(',', StringSplitOptions.TrimEntries) ?? [];
+
     /// <summary>The column that best fits a role (0 row, 1 column, 2 value), or −1.</summary>
     public static int Find(string[] header, int role)
     {
@@ -64,6 +75,38 @@ internal static class ColumnNames
 
     public static bool IsTime(string name) => Times.Contains(Key(name));
 
+    /// <summary>Whether the name ends as event_ts and order_date do.</summary>
+    public static bool SuggestsTime(string name) => Words(name) is [.., string last] && TimeWords.Contains(last);
+
+    /// <summary>Whether the name is that of a date that belongs to an id, such as release_date.</summary>
+    public static bool IsMilestone(string name) =>
+        Words(name).Any(word => Milestones.Any(start => word.StartsWith(start, StringComparison.Ordinal)));
+
+    /// <summary>The columns named year, month, day and hour, as far as they go; none without the first two.</summary>
+    public static int[] DateParts(string[] header) =>
+        ((string[])["year", "month", "day", "hour"]).Select(part => IndexOf(header, part)).TakeWhile(at => at >= 0)
+            .ToArray() is { Length: > 1 } parts ? parts : [];
+
+    /// <summary>How surely a side table's column of this name holds its ids: 0, or from 4 up to 6.</summary>
+    public static int IdEvidence(string name)
+    {
+        string key = Key(name);
+        bool isUsual = Names(0, name) || Names(1, name);
+        if (isUsual && (key.EndsWith("id", StringComparison.Ordinal) || key is "isbn" or "asin" or "sku"))
+            return 6;
+        return key == "id" ? 5 : isUsual && key != "title" || IsId(name) ? 4 : 0;
+    }
+
+    /// <summary>Whether the name is a usual one for rows (0), columns (1) or values (2).</summary>
+    public static bool Names(int role, string name) => Find([name], role) == 0;
+
+    /// <summary>Whether the name says that the column holds ids or codes, and not amounts.</summary>
+    public static bool IsCode(string name) => IdEvidence(name) == 6 || CodeName().IsMatch(name);
+
+    /// <summary>RecBole's files give each name a type, as in user_id:token. Null for any other name.</summary>
+    public static string? TypeOf(string name) =>
+        name.Split(':') is [_, ("token" or "float" or "token_seq" or "float_seq") and var type] ? type : null;
+
     public static bool IsCount(string name) => Counts.Contains(Key(name)) || Key(name) == "qty";
 
     /// <summary>Whether the name is that of the kinds of event, such as event_type.</summary>
@@ -87,15 +130,13 @@ internal static class ColumnNames
     public static string Key(string name) =>
         string.Concat(Untyped(name).Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    /// <summary>RecBole's files give each name a type, as in user_id:token.</summary>
-    private static string Untyped(string name) =>
-        name.Split(':') is [string bare, "token" or "float" or "token_seq" or "float_seq"] ? bare : name;
+    private static string Untyped(string name) => TypeOf(name) is { } type ? name[..^(type.Length + 1)] : name;
 
     private static bool IsNoun(string word, int role) =>
         word.Length > 1 && (Nouns[role].Contains(word) || word[^1] == 's' && Nouns[role].Contains(word[..^1]));
 
     /// <summary>In lower case, cut at punctuation and where a capital follows a small letter.</summary>
-    private static string[] Words(string name)
+    public static string[] Words(string name)
     {
         string bare = Untyped(name);
         var spaced = bare.Select((c, at) => !char.IsLetterOrDigit(c) ? " "
@@ -104,4 +145,7 @@ internal static class ColumnNames
     }
 
     private static string[] AsIds(string[] nouns) => [.. nouns.SelectMany(noun => Endings.Select(end => noun + end))];
+
+    [GeneratedRegex(@"((^|[^A-Za-z])(?i:id|key|ean|upc)|[a-z](Id|ID)|(?i:code|zip|phone|isbn(1[03])?))s?$")]
+    private static partial Regex CodeName();
 }

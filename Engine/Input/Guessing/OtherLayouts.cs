@@ -1,4 +1,4 @@
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>Recognises the layouts of ratings and clicks that no choice of columns can read.</summary>
 internal static class OtherLayouts

@@ -1,8 +1,4 @@
-using System.Globalization;
-using System.Runtime.CompilerServices;
-using System.Text;
-
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>
 /// Judges the choice of columns again once all the rows are in, since the first rows of a sorted file cannot show what
@@ -18,15 +14,23 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
     /// <summary>The warnings, unless a guess is shown to be wrong and other columns could replace it.</summary>
     public IReadOnlyList<string> Run()
     {
-        CheckSpelling(data.Rows, choice.Row);
-        CheckSpelling(data.Columns, choice.Column);
+        if ((IdSpelling.Twins(data.Rows, sheet.Name) ?? IdSpelling.Twins(data.Columns, sheet.Name)) is { } twins)
+            _warnings.Add(twins);
+        CheckMarkers(data.Rows, choice.Row);
+        CheckMarkers(data.Columns, choice.Column);
         if (options.IsForScoring)
             return _warnings;
-        long entries = options.SumOverShares(data.Count);
-        if (CheckRepeats("row", choice.Row, options.SumOverShares(data.Rows.Count), entries))
+        long entries = (long)options.Team.Sum(data.Count);
+        if (CheckRepeats("row", choice.Row, (long)options.Team.Sum(data.Rows.Count), entries))
             CheckRepeats("column", choice.Column, data.Columns.Count, entries);
         if (choice.Value >= 0 && options.Values is null)
             CheckValues();
+        if (choice.Time is [int time] && data.Times is { } times && !ColumnNames.Split(options.TimeColumn).Any(IsColumn)
+            && IsFixedBy(byRow: false, (a, b) => times.Latest[a] != times.Latest[b]))
+        {
+            _warnings.Add($"Column {sheet.NameOf(time)} of {sheet.Name} is the same wherever an item occurs, so it may "
+                + $"be the item's own date and not the time of the row. Give {Settings.TimeColumn()} to settle it.");
+        }
         return _warnings;
     }
 
@@ -48,7 +52,8 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
     private void CheckValues()
     {
         string name = sheet.NameOf(choice.Value);
-        bool byColumn = IsFixedBy(byRow: false), byRow = IsFixedBy(byRow: true);
+        bool Differ(int a, int b) => data.Values[a] != data.Values[b];
+        bool byColumn = IsFixedBy(byRow: false, Differ), byRow = IsFixedBy(byRow: true, Differ);
         if (!choice.Given && (byColumn || byRow))
         {
             Question($"Column {name} of {sheet.Name} is the same wherever {(byColumn ? "an item" : "a user")} occurs, "
@@ -59,11 +64,13 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
         // An even stride would fall in step with values that come round in a cycle.
         for (ulong k = 0, all = (ulong)data.Count, taken = (ulong)values.Length; k < taken; k++)
             values[k] = data.Values[(int)((k * all + StableHash.Mix(k) % all) / taken)];
-        if (Spike.In(values) is { } code)
-            _warnings.Add(Spike.Warning(code, sheet.Name));
+        if (Spike.In(values) is [_, ..] codes)
+            _warnings.Add(Spike.Warning(codes, sheet.Name));
     }
 
-    private bool IsFixedBy(bool byRow)
+    private bool IsColumn(string name) => sheet.IndexOf(name) >= 0;
+
+    private bool IsFixedBy(bool byRow, Func<int, int, bool> differ)
     {
         int row = 0;
         int RowOf(int entry)
@@ -73,54 +80,19 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
             return row;
         }
         var own = Variation.Of<int>(Math.Min(data.Count, MostEntries),
-            byRow ? RowOf : entry => data.Pattern.ColumnIndices[entry], (a, b) => data.Values[a] != data.Values[b]);
-        return new Variation(options.SumOverShares(own.Within), options.SumOverShares(own.Between)).IsFixed;
+            byRow ? RowOf : entry => data.Pattern.ColumnIndices[entry], differ);
+        return new Variation((long)options.Team.Sum(own.Within), (long)options.Team.Sum(own.Between)).IsFixed;
     }
 
-    /// <summary>Tools that take ids for numbers write 1 as 1.0, 007 as 7, and an unknown id as NULL.</summary>
-    private void CheckSpelling(IdMap ids, int field)
+    private void CheckMarkers(IdMap ids, int field)
     {
-        string? twin = null, absent = null;
-        int padded = 0;
-        foreach (string id in ids.Ids.Where(MayBeRespelled))
-        {
-            if (id is "NULL" or "null" or "NaN" or "nan" or "None" or "NA" or "<NA>" or @"\N")
-                absent ??= id;
-            twin ??= UnseenTwin(ids, id);
-            if (twin is not null || AsInteger(id) is not { } plain)
-                continue;
-            // One pair such as 007 and 7 may well be meant.
-            if (ids.IndexOf(plain) >= 0 ? !id.All(char.IsAsciiDigit) || ++padded > 1 : id == ids[0] && id.Contains('.'))
-                twin = $"Ids are compared as typed, so in {sheet.Name} {Wording.Quote(id)} is not '{plain}'.";
-        }
-        if (twin is not null && !_warnings.Any(warning => warning.StartsWith("Ids", StringComparison.Ordinal)))
-            _warnings.Add(twin);
-        if (absent is not null)
+        if (options.MissingIds is null && MissingIds.Usual.FirstOrDefault(id => ids.IndexOf(id) >= 0) is { } absent)
         {
             _warnings.Add($"Column {sheet.NameOf(field)} of {sheet.Name} has '{absent}', which is taken for one id "
-                + "like any other. Rows whose id is left empty would be skipped.");
+                + $"like any other. If it marks rows without one, skip them with {Settings.MissingIds(new[] { absent })}.");
         }
     }
 
-    /// <summary>Text that was copied from a page, or saved on a Mac, may differ from itself unseen.</summary>
-    private string? UnseenTwin(IdMap ids, string id) =>
-        LookAlikes.Plain(id).Trim(' ') is var plain && plain != id && ids.IndexOf(plain) >= 0
-            ? $"Ids are compared as typed, so {sheet.Name} has two that look like {Wording.Quote(plain)}. One has a "
-                + "further or no-break space, an invisible character, or an accent that is stored apart."
-            : null;
-
-    /// <summary>A quick test that plain whole numbers, the commonest ids, all fail.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool MayBeRespelled(string id) =>
-        id[0] is '0' or 'N' or 'n' or '<' or '\\' or ' ' || id[^1] == ' ' || id.AsSpan().ContainsAny('.', '+')
-        || !Ascii.IsValid(id);
-
-    /// <summary>The plain digits of a whole number that is spelled in some other way, or null.</summary>
-    private static string? AsInteger(string id) => id != "0"
-        && decimal.TryParse(id, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal x) && decimal.IsInteger(x)
-            ? x.ToString("0", CultureInfo.InvariantCulture)
-            : null;
-
     private void Question(string fault, bool isSure) => _warnings.Add(
-        isSure ? throw sheet.Doubt(fault) : $"{fault} Give ReadOptions.Columns if the columns are wrong.");
+        isSure ? throw sheet.Doubt(fault) : $"{fault} Give {Settings.Columns()} if the columns are wrong.");
 }

@@ -1,15 +1,14 @@
-namespace GpuSaddle.Inputs;
+using System.Text.RegularExpressions;
+
+namespace GpuSaddle.Input;
 
 /// <summary>
 /// Picks the value from the columns that the ids have left, where no name has said which it is. A value is not an id,
 /// an index, a time or mostly empty.
 /// </summary>
-internal sealed class ValueGuess(Sheet sheet, ReadOptions options, List<ColumnEvidence> free, List<string> warnings)
+internal sealed partial class ValueGuess(
+    Sheet sheet, List<ColumnEvidence> free, List<string> warnings, int timeColumns)
 {
-    /// <summary>The starts of words that speak against an item, so that their rows must not count for it.</summary>
-    private static readonly string[] Against =
-        "dis un no neg bad down thumbsdown hate skip remove return refund cancel".Split(' ');
-
     public ColumnChoice Complete(ColumnChoice ids)
     {
         var left = free.FindAll(column => WhyNoValue(column, ids) is null);
@@ -42,8 +41,14 @@ internal sealed class ValueGuess(Sheet sheet, ReadOptions options, List<ColumnEv
         return ids with { Value = value.Index, Guessed = [.. ids.Guessed, value.Index] };
     }
 
-    private static bool SpeaksAgainst(ColumnEvidence words) => words.Distinct.Select(ColumnNames.Key)
-        .Any(word => word == "n" || Against.Any(start => word.StartsWith(start, StringComparison.Ordinal)));
+    /// <summary>Whether a word speaks against an item, so that its rows must not count for it.</summary>
+    private static bool SpeaksAgainst(ColumnEvidence words) =>
+        words.Distinct.Any(word => ColumnNames.Words(word).Append(ColumnNames.Key(word)).Any(Against().IsMatch));
+
+    [GeneratedRegex("^(n|no|not|none|nope|bad|neg|down)$|^(negativ|downvot|thumbs?down|hate|skip|remov|return(s|ed)?$"
+        + "|refund|cancel|dismiss|reject|hid(e|den)|(dis|un|not?)(lik|lov|fav|follow|subscri|sav|star|interest|agree"
+        + "|satisf|approv|happy|helpful|useful|install|wish|cart|click|buy|watch|seen|recommend|match|friend|pin))")]
+    private static partial Regex Against();
 
     private string? WhyNoValue(ColumnEvidence column, ColumnChoice ids) =>
         column.HoldsTimes ? "looks like timestamps"
@@ -77,7 +82,7 @@ internal sealed class ValueGuess(Sheet sheet, ReadOptions options, List<ColumnEv
             throw Words(ids, words);
         if (left.Count > 0 && ids.Guessed.Count > 0)
             throw sheet.Doubt($"Column {left[0].Label} of {sheet.Name} looks like text, not values.");
-        if (free.Count > 0 || sheet.Header is not null && sheet.OwnWidth > (options.TimeColumn is null ? 2 : 3))
+        if (free.Count > 0 || sheet.Header is not null && sheet.OwnWidth > 2 + timeColumns)
         {
             warnings.Add($"{sheet.Name} has no column of values, so every value is 1."
                 + (free is [var one, ..] ? $" Column {one.Label} {WhyNoValue(one, ids) ?? Remaining(one)}." : ""));

@@ -1,4 +1,4 @@
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>How often a value differs from the first of its id, and how often from one taken at random.</summary>
 internal readonly record struct Variation(long Within, long Between)

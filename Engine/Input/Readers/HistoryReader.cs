@@ -1,46 +1,61 @@
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
-/// <summary>Reads what new users have rated: triples, or just item[,value] lines for one user.</summary>
+/// <summary>Reads what new users have rated: cells, or just the items of one user with any values and times.</summary>
 internal static class HistoryReader
 {
-    /// <summary>The row id given to a history that names no user.</summary>
-    public static ReadOnlySpan<byte> NewUser => "new"u8;
-
     /// <summary>
     /// <paramref name="isItem"/> knows the model's items, which tells user,item lines from item,value.
     /// </summary>
     public static Observations Read(DataSource input, ReadOptions? options = null, Func<string, bool>? isItem = null)
     {
         options = (options ?? new()) with { IsForScoring = true };
-        using var sheet = Sheet.Open(input, options, isId: options.Columns is null ? isItem : null);
-        var choice = options is { Columns: null, TimeColumn: null, DayFirst: null }
-            ? WithoutUser(sheet, options, isItem ?? (_ => true))
-            : null;
-        return TripleReader.Read(sheet, choice ?? ColumnChoice.Of(sheet, options), options);
+        using var sheet = Sheet.Open(input, options, Purpose.Cells, options.Columns is null ? isItem : null);
+        var choice = options.Columns is null ? WithoutUser(sheet, options, isItem) : null;
+        return TripleReader.Read(sheet, choice ?? ColumnGuess.Of(sheet, options), options);
     }
 
-    private static ColumnChoice? WithoutUser(Sheet sheet, ReadOptions options, Func<string, bool> isItem)
+    /// <summary>Null if a column may hold users.</summary>
+    private static ColumnChoice? WithoutUser(Sheet sheet, ReadOptions options, Func<string, bool>? isItem)
     {
-        if (sheet.Header is { } header && ColumnChoice.Named(header, options).Row >= 0)
+        string[] header = sheet.Header ?? [];
+        int Remembered(int role) => options.PreferredColumns?.ElementAtOrDefault(role) is { } name
+            ? ColumnNames.IndexOf(header, name)
+            : -1;
+        int Named(int role) => Remembered(role) is >= 0 and var at ? at : ColumnNames.Find(header, role);
+        if (Named(0) >= 0 && Named(0) != Named(1))
             return null;
-        if (sheet.Header is { } own && options.PreferredColumns is [_, _, ..] preferred
-            && ColumnNames.IndexOf(own, preferred[0]) < 0 && ColumnNames.IndexOf(own, preferred[1]) is >= 0 and int at)
-        {
-            int given = preferred is [_, _, string name] ? ColumnNames.IndexOf(own, name) : -1;
-            if (given >= 0 || sheet.Width == 1)
-                return new(-1, at, given);
-        }
-        if (sheet.Header is { } names && ColumnNames.Find(names, 1) is >= 0 and var item
-            && ColumnNames.Find(names, 2) is var value && (sheet.Width <= 2 ? value >= 0 : item == 0))
-        {
-            return new(-1, item, value >= 0 ? value : 1);
-        }
-        if (sheet.Width != 2)
-            return sheet.Width == 1 ? new(-1, 0) : null;
+        bool HoldsItems(ColumnEvidence column) => isItem is not null && column.Fields.Any(isItem);
+        int[] time = TimeColumn.Of(sheet, options);
+        var all = Enumerable.Range(0, sheet.Width).Select(index => new ColumnEvidence(sheet, index)).ToList();
+        var times = all.FindAll(column => time.Contains(column.Index) || column.Index != Named(1) && sheet.Width > 1
+            && (ColumnNames.IsTime(column.Name) || column.HoldsTimes && !HoldsItems(column)));
+        var free = all.Except(times).Where(column => column.Index != Named(2)).ToList();
+        if ((free.Find(column => column.Index == Named(1)) ?? free.FirstOrDefault()) is not { } item)
+            return null;
+        free.Remove(item);
+
         // One user's items differ from line to line, where a column of users repeats itself.
-        bool hasValues = sheet.IsNumeric(1) || options.Values is not null;
-        bool itemsFirst = hasValues && (!sheet.Column(1).Any(isItem)
-            || sheet.Column(0).Any(isItem) && 2 * sheet.Column(0).Distinct().Count() > sheet.Body.Count);
-        return itemsFirst ? new(-1, 0, 1) : null;
+        bool Varies(ColumnEvidence column) => 2 * column.Distinct.Length > sheet.Body.Count;
+        bool MayBeUser(ColumnEvidence other) => !ColumnNames.Mentions(other.Name, 1) && Remembered(2) < 0
+            && (other.Index < item.Index || ColumnNames.IsId(other.Name) || ColumnNames.Mentions(other.Name, 0));
+        bool MayBeItem(ColumnEvidence other) => !other.IsNumeric && options.Values is null
+            ? HoldsItems(other) || !HoldsItems(item)
+            : sheet.Width > 2 && !(other.IsScale && HoldsItems(item) && free.Count == 1)
+                && (HoldsItems(other) || !HoldsItems(item))
+                || (isItem is null || HoldsItems(other)) && !((isItem is null || HoldsItems(item)) && Varies(item));
+        if (free.Exists(item.Index == Named(1) ? MayBeUser : MayBeItem))
+            return null;
+
+        // A model that was fitted without values takes none that is not named as one.
+        int value = Named(2) >= 0 || options.PreferredColumns is [_, _] && header.Length > 0 ? Named(2)
+            : free.Find(column => column.IsNumeric && !ColumnNames.IsId(column.Name) || options.Values is not null)
+                ?.Index ?? -1;
+        return new(-1, item.Index, value)
+        {
+            Time = time,
+            Warnings = value < 0 && time is [] && times is [var first, ..] && options.PreferredColumns is not [_, _]
+                ? [$"Column {first.Label} of {sheet.Name} holds times, not values, so each line counts 1."]
+                : [],
+        };
     }
 }

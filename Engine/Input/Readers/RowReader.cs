@@ -1,8 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Text;
-using System.Text.Unicode;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>
 /// Walks the rows of data in one block at a time, and checks each against the sheet's columns. It stops at the first
@@ -15,42 +14,43 @@ internal sealed class RowReader
 
     private readonly Sheet _sheet;
     private readonly ColumnChoice _choice;
-    private readonly RecordScanner _record;
+    private readonly RowCursor _record;
     private readonly bool? _decimalComma;
     private readonly TimeText? _times;
     private readonly ValueCodes? _codes;
+    private readonly MissingIds _noRows, _noColumns;
     private readonly int _mostFields, _leastFields, _namedField;
-    private readonly string[] _headerKeys;
     private readonly byte[] _firstName;
-    private Block _block;
-    private bool _valid, _plain, _sawWindows1252;
     private long _rowsRead, _missing, _missingIds, _negative, _otherLines, _latest;
     private string? _fault;
+    private (string[] Parts, long? Time) _lastDate = ([], null);
 
     public RowReader(Sheet sheet, ColumnChoice choice, ReadOptions options)
     {
-        (_sheet, _choice, _block) = (sheet, choice, sheet.First);
+        (_sheet, _choice, _record) = (sheet, choice, new(sheet.Separator));
         _decimalComma = options.DecimalComma
             ?? NumberText.StyleOf(new[] { choice.Value, choice.Weight }.Where(i => i >= 0).SelectMany(sheet.Column));
-        _times = choice.Time < 0 ? null : new(sheet.Column(choice.Time), options.DayFirst);
-        _record = new(sheet.Separator);
-        _codes = ValueCodes.Of(options);
+        _times = choice.Time is [int time] ? new(sheet.Column(time), options.DayFirst, options.TimeFormat) : null;
+        _codes = sheet.CodesOf(choice.Value);
         if (_codes is not null && choice.Value < 0 && !options.IsTestFile)
         {
-            throw sheet.Doubt("ReadOptions.Missing and ReadOptions.Values apply to the values, "
+            throw sheet.Doubt($"{Settings.Missing()} and {Settings.Values()} apply to the values, "
                 + $"but {sheet.Name} has no column of them.");
         }
+        (_noRows, _noColumns) = (new(sheet, Math.Max(choice.Row, 0), options), new(sheet, choice.Column, options));
         _namedField = choice.Column < sheet.OwnWidth ? choice.Column : 0;
         _firstName = Encoding.UTF8.GetBytes(sheet.Header?.ElementAtOrDefault(_namedField) ?? "");
-        _headerKeys = [.. sheet.Header?.SkipLast(sheet.PartitionKeys.Length).Select(ColumnNames.Key) ?? []];
         // A stray separator shifts the fields after it. That is harmless only in free text at the end of a line.
         int width = sheet.OwnWidth;
         bool endsInText = !choice.Used.Contains(width - 1) && !sheet.IsNumeric(width - 1);
         bool loose = choice.Given || choice.IdsOnly && sheet.Header is null;
-        bool usesKeys = choice.Used.Append(choice.Time).Any(field => field >= width) && width < sheet.Width;
+        bool usesKeys = choice.Used.Concat(choice.Time).Any(field => field >= width) && width < sheet.Width;
         _mostFields = (loose || endsInText) && !usesKeys ? int.MaxValue : width;
         _leastFields = sheet.Separator == Dialect.Spaces && !loose && !endsInText && width > 3 ? width : 0;
     }
+
+    /// <summary>The row id given to a history that names no user.</summary>
+    public static ReadOnlySpan<byte> NewUser => "new"u8;
 
     /// <summary>The row's value; NaN when it is missing.</summary>
     public double Value { get; private set; }
@@ -60,17 +60,19 @@ internal sealed class RowReader
     /// <summary>The row's time in UTC ticks, if times are read.</summary>
     public long? Time { get; private set; }
 
-    public static SourceSummary Summarise(Sheet sheet, ColumnChoice choice, IReadOnlyCollection<RowReader> readers)
+    public static SourceSummary Summarise(
+        Sheet sheet, ColumnChoice choice, ReadOptions options, IReadOnlyCollection<RowReader> readers)
     {
         long missingIds = readers.Sum(reader => reader._missingIds), negative = readers.Sum(reader => reader._negative);
         string[] names = [.. choice.Used.Take(3).Select(index => sheet.Header?.ElementAtOrDefault(index) ?? "")];
+        string? marker = readers.SelectMany(reader => new[] { reader._noRows.Met, reader._noColumns.Met }).Max();
         var source = sheet.Summary;
         source = source with
         {
             Columns = [.. (choice.Row < 0 ? ["none"] : Array.Empty<string>()), .. choice.Used.Select(sheet.NameOf)],
             ColumnNames = choice.Row >= 0 && choice.Used.Zip(names).All(NamesIt) ? names : null,
-            TimeColumn = choice.Time < 0 ? null : sheet.NameOf(choice.Time),
-            UnusedTimeColumn = choice.Time < 0 ? TimeColumn.Unused(sheet, choice.Used) : null,
+            TimeColumn = choice.Time is [] ? null : string.Join('+', choice.Time.Select(sheet.NameOf)),
+            UnusedTimeColumn = choice.Time is [] ? TimeColumn.Unused(sheet, choice.Used) : null,
             RowsRead = readers.Sum(reader => reader._rowsRead),
             Missing = readers.Sum(reader => reader._missing),
             MissingIds = missingIds,
@@ -78,14 +80,18 @@ internal sealed class RowReader
             Warnings = [.. source.Warnings, .. choice.Warnings],
         };
         return source
-            .WarnIf(readers.Any(reader => reader._sawWindows1252), TextEncodings.Warning(sheet.Name))
-            .WarnIf(missingIds > 0, $"Skipped {Wording.Count(missingIds, "row")} of {sheet.Name} with an empty id.")
+            .WarnIf(readers.Any(reader => reader._record.SawWindows1252), TextEncodings.Warning(sheet.Name))
+            .WarnIf(missingIds > 0, $"Skipped {Wording.Count(missingIds, "row")} of {sheet.Name} with an empty id"
+                + (marker is null ? "." : $" or {Wording.Quote(marker)}. {Settings.MissingIds()} says which ids mean none."))
             .WarnIf(negative > 0 && names is [_, _, string value] && ColumnNames.IsCount(value),
                 $"{sheet.NameOf(Math.Max(choice.Value, 0))} is negative in {Wording.Count(negative, "row")} of "
                 + $"{sheet.Name}, as for returns. They are kept, and a total below zero counts against an item.")
             .WarnIf(new DateTime(readers.Max(reader => reader._latest)).Year == DateTime.UnixEpoch.Year,
                 $"The times in {sheet.Name} all fall in 1970, as numbers are read as seconds since then. If they count "
-                + "something else, their order is right but a half-life is not.");
+                + "something else, their order is right but a half-life is not.")
+            .WarnIf(readers.Any(reader => reader._times is { IsSerial: true }) && options.TimeFormat is null,
+                $"The times in {sheet.Name} were read as a spreadsheet's dates, which count days since 1900. If they "
+                + $"are seconds, give {Settings.TimeFormat("unix")}.");
 
         bool NamesIt((int Index, string Name) column) =>
             column.Name != "" && ColumnNames.IndexOf(sheet.Header!, column.Name) == column.Index;
@@ -93,14 +99,12 @@ internal sealed class RowReader
 
     public void Start(Block block, bool isFirst)
     {
-        _block = block;
-        _record.Start(block);
-        if (!isFirst && block.StartsPart && _headerKeys.Length > 0 && StartsWithOtherHeader())
-            _fault = "is a header unlike that of the first part. The parts must have the same columns in one order";
-        else
-            _record.Start(block, isFirst ? _sheet.DataStart : 0);
-        _valid = Utf8.IsValid(block.Text);
-        _plain = _valid && !block.Text.Contains(FormulaGuard.Mark) && block.Text.IndexOf("\uFEFF"u8) < 0;
+        _record.Start(block, isFirst ? _sheet.DataStart : 0);
+        if (isFirst || !block.StartsPart)
+            return;
+        _fault = _record.NextFilled() ? _sheet.OtherHeader(_record, _choice.Used.Take(2)) : null;
+        if (_fault is null)
+            _record.Start(block);
     }
 
     /// <summary>
@@ -108,10 +112,15 @@ internal sealed class RowReader
     /// </summary>
     public long Finish(long linesBefore, bool isFirst)
     {
-        linesBefore = isFirst ? _sheet.LinesAbove : _block.StartsPart ? 0 : linesBefore;
-        return _fault is null
-            ? linesBefore + _record.LinesRead
-            : throw new InputException($"{_block.Part!.Place(linesBefore + _record.Line)} {_fault}.");
+        _record.LinesBefore = isFirst ? _sheet.LinesAbove : _record.Block.StartsPart ? 0 : linesBefore;
+        return _fault is null ? _record.LinesBefore + _record.LinesRead : throw _record.Refusal(_fault);
+    }
+
+    /// <summary>Counts rows that the owner took from the block itself, having found nothing in them to check.</summary>
+    public void CountPlain(int rows, int negative)
+    {
+        (_rowsRead, _negative) = (_rowsRead + rows, _negative + negative);
+        _record.SkipBatch();
     }
 
     /// <summary>Moves to the next row that has a value. Returns false at the block's end or its first fault.</summary>
@@ -120,8 +129,8 @@ internal sealed class RowReader
     {
         while (_fault is null && _record.NextFilled())
         {
-            row = _choice.Row < 0 ? HistoryReader.NewUser : Id(_choice.Row);
-            column = Id(_choice.Column);
+            row = _choice.Row < 0 ? NewUser : _noRows.Blank(_record.Clean(_choice.Row));
+            column = _noColumns.Blank(_record.Clean(_choice.Column));
             if ((_record.MayBeComment || MayBeHeader(column)) && PassesOver())
                 continue;
             if (Check(row.Length, column.Length) is { } fault)
@@ -145,7 +154,7 @@ internal sealed class RowReader
     {
         if (!_record.IsComment && !IsHeaderAgain())
             return false;
-        _otherLines += _record.IsComment || !_block.StartsPart ? 1 : 0;
+        _otherLines += _record.IsComment || !_record.Block.StartsPart ? 1 : 0;
         return true;
     }
 
@@ -161,17 +170,11 @@ internal sealed class RowReader
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool MayBeHeader(ReadOnlySpan<byte> column) => _namedField != _choice.Column || !_plain
+    private bool MayBeHeader(ReadOnlySpan<byte> column) => _namedField != _choice.Column || !_record.IsPlain
         || column.Length == _firstName.Length && column.Length > 0 && column[0] == _firstName[0];
 
-    /// <summary>Part files, and files joined with cat, repeat their header.</summary>
-    private bool IsHeaderAgain() => _firstName.Length > 0 && _record[_namedField].SequenceEqual(_firstName)
-        && _record.Strings().Select(ColumnNames.Key).SequenceEqual(_headerKeys);
-
-    /// <summary>Whether a part starts with a header whose columns are not in the first part's order.</summary>
-    private bool StartsWithOtherHeader() => _record.NextFilled() && !IsHeaderAgain()
-        && _record.Strings().Select(ColumnNames.Key).ToArray() is var keys && _choice.Used.Take(2)
-            .All(field => field >= _headerKeys.Length || _headerKeys[field] != "" && keys.Contains(_headerKeys[field]));
+    private bool IsHeaderAgain() =>
+        _firstName.Length > 0 && _record[_namedField].SequenceEqual(_firstName) && _sheet.IsHeader(_record);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private string? Check(int rowBytes, int columnBytes)
@@ -182,7 +185,7 @@ internal sealed class RowReader
         if (rowBytes is 0 or > Limits.IdBytes || columnBytes is 0 or > Limits.IdBytes)
             return IdFault(rowBytes == 0, columnBytes == 0);
         (Value, Weight) = (1, 1);
-        return ReadValue() ?? (_times is null || double.IsNaN(Value) ? null : ReadTime(_times));
+        return ReadValue() ?? (_choice.Time.Length == 0 || double.IsNaN(Value) ? null : ReadTime());
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -190,9 +193,7 @@ internal sealed class RowReader
     {
         if (_choice.Value < 0)
             return null;
-        var text = _record[_choice.Value];
-        var kind = _codes is null ? NumberText.Parse(text, _decimalComma, out double value)
-            : _codes.Parse(text, _decimalComma, out value);
+        var kind = _record.Number(_choice.Value, _codes, _decimalComma, out double value);
         Value = value;
         return kind.IsFault() ? ValueFault(kind)
             : _choice.Weight >= 0 && kind == NumberKind.Finite ? ReadWeight() : null;
@@ -200,30 +201,37 @@ internal sealed class RowReader
 
     private string? ReadWeight()
     {
-        var kind = NumberText.Parse(_record[_choice.Weight], _decimalComma, out double weight);
+        var kind = _record.Number(_choice.Weight, null, _decimalComma, out double weight);
         Weight = weight;
         return kind.IsFault() ? NumberText.Fault(kind, _record.String(_choice.Weight))
             : EntryBatch.IsWeight(weight) ? null : "has a weight that is missing or negative";
     }
 
-    private string? ReadTime(TimeText times)
+    private string? ReadTime()
     {
-        Time = times.Parse(_record[_choice.Time]);
+        Time = _times is null ? DateInParts() : _record.Time(_choice.Time[0], _times);
         _latest = Math.Max(_latest, Time ?? 0);
-        return Time is null ? times.Fault(_record.String(_choice.Time)) : null;
+        return Time is not null ? null : _times?.Fault(_record.String(_choice.Time[0]))
+            ?? $"has {Wording.Quote(string.Join(", ", _lastDate.Parts))}, which are not the parts of a date";
+    }
+
+    private long? DateInParts()
+    {
+        string[] parts = Array.ConvertAll(_choice.Time, _record.String);
+        return (_lastDate = parts.SequenceEqual(_lastDate.Parts) ? _lastDate : (parts, TimeText.OfParts(parts))).Time;
     }
 
     private string ValueFault(NumberKind kind) => NumberText.Fault(kind, _record.String(_choice.Value))
         + (kind != NumberKind.Text ? ""
             : new ColumnEvidence(_sheet, _choice.Value) is { IsWords: true } words && _codes is null
                 ? $". Say what each word is worth, with {ValueCodes.Example(words.Distinct)}"
-                : ". Give it a number with ReadOptions.Values, or skip it with ReadOptions.Missing")
+                : $". Give it a number with {Settings.Values()}, or skip it with {Settings.Missing()}")
         + (kind == NumberKind.Text && _choice.Guessed.Contains(_choice.Value) && _sheet.Width > 3
-            ? $". If column {_sheet.NameOf(_choice.Value)} is not the value, give ReadOptions.Columns" : "");
+            ? $". If column {_sheet.NameOf(_choice.Value)} is not the value, give {Settings.Columns()}" : "");
 
-    private string ShapeFault() => _record.Unclosed ? StrayQuotes.NeverClosed
+    private string ShapeFault() => _record.Unclosed ? RowCursor.NeverClosed
         : $"has {_record.Filled} fields where {_sheet.OwnWidth} are expected. Quote any field that holds the separator "
-            + $"({Dialect.NameOf(_sheet.Separator)}), or give ReadOptions.Columns if the further fields do not matter";
+            + $"({Dialect.NameOf(_sheet.Separator)}), or give {Settings.Columns()} if the further fields do not matter";
 
     /// <summary>A line that ends before its id has no empty one: it is cut short, or of another form.</summary>
     private string IdFault(bool noRow, bool noColumn) =>
@@ -232,19 +240,4 @@ internal sealed class RowReader
             ? EmptyId
         : $"has no {(noRow ? "row" : "column")} id (field {field + 1}, separated by "
             + $"{Dialect.NameOf(_sheet.Separator)})";
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ReadOnlySpan<byte> Id(int field) => _plain ? _record[field] : CleanId(field);
-
-    /// <summary>An id in UTF-8, without what spreadsheets and joined files put round it.</summary>
-    private ReadOnlySpan<byte> CleanId(int field)
-    {
-        var id = _record[field];
-        if (!_valid && !Utf8.IsValid(id))
-        {
-            _sawWindows1252 |= !_record.IsComment;
-            id = Encoding.UTF8.GetBytes(TextEncodings.Decode(id));
-        }
-        return FormulaGuard.Undo(id.StartsWith("\uFEFF"u8) ? id[3..] : id);
-    }
 }

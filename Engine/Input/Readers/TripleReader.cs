@@ -1,19 +1,27 @@
-using System.Runtime.CompilerServices;
+using System.Runtime.ExceptionServices;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>
-/// Reads rows of row id, column id and value. A wave of blocks is parsed in parallel against the ids known so far; the
-/// ids that are new are then numbered in file order, so the result does not depend on the threads.
+/// Reads rows of row id, column id and value. Each thread takes the next block and parses it against the ids known so
+/// far. Its new ids are then numbered in its turn, in file order, so the result does not depend on the threads.
 /// </summary>
-internal static class TripleReader
+internal sealed class TripleReader(Sheet sheet, ColumnChoice choice, ReadOptions options, EntryStore store)
 {
-    private const int BlocksPerThread = 4, MostBlocks = 32, DirectIds = 1 << 22;
+    private const int MostThreads = 16, DirectIds = 1 << 22;
+
+    private readonly IdTable _rows = new(DirectIds), _columns = new(DirectIds);
+    private readonly List<RowReader> _readers = [];
+    private readonly Lock _reading = new();
+    private readonly object _turns = new();
+    private long _blocksTaken, _blocksDone, _lines;
+    private bool _hasEnded;
+    private volatile ExceptionDispatchInfo? _failure;
 
     public static Observations Read(DataSource input, ReadOptions options)
     {
-        using var sheet = Sheet.Open(input, options);
-        return Read(sheet, ColumnChoice.Of(sheet, options), options);
+        using var sheet = Sheet.Open(input, options, Purpose.Cells);
+        return Read(sheet, ColumnGuess.Of(sheet, options), options);
     }
 
     public static Observations Read(Sheet sheet, ColumnChoice choice, ReadOptions options)
@@ -21,109 +29,65 @@ internal static class TripleReader
         // SciPy adds up the repeats of a cell, in its own files and in Matrix Market.
         if (sheet.First.Part!.Records is { IsSparse: true })
             options = options with { Duplicates = options.Duplicates ?? DuplicatePolicy.Sum };
-        sheet.Narrow(choice);
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = options.ThreadCount };
-        int waveBlocks = Math.Min(options.ThreadCount, MostBlocks / BlocksPerThread) * BlocksPerThread;
-        IdTable rows = new(DirectIds), columns = new(DirectIds);
-        using var store = new EntryStore(sheet.Name, weighted: choice.Weight >= 0, timed: choice.Time >= 0);
-        List<Parser> parsers = [];
-        long lines = 0;
-
-        bool Fill(int index, bool isFirst)
-        {
-            if (index == parsers.Count)
-            {
-                var block = index == 0 ? sheet.First : new Block();
-                parsers.Add(new(block, new(sheet, choice, options), new(rows), new(columns), options.KeepRow));
-            }
-            parsers[index].IsFirst = isFirst;
-            return isFirst || sheet.Fill(parsers[index].Block);
-        }
-
-        for (int wave = 0, count = waveBlocks; count == waveBlocks; wave++)
-        {
-            for (count = 0; count < waveBlocks && Fill(count, wave + count == 0);)
-                count++;
-            Parallel.For(0, count, parallel, index => parsers[index].Parse());
-            foreach (var parser in parsers.Take(count))
-                lines = parser.Commit(store, lines);
-            Parallel.For(0, count, parallel, index => parsers[index].Store());
-        }
-        var source = RowReader.Summarise(sheet, choice, [.. parsers.Select(parser => parser.Reader)]);
-        var data = ObservationBuilder.Build(store, rows.ToMap(), columns.ToMap(), source, options, choice.Value >= 0);
+        sheet.Narrow([.. choice.Used, .. choice.Time]);
+        using var store = new EntryStore(sheet.Name, weighted: choice.Weight >= 0, timed: choice.Time.Length > 0);
+        var data = new TripleReader(sheet, choice, options, store).ReadAll();
         string[] warnings = [.. data.Source.Warnings, .. new Review(sheet, choice, options, data).Run()];
         return new(data) { Source = data.Source with { Warnings = warnings } };
     }
 
-    /// <summary>The work on one block of each wave.</summary>
-    private sealed class Parser(Block block, RowReader reader, PendingIds rows, PendingIds columns, RowFilter? keepRow)
+    private Observations ReadAll()
     {
-        private readonly EntryBatch _batch = new();
-        private EntryStore.Chunk _chunk;
+        int threads = Math.Min(options.ThreadCount, MostThreads);
+        Parallel.For(0, threads, new() { MaxDegreeOfParallelism = threads }, _ => Work());
+        _failure?.Throw();
+        var source = RowReader.Summarise(sheet, choice, options, _readers);
+        return ObservationBuilder.Build(store, new(_rows), new(_columns), source, options, choice.Value >= 0);
+    }
 
-        public Block Block => block;
-
-        public RowReader Reader => reader;
-
-        public bool IsFirst { get; set; }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Parse()
+    /// <summary>A failure waits for its block's turn too, so that the first in the file is the one raised.</summary>
+    private void Work()
+    {
+        var (own, parser) = (new Block(), (BlockParser?)null);
+        for (long turn = -1; _failure is null; turn = -1)
         {
-            for (reader.Start(block, IsFirst); reader.Next(out var row, out var column);)
+            try
             {
-                int columnNumber = columns.NumberOf(column);
-                if (keepRow is not null && !keepRow(row))
-                    continue;
-                _batch.Add(rows.NumberOf(row), columnNumber, reader.Value, reader.Weight);
-                if (reader.Time is { } time)
-                    _batch.Times.Add(time);
+                lock (_reading)
+                {
+                    if (_hasEnded)
+                        return;
+                    (turn, _hasEnded) = (_blocksTaken++, true);
+                    if (turn > 0 && !sheet.Fill(own))
+                        return;
+                    if (parser is null)
+                        _readers.Add((parser = new(new(sheet, choice, options), choice, options, _rows, _columns)).Reader);
+                    _hasEnded = false;
+                }
+                parser.Parse(turn == 0 ? sheet.First : own, isFirst: turn == 0);
+                if (InTurn(turn, () => _lines = parser.Commit(store, _lines, isFirst: turn == 0)))
+                    parser.Store();
             }
-        }
-
-        /// <summary>The step that goes in file order. Returns the lines read so far in this block's part.</summary>
-        public long Commit(EntryStore store, long linesBefore)
-        {
-            long lines = reader.Finish(linesBefore, IsFirst);
-            rows.Commit();
-            columns.Commit();
-            _chunk = store.Reserve(_batch);
-            return lines;
-        }
-
-        public void Store()
-        {
-            rows.Renumber(_batch.Rows);
-            columns.Renumber(_batch.Columns);
-            _chunk.Take(_batch);
+            catch (Exception error)
+            {
+                InTurn(turn, () => _failure = ExceptionDispatchInfo.Capture(error));
+            }
         }
     }
 
-    /// <summary>The ids that one block is first to see. Until they are committed they have negative numbers.</summary>
-    private sealed class PendingIds(IdTable known)
+    /// <summary>Runs a step once the blocks before this one are done. False if one of them failed.</summary>
+    private bool InTurn(long turn, Action step)
     {
-        private readonly IdTable _new = new();
-        private readonly List<int> _numbers = [];
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public int NumberOf(ReadOnlySpan<byte> id) => known.Find(id) is >= 0 and var number ? number : ~_new.Add(id);
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Commit()
+        lock (_turns)
         {
-            _numbers.Clear();
-            for (int i = 0; i < _new.Count; i++)
-                _numbers.Add(known.Add(_new[i]));
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Renumber(Span<int> numbers)
-        {
-            if (_new.Count == 0)
-                return;
-            foreach (ref int number in numbers)
-                number = number < 0 ? _numbers[~number] : number;
-            _new.Clear();
+            while (_blocksDone < turn && _failure is null)
+                Monitor.Wait(_turns);
+            if (_failure is not null)
+                return false;
+            step();
+            _blocksDone++;
+            Monitor.PulseAll(_turns);
+            return true;
         }
     }
 }

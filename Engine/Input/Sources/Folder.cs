@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>A file of a data set, and the key=value folders that it lies in, with the values in UTF-8.</summary>
 internal sealed record PartFile(string Path, (string Key, byte[] Value)[] Partition);

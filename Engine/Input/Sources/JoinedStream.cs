@@ -1,4 +1,4 @@
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>One stream and then another. It owns neither.</summary>
 internal sealed class JoinedStream(Stream first, Stream second) : ForwardStream(null)

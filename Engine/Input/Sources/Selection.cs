@@ -1,38 +1,47 @@
 using System.Globalization;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
-/// <summary>How much of its input a reader uses.</summary>
-internal enum Extent
+/// <summary>What an input is read for.</summary>
+internal enum Purpose
 {
     Cells,
-    Ids,
-    WholeTable,
+    Pairs,
+
+    /// <summary>A table of numbers.</summary>
+    Table,
+
+    /// <summary>Ids with their features or names.</summary>
+    SideTable,
+    IdList,
 }
 
 /// <summary>
 /// What a reader wants of an input, so that a format with named columns can leave the others undecoded and empty.
 /// </summary>
-internal sealed class Selection(ReadOptions options, Extent extent)
+internal sealed class Selection(ReadOptions options, Purpose purpose)
 {
     private HashSet<int>? _used;
 
     public ReadOptions Options => options;
 
-    public bool IsWhole => extent == Extent.WholeTable;
+    public Purpose Purpose => purpose;
+
+    public bool IsWhole => purpose is Purpose.Table or Purpose.SideTable;
 
     /// <summary>Whether the columns in use are known, and no longer being guessed.</summary>
     public bool IsSettled => IsWhole || _used is not null;
 
-    /// <summary>The first part's names. Every part writes its columns in this order.</summary>
+    /// <summary>The first part's names, by which the columns of later parts are put in order.</summary>
     public string[]? Header { get; private set; }
 
-    /// <summary>Takes a part's names if they are the first, and returns those to write.</summary>
-    public string[] Offer(string[] names)
+    /// <summary>Takes a part's names if they are the first. Returns the place of each in the header, or −1.</summary>
+    public int[] Place(IReadOnlyList<string> names)
     {
         if (Header is null)
-            (Header, _used) = (names, IsWhole ? null : SettledBy(names));
-        return Header;
+            (Header, _used) = ([.. names], purpose is Purpose.Cells or Purpose.Pairs ? SettledBy([.. names]) : null);
+        return names.SequenceEqual(Header) ? [.. Enumerable.Range(0, names.Count)]
+            : [.. names.Select(name => Array.IndexOf(Header, name))];
     }
 
     public bool Wants(int column) => _used?.Contains(column) ?? true;
@@ -45,18 +54,16 @@ internal sealed class Selection(ReadOptions options, Extent extent)
         int IndexOf(string name) => int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int place)
             ? place - 1
             : ColumnNames.IndexOf(header, name);
-        if (TimeColumn.Auto.Equals(options.TimeColumn?.Trim(), StringComparison.OrdinalIgnoreCase)
-            || options is { TimeColumn: null, Order: EventOrder.Time })
-        {
+        int[] times = [.. ColumnNames.Split(options.TimeColumn).Select(IndexOf)];
+        if (times.Contains(-1) || options is { TimeColumn: null, Order: EventOrder.Time })
             return null;
-        }
-        var times = ColumnChoice.Split(options.TimeColumn).Select(IndexOf);
+        times = [.. times, .. times.Length > 0 ? ColumnNames.DateParts(header) : []];
         if (options.Columns is not null)
-            return [.. ColumnChoice.Split(options.Columns).Select(IndexOf), .. times];
+            return [.. ColumnNames.Split(options.Columns).Select(IndexOf), .. times];
         var named = ColumnChoice.Named(header, options);
-        bool hasAll = extent == Extent.Ids || named.Remembered || named.Value >= 0 && options.Values is null;
+        bool hasAll = purpose == Purpose.Pairs || named.Remembered || named.Value >= 0 && options.Values is null;
         return named is { Row: >= 0, Column: >= 0 } && hasAll
-            ? [.. named.Used.Take(extent == Extent.Ids ? 2 : 3), .. times]
+            ? [.. named.Used.Take(purpose == Purpose.Pairs ? 2 : 3), .. times]
             : null;
     }
 }

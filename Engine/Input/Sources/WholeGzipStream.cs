@@ -1,6 +1,6 @@
 using System.IO.Compression;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>
 /// Unpacks gzip and refuses a file that was cut short, which <see cref="GZipStream"/> takes for a shorter file. One

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>
 /// Gives one form to texts that differ only in ways that cannot be seen. Unicode normalisation does nothing where ICU

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.RegularExpressions;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>What a field turned out to be.</summary>
 internal enum NumberKind
@@ -68,6 +68,9 @@ internal static partial class NumberText
     /// <summary>The number, or NaN for anything else.</summary>
     public static double ValueOf(string text) => Parse(text, null, out double x) == NumberKind.Finite ? x : double.NaN;
 
+    /// <summary>The text without a sign of money or of per cent at either end.</summary>
+    public static string WithoutUnit(string text) => text.Trim('$', '€', '£', '¥', '₹', '%', ' ', '\u00A0');
+
     /// <summary>Whether numbers outnumber texts among the first of these fields.</summary>
     public static bool AreMost(IEnumerable<string> fields) =>
         fields.Where(field => field != "").Take(40).Sum(field => IsNumber(field) ? 1 : IsText(field) ? -1 : 0) > 0;
@@ -86,7 +89,7 @@ internal static partial class NumberText
     {
         NumberKind.Infinite => "which is not a finite number",
         NumberKind.Ambiguous => "whose decimal mark is unclear. "
-            + "Give ReadOptions.DecimalComma = true or ReadOptions.DecimalComma = false",
+            + $"Give {Settings.DecimalComma(true)} or {Settings.DecimalComma(false)}",
         _ => "which is not a number",
     };
 

@@ -3,13 +3,13 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Text;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>
 /// Splits a block into records and fields, without copying. Blanks round a field are dropped. A quote counts only if it
 /// encloses the whole field, so that <c>"Weird Al" Yankovic</c> stays as typed.
 /// </summary>
-internal sealed class RecordScanner(string separator)
+internal sealed partial class RecordScanner(string separator)
 {
     private const byte Quote = (byte)'"', Tick = (byte)'`', Space = (byte)' ', Tab = (byte)'\t';
     private const byte Feed = (byte)'\n', Return = (byte)'\r';
@@ -118,7 +118,7 @@ internal sealed class RecordScanner(string separator)
 
     /// <summary>Old Windows programs end a file with Ctrl-Z, and pasted text comes between Markdown fences.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool IsBlank() => Count > 1 ? Filled == 0 : this[0] is [] or [0x1A] or [Tick, Tick, ..];
+    public bool IsBlank() => Count > 1 ? Filled == 0 : this[0] is [] or [0x1A] or [Tick, Tick, ..];
 
     /// <summary>
     /// Splits a short line with no quotes or blanks from one look at it, and returns where it ends; or else −1.
@@ -234,7 +234,7 @@ internal sealed class RecordScanner(string separator)
         if (!EndsField(after))
             return false;
         var text = _bytes.AsSpan(start..close);
-        if (text.ContainsAny(Feed, Return) && _block.Part.Records is null)
+        if (text.ContainsAny(Feed, Return))
         {
             if (IsStray(close))
                 return false;

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>Tells the encodings that people's files come in apart.</summary>
 internal static class TextEncodings
@@ -26,5 +26,5 @@ internal static class TextEncodings
         (Utf8.IsValid(text) ? Encoding.UTF8 : Windows1252.Value).GetString(text);
 
     public static string Warning(string name) =>
-        $"{name} is not UTF-8, so it was read as Windows-1252. If its ids look wrong, give ReadOptions.Encoding.";
+        $"{name} is not UTF-8, so it was read as Windows-1252. If its ids look wrong, give {Settings.Encoding()}.";
 }

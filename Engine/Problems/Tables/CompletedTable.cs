@@ -48,7 +48,7 @@ public sealed record CompletedTable
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
     /// <summary>The text of the table, when it came from a file.</summary>
-    internal Table? Text { get; init; }
+    internal NumberTable? Text { get; init; }
 
     /// <summary>
     /// A copy whose fills have no more decimals than their columns' own numbers, so that counts stay whole. Its errors
@@ -79,10 +79,8 @@ public sealed record CompletedTable
         ArgumentNullException.ThrowIfNull(values);
         if (Text is not { } text)
             throw new InputException("This table came from an array, so there is no file to copy.");
-        if (values.GetLength(0) != text.Rows || values.GetLength(1) != text.Columns)
-            throw new InputException($"The values must have the table's {text.Rows} rows and {text.Columns} columns.");
         AtomicFile.CheckWritable(path, text.Source.Name);
-        AtomicFile.Write(path, stream => text.Write(stream, (i, j) => values[i, j]));
+        AtomicFile.Write(path, stream => text.Write(stream, values));
     }
 
     [MemberNotNull(nameof(_filler), nameof(Values))]

@@ -40,29 +40,37 @@ public static class TableCompletion
     {
         FitOptions plan = Plan(options);
         AtomicFile.CheckWritable(outputPath, inputPath);
-        var table = Table.Read(DataSource.Of(inputPath), reading);
-        CompletedTable result = Complete(table, plan, progress, cancellationToken);
+        var table = NumberTable.Read(DataSource.Of(inputPath), reading);
+        CompletedTable result = Fill(table, plan, progress, cancellationToken);
         result.Save(outputPath, result.Values);
         return result;
     }
 
-    internal static FitOptions Plan(FitOptions? options)
+    /// <summary>Fills a table that was read from any source. <see cref="NumberTable.Write"/> writes it back.</summary>
+    /// <param name="table">The table.</param>
+    /// <param name="options">Takes a limit on the rank, the device, threads, the seed and limits on the work.</param>
+    /// <param name="progress">Told of each iteration, on the calling thread.</param>
+    /// <param name="cancellationToken">Ends the search early. The best answer so far is then used.</param>
+    /// <exception cref="InputException">The table or an option cannot be used.</exception>
+    public static CompletedTable Fill(
+        NumberTable table, FitOptions? options = null, IProgress<Iteration>? progress = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(table);
+        var context = new FitContext(Plan(options), Team.Solo, progress, cancellationToken);
+        var cells = new StandardisedTable(Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]));
+        CompletedTable result = Complete(
+            cells, context, i => Wording.Quote(table.RowLabels[i]), j => Wording.Quote(table.ColumnLabels[j]));
+        return result with { Source = table.Source, Text = table };
+    }
+
+    private static FitOptions Plan(FitOptions? options)
     {
         options ??= new();
         options.AllowOnly("completing a table", nameof(options.AutoRank));
         options.Validate();
         // The search has a fixed number of stages and steps, so it needs no limit of its own.
         return options with { MaxPasses = options.MaxPasses ?? int.MaxValue };
-    }
-
-    internal static CompletedTable Complete(
-        Table table, FitOptions plan, IProgress<Iteration>? progress, CancellationToken cancellationToken)
-    {
-        var context = new FitContext(plan, Team.Solo, progress, cancellationToken);
-        var cells = new StandardisedTable(Grid.Of(table.Rows, table.Columns, (i, j) => table[i, j]));
-        CompletedTable result = Complete(
-            cells, context, i => Wording.Quote(table.RowLabels[i]), j => Wording.Quote(table.ColumnLabels[j]));
-        return result with { Source = table.Source, Text = table };
     }
 
     private static CompletedTable Complete(

@@ -1,38 +1,40 @@
 using System.Globalization;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>An open input whose separator, titles and header are known: the start of every reader.</summary>
 internal sealed class Sheet : IDisposable
 {
-    private readonly TextBlocks _blocks;
+    private readonly BlockReader _blocks;
     private readonly RecordScanner _cutter;
     private readonly Selection _selection;
     private readonly string?[] _warnings;
 
-    private Sheet(DataSource input, Selection selection, TextBlocks blocks, Func<string, bool>? isId)
+    private Sheet(DataSource input, Selection selection, BlockReader blocks, Func<string, bool>? isId)
     {
         (Name, _blocks, _selection) = (input.Name, blocks, selection);
         var (options, isTable) = (selection.Options, selection.IsWhole);
-        if (!blocks.Fill(First, null))
+        if (!blocks.Fill(First, null) && selection.Purpose != Purpose.IdList)
             throw new InputException($"There are no rows of data in {Name}.");
         var records = First.Part!.Records;
         RefuseIdleOptions(options, records);
-        string? given = records is not null ? "," : options.Separator is { } text ? Dialect.Parse(text) : null;
-        // Under tabs, a list of ids such as "Last River" or "Matrix, The" is left whole.
-        Separator = given is null && isId is not null && ListsIds(isId) ? "\t" : Sample.Of(First, given).Separator;
-        blocks.Recut(First, _cutter = new(Separator));
+        Separator = records is not null ? "," : options.Separator is { } text ? Dialect.Parse(text) : FindSeparator(isId);
+        _cutter = new(Separator);
+        if (IsText && First.Length > 0)
+            blocks.Recut(First, _cutter);
         var sample = Sample.Of(First, Separator);
         var rows = sample.Rows;
 
         int top = CountTitles(sample);
-        int header = rows.Count == 0 ? -1 : records?.Header is true ? 0
-            : options.Header is false ? -1 : new HeaderSearch(sample, options, isTable, First.Part).Find(top);
+        var search = new HeaderSearch(sample, options, selection.Purpose, First.Part);
+        int header = rows.Count == 0 ? -1 : records?.Names is not null ? 0
+            : options.Header is false ? -1 : search.Find(top, isId);
+        int further = header < 0 ? 0 : search.FurtherRows(header);
         if (header >= 0)
-            (Header, top) = (NamesIn(rows[header]), header + 1);
+            (Header, top) = (NamesIn(rows[header]), header + 1 + further);
         Body = [.. rows.Skip(top).Where(row => !row.IsComment)];
         (DataStart, LinesAbove) = top < rows.Count ? (rows[top].Start, rows[top].Line - 1) : (First.Length, 0);
-        Titles = header >= 0 ? header : top;
+        Titles = header >= 0 ? header + further : top;
         // R leaves its row names out of the header. Under commas, a field too many may be a decimal comma instead.
         int unnamed = Header is not null && (isTable || Separator != ",") && Body.Count > 0
             && Body.All(row => row.Filled == Header.Length + 1) && Column(0).Distinct().Count() == Body.Count ? 1 : 0;
@@ -43,9 +45,13 @@ internal sealed class Sheet : IDisposable
 
         var partition = First.Part.Partition;
         OwnWidth = Width;
+        if (Header is not null && selection.Header is null)
+            selection.Place(Header);
         _warnings =
         [
-            records?.OtherSheets, input.IsFolder ? Folder.Warning(Name) : null,
+            further == 0 ? null : $"Took {Wording.Count(further, "row")} of words under the header of {Name} for more "
+                + $"of it, such as units. If the words mark gaps, name them with {Settings.Missing()}.",
+            records?.Warning, input.IsFolder ? Folder.Warning(Name) : null,
             isTable && partition.Count > 0 ? $"The names of the folders in {Name} are not read as columns." : null,
         ];
         if (isTable || partition.Count == 0)
@@ -84,10 +90,10 @@ internal sealed class Sheet : IDisposable
     public string[]? LastTitle { get; }
 
     /// <summary>A space and a sentence on what to try when no data is found, or nothing.</summary>
-    public string Hint => IsText ? " If its separator is unusual, give ReadOptions.Separator." : OtherSheets;
+    public string Hint => IsText ? $" If its separator is unusual, give {Settings.Separator()}." : OtherSheets;
 
     /// <summary>The same when a column is not found, which a workbook may have on another sheet.</summary>
-    public string OtherSheets => $" {First.Part!.Records?.OtherSheets}".TrimEnd();
+    public string OtherSheets => $" {First.Part!.Records?.Warning}".TrimEnd();
 
     public int MostFields => Body.Select(row => row.Fields.Length).Append(Width).Max();
 
@@ -103,17 +109,19 @@ internal sealed class Sheet : IDisposable
         {
             Separator = IsText && MostFields > 1 ? Separator : null,
             HasHeader = Header is not null,
+            Header = Header ?? [],
             OtherLines = Titles,
             Warnings = [.. _warnings.OfType<string>(), .. _blocks.Warnings],
         };
 
-    public static Sheet Open(
-        DataSource input, ReadOptions options, bool isTable = false, Func<string, bool>? isId = null) =>
-        Open(input, new Selection(options, isTable ? Extent.WholeTable : Extent.Cells), isId);
+    private string[] HeaderKeys => field ??= [.. Header?.SkipLast(PartitionKeys.Length).Select(ColumnNames.Key) ?? []];
 
-    public static Sheet Open(DataSource input, Selection selection, Func<string, bool>? isId = null)
+    /// <summary><paramref name="isId"/> knows ids that a line may consist of, which are then left whole.</summary>
+    public static Sheet Open(DataSource input, ReadOptions options, Purpose purpose, Func<string, bool>? isId = null)
     {
-        var blocks = new TextBlocks(input.Parts(selection));
+        ArgumentNullException.ThrowIfNull(input);
+        var selection = new Selection(options, purpose);
+        var blocks = new BlockReader(new Unpacker(input, options).Parts(), selection);
         try
         {
             return new(input, selection, blocks, isId);
@@ -132,8 +140,39 @@ internal sealed class Sheet : IDisposable
         return _blocks.Fill(block, _cutter);
     }
 
+    /// <summary>The blocks in turn. Unless they are kept, each takes the place of the one before.</summary>
+    public IEnumerable<Block> Blocks(bool areKept = false)
+    {
+        yield return First;
+        for (Block block; Fill(block = areKept ? new() : First);)
+            yield return block;
+    }
+
+    /// <summary>Moves a cursor to each row of data in these blocks, blank ones too.</summary>
+    public IEnumerable<RowCursor> Rows(RowCursor row, IEnumerable<Block> blocks)
+    {
+        foreach (var (index, block) in blocks.Index())
+        {
+            row.LinesBefore = index == 0 ? LinesAbove : block.StartsPart ? 0 : row.LinesBefore + row.LinesRead;
+            for (row.Start(block, index == 0 ? DataStart : 0); row.Next();)
+                yield return row;
+        }
+    }
+
+    /// <summary>Whether a row is the header again, as in part files and in files that were joined with cat.</summary>
+    public bool IsHeader(RowCursor row) => HeaderKeys is [var first, ..] && row.Count == HeaderKeys.Length
+        && ColumnNames.Key(row.String(0)) == first && row.Strings().Select(ColumnNames.Key).SequenceEqual(HeaderKeys);
+
+    /// <summary>What is wrong with a part's first row, if it names these columns but not as the header does.</summary>
+    public string? OtherHeader(RowCursor row, IEnumerable<int> fields) =>
+        HeaderKeys.Length > 0 && row.Block.Part!.Records?.Names is null && !IsHeader(row)
+        && row.Strings().Select(ColumnNames.Key).ToArray() is var keys
+        && fields.All(field => field >= HeaderKeys.Length || HeaderKeys[field] != "" && keys.Contains(HeaderKeys[field]))
+            ? "is a header unlike that of the first part. The parts must have the same columns in one order"
+            : null;
+
     /// <summary>Lets the later blocks leave all other columns empty.</summary>
-    public void Narrow(ColumnChoice choice) => _selection.Narrow([.. choice.Used, choice.Time]);
+    public void Narrow(IEnumerable<int> used) => _selection.Narrow(used);
 
     public IEnumerable<string> Column(int index) => Body.Select(row => row[index]);
 
@@ -154,7 +193,7 @@ internal sealed class Sheet : IDisposable
     }
 
     /// <summary>The column that an option names, which must be there.</summary>
-    public int Require(string name, string option) => name != "" && IndexOf(name) is >= 0 and var index ? index
+    public int Require(string name, Setting option) => name != "" && IndexOf(name) is >= 0 and var index ? index
         : throw new InputException((name != "" && name.All(char.IsAsciiDigit)
             ? $"{option} asks for column {name}, but {Name} has columns 1 to {MostFields}."
             : $"{Name} has no column named {Wording.Quote(name)}. " + (Header is { } header
@@ -162,13 +201,20 @@ internal sealed class Sheet : IDisposable
                 : "It has no header, so give positions, counted from 1.")) + OtherSheets);
 
     /// <summary>What ends a warning that says how a column was taken.</summary>
-    public static string IfNot => "Give ReadOptions.Columns if not.";
+    public static string IfNot => $"Give {Settings.Columns()} if not.";
 
     /// <summary>The option that names these columns, fit to paste.</summary>
-    public string Option(params int[] columns) => "ReadOptions.Columns = \"" + string.Join(',', columns.Select(i =>
-        NameOf(i) is var name && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_') && IndexOf(name) == i
+    public Setting Option(params int[] columns) => Settings.Columns(string.Join(',', columns.Select(KeyOf)));
+
+    /// <summary>A column's name if that is safe to paste into an option, and else its position.</summary>
+    public string KeyOf(int index) =>
+        NameOf(index) is var name && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_') && IndexOf(name) == index
             ? name
-            : (i + 1).ToString(CultureInfo.InvariantCulture))) + '"';
+            : (index + 1).ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>The user's codes for missing values and words that hold in a column.</summary>
+    public ValueCodes? CodesOf(int index) =>
+        ValueCodes.Of(_selection.Options, name => Require(name, Settings.Missing()) == index);
 
     /// <summary>A refusal to guess, which shows the first rows and asks for the columns.</summary>
     public InputException Doubt(string reason, string? example = null)
@@ -177,24 +223,39 @@ internal sealed class Sheet : IDisposable
         static string Show(string[] row) => string.Join(", ", row.Take(Fields).Select(Wording.Plain));
         var rows = Body.Select(row => row.Fields).Prepend(Header).OfType<string[]>().Take(Rows).Select(Show);
         return new($"{reason} Its first rows are [{string.Join("] [", rows)}]. "
-            + "Give ReadOptions.Columns = \"ROW,COLUMN[,VALUE]\", by name or by position from 1"
+            + $"Give {Settings.Columns("ROW,COLUMN[,VALUE]")}, by name or by position from 1"
             + $"{(example is null ? "" : $", such as {example}")}.{OtherSheets}");
     }
 
     public void Dispose() => _blocks.Dispose();
 
     /// <summary>A test file shares the options of the training data, which may be in another format.</summary>
-    private void RefuseIdleOptions(ReadOptions options, Records? records)
+    private void RefuseIdleOptions(ReadOptions options, RecordReader? records)
     {
-        if (options is { Sheet: not null, IsTestFile: false } && records is not { IsWorkbook: true })
-            throw new InputException($"ReadOptions.Sheet goes only with a workbook, which {Name} is not.");
+        if (options is { Sheet: not null, IsTestFile: false } && records is not { HasSheets: true })
+            throw new InputException($"{Settings.Sheet()} goes only with a workbook, which {Name} is not.");
         if (options is { Quotes: not null, IsTestFile: false } && records is not null)
-            throw new InputException($"ReadOptions.Quotes goes only with delimited text, which {Name} is not.");
+            throw new InputException($"{Settings.Quotes()} goes only with delimited text, which {Name} is not.");
     }
 
-    /// <summary>Whether at least half of the first lines are each a known id and nothing else.</summary>
-    private bool ListsIds(Func<string, bool> isId) => Sample.Of(First, "\t") is { Width: 1, Rows: var lines }
-        && 2 * lines.Count(line => isId(line[0])) >= lines.Count;
+    private string FindSeparator(Func<string, bool>? isId)
+    {
+        var guess = Sample.Of(First, null);
+        // Under tabs, a list of ids such as "Last River" or "Matrix, The" is left whole.
+        if (isId is not null && Sample.Of(First, "\t") is { Width: 1 } lines)
+        {
+            int whole = lines.MostKnown(isId);
+            bool isCut = guess.Rows.Take(3).Any(row => row.Fields.Length > 1 && ColumnNames.Known(row.Fields) > 0)
+                && guess is { CutsAlike: true, Separator: not Dialect.Spaces } || guess.MostKnown(isId) > whole;
+            if (2 * whole >= lines.Rows.Count || _selection is { Purpose: Purpose.IdList, Options.Columns: null } && !isCut)
+                return "\t";
+        }
+        if (_selection.Purpose != Purpose.SideTable)
+            return guess.Separator;
+        // Lists in the fields mislead the guess, but do not cut every line alike, the header too.
+        return Dialect.Separators.Prepend(guess.Separator).Where(separator => separator != Dialect.Spaces)
+            .FirstOrDefault(separator => Sample.Of(First, separator).CutsAlike, guess.Separator);
+    }
 
     /// <summary>The number of leading rows that fill one field, even if a spreadsheet has padded them.</summary>
     private static int CountTitles(Sample sample)

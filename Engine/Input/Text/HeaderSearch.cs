@@ -1,12 +1,17 @@
 using System.Globalization;
 
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>Finds the row that names the columns. Whatever stands above it is a title.</summary>
-internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTable, Part part)
+internal sealed class HeaderSearch(Sample sample, ReadOptions options, Purpose purpose, Part part)
 {
     /// <summary>A header is looked for under at most this many titles that fill several fields.</summary>
     private const int MostTitles = 12;
+
+    /// <summary>Exports of surveys and instruments put up to so many rows of questions or units under it.</summary>
+    private const int MostFurtherRows = 3;
+
+    private readonly bool _isTable = purpose is Purpose.Table or Purpose.SideTable;
 
     private readonly List<SampleRow> _rows = ValueCodes.Of(options) is { } codes
         ? sample.Rows.ConvertAll(row => row with { Fields = Array.ConvertAll(row.Fields, codes.Plain) })
@@ -14,15 +19,22 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTa
 
     private readonly string[] _asked =
     [
-        .. ColumnChoice.Split(options.Columns).Where(name => !name.All(char.IsAsciiDigit)).Select(ColumnNames.Key)
-            .Except(part.Partition.Select(level => ColumnNames.Key(level.Key))),
+        .. options.Columns?.Split(',', '=').Where(name => !name.Trim().All(char.IsAsciiDigit)).Select(ColumnNames.Key)
+            .Except(part.Partition.Select(level => ColumnNames.Key(level.Key))) ?? [],
     ];
 
     /// <summary>
     /// The header's index among the sample's rows, or −1. Rows above <paramref name="top"/> are no data.
     /// </summary>
-    public int Find(int top)
+    public int Find(int top, Func<string, bool>? isId)
     {
+        if (purpose == Purpose.IdList && options.Header is null && top < _rows.Count)
+        {
+            if (isId is not null && _rows[top].Fields.Any(isId))
+                return -1;
+            if (sample.Width == 1)
+                return NamesIds(_rows[top][0]) || IsNamed(_rows[top]) && _asked.Length > 0 ? top : -1;
+        }
         int end = top;
         while (end < Math.Min(_rows.Count, top + MostTitles) && !(IsFull(_rows[end]) && HasNumber(_rows[end])))
             end++;
@@ -33,7 +45,43 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTa
         int[] named = [.. places.Concat(commented ? [top - 1] : []).Where(at => IsNamed(_rows[at]))];
         return named.OrderBy(at => _rows[at].Fields.Length != sample.Width)
             .Concat(places.Where(at => MayBeHeader(at) && !NamesGroups(at)))
-            .FirstOrDefault(options.Header is true && top < _rows.Count ? top : -1);
+            .FirstOrDefault(top < _rows.Count && (options.Header ?? IsWordsOverWords(top)) ? top : -1);
+    }
+
+    /// <summary>How many rows under a table's header have only words of their own over its numbers.</summary>
+    public int FurtherRows(int header)
+    {
+        bool IsFurther(int at)
+        {
+            var (row, below) = (_rows[at], _rows[(at + 1)..]);
+            int[] numeric = [.. Enumerable.Range(0, sample.Width)
+                .Where(field => NumberText.AreMost(below.Select(other => other[field])))];
+            int words = numeric.Count(field =>
+                NumberText.IsText(row[field]) && !below.Skip(MostFurtherRows).Any(other => other[field] == row[field]));
+            return !HasNumber(row) && words > 1 && 2 * words >= numeric.Length;
+        }
+
+        return !_isTable ? 0 : Enumerable.Range(header + 1, Math.Min(MostFurtherRows, _rows.Count - header - 1))
+            .TakeWhile(IsFurther).Count();
+    }
+
+    private bool NamesIds(string name) => ColumnNames.IdEvidence(name) > 0 || ColumnNames.Known([name]) > 0
+        || options.PreferredColumns?.Select(ColumnNames.Key).Contains(ColumnNames.Key(name)) == true;
+
+    /// <summary>Whether a first row of words is the header of ids and their features, which may be all words.</summary>
+    private bool IsWordsOverWords(int top)
+    {
+        var first = _rows[top];
+        if (purpose is not (Purpose.SideTable or Purpose.IdList) || HasNumber(first))
+            return false;
+        static bool HasDigit(string text) => text.Any(char.IsAsciiDigit);
+        SampleRow[] below = [.. _rows.Skip(top + 1).Where(row => !row.IsComment)];
+        bool Recurs(int field) => first[field] != "" && below.Any(row => row[field] == first[field]);
+        bool HoldsLabels(int field) => 2 * below.DistinctBy(row => row[field]).Count() <= below.Length + 1;
+        var fields = Enumerable.Range(0, sample.Width).ToList();
+        bool isNamed = fields.Any(field => ColumnNames.IdEvidence(first[field]) > 0 && (field == 0 || !Recurs(field)));
+        bool standsOut = !fields.Any(Recurs) && (below.All(row => HasDigit(row[0])) || fields.Any(HoldsLabels));
+        return !HasDigit(first[0]) && (isNamed || below.Length > 0 && standsOut);
     }
 
     private static bool HasNumber(SampleRow row) => row.Fields.Any(NumberText.IsNumber);
@@ -51,7 +99,7 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTa
     }
 
     /// <summary>R leaves a table's header one name short.</summary>
-    private bool IsFull(SampleRow row) => isTable
+    private bool IsFull(SampleRow row) => _isTable
         ? sample.Width - row.Fields.Length is 0 or 1
         : row.Fields.Length == sample.Width && row.Filled >= Math.Min(sample.Width, 3);
 
@@ -76,10 +124,10 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, bool isTa
         bool corner = row[0] == "" && below.Count > 0 && below.All(other => other[0] != "");
         bool counts = row.Fields.Skip(corner ? 1 : 0).Index()
             .All(name => name.Item == name.Index.ToString(CultureInfo.InvariantCulture));
-        if (counts && row.Filled > (isTable ? 2 : 3))
+        if (counts && row.Filled > (_isTable ? 2 : 3))
             return true;
         string[] overNumbers = [.. row.Fields.Where((_, i) => NumberText.AreMost(below.Select(other => other[i])))];
-        if (isTable)
+        if (_isTable)
         {
             return 2 * overNumbers.Count(NumberText.IsText) > overNumbers.Length
                 || corner && below.All(other => NumberText.IsText(other[0]))

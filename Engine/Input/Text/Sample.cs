@@ -1,4 +1,4 @@
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Input;
 
 /// <summary>One record near the top of a file.</summary>
 /// <param name="Fields">Its text.</param>
@@ -20,13 +20,18 @@ internal sealed class Sample
     private Sample(Block block, string separator)
     {
         Separator = separator;
-        var scanner = new RecordScanner(separator);
+        if (block.Part!.Records?.Names is { } names)
+            Rows.Add(new([.. names], names.Count, 0, 0, false, false));
+        var scanner = new RowCursor(separator);
         scanner.Start(block);
         for (int rows = 0, fields = 0; rows < MostRows && (fields < MostFields || rows < 10) && scanner.NextFilled();)
         {
             // Between spaces, a comment's mark is a field of its own, which would shift the names after it.
             int mark = scanner.IsComment && separator == Dialect.Spaces && scanner.Count > 1 ? 1 : 0;
-            Rows.Add(new(scanner.Strings()[mark..], scanner.Filled - mark, scanner.RecordStart, scanner.Line,
+            // The block may end inside a quoted field, until it is cut again by the right separator.
+            if (scanner.Unclosed && Rows.Count > 1)
+                break;
+            Rows.Add(new(scanner.Strings()[mark..], scanner.Filled - mark, scanner.RowStart, scanner.Line,
                 scanner.MayBeComment, scanner.IsComment));
             (rows, fields) = scanner.IsComment ? (rows, fields) : (rows + 1, fields + scanner.Count);
         }
@@ -51,13 +56,17 @@ internal sealed class Sample
         var samples = Dialect.Separators.Where(text => block.Text.Contains((byte)text[0]))
             .Select(text => new Sample(block, text)).Where(sample => sample.Width > 1).ToList();
         // Runs of spaces cut at tabs too, and would then go on to cut "Apollo 13" for its number.
-        if (samples is [{ Separator: "\t", Width: > 2 } tabs, ..]
-            && tabs.Rows.TrueForAll(row => row.IsComment || row.Fields.Length == tabs.Width))
-        {
+        if (samples is [{ Separator: "\t", Width: > 2, CutsAlike: true }, ..])
             samples.RemoveAll(sample => sample.Separator == Dialect.Spaces);
-        }
         return samples.MaxBy(sample => sample.Fit()) ?? new(block, ",");
     }
+
+    /// <summary>Whether every row is cut into the same number of fields, and more than one.</summary>
+    public bool CutsAlike => Width > 1 && Rows.TrueForAll(row => row.IsComment || row.Fields.Length == Width);
+
+    /// <summary>The most rows in which one column holds a known id.</summary>
+    public int MostKnown(Func<string, bool> isId) =>
+        Enumerable.Range(0, Width).Select(field => Rows.Count(row => isId(row[field]))).Append(0).Max();
 
     /// <summary>A separator fits when it cuts rows alike, and more so when numbers or usual names fall out.</summary>
     private double Fit()

@@ -1,58 +1,33 @@
-using System.Runtime.CompilerServices;
-
-namespace GpuSaddle.Inputs;
-
-/// <summary>Whole records from one part. Line feeds follow the text, so a scanner may read a little past it.</summary>
-internal sealed class Block
-{
-    public const int Padding = 32;
-
-    public byte[] Bytes { get; set; } = [];
-
-    public int Length { get; set; }
-
-    public Part? Part { get; set; }
-
-    public bool StartsPart { get; set; }
-
-    /// <summary>The field at which the part's partition keys follow its own columns.</summary>
-    public int FirstKey { get; set; } = int.MaxValue;
-
-    public ReadOnlySpan<byte> Text => Bytes.AsSpan(0, Length);
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public ReadOnlySpan<byte> PartitionValue(int field) =>
-        field >= FirstKey && field - FirstKey < Part!.Partition.Count ? Part.Partition[field - FirstKey].Value : [];
-
-    public void End(int length)
-    {
-        Length = length;
-        Bytes.AsSpan(length, Padding).Fill((byte)'\n');
-    }
-}
+namespace GpuSaddle.Input;
 
 /// <summary>
-/// Cuts the parts of an input into blocks that can be parsed apart. The cuts depend only on the text.
+/// Cuts the parts of an input into blocks that can be parsed apart. The cuts depend only on the content.
 /// </summary>
-internal sealed class TextBlocks(IEnumerable<Part> parts) : IDisposable
+internal sealed class BlockReader(IEnumerable<Part> parts, Selection? selection) : IDisposable
 {
     private const int BlockBytes = 1 << 18;
 
     private readonly IEnumerator<Part> _parts = parts.GetEnumerator();
     private readonly Dictionary<QuoteDoubt, (long Count, string First)> _doubts = [];
     private byte[] _rest = [];
+    private int[]? _fieldOf;
     private bool _partEnded = true;
+
+    /// <summary>For one part that is text.</summary>
+    public BlockReader(Part text) : this(Enumerable.Repeat(text, 1), null)
+    {
+    }
 
     public int PartCount { get; private set; }
 
     /// <summary>What the user should know of the quotes in the blocks so far.</summary>
     public IEnumerable<string> Warnings => _doubts.Select(doubt => doubt.Key == QuoteDoubt.Stray
         ? $"Found a stray quote in {Wording.Count(doubt.Value.Count, "row")}, first {doubt.Value.First}, and read it "
-            + "as an ordinary character. Give ReadOptions.Quotes = false if the file quotes nothing, "
-            + "or ReadOptions.Quotes = true to obey every one."
+            + $"as an ordinary character. Give {Settings.Quotes(false)} if the file quotes nothing, "
+            + $"or {Settings.Quotes(true)} to obey every one."
         : $"A quoted field holds lines that look like rows in {Wording.Count(doubt.Value.Count, "row")}, first "
-            + $"{doubt.Value.First}. Give ReadOptions.Quotes = false to read them as rows, "
-            + "or ReadOptions.Quotes = true if they are text.");
+            + $"{doubt.Value.First}. Give {Settings.Quotes(false)} to read them as rows, "
+            + $"or {Settings.Quotes(true)} if they are text.");
 
     /// <summary>
     /// Reads the next block. A scanner keeps the cut out of quoted fields; without one any line end will do.
@@ -67,9 +42,13 @@ internal sealed class TextBlocks(IEnumerable<Part> parts) : IDisposable
                 if (!_parts.MoveNext())
                     return false;
                 (_partEnded, PartCount) = (false, PartCount + 1);
+                _fieldOf = _parts.Current.Records?.Names is { } names ? selection!.Place(names) : null;
             }
             block.Part = _parts.Current;
-            ReadRecords(block, scanner);
+            if (block.Part.Records is { } records)
+                ReadBatch(block, records);
+            else
+                ReadText(block, scanner);
         }
         while (block.Length == 0);
         return true;
@@ -78,15 +57,25 @@ internal sealed class TextBlocks(IEnumerable<Part> parts) : IDisposable
     /// <summary>Takes back the block that was read last, to be cut again once its separator is known.</summary>
     public void Recut(Block block, RecordScanner scanner)
     {
+        _doubts.Clear();
         _rest = [.. block.Text, .. _rest];
-        ReadRecords(block, scanner);
+        ReadText(block, scanner);
     }
 
     public void Dispose() => _parts.Dispose();
 
-    private void ReadRecords(Block block, RecordScanner? scanner)
+    private void ReadBatch(Block block, RecordReader records)
+    {
+        var batch = block.Batch ??= new();
+        batch.Reset(selection!, _fieldOf);
+        block.Length = batch.Count = FileErrors.Reading(block.Part!.Name, () => records.Read(batch));
+        _partEnded = block.Length == 0;
+    }
+
+    private void ReadText(Block block, RecordScanner? scanner)
     {
         var part = block.Part!;
+        block.Batch = null;
         for (int size = BlockBytes; ; size *= 2)
         {
             int room = _rest.Length + size, length = _rest.Length;

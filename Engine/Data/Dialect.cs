@@ -1,4 +1,4 @@
-namespace GpuSaddle.Inputs;
+namespace GpuSaddle.Data;
 
 /// <summary>The separators that are recognised, and their names.</summary>
 internal static class Dialect
@@ -19,7 +19,10 @@ internal static class Dialect
     public static string Parse(string option)
     {
         if (option.Length == 0 || option.AsSpan().ContainsAny("\"\r\n"))
-            throw new InputException("ReadOptions.Separator cannot be empty, a quote or a line end.");
+        {
+            throw new InputException(
+                $"{Setting.Read(nameof(ReadOptions.Separator))} cannot be empty, a quote or a line end.");
+        }
         return option == @"\t" ? "\t"
             : Array.Find(Known, known => known.Name.Equals(option, StringComparison.OrdinalIgnoreCase)).Text ?? option;
     }
