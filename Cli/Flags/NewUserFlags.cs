@@ -14,7 +14,11 @@ internal sealed class NewUserFlags(Command command)
     private readonly FeatureFlag _features =
         new(command, "--user-features", "New users' features, with or without --history.");
 
-    public Option<string>[] Options => [_history, _features.Option];
+    public Option<string> History => _history;
+
+    public Option<string> Features => _features.Option;
+
+    public Option<string>[] Options => [History, Features];
 
     /// <summary>A warning about items that the model does not know, or null when it knows them all.</summary>
     public static string? Strangers(Model model, IReadOnlyCollection<string>? items, Option source) =>
@@ -25,16 +29,19 @@ internal sealed class NewUserFlags(Command command)
 
     public bool AreGiven(ParseResult parsed) => Options.Any(parsed.Has);
 
+    public Observations? Histories(ParseResult parsed, Model model, ReadOptions reading, Terminal terminal)
+    {
+        if (parsed.GetValue(_history) is not { } path)
+            return null;
+        var histories = Observations.ReadHistories(InputFile.Of(path), reading, model.ExpectedItems);
+        terminal.Describe(histories.Source);
+        terminal.Warn(Strangers(model, histories.ColumnIds, _history));
+        return histories;
+    }
+
     public IEnumerable<FoldedIn> FoldIn(ParseResult parsed, Model model, ReadOptions reading, Terminal terminal)
     {
-        Observations? histories = null;
-        if (parsed.GetValue(_history) is { } path)
-        {
-            histories = Observations.ReadHistories(InputFile.Of(path), reading, model.ExpectedItems);
-            terminal.Describe(histories.Source);
-            terminal.Warn(Strangers(model, histories.ColumnIds, _history));
-        }
-
+        Observations? histories = Histories(parsed, model, reading, terminal);
         if (_features.ReadNew(parsed, reading, terminal, model, areItems: false) is { } features)
             return model.FoldInUsers(histories, features);
         return histories is null ? [] : model.FoldInUsers(histories);

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace GpuSaddle.Input;
 
 /// <summary>Reads what new users have rated: cells, or just the items of one user with any values and times.</summary>
@@ -10,6 +12,13 @@ internal static class HistoryReader
     {
         options = (options ?? new()) with { IsForScoring = true };
         using var sheet = Sheet.Open(input, options, Purpose.Cells, options.Columns is null ? isItem : null);
+        if (sheet.Body.Count == 0 && isItem is not null)
+        {
+            return new(new([Encoding.UTF8.GetString(RowReader.NewUser)]), new([]), new(1, 0, [0, 0], []), new(Array.Empty<float>()), null)
+            {
+                Source = sheet.Summary.WarnIf(true, $"{sheet.Name} has no rows, so it stands for a user with no entries."),
+            };
+        }
         var choice = options.Columns is null ? WithoutUser(sheet, options, isItem) : null;
         return TripleReader.Read(sheet, choice ?? ColumnGuess.Of(sheet, options), options);
     }

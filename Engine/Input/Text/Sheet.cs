@@ -14,7 +14,7 @@ internal sealed class Sheet : IDisposable
     {
         (Name, _blocks, _selection) = (input.Name, blocks, selection);
         var (options, isTable) = (selection.Options, selection.IsWhole);
-        if (!blocks.Fill(First, null) && selection.Purpose != Purpose.IdList)
+        if (!blocks.Fill(First, null) && isId is null)
             throw new InputException($"There are no rows of data in {Name}.");
         var records = First.Part!.Records;
         RefuseIdleOptions(options, records);
@@ -116,7 +116,10 @@ internal sealed class Sheet : IDisposable
 
     private string[] HeaderKeys => field ??= [.. Header?.SkipLast(PartitionKeys.Length).Select(ColumnNames.Key) ?? []];
 
-    /// <summary><paramref name="isId"/> knows ids that a line may consist of, which are then left whole.</summary>
+    /// <summary>
+    /// <paramref name="isId"/> knows ids that a line may consist of, which are then left whole.
+    /// Such a list may be empty.
+    /// </summary>
     public static Sheet Open(DataSource input, ReadOptions options, Purpose purpose, Func<string, bool>? isId = null)
     {
         ArgumentNullException.ThrowIfNull(input);
