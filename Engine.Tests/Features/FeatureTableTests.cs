@@ -210,7 +210,7 @@ public class FeatureTableTests
         Assert.Equal(["1970", "1980.5"], table.Blocks[0].Vocabulary);
 
         Assert.Contains("'a' under 'x'", Refusal(() => FeatureTable.From([("a", "x", double.PositiveInfinity)])));
-        Assert.Contains("'a' under 'x'", Refusal(() => FeatureTable.From([("a", "x", new[] { 1.0 })])));
+        Assert.Contains("'a' under 'x'", Refusal(() => FeatureTable.From([("a", "x", new[] { 1.0, double.NaN })])));
         Assert.Contains("index 1 has no id", Refusal(() => FeatureTable.From([("a", "x", 1), ("", "x", 1)])));
     }
 

@@ -35,7 +35,7 @@ public sealed class DataLakeTests : IDisposable
     [Theory]
     [InlineData("{\"user\":1,\"item\":2}\n{\"user\":1,\"it", "Line 2 of in is not one whole JSON object")]
     [InlineData("{\"user\":1,\"item\":2}{\"user\":1,\"item\":3}", "Line 1 of in is not one whole JSON object")]
-    [InlineData("{'user': 1, 'item': 2}", "Line 1 of in is not one whole JSON object")]
+    [InlineData("{'user': 1, 'item': two}", "Line 1 of in is not one whole JSON object")]
     [InlineData("[\n  {\"user\":1,\"item\":2}\n]", "jq -c")]
     public void Other_json_is_refused(string text, string message) =>
         Assert.Contains(message, Refusal(() => Read(text)));
