@@ -59,6 +59,9 @@ internal static class Library
 {
     public const int DefaultRank = FitPlan.DefaultRank;
 
+    /// <summary>The most memory that this process has held.</summary>
+    public static long PeakMemory => HostMemory.Peak;
+
     /// <summary>How many processes mpiexec or srun started, if either did.</summary>
     public static int? LaunchedProcesses => MpiLibrary.Launched;
 

@@ -66,11 +66,13 @@ internal sealed class FitCommand : ToolCommand
         FitResult fit = outcome.Fit;
         string output = parsed.GetRequiredValue(_output);
         string? kept = FinishedModel.Keep(output, fit.Report.Status);
+        long start = Stopwatch.GetTimestamp();
         terminal.WriteTo(output, fit.Model.Save);
+        outcome = outcome with { Saving = Stopwatch.GetElapsedTime(start), SaveWarning = kept };
 
         var brief = new EvaluateOptions { Brief = true, Device = ComputeDevice.Cpu, Threads = outcome.Options.Threads };
         Evaluation? scores = test is null ? null : fit.Model.Evaluate(test, brief);
-        Tell(parsed, terminal, dataName, outcome with { Test = scores, SaveWarning = kept });
+        Tell(parsed, terminal, dataName, outcome with { Test = scores, PeakMemory = Library.PeakMemory });
         if (fit.Report.Status == FitStatus.DeviceFailed)
             return ExitStatus.Failed;
         return fit.Report.Status == FitStatus.Cancelled || terminal.Interrupts.Defer().IsCancellationRequested

@@ -24,8 +24,6 @@ internal static class NativeWork
     /// <summary>Whether the machine has wider vectors than the copy uses, or may have a GPU.</summary>
     public static bool JitMayBeFaster() => (X86Base.CpuId(7, 0).Ebx & Avx512) != 0 || ComputeDevice.MayHaveGpu;
 
-    public static bool Allows(ParseResult parsed, bool jitMayBeFaster) => Allows(parsed, () => jitMayBeFaster);
-
     /// <summary>The look for a GPU loads its driver, so a small run does not ask.</summary>
     public static bool Allows(ParseResult parsed, Func<bool> jitMayBeFaster)
     {

@@ -20,6 +20,20 @@ internal sealed record FitOutcome(FitResult Fit, FitOptions Options, TimeSpan Lo
     /// <summary>What became of the model that this one replaced.</summary>
     public string? SaveWarning { get; init; }
 
+    /// <summary>How long the model took to write.</summary>
+    public TimeSpan Saving { get; init; }
+
+    /// <summary>The most memory that the process has held, saving and testing included.</summary>
+    public long PeakMemory { get; init; } = Fit.Report.PeakMemory;
+
+    /// <summary>The time from the file to the saved model, in parts.</summary>
+    public IEnumerable<(string Name, TimeSpan Time)> Phases =>
+    [
+        ("load", Loading),
+        .. Fit.Report.Phases.Select(phase => (phase.Key.ToString().ToLowerInvariant(), phase.Value)),
+        ("save", Saving),
+    ];
+
     public bool IsNoiseFree => Options.Exact || Options.Method == Method.Reference;
 
     public IEnumerable<string> Warnings =>
@@ -77,9 +91,12 @@ internal sealed record FitOutcome(FitResult Fit, FitOptions Options, TimeSpan Lo
         json.WriteEndArray();
         json.Object("seconds", () =>
         {
-            json.Number("load", Loading.TotalSeconds);
+            foreach (var (name, time) in Phases)
+                json.Number(name, time.TotalSeconds);
             json.Number("fit", report.Elapsed.TotalSeconds);
         });
+        json.WriteNumber("peakMemory", PeakMemory);
+        json.WriteNumber("estimatedMemory", report.EstimatedMemory);
         Test?.WriteJson(json, "test");
         json.Strings("warnings", Warnings);
     });

@@ -17,7 +17,7 @@ internal static class FitSummary
             .. FitWords.Model(outcome.Fit.Report, outcome.Options),
             new("Settings", outcome.Fit.Report.Settings is { } settings ? [settings.Flags()] : []),
         ],
-        [.. FitWords.Solver(outcome.Fit.Report), new("Saved", string.Join(", ", saved))]);
+        [.. FitWords.Solver(outcome.Fit.Report), .. FitWords.Costs(outcome), new("Saved", string.Join(", ", saved))]);
 
     private static string Line(SampleList list) =>
         $"For {Words.Quote(list.User)}: {string.Join("; ", list.Recommended)}";

@@ -21,6 +21,14 @@ internal static class FitWords
         new("Certificate", Statement(report)),
     ];
 
+    public static IEnumerable<Fact> Costs(FitOutcome outcome) =>
+    [
+        new("Seconds", string.Join(", ", outcome.Phases.Where(phase => phase.Time > TimeSpan.Zero)
+            .Select(phase => $"{phase.Name} {phase.Time.TotalSeconds:F2}"))),
+        new("Memory", $"{Words.Bytes(outcome.PeakMemory)} at the peak; "
+            + $"{Words.Bytes(outcome.Fit.Report.EstimatedMemory)} estimated"),
+    ];
+
     public static string Count(long count, string one, string? many = null) =>
         $"{count:N0} {(count == 1 ? one : many ?? one + "s")}";
 

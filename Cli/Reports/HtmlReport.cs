@@ -50,6 +50,7 @@ internal static partial class HtmlReport
             {Features([.. outcome.Features])}
             {Settings(outcome)}
             {Solver(outcome.Fit.Report)}
+            {Section("Time and memory", Table(FitWords.Costs(outcome)))}
             </body>
             </html>
 

@@ -70,11 +70,13 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
             if (takesSnapshots && _snapshots.IsDue)
                 Snapshot();
         };
+        context.Clock.Begin(FitPhase.Solve);
         Outcome solved = schedule.Run();
         Overflow.Check(state.Iterate.At.Value);
         if (takesSnapshots)
             Snapshot();
         var (outcome, certificate) = Certification.Of(state, solved);
+        context.Clock.Begin(FitPhase.Finish);
         state.Space.Trim();
         _checkpoints.Write(Now);
 
@@ -90,11 +92,11 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         SeenValues? values = _options.KeepSeenItems ? SeenValues.Of(cells.Data, context.Team) : null;
         if (share.Join(context.Team) is not { } whole)
             return null;
-        return new(new(FeatureStage.AdmitColdIds(whole with { SeenValues = values }, context)), report with
+        var model = new Model(FeatureStage.AdmitColdIds(whole with { SeenValues = values }, context));
+        return new(model, context.Measured(report with
         {
             Features = [.. FeatureUse.Of(whole, Side.Rows), .. FeatureUse.Of(whole, Side.Columns)],
-            Elapsed = context.Budget.Elapsed,
-        });
+        }));
     }
 
     /// <summary>The last snapshot as a result, which lacks what only a finished fit adds.</summary>
@@ -107,7 +109,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         ModelParts model = FitNotes.Annotate(state.Model, cells, report.Status, context);
         if (_options.KeepSeenItems)
             model = model with { Seen = cells.Pattern, SeenValues = SeenValues.Of(cells.Data, context.Team) };
-        return new(new(model), report with { Warnings = [.. context.Warnings], Elapsed = context.Budget.Elapsed });
+        return new(new(model), context.Measured(report with { Warnings = [.. context.Warnings] }));
     }
 
     private IBackend<T> OpenDevice(ComputeDevice device, int rank)
@@ -120,13 +122,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
                 + $"and {Wording.Number(longerSide)} ids at rank {rank} need more. Lower the rank.");
         }
 
-        bool hasWeights = cells.IsWeighted || _options.ValidatesPrior;
-        int entryArrays = 1 + (hasWeights ? 1 : 0) + (cells.Loss.MeasuresError ? 0 : 1);
-        long rowGrams = _options.Exact ? ((long)pattern.Rows + pattern.Columns) * rank * rank : 0;
-        // The largest share decides whether a GPU is worth starting, so that all processes decide alike.
-        long entries = (long)context.Team.Max(pattern.Entries);
-        return context.OpenDevice<T>(new(
-            pattern.Rows, pattern.Columns, entries, rank, FitPlan.Vectors, entryArrays, rowGrams,
-            context.Team.LocalIndex), device);
+        Workload work = MemoryNeeds.WorkloadOf(context.Options, cells, rank, context.Team);
+        return context.OpenDevice<T>(work, device, backend => MemoryNeeds.OnHost(context.Options, backend, work));
     }
 }

@@ -11,7 +11,12 @@ namespace GpuSaddle.Fitting;
 internal sealed class FitContext(
     FitOptions options, Team team, IProgress<Iteration>? progress, CancellationToken cancellation)
 {
+    // Room for the code that is still to be loaded, the garbage of small objects, and the errors of an estimate.
+    private const long SpareBytes = 24 << 20;
+    private const double SpareShare = 0.1;
+
     private IterationLog? _log;
+    private long _estimatedMemory;
 
     public FitOptions Options { get; } = Checked(options);
 
@@ -23,6 +28,8 @@ internal sealed class FitContext(
     {
         Agree = verdict => team.Max((int?)verdict ?? -1) is >= 0 and var worst ? (FitStatus)worst : null,
     };
+
+    public PhaseClock Clock => field ??= new(Budget);
 
     public List<string> Warnings { get; } = [];
 
@@ -51,15 +58,20 @@ internal sealed class FitContext(
         return Math.Min(widens ? Math.Min(wanted, FitPlan.DefaultRank) : wanted, most);
     }
 
-    /// <summary>Opens the device that the options ask for, unless another is given.</summary>
-    public IBackend<T> OpenDevice<T>(Workload workload, ComputeDevice? device = null)
+    /// <summary>Opens a device, and refuses work for which the host has no room.</summary>
+    /// <param name="workload">What the device will hold.</param>
+    /// <param name="device">Null for the one that the options ask for.</param>
+    /// <param name="hostBytes">The most that the host will hold, if that is more than the back end's part.</param>
+    public IBackend<T> OpenDevice<T>(
+        Workload workload, ComputeDevice? device = null, Func<IBackend<T>, long>? hostBytes = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        workload = workload with { TeamThreads = (int)team.Max(Threads) };
+        workload = team.Size > 1 ? workload with { TeamThreads = (int)team.Max(Threads) } : workload;
         IBackend<T> backend = DeviceSelector.Open<T>(device ?? Options.Device, workload, Threads, Warnings.Add);
         try
         {
             team.RequireOneKind(backend);
+            RequireMemory(hostBytes?.Invoke(backend) ?? MemoryNeeds.OfBackend(backend, workload), workload.Rank);
             ListDevice = Options.Device.Preferring(backend.Name);
             return backend;
         }
@@ -68,6 +80,27 @@ internal sealed class FitContext(
             backend.Dispose();
             throw;
         }
+    }
+
+    /// <summary>The report with the time and the memory that the fit has taken so far.</summary>
+    public FitReport Measured(FitReport report)
+    {
+        var (phases, elapsed) = Clock.Read();
+        return report with
+        {
+            Elapsed = elapsed,
+            Phases = phases,
+            PeakMemory = HostMemory.Peak,
+            EstimatedMemory = _estimatedMemory,
+        };
+    }
+
+    private void RequireMemory(long bytes, int rank)
+    {
+        long needed = HostMemory.After(bytes + (long)(SpareShare * bytes) + SpareBytes);
+        if (needed > HostMemory.Total)
+            HostMemory.Require(needed, $"A fit of rank {rank}", MemoryNeeds.Advice(Options, rank));
+        _estimatedMemory = Math.Max(needed, HostMemory.Peak + SpareBytes);
     }
 
     private static FitOptions Checked(FitOptions options)

@@ -60,6 +60,15 @@ public sealed record FitReport
     /// <summary>The time from loaded observations to the finished model.</summary>
     public TimeSpan Elapsed { get; init; }
 
+    /// <summary>How that time divides among the phases. One that the fit did not have took zero.</summary>
+    public IReadOnlyDictionary<FitPhase, TimeSpan> Phases { get; init; } = new Dictionary<FitPhase, TimeSpan>();
+
+    /// <summary>The most bytes of the machine's memory that this process has held, up to the end of the fit.</summary>
+    public long PeakMemory { get; init; }
+
+    /// <summary>What <see cref="PeakMemory"/> was expected to be at most, when the fit began.</summary>
+    public long EstimatedMemory { get; init; }
+
     /// <summary>One record for each iteration. The first is the start, and the last is the model returned.</summary>
     public IReadOnlyList<Iteration> History { get; init; } = [];
 

@@ -37,13 +37,16 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
     {
         EncodedCells all = _state.Cells;
         var finder = new NeighbourFinder(_state.Context, _plan.NeighbourLimit);
+        _state.Context.Clock.Begin(FitPhase.Search);
         Search(finder);
+        _state.Context.Clock.Begin(FitPhase.Neighbours);
         ClickFactors.FreeTrials(Math.Max(_state.Space.Dimension, finder.Last?.Table.Entries ?? 0));
         // If the fit is stopped first, the neighbours of the cells outside the slice are far better than none.
         _neighbours = _settings.Blend > 0 ? finder.Find(all.Data, _settings) ?? finder.Last : null;
         if (_neighbours is not { Table.Entries: > 0 })
             (_settings, _neighbours) = (_settings.FactorsAlone, null);
 
+        _state.Context.Clock.Begin(FitPhase.Solve);
         _state.Apply(_plan, all, _plan.GrowsRank ? _settings with { Rank = _state.Rank } : _settings);
         return _plan.GrowsRank ? new FixedSchedule<T>(_state, _settings.Lambda).Run() : _state.Converge();
     }
