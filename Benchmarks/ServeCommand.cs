@@ -98,6 +98,7 @@ internal static class ServeCommand
             Biases = null,
         };
         var model = new Model(parts with { Rank = rank, Rows = Signs(parts.Rows), Columns = Signs(parts.Columns) });
+        model.Recommend("0");
         return Measure(() => $"{random.Next(Scans)}", user => model.Recommend(user), Scans);
     }
 

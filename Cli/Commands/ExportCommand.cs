@@ -55,8 +55,8 @@ internal sealed class ExportCommand : ToolCommand
         {
             if (!RuntimeFeature.IsDynamicCodeSupported)
                 throw new NeedsJitException();
-            terminal.WriteTo(rows, stream => ModelParquet.Write(stream, model.Rows));
-            terminal.WriteTo(columns, stream => ModelParquet.Write(stream, model.Columns));
+            terminal.WriteTo(rows, stream => ModelParquet.Write(stream, model.Rows, model.Rank));
+            terminal.WriteTo(columns, stream => ModelParquet.Write(stream, model.Columns, model.Rank));
             if (neighbours is not null)
                 terminal.WriteTo(neighbours, stream => ModelParquet.WriteNeighbours(stream, model));
         }

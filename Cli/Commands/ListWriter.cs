@@ -1,6 +1,5 @@
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
-using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
 
@@ -40,11 +39,12 @@ internal sealed class ListWriter(Terminal terminal, NameTable? names, bool expla
         IReadOnlyList<Explanation>? explanations = explains ? (list as Recommendations)?.Explain() : null;
         for (int place = 0; place < list.Count; place++)
         {
-            csv.Text(owner).Number(place + 1).Text(list[place].Id).Number(list[place].Score);
+            var (id, score) = list[place];
+            csv.Text(owner).Number(place + 1).Text(id).Number(score);
             if (explanations is not null)
                 csv.Text(string.Join('|', explanations[place].Because.Select(item => names?[item.Id] ?? item.Id)));
             if (names is not null)
-                csv.Text(names[list[place].Id]);
+                csv.Text(names[id]);
             if (explanations is not null && NamesSignals)
                 csv.Text(explanations[place].Signal is { } signal ? Given.Choices<Signal>()[(int)signal] : "");
             csv.EndRow();
@@ -53,6 +53,6 @@ internal sealed class ListWriter(Terminal terminal, NameTable? names, bool expla
 
     /// <summary>Null when no list fell back. The cause is followed by the first such list's id.</summary>
     public string? FallbackWarning(string cause) => _firstFallback is null ? null
-        : $"{cause} {Wording.Quote(_firstFallback)}{(_fallbacks > 1 ? $" and {_fallbacks - 1:N0} more" : "")}: the "
+        : $"{cause} {Words.Quote(_firstFallback)}{(_fallbacks > 1 ? $" and {_fallbacks - 1:N0} more" : "")}: the "
             + "fallback is the most popular items, scored by their number of entries.";
 }

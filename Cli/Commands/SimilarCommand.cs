@@ -39,7 +39,7 @@ internal sealed class SimilarCommand : ToolCommand
             throw new InputException("Say whose neighbours to list with one of --item, --all and --user.");
         string? user = parsed.GetValue(_user);
         if (user is not null)
-            parsed.Refuse("applies to lists of items, and not to --user", _flags.Options);
+            parsed.Refuse("applies to lists of items, and not to --user", _flags.Options.Concat(_flags.Files));
         if (!parsed.Has(_all))
             parsed.Refuse("applies only to --all", _flags.Device);
         int top = parsed.Given(_top)?.Count() ?? DefaultTop;
@@ -47,12 +47,13 @@ internal sealed class SimilarCommand : ToolCommand
             [parsed.GetValue(_model), .. _flags.Files.Append(_names.Option).Select(parsed.GetValue)],
             _csv.Path(parsed));
 
-        RecommendOptions options = _flags.Read(parsed);
+        RecommendOptions options = _flags.Check(parsed);
         Model model = Reading.Model(parsed.GetRequiredValue(_model));
         terminal.Warn(model.StatusWarning);
-        options = _flags.Prepare(options, model, terminal);
-        FactorTable side = user is null ? model.Columns : model.Rows;
-        var writer = new ListWriter(terminal, _names.Read(parsed, new(), terminal, side.Side.Ids), explains: false);
+        model = _flags.Admit(parsed, model, terminal);
+        options = _flags.Prepare(parsed, options, model, terminal);
+        ExpectedIds listed = user is null ? model.ExpectedItems : model.ExpectedUsers;
+        var writer = new ListWriter(terminal, _names.Read(parsed, new(), terminal, listed), explains: false);
 
         if (user is not null)
         {

@@ -1,4 +1,3 @@
-using GpuSaddle.Models;
 using Parquet;
 using Parquet.Schema;
 
@@ -9,19 +8,19 @@ internal static class ModelParquet
 {
     private const int RowsInGroup = 1 << 17;
 
-    public static void Write(Stream stream, FactorTable side) => (side.Precision == Precision.Single
-        ? WriteAsync(stream, side, x => (float)x)
-        : WriteAsync(stream, side, x => x)).GetAwaiter().GetResult();
+    public static void Write(Stream stream, FactorTable side, int rank) => (side.Precision == Precision.Single
+        ? WriteAsync(stream, side, rank, x => (float)x, place => side.Factors[place])
+        : WriteAsync(stream, side, rank, x => x, place => side.DoubleFactors[place])).GetAwaiter().GetResult();
 
     public static void WriteNeighbours(Stream stream, Model model) =>
         WriteNeighboursAsync(stream, model).GetAwaiter().GetResult();
 
     private static async Task WriteNeighboursAsync(Stream stream, Model model)
     {
-        DataField[] fields = [.. NeighbourCsv.Header
-            .Zip([typeof(string), typeof(string), typeof(float)], (name, type) => new DataField(name, type))];
+        DataField[] fields =
+            [new("column", typeof(string)), new("neighbour", typeof(string)), new("weight", typeof(float))];
         await using ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream);
-        foreach (var lines in NeighbourCsv.Lines(model.Parts).Chunk(RowsInGroup))
+        foreach (var lines in model.NeighbourWeights().Chunk(RowsInGroup))
         {
             using ParquetRowGroupWriter group = writer.CreateRowGroup();
             await group.WriteAsync(fields[0], Array.ConvertAll(lines, line => line.Column));
@@ -30,10 +29,14 @@ internal static class ModelParquet
         }
     }
 
-    private static async Task WriteAsync<T>(Stream stream, FactorTable side, Func<double, T> narrow) where T : struct
+    private static async Task WriteAsync<T>(
+        Stream stream, FactorTable side, int rank, Func<double, T> narrow, Func<int, double> factor) where T : struct
     {
-        DataField[] fields = [.. FactorCsv.Header(side.Rank)
-            .Select((name, place) => new DataField(name, place == 0 ? typeof(string) : typeof(T)))];
+        DataField[] fields =
+        [
+            new("id", typeof(string)), new("bias", typeof(T)),
+            .. Enumerable.Range(1, rank).Select(k => new DataField($"factor{k}", typeof(T))),
+        ];
         await using ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream);
         foreach (int[] rows in Enumerable.Range(0, side.Count).Chunk(RowsInGroup))
         {
@@ -42,9 +45,9 @@ internal static class ModelParquet
                 group.WriteAsync<T>(field, Array.ConvertAll(rows, row => narrow(value(row))));
 
             await group.WriteAsync(fields[0], Array.ConvertAll(rows, row => side.Ids[row]));
-            await Column(fields[1], side.Bias);
-            for (int k = 0; k < side.Rank; k++)
-                await Column(fields[2 + k], row => side.Side.Factors[(row * side.Rank) + k]);
+            await Column(fields[1], row => side.Biases[row]);
+            for (int k = 0; k < rank; k++)
+                await Column(fields[2 + k], row => factor((row * rank) + k));
         }
     }
 }

@@ -74,11 +74,68 @@ public sealed class ListCommandTests(SampleModel sample) : IClassFixture<SampleM
     }
 
     [Theory]
+    [InlineData("recommend", "--user", "alice")]
+    [InlineData("similar", "--item", "Last River")]
+    public void GroupsLimitAList(params string[] command)
+    {
+        string groups = _folder.Write(
+            "groups.csv", "item,brand\n" + string.Concat(sample.Model.Columns.Ids.Select(id => $"{id},b{id[0]}\n")));
+        string[] all = Items(Query([.. command, "--top", "999"]));
+
+        ToolRun run = Query([.. command, "--top", "5", "--groups", groups, "--max-per-group", "1"]);
+
+        Assert.Equal(all.DistinctBy(id => id[0]).Take(5), Items(run));
+        Assert.NotEqual(all[..5], Items(run));
+    }
+
+    [Fact]
+    public void AHistoryExtendsAKnownUserOnlyOnRequest()
+    {
+        string history = _folder.Write("history.csv", "user,item,rating\nalice,Last River,1\n");
+        (string, double)[] events = [("Last River", 1)];
+
+        Assert.Equal(
+            sample.Model.ExtendUser("alice", events).Recommend().Select(item => item.Id),
+            Items(Query("recommend", "--history", history, "--extend")));
+        Assert.Equal(
+            sample.Model.FoldInUser(events).Recommend().Select(item => item.Id),
+            Items(Query("recommend", "--history", history)));
+    }
+
+    [Fact]
+    public void AnEmptyHistoryGetsThePopularItems() => Assert.Equal(
+        Items(Query("recommend", "--user", "nobody")),
+        Items(Query("recommend", "--history", _folder.Write("empty.csv", ""))));
+
+    [Fact]
+    public void ANewItemIsListedAndHasSimilarItemsByItsFeatures()
+    {
+        string model = _folder.PathOf("featured.npz"), films = ToolRun.Sample("films.csv");
+        string[] lines = File.ReadAllLines(films);
+        string added = _folder.Write("new.csv", $"{lines[0]}\nUnheard Of{lines[1][lines[1].IndexOf(',')..]}\n");
+        ToolRun.Of("fit", ToolRun.Sample("ratings.csv"), "--item-features", films, "--rank", "2", "-o", model)
+            .Succeeded();
+
+        ToolRun similar = ToolRun.Of("similar", model, "--item", "Unheard Of", "--item-features", added);
+        ToolRun all = ToolRun.Of("recommend", model, "--user", "alice", "--top", "999", "--item-features", added);
+
+        Assert.Equal(10, Items(similar).Length);
+        Assert.DoesNotContain("fallback", similar.Messages);
+        Assert.Contains("Unheard Of", Items(all));
+        Query("recommend", "--all", "--item-features", added).Refused("without item features");
+    }
+
+    [Theory]
+    [InlineData("both --groups and", "recommend", "--all", "--max-per-group", "2")]
+    [InlineData("only to --history", "recommend", "--all", "--extend")]
+    [InlineData("not to --user", "similar", "--user", "bob", "--deny", "deny.txt")]
     [InlineData("one of --item", "similar", "--all", "--item", "Last River")]
     [InlineData("not to --user", "similar", "--user", "bob", "--min-count", "3")]
     [InlineData("absent.csv", "recommend", "--all", "--names", "absent.csv")]
     public void AnOptionThatCannotBeHonouredIsRefused(string words, params string[] arguments) =>
         Query(arguments).Refused(words);
+
+    private static string[] Items(ToolRun run) => [.. run.Succeeded().Lines[1..].Select(line => line.Split(',')[2])];
 
     private static string Title(string id) => $"={id}, The";
 

@@ -53,7 +53,8 @@ public sealed class SharedFitTests : IDisposable
         Assert.Equal(expected.Columns.Ids, model.Columns.Ids);
         Assert.Equal(expected.Rows.Ids.Order(), model.Rows.Ids.Order());
         Assert.All(expected.Rows.Ids, id => Assert.Equal(
-            expected.SeenBy(expected.Rows.IndexOf(id)).ToArray(), model.SeenBy(model.Rows.IndexOf(id)).ToArray()));
+            expected.Scorer.SeenBy(expected.Rows.IndexOf(id)).ToArray(),
+            model.Scorer.SeenBy(model.Rows.IndexOf(id)).ToArray()));
         Assert.All(Observations.Read(Ratings).Cells, cell => Assert.Equal(
             expected.Predict(cell.Row, cell.Column).Value, model.Predict(cell.Row, cell.Column).Value, 1e-6));
         Assert.All(expected.Rows.Ids, id => Assert.Equal(Reasons(expected, id), Reasons(model, id)));

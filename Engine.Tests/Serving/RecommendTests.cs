@@ -113,7 +113,7 @@ public class RecommendTests
 
     private static IEnumerable<ScoredId> BruteForce(Model model, string user, int count)
     {
-        int[] seen = model.SeenBy(model.Rows.IndexOf(user)).ToArray();
+        int[] seen = model.Scorer.SeenBy(model.Rows.IndexOf(user)).ToArray();
         return model.Columns.Ids.Where((_, index) => !seen.Contains(index))
             .Select(item => new ScoredId(item, model.Predict(user, item, clip: false).Value))
             .OrderByDescending(entry => entry.Score).Take(count);

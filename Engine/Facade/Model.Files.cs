@@ -33,6 +33,10 @@ public sealed partial class Model
         apart?.WriteTo(stream);
     }
 
+    /// <summary>What a click on a column adds to each neighbour's score; none without a <see cref="Blend"/>.</summary>
+    public IEnumerable<(string Column, string Neighbour, float Weight)> NeighbourWeights() =>
+        Parts.Blend is null ? [] : NeighbourCsv.Lines(Parts);
+
     /// <summary>
     /// Writes rows.csv and columns.csv, each with the columns id, bias, factor1, factor2 and so on. Under a
     /// <see cref="Blend"/> it also writes neighbours.csv: what a click on a column adds to each neighbour's score.

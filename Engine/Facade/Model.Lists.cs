@@ -4,6 +4,9 @@ namespace GpuSaddle;
 
 public sealed partial class Model
 {
+    // Long enough for the runtime to compile every path of the sorts that a request makes.
+    private const int PreparedBasket = 40;
+
     /// <summary>
     /// Builds the indexes that the first requests would otherwise wait for, and runs each kind of request once. Call it
     /// before a service takes the model into use. It covers lists of items, similar items, fold-in of users and
@@ -18,13 +21,15 @@ public sealed partial class Model
             return;
 
         var (user, item) = (Rows.Ids[0], Columns.Ids[0]);
-        RecommendOptions grouped =
-            new() { Deny = [item], Groups = Columns.PrepareGroups([(item, item)]), MaxPerGroup = 1 };
-        FoldedIn visitor = CanExplain ? ExtendUser(user, [(item, 1)]) : FoldInUser([(item, 1)]);
+        string[] some = [.. Columns.Ids.Take(PreparedBasket).Reverse()];
+        (string, double)[] basket = Array.ConvertAll(some, id => (id, 1.0));
+        IdGroups groups = Columns.PrepareGroups(Recommend(user).Select(best => (best.Id, (string?)item)));
+        RecommendOptions grouped = new() { Deny = some, Groups = groups, MaxPerGroup = 1 };
+        FoldedIn visitor = CanExplain ? ExtendUser(user, basket) : FoldInUser(basket);
         Recommendations[] lists =
         [
-            Recommend(user), Recommend(user, options: grouped), Recommend(user, options: new() { Allow = [item] }),
-            visitor.Recommend(), FoldInUser([]).Recommend(),
+            Recommend(user), Recommend(user, options: grouped), Recommend(user, options: new() { Allow = some }),
+            visitor.Recommend(), FoldInUser(basket).Recommend(), FoldInUser([]).Recommend(),
         ];
         _ = (Array.ConvertAll(lists, RankedList.Of), lists[3].Explain(), Predict(user, item), visitor.Predict(item));
         if (CanExplain)

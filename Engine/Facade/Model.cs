@@ -14,13 +14,9 @@ public sealed partial class Model
     private readonly Lazy<double[]> _singularValues;
     private readonly Similarity _similarUsers, _similarItems;
 
-    internal Model(ModelParts parts) : this(new Scorer(parts), 0)
+    internal Model(ModelParts parts)
     {
-    }
-
-    private Model(Scorer scorer, int _)
-    {
-        Scorer = scorer;
+        Scorer = new(parts);
         _singularValues = new(() => Spectrum.SingularValues(Rows.Gram, Columns.Gram));
         (_similarUsers, _similarItems) = (new(Rows, "user", blend: null), new(Columns, "item", Parts.Blend));
     }

@@ -67,5 +67,4 @@ internal sealed record SideManifest(int Count, double BiasPrior, double CountPow
     RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(Manifest))]
 [JsonSerializable(typeof(Manifest.Stamp))]
-[JsonSerializable(typeof(string[]))]
 internal sealed partial class ManifestJson : JsonSerializerContext;

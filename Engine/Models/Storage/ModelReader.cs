@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
@@ -6,7 +7,7 @@ using GpuSaddle.Objectives;
 namespace GpuSaddle.Models;
 
 /// <summary>Reads a model file, and checks all that the queries later take on trust.</summary>
-internal static partial class ModelReader
+internal static class ModelReader
 {
     public static ModelParts Load(DataSource input) => Load(input, (model, _) => model);
 
@@ -96,16 +97,14 @@ internal static partial class ModelReader
         int rank = archive.Manifest.Rank;
         int[] counts = archive.Read<int>(name + "_counts", side.Count);
         archive.Require(Array.TrueForAll(counts, count => count >= 0), $"a {name} has a negative count");
-        string[]? ids = JsonSerializer.Deserialize(archive.Read<byte>(name + "_ids"), ManifestJson.Default.StringArray);
-        archive.Require(
-            ids?.Length == side.Count && ids.OfType<string>().ToHashSet(StringComparer.Ordinal).Count == side.Count,
-            $"its {name} ids are missing or repeated");
+        IdMap? ids = IdStorage.FromJson(archive.Read<byte>(name + "_ids"), side.Count);
+        archive.Require(ids is not null, $"its {name} ids are missing or repeated");
         double[] prior = archive.Read<double>(name + "_prior", rank);
         archive.Require(
             prior.Append(side.CountSlope).All(x => double.IsFinite(x) && x >= 0) && side.CountPower is >= 0 and <= 1,
             $"its {name} ridge is out of range");
         return new(
-            new IdMap(ids), archive.ReadReals(name + "_factors", double.MinValue, side.Count, rank),
+            ids, archive.ReadReals(name + "_factors", double.MinValue, side.Count, rank),
             Optional(name + "_biases", double.MinValue, side.Count), counts,
             new(prior, side.BiasPrior, new(side.CountPower, side.CountSlope),
                 Optional(name + "_variances", 0, side.Count, rank))
@@ -134,6 +133,7 @@ internal static partial class ModelReader
         return new(means, prior[0], prior[1]);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static SparsePattern ReadSeen(ArchiveReader archive, int rows, int columns)
     {
         int[] starts = archive.Read<int>("seen_indptr", rows + 1L);

@@ -1,14 +1,11 @@
-using System.Buffers;
 using System.Runtime.InteropServices;
-using System.Text;
-using System.Text.Encodings.Web;
 using System.Text.Json;
 using GpuSaddle.Data;
 
 namespace GpuSaddle.Models;
 
 /// <summary>Writes the model file that docs/model-format.md describes.</summary>
-internal static partial class ModelWriter
+internal static class ModelWriter
 {
     /// <param name="stream">A stream at its start, which is left open.</param>
     /// <param name="parts">The model.</param>
@@ -54,7 +51,11 @@ internal static partial class ModelWriter
 
     /// <summary>The lowest version whose readers would give the right answers.</summary>
     private static int VersionOf(ModelParts parts) =>
-        parts.Order is not null || parts.NonNegative ? 3 : NeedsVersion2(parts) ? 2 : 1;
+        parts.Order is not null || parts.NonNegative || HasVectors(parts.Rows) || HasVectors(parts.Columns) ? 3
+        : NeedsVersion2(parts) ? 2
+        : 1;
+
+    private static bool HasVectors(ModelSide side) => side.Prior.Features.Encoder?.HasVectors == true;
 
     /// <summary>Whether release 1.0, which passes over what it does not know, would give other answers.</summary>
     private static bool NeedsVersion2(ModelParts parts) => parts.Blend is not null
@@ -67,7 +68,7 @@ internal static partial class ModelWriter
     private static SideManifest WriteSide(ArchiveWriter archive, string name, ModelSide side, int rank)
     {
         int count = side.Ids.Count;
-        archive.Add(name + "_ids", IdsAsJson(side.Ids));
+        archive.Add(name + "_ids", IdStorage.ToJson(side.Ids));
         archive.AddReals(name + "_factors", side.Factors, count, rank);
         archive.AddReals(name + "_biases", side.Biases);
         archive.Add<int>(name + "_counts", side.Counts);
@@ -85,28 +86,5 @@ internal static partial class ModelWriter
         }
         FeatureStorage.Write(archive, name, side.Prior.Features);
         return new(count, side.Prior.BiasPrecision, side.Prior.Scaling.Power) { CountSlope = side.Prior.Scaling.Slope };
-    }
-
-    /// <summary>NumPy's own strings would pad every id to the longest, and lose a trailing NUL.</summary>
-    private static ReadOnlySpan<byte> IdsAsJson(IdMap ids)
-    {
-        var buffer = new ArrayBufferWriter<byte>();
-        using var json = new Utf8JsonWriter(buffer, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
-        var strict = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: true);
-        json.WriteStartArray();
-        foreach (string id in ids.Ids)
-        {
-            try
-            {
-                json.WriteStringValue(strict.GetBytes(id));
-            }
-            catch (EncoderFallbackException e)
-            {
-                throw new InputException($"The id {Wording.Quote(id)} is not valid Unicode, so it cannot be saved.", e);
-            }
-        }
-        json.WriteEndArray();
-        json.Flush();
-        return buffer.WrittenSpan;
     }
 }
