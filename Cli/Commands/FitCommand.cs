@@ -120,11 +120,13 @@ internal sealed class FitCommand : ToolCommand
         _holdout.Check(parsed);
         if (NeedsTimes(parsed))
             parsed.Refuse("gives cells that have no time, for --holdout-by time or --half-life", _asTable, _absentZero);
-        if (_holdout.NeedOrder(parsed))
-            parsed.Refuse("gives cells that have no order, for --holdout-by last", _asTable, _absentZero);
 
         FitOptions options = _fitFlags.Read(parsed);
         options.Validate();
+        if (options.Order is not null || _holdout.NeedOrder(parsed))
+            parsed.Refuse("gives cells that have no order, for --order or --holdout-by last", _asTable, _absentZero);
+        if (options.Order == EventOrder.Rows && NeedsTimes(parsed))
+            throw new InputException("--order rows reads no times, which --half-life and --holdout-by time need.");
         if (options.Checkpoint == Paths.Standard)
             throw new InputException("--checkpoint needs a file, not standard output.");
         if (!site.IsFirst)
@@ -140,15 +142,16 @@ internal sealed class FitCommand : ToolCommand
         ParseResult parsed, FitSite site, FitOptions options, Terminal terminal)
     {
         ReadOptions reading = _readFlags.Read(parsed) with { Threads = options.Threads };
-        if (NeedsTimes(parsed))
+        if (NeedsTimes(parsed) || options.Order == EventOrder.Time)
             reading = reading with { TimeColumn = reading.TimeColumn ?? TimeColumn.Auto };
-        if (_holdout.NeedOrder(parsed))
-            reading = reading with { Order = EventOrder.Time };
+        reading = reading with { Order = options.Order ?? (_holdout.NeedOrder(parsed) ? EventOrder.Time : null) };
         string source = parsed.GetRequiredValue(_data);
         Observations data = parsed.Has(_asTable)
             ? Observations.ReadTable(InputFile.Of(source), reading)
             : site.Read(source, reading);
         terminal.Describe(data.Source);
+        if (options is { Loss: Loss.Implicit, Order: null } && data.Source.UnusedTimeColumn is { } unused)
+            terminal.Note($"Column {unused} holds times. To predict what each user does next, add --order time.");
         data = parsed.Has(_absentZero) ? data.WithAbsentAsZero() : data;
         (Observations train, Observations? test) = _holdout.Split(parsed, site, data, options.Seed);
         terminal.Warn(test?.Source.Warnings.Except(data.Source.Warnings) ?? []);

@@ -70,6 +70,8 @@ internal sealed class FitFlags : FlagSet<FitOptions>
 
     private void AddClickFlags()
     {
+        Choice<EventOrder>("--order", "Predict what comes next, from the events in order of time or of the file.",
+            (o, order) => o with { Order = order });
         Value("--confidence", "X", "A click weighs 1 + X ln(1 + count). By default it is chosen, or 2 with --lambda.",
             (o, given) => o with { Confidence = given.Number() });
         Value("--neighbours", "auto|N", "How many neighbours each item keeps, for clicks. auto is 200 if they help.",

@@ -51,7 +51,7 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
 
     /// <summary>The options for a file that this model will score.</summary>
     public ReadOptions Read(ParseResult parsed, Model model) =>
-        Read(parsed) with { PreferredColumns = model.ColumnNames };
+        Read(parsed) with { PreferredColumns = model.ColumnNames, Order = model.Order };
 
     /// <summary>For a command that reads a table.</summary>
     public void AddRowLabels() => Either(

@@ -30,5 +30,6 @@ internal static class SettingsOutput
         ("ridgeScaling", Given.Choices<RidgeScaling>()[(int)settings.RidgeScaling]),
         ("neighbours", (double?)settings.Neighbours), ("blend", settings.Blend),
         ("popularityDiscount", settings.PopularityDiscount), ("activityDiscount", settings.ActivityDiscount),
+        ("order", settings.Order is { } order ? Given.Choices<EventOrder>()[(int)order] : null),
     }.Where(setting => setting.Item2 is not null)!;
 }

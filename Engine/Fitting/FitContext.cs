@@ -39,6 +39,14 @@ internal sealed class FitContext(
     /// <summary>The fit's one log, which takes the units that it is first given.</summary>
     public IterationLog StartLog(Units units) => _log ??= new(Budget, units, progress);
 
+    /// <summary>The context of a further fit in this process alone, which stops when this one must.</summary>
+    public FitContext Alone(FitOptions other)
+    {
+        TimeSpan? left = Options.TimeLimit - Budget.Elapsed;
+        other = other with { TimeLimit = left <= TimeSpan.Zero ? TimeSpan.FromTicks(1) : left };
+        return new(other, Team.Solo, progress: null, cancellation);
+    }
+
     /// <summary>The rank asked for, lowered with a note if the matrix cannot have it.</summary>
     public int RankFor(long rows, int columns)
     {

@@ -23,7 +23,10 @@ public static class MatrixCompletion
     }
 
     /// <summary>Fits this process's rows with the rest of its team, whose first process gets the result.</summary>
-    internal static FitResult? FitShare(Observations data, FitContext context)
+    internal static FitResult? FitShare(Observations data, FitContext context) =>
+        new OrderStage(context, FitFactors).Run(data);
+
+    private static FitResult? FitFactors(Observations data, FitContext context)
     {
         FitOptions options = context.Options;
         LossFunction loss = options.LossFunction;

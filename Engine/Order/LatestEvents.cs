@@ -13,7 +13,7 @@ internal sealed record Question(int User, Sequence History, ReadOnlyMemory<int> 
 internal sealed class LatestEvents
 {
     // More questions do not change the weights, and each costs a list.
-    private const int MostQuestions = 5000;
+    private const int MostQuestions = 3500;
 
     // The most events that are set aside: as a share of all, and in number.
     private const double MostShare = 0.08, MostEvents = 100_000;

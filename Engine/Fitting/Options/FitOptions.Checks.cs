@@ -12,6 +12,7 @@ public sealed partial record FitOptions
     {
         CheckRanges();
         CheckClicks();
+        CheckOrder();
         CheckCombinations();
         CheckStart();
     }
