@@ -5,6 +5,10 @@ internal static class Events
 {
     private static readonly DateTimeOffset Start = new(2024, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
+    /// <summary>A small model with no search.</summary>
+    public static FitOptions Quick(EventOrder order) =>
+        new() { Loss = Loss.Implicit, Rank = 4, Lambda = 5, Order = order, Threads = 1 };
+
     public static Observation At(string user, string item, double day) =>
         new(user, item, 1) { Time = Start.AddDays(day) };
 
