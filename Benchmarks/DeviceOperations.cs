@@ -7,7 +7,7 @@ namespace GpuSaddle.Benchmarks;
 /// <summary>
 /// The time of one call, with the entries that it visits and the bytes that it touches, cached or not.
 /// </summary>
-internal sealed record DeviceTiming(string Name, double Seconds, long? Entries, long? Bytes);
+internal sealed record DeviceTiming(string Name, double Seconds, long? Entries, long Bytes);
 
 /// <summary>
 /// Times a back end's operations. Every device is credited with the same bytes, so that rates compare.

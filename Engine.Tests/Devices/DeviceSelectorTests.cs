@@ -158,11 +158,6 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
     }
 
     [Fact]
-    public void A_fit_too_large_for_the_host_is_refused() => Assert.Contains(
-        "needs about",
-        Assert.Throws<InputException>(() => Choose("cpu", Large with { Rows = int.MaxValue, Rank = 100_000 })).Message);
-
-    [Fact]
     public void A_disposed_accelerator_is_refused()
     {
         var gone = new Emulator();

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Kernels.Simd;
@@ -23,7 +22,7 @@ internal static class DeviceSelector
         ComputeDevice device, Workload work, int threads, Action<string> warn,
         Func<string, IReadOnlyList<Candidate>>? find = null) where T : unmanaged, IFloatingPointIeee754<T> =>
         Choose<T>(device, work, work.RepaysAGpu(threads), warn, find)?.Open<T>(threads)
-            ?? OpenCpu<T>(work, threads);
+            ?? SimdBackend.Create<T>(threads);
 
     /// <summary>
     /// Puts items on the device, to find the best <paramref name="count"/> for about so many queries. Null when that is
@@ -70,22 +69,6 @@ internal static class DeviceSelector
         return named.Refuse<T>(work) is { } reason
             ? throw new InputException($"The device {named.Info.Name} cannot be used. {reason}")
             : named;
-    }
-
-    private static IBackend<T> OpenCpu<T>(Workload work, int threads) where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        IBackend<T> backend = SimdBackend.Create<T>(threads);
-        try
-        {
-            HostMemory.Require(
-                work.Numbers(backend.Stride(work.Rank)) * Unsafe.SizeOf<T>(), $"A fit of rank {work.Rank}");
-            return backend;
-        }
-        catch (InputException)
-        {
-            backend.Dispose();
-            throw;
-        }
     }
 
     /// <summary>An integrated GPU is left out: it shares the CPU's memory, whose speed limits a fit.</summary>
