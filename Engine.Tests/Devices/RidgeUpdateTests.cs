@@ -42,7 +42,7 @@ public sealed class RidgeUpdateTests(Emulator emulator, ITestOutputHelper output
         // The first update also balances the factors, and the second tries the pattern.
         long[] updates = [.. gaps[2..5].Select(gap => gap - start)];
         output.WriteLine($"Reads of an update: {string.Join(", ", updates)}; of a solve's start: {start}.");
-        Assert.Equal(usePattern, state.Prior.Regression is not null);
+        Assert.Equal(usePattern, state.Prior.Regressors.Any());
         Assert.All(updates, reads => Assert.InRange(reads, 1, most));
     }
 }

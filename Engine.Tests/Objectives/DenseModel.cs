@@ -136,13 +136,7 @@ internal sealed class DenseModel
     private Matrix<double> Slopes(Matrix<double> product, Vector<double> biases) =>
         Scores(product, biases).MapIndexed((i, j, score) => _problem.Cell(i, j, score).Slope, Zeros.Include);
 
-    private double Ridge(int a, int k)
-    {
-        int first = a < _rows ? _rows : 0;
-        var variances = Table(first).Side.Prior.Variances;
-        return Precision(a, k)
-            + WeightsOf(a).Select((weight, j) => weight * (variances?[Place(first + j, k)] ?? 0)).Sum();
-    }
+    private double Ridge(int a, int k) => Precision(a, k) + (WeightsOf(a).Sum() * (Table(a).Side.Prior.Damping?[k] ?? 0));
 
     /// <summary>Here and below, the component after the last is the bias.</summary>
     private double Precision(int a, int k)

@@ -16,7 +16,7 @@ public class FeatureRegressionTests
     [Theory]
     [InlineData("cpu")]
     [InlineData("ilgpu-cpu")]
-    public void An_update_is_that_of_a_dense_ridge_regression(string device)
+    public void Steps_for_the_mean_end_at_a_dense_ridge_regression(string device)
     {
         var data = Observations.From(
             from i in Enumerable.Range(0, Users)
@@ -34,42 +34,49 @@ public class FeatureRegressionTests
             .. Regressor.Of(Side.Rows, data.Rows, Table(Users - 1)),
             .. Regressor.Of(Side.Columns, data.Columns, Table(Items + 3)),
         ];
-        var matrix = new FeatureMatrix<double>(term, blocks, new Budget(1000, null, default));
-        using var regression = new FeatureRegression<double>(matrix, space);
-        foreach (var (place, block) in blocks.Index())
-            regression.Precisions[block] = [.. Enumerable.Range(0, Rank + 1).Select(k => Alpha(place, k))];
-        Factors<double> weights = space.Rent(), targets = space.Rent(), mean = space.Rent(), doubt = space.Rent();
-        space.Randomize(weights, 1);
-        backend.Product(weights.All, weights.All, weights.All);
+        Factors<double> targets = space.Rent(), counts = term.Margins.Rent();
         space.Randomize(targets, 2);
-        Factors<double> residuals = space.Rebased(targets, BasisChange.Resize(Rank, Rank)), predicted = space.Rent();
-
-        regression.Accept(regression.Propose(weights, residuals, steps: 25, mean), share: 1, Noise, doubt);
-        regression.Predict(predicted);
-
+        term.Margins.Randomize(counts, 1);
+        backend.Product(counts.All, counts.All, counts.All);
+        double[] precision = [1, 2, 0.5], information = [3, 1, 2];
         Assert.Equal(6, blocks.Length);
-        foreach (var (side, k) in new[] { Side.Rows, Side.Columns }.SelectMany(s => new[] { (s, 0), (s, 1), (s, 2) }))
+        foreach (Side side in Sides.Both)
         {
-            Vector<double> Read(Factors<double> x) => CreateVector.DenseOfEnumerable(k == Rank
-                ? backend.ReadRows(x.Biases(side).AsColumn())
-                : backend.ReadRows(x.Matrix(side)).Where((_, place) => place % Rank == k));
-            var own = blocks.Index().Where(block => block.Item.Side == side)
-                .Select(block => (block.Index, Features: Dense(block.Item, data))).ToArray();
-            Matrix<double> f = own.Select(block => block.Features).Aggregate((left, right) => left.Append(right));
-            var alpha = CreateVector.DenseOfEnumerable(
-                own.SelectMany(block => Enumerable.Repeat(Alpha(block.Index, k), block.Features.ColumnCount)));
-            Matrix<double> design = f.Append(CreateMatrix.Dense(f.RowCount, 1, 1.0));
-            Matrix<double> normal = (design.Transpose() * CreateMatrix.DenseOfDiagonalVector(Read(weights)) * design)
-                + CreateMatrix.DenseOfDiagonalArray([.. alpha, 0]);
-            Vector<double> a = normal.Solve(Read(targets) * design), d = normal.Diagonal().SubVector(0, alpha.Count);
+            Regressor[] own = [.. blocks.Where(block => block.Side == side)];
+            using var mean = new PriorMean<double>(term, space, own, new Budget(1000, null, default));
+            var responses = new Responses<double>(targets[side], counts.Biases(side), precision, information, false);
+            for (int step = 0; step < (device == "cpu" ? 400 : 3); step++)
+            {
+                foreach (var (place, block) in mean.Blocks.Index())
+                    block.Precision = [.. Enumerable.Range(0, Rank + 1).Select(k => Alpha(place, k))];
+                mean.Step(responses, Noise);
+            }
 
-            Assert.InRange((Read(mean) - (design * a)).InfinityNorm(), 0, 1e-7);
-            Assert.InRange((Read(predicted) - (design * a)).InfinityNorm(), 0, 1e-7);
-            Assert.InRange((Read(doubt) - (f.PointwisePower(2) * (1 / d))).InfinityNorm(), 0, 1e-9);
-            var first = Enumerable.Range(0, own[0].Features.ColumnCount);
-            double mackay = Noise * first.Sum(p => 1 - (alpha[p] / d[p])) / first.Sum(p => a[p] * a[p]);
-            Assert.Equal(
-                Math.Clamp(mackay, alpha[0] / 2, alpha[0] * 2), regression.Precisions[blocks[own[0].Index]][k], 1e-6);
+            Vector<double> Read(Embeddings<double> x, int k) => CreateVector.DenseOfEnumerable(k == Rank
+                ? backend.ReadRows(x.Biases.AsColumn())
+                : backend.ReadRows(x.Factors).Where((_, place) => place % Rank == k));
+            Vector<double>[] means = [.. Enumerable.Range(0, Rank + 1).Select(k => Read(mean.Values, k))];
+            mean.Predict(mean.Intercept);
+            Matrix<double>[] features = [.. own.Select(block => Dense(block, data))];
+            Matrix<double> design = features.Aggregate((left, right) => left.Append(right))
+                .Append(CreateMatrix.Dense(features[0].RowCount, 1, 1.0));
+            foreach (int k in Enumerable.Range(0, Rank + 1))
+            {
+                Vector<double> coefficients = CreateVector.DenseOfEnumerable(
+                    mean.Blocks.SelectMany(block => Read(block.Coefficients[Side.Rows], k)).Append(mean.Intercept[k]));
+                Assert.InRange((means[k] - (design * coefficients)).InfinityNorm(), 0, 1e-9);
+                Assert.InRange((Read(mean.Values, k) - means[k]).InfinityNorm(), 0, 1e-9);
+                if (device != "cpu")
+                    continue;
+
+                Vector<double> told = information[k] * Read(counts[side], Rank);
+                Matrix<double> weighted = CreateMatrix.DenseOfDiagonalVector(
+                    (precision[k] * told).PointwiseDivide(precision[k] + told)) * design;
+                Matrix<double> normal = design.TransposeThisAndMultiply(weighted) + CreateMatrix.DenseOfDiagonalArray(
+                    [.. features.SelectMany((f, place) => Enumerable.Repeat(Alpha(place, k), f.ColumnCount)), 0]);
+                Vector<double> a = normal.Solve(Read(targets[side], k) * weighted);
+                Assert.InRange((means[k] - (design * a)).InfinityNorm(), 0, 1e-7);
+            }
         }
     }
 

@@ -15,15 +15,13 @@ internal sealed class CappedRidgeOracle<T>(FactorObjective<T> objective, ICurvat
     public CurvatureEstimate Probe(Iterate<Factors<T>> iterate, double tolerance, Factors<T> direction)
     {
         FactorSpace<T> space = objective.Space;
-        Block<T> ridge = objective.Penalty.Ridge.All.AsColumn();
 
         // Twice the busiest row's or column's own curvature holds an unknown as firmly as any larger number would.
         T busiest = space.Backend.ReadRows(objective.Data.Curvatures(space, iterate.Point).All.AsColumn()).Max();
-        double cap = 2 * Math.Max(space.Team.Max(double.CreateTruncating(busiest)), objective.Penalty.Least);
-        T[] values = space.Backend.ReadRows(ridge);
-        space.Backend.WriteEach(ridge.Data, i => Math.Min(cap, double.CreateTruncating(values[i])));
+        objective.Ridge.MostPrecision =
+            2 * Math.Max(space.Team.Max(double.CreateTruncating(busiest)), objective.Penalty.Least);
         CurvatureEstimate estimate = oracle.Probe(iterate, tolerance, direction);
-        space.Backend.Write(ridge.Data, values);
+        objective.Ridge.MostPrecision = double.PositiveInfinity;
         return estimate.Found is null ? estimate : NegativeCurvature.Confirm(iterate, direction);
     }
 }

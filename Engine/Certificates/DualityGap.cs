@@ -17,7 +17,7 @@ internal readonly record struct Gap(double Relative, CurvatureEstimate Curvature
 /// Fenchel's equality G − D(R) = ½⟨∇G, W⟩ over the factors, plus ‖∇G‖² / 2β over biases with the ridge β.
 /// </summary>
 /// <param name="objective">G, under a fixed ridge that is above zero on every unknown.</param>
-/// <param name="iterate">The point, which has been evaluated.</param>
+/// <param name="iterate">The point.</param>
 /// <param name="dense">Whether to find σ by a dense eigensolver, and not by Lanczos.</param>
 internal sealed class DualityGap<T>(FactorObjective<T> objective, Iterate<Factors<T>> iterate, bool dense)
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -34,6 +34,7 @@ internal sealed class DualityGap<T>(FactorObjective<T> objective, Iterate<Factor
     /// <summary>The gap at the point; null if the fit is interrupted first.</summary>
     public Gap? Measure(double sought, ulong seed, double failureProbability)
     {
+        Factors<T> gradient = iterate.Gradient;
         using var residual = new ResidualOperator<T>(objective, iterate.Point, objective.Penalty.Least, _budget);
         CurvatureEstimate least = dense
             ? new DenseOracle<T>(residual.Space)
@@ -47,7 +48,7 @@ internal sealed class DualityGap<T>(FactorObjective<T> objective, Iterate<Factor
 
         // Where ℓ″ ≤ L, D bulges above its chord by s (1 − s) ‖R‖² / 2L or more.
         double bulge = _cells.Cells.Loss.MeasuresError ? share * residual.SquaredSlopes() / (2 * _cells.Lipschitz) : 0;
-        double gap = Math.Max(0, (share * Slack()) + ((1 - share) * (excess - bulge))) + at.RoundOff;
+        double gap = Math.Max(0, (share * Slack(gradient)) + ((1 - share) * (excess - bulge))) + at.RoundOff;
 
         // Poisson's G holds a large constant, which must not flatter the gap. Round-off may hide all the rest.
         double size = Math.Min(excess, Math.Abs(at.Value)) - at.RoundOff;
@@ -75,9 +76,8 @@ internal sealed class DualityGap<T>(FactorObjective<T> objective, Iterate<Factor
     }
 
     /// <summary>G − D(R).</summary>
-    private double Slack()
+    private double Slack(Factors<T> gradient)
     {
-        Factors<T> gradient = iterate.Gradient;
         double slack = 0;
         foreach (Side side in Sides.Both)
         {

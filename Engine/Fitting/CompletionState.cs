@@ -54,11 +54,7 @@ internal sealed class CompletionState<T> : FitState<T> where T : unmanaged, IFlo
     }
 
     /// <summary>The residual at the point, under the prior's scales alone. It takes one pass.</summary>
-    public ResidualOperator<T> Residual()
-    {
-        Budget.Passes++;
-        return new(Objective, Point, lambda: 1, Budget);
-    }
+    public ResidualOperator<T> Residual() => new(Objective, Point, lambda: 1, Budget);
 
     /// <summary>Reads this process's share of the model from the device, in the user's units.</summary>
     public ModelParts ToModel(SparsePattern? seen)

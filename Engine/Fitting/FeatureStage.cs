@@ -20,7 +20,7 @@ internal static class FeatureStage
         ModelSide Complete(Side side)
         {
             ModelSide old = share.Of(side);
-            if (state.Prior.Regression is { Precisions.Count: > 0 })
+            if (state.Prior.Regressors.Any())
                 old = old with { Marginals = Marginals.Of(state.Cells, side, state.Space.Team) };
             if (state.Context.Options.FeaturesOf(side) is not { Blocks.Count: > 0 } table)
                 return old;

@@ -107,22 +107,19 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
     /// </summary>
     public void Rebase(BasisChange change)
     {
-        FactorObjective<T> old = Objective;
-        Factors<T> source = Space.Rent();
-        Space.Scale(source, Point, 1);
+        var (old, source) = (Objective, Point);
         if (change.Rank != Rank)
         {
-            Iterate.Dispose();
+            Iterate.ReleaseGradient();
             Space.Trim();
             old.Preconditioner.Dispose();
             Open(Space.With(change.Rank, Space.Layout.HasBiases), old.Data, Solver.Gamma, old.Balance);
         }
-
-        change.Apply(Backend, Point, source);
-        old.Space.Return(source);
-        Prior.Rebase(Space, change);
+        foreach (Side side in Sides.Both)
+            change.Apply(Backend, side, Point, source);
         if (old != Objective)
             old.Space.Dispose();
+        Prior.Rebase(Space, change);
     }
 
     /// <summary>Keeps the leading components, or appends ones that are zero.</summary>
@@ -164,7 +161,7 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
         Iterate = new(Objective, Budget);
         var rule = Plan.IsReference
             ? new GradientRule<Factors<T>>(Iterate)
-            : new QuasiNewtonRule<Factors<T>>(Iterate, Plan.Memory(space.Dimension));
+            : new SweepRule<Factors<T>>(Iterate, Plan.Memory(space.Dimension), Plan.HalfSweeps(space.Dimension));
         Solver = new(Iterate, rule, Log) { Gamma = gamma };
     }
 }

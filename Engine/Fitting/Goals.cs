@@ -16,9 +16,9 @@ internal static class Goals
     private const int FewestCertifyingSteps = 500, FewestSpareSteps = 100;
     private const int MostCertifyingSteps = 20_000, MostSpareSteps = 1000;
 
-    // A look for saddles takes this many Hessian products over the dimension, as they cost little on small problems.
-    private const double ScreeningWork = 1e6;
-    private const int FewestScreeningSteps = 4, MostScreeningSteps = 40;
+    // What a look for saddles may cost, in the same units.
+    private const double ScreeningWork = 4e6;
+    private const int FewestScreeningSteps = 2, MostScreeningSteps = 40;
 
     /// <summary>Refuses, before any work, an oracle that the last stage could not use.</summary>
     public static void Check<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
@@ -31,8 +31,9 @@ internal static class Goals
     /// The last stage, which ends only when the oracle has been asked. Where a duality gap will be measured, the
     /// costlier proof waits until that has failed.
     /// </summary>
-    public static Outcome Converge<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
-        state.Solver.Solve(Of(state, certifying: state.Plan.Certify && !state.HasGap()));
+    public static Outcome Converge<T>(this FitState<T> state, int mostSteps = int.MaxValue)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        state.Solver.Solve(Of(state, certifying: state.Plan.Certify && !state.HasGap()) with { MaxSteps = mostSteps });
 
     /// <summary>True when the ridge is fixed, and above zero on every unknown.</summary>
     public static bool HasGap<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
@@ -64,7 +65,7 @@ internal static class Goals
         bool expectsSaddles = plan.Certify || plan.StartsFromZero;
         int steps = expectsSaddles
             ? MostScreeningSteps
-            : (int)Math.Clamp(ScreeningWork / state.Space.Dimension, FewestScreeningSteps, MostScreeningSteps);
+            : (int)Math.Clamp(ScreeningWork / CostOfProduct(state), FewestScreeningSteps, MostScreeningSteps);
         ulong seed = plan.SeedOf(RandomStream.Estimate);
         var screening = new ScreeningOracle<Factors<T>>(Math.Sqrt(tolerance), steps, seed, prover);
 
@@ -83,11 +84,7 @@ internal static class Goals
         if (plan.UsesDenseOracle)
             return new DenseOracle<T>(state.Space);
 
-        // Other data terms may touch every cell.
-        double entries = state.Objective.Data is CellTerm<T> cells
-            ? cells.Cells.TeamEntries
-            : (double)state.Space.TeamRows * state.Space.Layout.Columns;
-        double cost = (entries * Math.Max(8, state.Rank)) + (4.0 * state.Space.Dimension);
+        double cost = CostOfProduct(state);
         double steps = (plan.IsReference, certifying) switch
         {
             (true, _) => int.MaxValue,
@@ -97,5 +94,14 @@ internal static class Goals
         return steps >= FewestSpareSteps
             ? new LanczosOracle<Factors<T>>(plan.FailureProbability, plan.SeedOf(RandomStream.Proof), (int)steps)
             : null;
+    }
+
+    private static double CostOfProduct<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        // Other data terms may touch every cell.
+        double entries = state.Objective.Data is CellTerm<T> cells
+            ? cells.Cells.TeamEntries
+            : (double)state.Space.TeamRows * state.Space.Layout.Columns;
+        return (entries * Math.Max(8, state.Rank)) + (4.0 * state.Space.Dimension);
     }
 }

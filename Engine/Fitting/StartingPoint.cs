@@ -21,8 +21,8 @@ internal static class StartingPoint
     {
         if (state.Start is not { } start)
         {
-            if (!state.Plan.StartsFromZero)
-                Randomize(state, state.Point, share: 1);
+            foreach (Side side in state.Plan.StartsFromZero ? [] : RandomSides(state))
+                state.Backend.WriteRows(state.Point.Matrix(side), RandomRows(state, side, share: 1));
             return;
         }
 
@@ -51,10 +51,13 @@ internal static class StartingPoint
     /// <summary>Adds a little of the random start to the point, so that dead components can grow again.</summary>
     public static void Perturb<T>(CompletionState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
     {
-        Factors<T> noise = state.Space.RentZero();
-        Randomize(state, noise, SmallShare);
-        state.Space.Combine(state.Point, [state.Point, noise], [1, 1]);
-        state.Space.Return(noise);
+        foreach (Side side in RandomSides(state))
+        {
+            using Factors<T> noise = state.Space.AllocateRows(state.Space.Layout.Count(side));
+            state.Backend.WriteRows(noise.U, RandomRows(state, side, SmallShare));
+            Slice<T> factors = state.Point.Matrix(side).Data;
+            state.Backend.Combine(factors, [factors, noise.U.Data], [1, 1]);
+        }
     }
 
     /// <summary>The model's factors and biases, matched by id. Returns the number of ids matched.</summary>
@@ -78,12 +81,12 @@ internal static class StartingPoint
         return known.Count(index => index >= 0);
     }
 
-    private static void Randomize<T>(CompletionState<T> state, Factors<T> target, double share)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        foreach (Side side in Sides.Both)
-            state.Backend.WriteRows(target.Matrix(side), RandomRows(state, side, share));
-    }
+    /// <summary>A sweep starts by solving for the rows, so noise in them would only have to be removed.</summary>
+    private static ReadOnlySpan<Side> RandomSides<T>(CompletionState<T> state)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        state.Cells.Loss.IsQuadratic && state.Plan is { IsNoiseFree: false } and not FixedPlan { Lambda: 0 }
+            ? [Side.Columns]
+            : Sides.Both;
 
     private static Transfers.RowSource<T> RandomRows<T>(CompletionState<T> state, Side side, double share)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -31,29 +31,27 @@ internal sealed record BasisChange(int[] Kept, int Rank)
     public double[] Select(double[] old, double added = 0) =>
         [.. Kept.Select(k => old[k]), .. Enumerable.Repeat(added, Rank - Kept.Length)];
 
-    /// <summary>Writes the changed source, of the old rank, to the target. Biases are copied.</summary>
-    public void Apply<T>(IBackend<T> backend, Factors<T> target, Factors<T> source)
+    /// <summary>Writes one side of the changed source, of the old rank, to the target, which may be the source.</summary>
+    public void Apply<T>(IBackend<T> backend, Side side, Factors<T> target, Factors<T> source)
         where T : unmanaged, System.Numerics.IFloatingPointIeee754<T>
     {
         int from = source.Layout.Rank;
-        foreach (Side side in Sides.Both)
-        {
+        if (target != source)
             backend.Combine(target.Biases(side), [source.Biases(side)], [1]);
-            if (Rotation is not null || from <= SmallMatrices.LargestQuick)
-            {
-                double[] matrix = Rotation?[(int)side].ToRowMajorArray() ?? SelectionMatrix(from);
-                backend.Multiply(target.Matrix(side), source.Matrix(side), matrix, accumulate: false);
-                continue;
-            }
-
-            // A product with a matrix that is nearly all zeros would cost the rank times as much as this.
-            T[] old = backend.ReadRows(source.Matrix(side));
-            backend.WriteRows(target.Matrix(side), (row, values) =>
-            {
-                for (int k = 0; k < Kept.Length; k++)
-                    values[k] = old[(row * from) + Kept[k]] * T.CreateTruncating(Scales?[k] ?? 1);
-            });
+        if (Rotation is not null || from <= SmallMatrices.LargestQuick)
+        {
+            double[] matrix = Rotation?[(int)side].ToRowMajorArray() ?? SelectionMatrix(from);
+            backend.Multiply(target.Matrix(side), source.Matrix(side), matrix, accumulate: false);
+            return;
         }
+
+        // A product with a matrix that is nearly all zeros would cost the rank times as much as this.
+        T[] old = backend.ReadRows(source.Matrix(side));
+        backend.WriteRows(target.Matrix(side), (row, values) =>
+        {
+            for (int k = 0; k < Kept.Length; k++)
+                values[k] = old[(row * from) + Kept[k]] * T.CreateTruncating(Scales?[k] ?? 1);
+        });
     }
 
     private double[] SelectionMatrix(int from)

@@ -9,11 +9,11 @@ namespace GpuSaddle.Objectives;
 internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly DeviceMemory<T> _targets;
-    private readonly Factors<T> _curvatures;
+    private readonly Factors<T> _curvatures, _totalWeights;
     private readonly bool _ownsTargets;
     private DeviceMemory<T> _weights;
     private DeviceMemory<T>? _perEntry;
-    private bool _hasCurvatures;
+    private bool _hasCurvatures, _hasTotalWeights;
 
     public CellTerm(IBackend<T> backend, Team team, EncodedCells cells)
     {
@@ -22,7 +22,7 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
         Sparse = backend.Upload(pattern);
         DeviceMemory<T>? borrowed = cells.LendTargets(backend);
         (_targets, _ownsTargets) = (borrowed ?? backend.Allocate(pattern.Entries), borrowed is null);
-        (Ones, TotalWeights, _curvatures) = (Margins.Rent(), Margins.Rent(), Margins.Rent());
+        (Ones, _totalWeights, _curvatures) = (Margins.Rent(), Margins.Rent(), Margins.Rent());
         foreach (Side side in Sides.Both)
             backend.Fill(Ones.Biases(side), 1);
         Load(cells);
@@ -47,10 +47,27 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
     public Factors<T> Ones { get; }
 
     /// <summary>The sum of the weights in each row and column.</summary>
-    public Factors<T> TotalWeights { get; }
+    public Factors<T> TotalWeights
+    {
+        get
+        {
+            if (!_hasTotalWeights && Cells.IsWeighted)
+                Spread(Margins, Weights, Ones, _totalWeights);
+            foreach (Side side in _hasTotalWeights || Cells.IsWeighted ? [] : Sides.Both)
+            {
+                int[] counts = Cells.Counts(side);
+                Margins.Backend.WriteEach(_totalWeights.Biases(side), i => counts[i]);
+            }
+            _hasTotalWeights = true;
+            return _totalWeights;
+        }
+    }
+
+    /// <summary>About the sum of a quadratic loss's ℓ″ over the entries, and above zero.</summary>
+    public double TotalCurvature => Math.Max(Cells.TotalWeight - (CountsEveryCell ? Cells.TeamEntries : 0), 1e-30);
 
     /// <summary>
-    /// Under a loss that measures an error they may be borrowed, and then only a sweep can read them.
+    /// Under a loss that measures an error they may be borrowed, and then only a pass can read them.
     /// </summary>
     public Slice<T> Targets => _targets.All;
 
@@ -66,33 +83,41 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
 
     public bool CountsEveryCell => Cells.Loss.CountsEveryCell;
 
-    /// <summary>Writes the targets and weights of cells that have this term's pattern, centre and units.</summary>
+    /// <summary>
+    /// Takes cells that have this term's pattern, centre and units. Only a change in which of them are hidden sends
+    /// anything to the device.
+    /// </summary>
     [MemberNotNull(nameof(Cells), nameof(Sum), nameof(_weights))]
     public void Load(EncodedCells cells)
     {
         double offset = Sum?.Offset ?? cells.StartingOffset;
+        Sum?.Dispose();
+        if (_weights is null || !cells.HidesTheSame(Cells!))
+        {
+            _weights?.Dispose();
+            (_weights, _hasTotalWeights) = (Margins.Backend.Allocate(cells.IsWeighted ? Targets.Length : 0), false);
+            cells.WriteTo(Margins.Backend, _ownsTargets ? Targets : default, Weights);
+        }
         (Cells, _hasCurvatures) = (cells, false);
-        _weights?.Dispose();
-        _weights = Margins.Backend.Allocate(cells.IsWeighted ? Targets.Length : 0);
-        cells.WriteTo(Margins.Backend, _ownsTargets ? Targets : default, Weights);
         Sum = cells.Loss.Bind(Sparse, Targets, Weights);
         Sum.Offset = offset;
-        Spread(Margins, Weights, Ones, TotalWeights);
     }
 
-    public PassSums Gradient(FactorSpace<T> space, Factors<T> point, Slice<T> ridge, Factors<T> gradient)
+    /// <summary>The sum over the team's rows of one number for each.</summary>
+    public double Total(Factors<T> margins) => Margins.Dot(Side.Rows, margins.Biases(Side.Rows), Ones.Biases(Side.Rows));
+
+    public PassSums Gradient(FactorSpace<T> space, Factors<T> point, Factors<T> gradient)
     {
-        PassSums own = Sum.Gradient(point, ridge, gradient);
+        PassSums own = Sum.Gradient(point, default, gradient);
         space.SumColumns(gradient);
-        Span<double> sums = [own.Loss, own.Penalty, own.SquaredSlopes];
+        Span<double> sums = [own.Loss, own.SquaredSlopes];
         space.Team.Sum(sums);
-        return new(sums[0], sums[1], sums[2]);
+        return new(sums[0], 0, sums[1]);
     }
 
-    public void HessianProduct(
-        FactorSpace<T> space, Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product)
+    public void HessianProduct(FactorSpace<T> space, Factors<T> point, Factors<T> direction, Factors<T> product)
     {
-        Sum.HessianProduct(point, direction, ridge, product);
+        Sum.HessianProduct(point, direction, default, product);
         space.SumColumns(product);
     }
 
@@ -111,8 +136,9 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
             return TotalWeights;
         if (!_hasCurvatures || !Cells.Loss.IsQuadratic)
         {
-            Sum.Curvatures(point, PerEntry);
-            Spread(Margins, PerEntry, Ones, _curvatures);
+            // A quadratic loss has the same ℓ″ at every point, so one of rank zero will do.
+            Sum.CurvatureSums(Cells.Loss.IsQuadratic ? Ones : point, _curvatures);
+            Margins.SumColumns(_curvatures);
             _hasCurvatures = true;
         }
 
@@ -129,6 +155,7 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
 
     public void Dispose()
     {
+        Sum.Dispose();
         _perEntry?.Dispose();
         _targets.Dispose();
         _weights.Dispose();

@@ -1,5 +1,7 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels;
+using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace GpuSaddle.Objectives;
 
@@ -14,41 +16,57 @@ internal sealed class DiagonalPreconditioner<T>(FactorObjective<T> objective) : 
     private const double LeastShare = 1e-4, Least = 1e-8;
 
     private readonly FactorSpace<T> _space = objective.Space;
-    private Factors<T>? _inverse;
+    private readonly (double[] PerRow, double[] PerEntry)[] _sides = new (double[], double[])[2];
+    private Factors<T>? _counts;
 
     public void Refresh(Factors<T> point)
     {
-        IBackend<T> backend = _space.Backend;
-        using var panels = new Panels<T>(_space, Math.Max(_space.Layout.Rows, _space.Layout.Columns));
-        Factors<T> counts = objective.Data.Curvatures(_space, point), scratch = _space.Rent();
-        _inverse ??= _space.Rent();
-        backend.Product(scratch.All, point.All, point.All);
-        Panel<T> Counted(Factors<T> vector, Side side) => new(vector, side) { Weights = counts.Biases(side) };
-        double[][] sums = panels.Sums(
-            Counted(scratch, Side.Columns), Counted(scratch, Side.Rows), new(scratch, Side.Columns),
-            new(scratch, Side.Rows));
-        double total = Math.Max(panels.Sums(new Panel<T>(counts, Side.Columns))[0][0], Least);
+        _counts = objective.Data.Curvatures(_space, point);
         foreach (Side side in Sides.Both)
         {
-            double[] perEntry = [.. sums[(int)side][..^1].Select(sum => sum / total), 1];
-            double floor = Least + (LeastShare * perEntry[..^1].Average() * total / _space.Count(side));
-            panels.Fill(Counted(_inverse, side), perEntry);
-            double everyCell = objective.Data.CountsEveryCell ? 1 : 0;
-            panels.Fill(new(scratch, side), [.. sums[2 + (int)side].Select(sum => floor + (everyCell * sum))]);
+            Side other = side.Other();
+            double[][] sums = _space.Sum<Squares>(other, [point[other]], [_counts.Biases(other)], []);
+            double total = Math.Max(sums[2][0], Least), everyCell = objective.Data.CountsEveryCell ? 1 : 0;
+            double floor = Least + (LeastShare * sums[1][..^1].Average() / _space.Count(side));
+            _sides[(int)side] = (
+                [.. objective.Penalty.RidgeOf(side).Precision.Zip(sums[0], (p, sum) => p + floor + (everyCell * sum))],
+                [.. sums[1][..^1].Select(sum => sum / total), 1]);
         }
-
-        _space.Combine(_inverse, [_inverse, scratch, objective.Penalty.Ridge], [1, 1, 1]);
-        backend.Reciprocal(_inverse.All, _inverse.All, 1, squareRoot: false);
-        _space.Return(scratch);
     }
 
-    public void Apply(Factors<T> vector, Factors<T> result) =>
-        _space.Backend.Product(result.All, vector.All, _inverse!.All);
-
-    public void Dispose()
+    public void Apply(Factors<T> vector, Factors<T> result)
     {
-        if (_inverse is not null)
-            _space.Return(_inverse);
-        _inverse = null;
+        foreach (Side side in Sides.Both)
+        {
+            var (ridge, (perRow, perEntry)) = (objective.Penalty.RidgeOf(side), _sides[(int)side]);
+            _space.Backend.Apply<Divide>(
+                [vector[side], result[side]], [ridge.Scales, _counts!.Biases(side)], [perRow, ridge.Scaled, perEntry], []);
+        }
+    }
+
+    public void Dispose() => _counts = null;
+
+    /// <summary>Σ v², Σ n v² and Σ n.</summary>
+    internal readonly struct Squares : IFormula
+    {
+        public static int Sums => 3;
+
+        [MethodImpl(AggressiveInlining)]
+        static void IFormula.At<TNumber, TCell>(ref TCell cell)
+        {
+            TNumber square = cell.Load(0) * cell.Load(0);
+            cell.Add(0, square);
+            cell.Add(1, cell.Row(0) * square);
+            cell.Add(2, cell.Row(0));
+        }
+    }
+
+    internal readonly struct Divide : IFormula
+    {
+        public static int Sums => 0;
+
+        [MethodImpl(AggressiveInlining)]
+        static void IFormula.At<TNumber, TCell>(ref TCell cell) => cell.Store(1, cell.Ratio(
+            cell.Load(0), cell.Constant(0) + (cell.Row(0) * cell.Constant(1)) + (cell.Row(1) * cell.Constant(2))));
     }
 }

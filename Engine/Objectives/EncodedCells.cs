@@ -16,7 +16,7 @@ internal sealed class EncodedCells
     private const double FarthestCentre = 16;
 
     private readonly Team _team;
-    private int[][] _counts = [];
+    private int[][] _counts;
     private BitArray? _hidden;
 
     /// <param name="data">This process's observations.</param>
@@ -25,6 +25,11 @@ internal sealed class EncodedCells
     /// <param name="centre">Whether the model has a mean.</param>
     /// <param name="rescale">Whether to divide by the spread, if the loss allows.</param>
     public EncodedCells(Observations data, LossFunction loss, Team team, bool centre, bool rescale)
+        : this(data, loss, team, centre, rescale, counts: null)
+    {
+    }
+
+    private EncodedCells(Observations data, LossFunction loss, Team team, bool centre, bool rescale, int[][]? counts)
     {
         (Data, UserLoss, _team) = (data, loss, team);
         var reader = new TargetReader(data, loss);
@@ -55,7 +60,7 @@ internal sealed class EncodedCells
         Loss = UserLoss with { Parameter = UserLoss.Parameter / Units.Scale };
         bool isBinary = loss.Kind == GpuSaddle.Loss.Logistic && variance > (1 - 1e-9) * Mean * (1 - Mean);
         LeastDispersion = isBinary || loss.TakesCounts ? Math.Min(1, MeanWeight) : 0;
-        Count(Pattern);
+        _counts = counts ?? Count(Pattern);
     }
 
     public Observations Data { get; }
@@ -96,7 +101,7 @@ internal sealed class EncodedCells
     /// </summary>
     public double LeastDispersion { get; }
 
-    public bool IsWeighted => Data.Weights is not null || Loss.CountsEveryCell || _hidden is not null;
+    public bool IsWeighted => Data.Weights is not null || (_hidden is not null && !Loss.CountsEveryCell);
 
     public double TotalWeight { get; }
 
@@ -118,17 +123,31 @@ internal sealed class EncodedCells
     {
         var part = (EncodedCells)MemberwiseClone();
         part._hidden = hidden;
-        part.Count(rest);
+        part._counts = Count(rest);
         return part;
     }
+
+    /// <summary>The same, given the hidden cells themselves, with this data's rows and columns.</summary>
+    public EncodedCells Hiding(BitArray hidden, Observations held)
+    {
+        var part = (EncodedCells)MemberwiseClone();
+        (part._hidden, part._counts) = (hidden, Count(held.Pattern));
+        foreach (var (rest, all) in part._counts.Zip(_counts))
+        {
+            for (int id = 0; id < rest.Length; id++)
+                rest[id] = all[id] - rest[id];
+        }
+        return part;
+    }
+
+    public bool HidesTheSame(EncodedCells other) => _hidden == other._hidden;
 
     /// <summary>The same cells, hidden ones included, under another confidence for implicit feedback.</summary>
     public EncodedCells WithConfidence(double confidence) => confidence == UserLoss.Parameter
         ? this
-        : new(Data, UserLoss with { Parameter = confidence }, _team, centre: false, rescale: false)
+        : new(Data, UserLoss with { Parameter = confidence }, _team, centre: false, rescale: false, _counts)
         {
             _hidden = _hidden,
-            _counts = _counts,
         };
 
     /// <summary>The same cells under another δ, in the user's units.</summary>
@@ -162,9 +181,10 @@ internal sealed class EncodedCells
         });
     }
 
-    private void Count(SparsePattern pattern)
+    private int[][] Count(SparsePattern pattern)
     {
-        _counts = [pattern.RowCounts(), pattern.ColumnCounts()];
-        _team.Sum<int>(_counts[1]);
+        int[] columns = pattern.ColumnCounts();
+        _team.Sum<int>(columns);
+        return [pattern.RowCounts(), columns];
     }
 }

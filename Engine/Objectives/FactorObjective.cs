@@ -13,6 +13,7 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
     {
         (Space, Data, Penalty) = (space, data, penalty);
         _gramTerms = new(space, data.CountsEveryCell);
+        Ridge = new(space, penalty);
         Preconditioner = UsualPreconditioner();
     }
 
@@ -22,6 +23,8 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
 
     public IPenalty<T> Penalty { get; }
 
+    public RidgeTerm<T> Ridge { get; }
+
     /// <summary>κ: 1 in the paper, and 0 under a ridge, which already fixes the scale between U and V.</summary>
     public double Balance { get => _gramTerms.Balance; set => _gramTerms.Balance = value; }
 
@@ -29,12 +32,19 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
 
     public double Lipschitz => Data.Lipschitz;
 
+    /// <summary>
+    /// With one side held, a quadratic loss and a ridge leave a separate problem for each row, which the balance term
+    /// would tie together. Where every cell counts, each half sweep also decomposes a matrix of the rank's order.
+    /// </summary>
+    public bool CanSweep => Data is CellTerm<T> { Cells.Loss.IsQuadratic: true } && Balance == 0 && Penalty.Least > 0
+        && (!Data.CountsEveryCell || Space.Rank <= SmallMatrices.LargestQuick);
+
     IVectorSpace<Factors<T>> IObjective<Factors<T>>.Space => Space;
 
     public ObjectiveValue Evaluate(Factors<T> point, Factors<T> gradient)
     {
-        var (loss, penalty, squaredSlopes) = Data.Gradient(Space, point, Space.Counted(Penalty.Ridge), gradient);
-        double extra = _gramTerms.AddGradient(point, gradient);
+        var (loss, _, squaredSlopes) = Data.Gradient(Space, point, gradient);
+        double penalty = Ridge.AddGradient(point, gradient), extra = _gramTerms.AddGradient(point, gradient);
         double slopes = Math.Sqrt(squaredSlopes), imbalance = Balance * _gramTerms.Imbalance / 2;
         // A user's f does not tell ‖∇f‖_F, and sums with less care than the kernels do.
         double noise = double.IsFinite(slopes) ? 4 * slopes * Data.TargetSize : 64 * Math.Abs(loss);
@@ -42,27 +52,19 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
 
         // In double precision, adding up the terms loses more than computing them does.
         roundOff += 1e-13 * Math.Abs(loss);
-        if (Penalty.Pull is { } pull)
-        {
-            Span<double> sums = stackalloc double[2];
-            Space.Dots(pull, [Penalty.Mean!, point], sums);
-            Space.Combine(gradient, [gradient, pull], [1, -1]);
-            penalty += (sums[0] / 2) - sums[1];
-            roundOff += Space.Epsilon * (sums[0] + Math.Abs(sums[1]));
-        }
-
         if (Data.CountsEveryCell)
             slopes += Math.Sqrt(2 * extra);
 
         // For a convex f, λ_min ≥ min Λ − ‖∇f‖₂ − (κ/2)‖ŴᵀW‖₂, and the Frobenius norms bound the spectral ones.
         double floor = Penalty.Least - slopes - imbalance;
         return new(loss + penalty + extra, loss, roundOff, (2 * slopes) + imbalance,
-            Space.Layout.HasBiases ? Math.Min(0, floor) : floor);
+            Space.Layout.HasBiases ? Math.Min(0, floor) : floor, squaredSlopes);
     }
 
     public void HessianProduct(Factors<T> point, Factors<T> direction, Factors<T> product)
     {
-        Data.HessianProduct(Space, point, direction, Space.Counted(Penalty.Ridge), product);
+        Data.HessianProduct(Space, point, direction, product);
+        Ridge.AddHessianProduct(direction, product);
         _gramTerms.AddHessianProduct(point, direction, product);
     }
 
@@ -70,14 +72,8 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
     public Quartic Line(Factors<T> point, Factors<T> direction)
     {
         Quartic data = Data.Line(Space, point, direction), extra = _gramTerms.Line(point, direction);
-        Factors<T> pull = Space.Rent();
-        Space.Backend.Product(pull.All, Penalty.Ridge.All, direction.All);
-        Span<double> ridge = stackalloc double[2];
-        Space.Dots(pull, [point, direction], ridge);
-        Space.Return(pull);
-        if (Penalty.Pull is not null)
-            ridge[0] -= Space.Dot(Penalty.Pull, direction);
-        double slope = data.C1 + extra.C1 + ridge[0], bend = data.C2 + extra.C2 + (ridge[1] / 2);
+        Quartic ridge = Ridge.Line(point, direction);
+        double slope = data.C1 + extra.C1 + ridge.C1, bend = data.C2 + extra.C2 + ridge.C2;
         return new(slope, bend, data.C3 + extra.C3, data.C4 + extra.C4);
     }
 
@@ -94,6 +90,9 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
             (low, high) = Falls((low + high) / 2) ? ((low + high) / 2, high) : (low, (low + high) / 2);
         return high is > 2e-30 and < 1e29 ? high : double.NaN;
     }
+
+    public HalfSweep Sweep(Factors<T> point, int side, double relaxation) =>
+        Sweeper.Sweep(this, point, (Side)side, relaxation);
 
     public IPreconditioner<T> UsualPreconditioner() => Space.Rank <= SmallMatrices.LargestQuick
         ? new SharedPreconditioner<T>(this)

@@ -35,6 +35,9 @@ internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable
 
     public double Epsilon { get; } = double.CreateTruncating(T.BitIncrement(T.One) - T.One);
 
+    /// <summary>A one for each component, and for the bias.</summary>
+    public double[] Ones => [.. Enumerable.Repeat(1.0, Rank + 1)];
+
     /// <summary>The space of the same rows and columns at another rank.</summary>
     public FactorSpace<T> With(int rank, bool biases) => new(Backend, Team, Layout.Rows, Layout.Columns, rank, biases);
 
@@ -46,6 +49,13 @@ internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable
             return vector;
         _all.Add(new(Layout, Backend.Allocate(Layout.Length)));
         return _all[^1];
+    }
+
+    /// <summary>Zeros for this many rows of this rank and no columns, which the caller disposes of.</summary>
+    public Factors<T> AllocateRows(int rows)
+    {
+        Layout layout = Layout with { Rows = rows, Columns = 0 };
+        return new(layout, Backend.Allocate(layout.Length));
     }
 
     public Factors<T> RentZero()
@@ -99,6 +109,18 @@ internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable
     /// <summary>The sum over one whole side, given this process's sum over what it holds of that side.</summary>
     public double Sum(Side side, double own) => Team.Sum(Counts(side) ? own : 0);
 
+    /// <summary>Runs a formula on rows that belong to one side. Returns each sum's list over the components.</summary>
+    public double[][] Sum<TFormula>(
+        Side side, ReadOnlySpan<Embeddings<T>> matrices, ReadOnlySpan<Slice<T>> rows, ReadOnlySpan<double[]> constants)
+        where TFormula : struct, IFormula
+    {
+        double[] sums = new double[TFormula.Sums * (Rank + 1)];
+        Backend.Apply<TFormula>(matrices, rows, constants, sums);
+        if (side == Side.Rows)
+            Team.Sum<double>(sums);
+        return [.. sums.Chunk(Rank + 1)];
+    }
+
     /// <summary>Each side of the target's factors is the source's times a row-major matrix.</summary>
     public void Transform(Factors<T> target, Factors<T> source, double[] matrix)
     {
@@ -110,7 +132,8 @@ internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable
     public Factors<T> Rebased(Factors<T> source, BasisChange change)
     {
         Factors<T> target = Rent();
-        change.Apply(Backend, target, source);
+        foreach (Side side in Sides.Both)
+            change.Apply(Backend, side, target, source);
         return target;
     }
 
@@ -151,20 +174,24 @@ internal sealed class FactorSpace<T> : IVectorSpace<Factors<T>>, IDisposable
     /// <summary>What this process counts of a vector in sums: its rows, and in the first, the columns.</summary>
     public Slice<T> Counted(Factors<T> vector) => Team.Index == 0 ? vector.All : vector.Part(Side.Rows);
 
-    /// <summary>Completes a sweep's result, whose column side holds only this process's entries.</summary>
-    public void SumColumns(Factors<T> vector)
+    /// <summary>Completes a pass's result, whose column side holds only this process's entries.</summary>
+    public void SumColumns(Factors<T> vector) => SumOverTeam(vector.Part(Side.Columns));
+
+    /// <summary>Replaces each number by its sum over the processes.</summary>
+    public void SumOverTeam(Slice<T> numbers)
     {
         if (Team.Size == 1)
             return;
-        Slice<T> columns = vector.Part(Side.Columns);
-        if (_exchange.Length != columns.Length)
-            _exchange = new T[columns.Length];
-        Backend.Read(columns, _exchange);
-        Team.Sum<T>(_exchange);
-        Backend.Write(columns, _exchange);
+        if (_exchange.Length < numbers.Length)
+            _exchange = new T[numbers.Length];
+        Span<T> exchange = _exchange.AsSpan(0, (int)numbers.Length);
+        Backend.Read(numbers, exchange);
+        Team.Sum(exchange);
+        Backend.Write(numbers, exchange);
     }
 
     public void Dispose() => _all.ForEach(vector => vector.Dispose());
 
-    private bool Counts(Side side) => side == Side.Rows || Team.Index == 0;
+    /// <summary>Whether this process counts what it holds of a side in sums.</summary>
+    public bool Counts(Side side) => side == Side.Rows || Team.Index == 0;
 }

@@ -4,8 +4,7 @@ using GpuSaddle.Kernels;
 namespace GpuSaddle.Objectives;
 
 /// <summary>
-/// f(UVᵀ): the part of G that holds the data. It serves factors of any rank. The sweeps also apply the ridge, a slice
-/// laid out like the point that counts as zero past its end, because they can do so at almost no cost.
+/// f(UVᵀ): the part of G that holds the data. It serves factors of any rank.
 /// </summary>
 internal interface IDataTerm<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -18,11 +17,10 @@ internal interface IDataTerm<T> : IDisposable where T : unmanaged, IFloatingPoin
     /// <summary>True when G also holds ½‖UVᵀ‖²_F, which the objective adds.</summary>
     bool CountsEveryCell { get; }
 
-    /// <summary>gradient = ∇f + ridge ∘ W. The sums' squared slopes are ‖∇f‖²_F, or a bound on it.</summary>
-    PassSums Gradient(FactorSpace<T> space, Factors<T> point, Slice<T> ridge, Factors<T> gradient);
+    /// <summary>gradient = ∇f. The sums' squared slopes are ‖∇f‖²_F, or a bound on it.</summary>
+    PassSums Gradient(FactorSpace<T> space, Factors<T> point, Factors<T> gradient);
 
-    void HessianProduct(
-        FactorSpace<T> space, Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product);
+    void HessianProduct(FactorSpace<T> space, Factors<T> point, Factors<T> direction, Factors<T> product);
 
     /// <summary>f(W + tD) − f(W), exactly for a quadratic f and from its second-order model otherwise.</summary>
     Quartic Line(FactorSpace<T> space, Factors<T> point, Factors<T> direction);

@@ -35,8 +35,11 @@ internal abstract record LossFunction(Loss Kind)
     /// <summary>Why this loss cannot take the value, as the end of a sentence; null when it can.</summary>
     public virtual string? Refuse(double value) => null;
 
-    /// <summary>The target and weight that the kernel sees for an observed value and its weight.</summary>
+    /// <summary>The target and weight that <see cref="At"/> takes for an observed value and its weight.</summary>
     public virtual (double Target, double Weight) Encode(double value, double weight) => (value, weight);
+
+    /// <summary>The same for <see cref="Bind"/>, where they do not depend on the parameter.</summary>
+    public virtual (double Target, double Weight) ForDevice(double value, double weight) => Encode(value, weight);
 
     /// <summary>The prediction that users see for the score x.</summary>
     public virtual double Predict(double score) => score;
@@ -80,11 +83,15 @@ internal abstract record LossFunction(Loss Kind)
         public override (double Target, double Weight) Encode(double value, double weight) =>
             (value > 0 ? 1 : 0, weight * (1 + (Parameter * Math.Log(1 + Math.Abs(value)))));
 
+        // However small a value is, it keeps its sign in single precision.
+        public override (double Target, double Weight) ForDevice(double value, double weight) =>
+            (Math.Sign(value) * Math.Max(Math.Log(1 + Math.Abs(value)), 1e-30), weight);
+
         public override LossTerms<double> At(double score, double target, double weight) =>
             default(ImplicitLoss<double>).At(score, target, weight);
 
         public override ILossSum<T> Bind<T>(ISparse<T> cells, Slice<T> targets, Slice<T> weights) =>
-            cells.Bind(default(ImplicitLoss<T>), targets, weights);
+            cells.Bind(new ImplicitLoss<T>(T.CreateChecked(Parameter)), targets, weights);
     }
 
     private sealed record Logistic() : LossFunction(Loss.Logistic)

@@ -4,7 +4,7 @@ using GpuSaddle.Solver;
 
 namespace GpuSaddle.Objectives;
 
-/// <summary>An f without biases, for one process and one rank, that leaves the ridge to this class.</summary>
+/// <summary>An f without biases, for one process and one rank.</summary>
 /// <param name="space">The factors that it serves.</param>
 internal abstract class PlainTerm<T>(FactorSpace<T> space) : IDataTerm<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -23,18 +23,16 @@ internal abstract class PlainTerm<T>(FactorSpace<T> space) : IDataTerm<T> where 
 
     protected FactorSpace<T> Space => space;
 
-    public PassSums Gradient(FactorSpace<T> space, Factors<T> point, Slice<T> ridge, Factors<T> gradient)
+    public PassSums Gradient(FactorSpace<T> space, Factors<T> point, Factors<T> gradient)
     {
-        space.Backend.Product(gradient.All, ridge, point.All);
-        double penalty = space.Dot(gradient, point) / 2;
+        space.Backend.Fill(gradient.All, 0);
         var (value, squaredSlopes) = AddGradient(point, gradient);
-        return new(value, penalty, squaredSlopes);
+        return new(value, 0, squaredSlopes);
     }
 
-    public void HessianProduct(
-        FactorSpace<T> space, Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product)
+    public void HessianProduct(FactorSpace<T> space, Factors<T> point, Factors<T> direction, Factors<T> product)
     {
-        space.Backend.Product(product.All, ridge, direction.All);
+        space.Backend.Fill(product.All, 0);
         AddHessianProduct(point, direction, product);
     }
 

@@ -51,7 +51,7 @@ internal sealed class TargetReader(Observations data, LossFunction loss, BitArra
         where T : unmanaged
     {
         T[] targets = new T[Piece], weights = new T[Piece];
-        for (int start = 0, count; (count = Read(start)) > 0; start += Piece)
+        for (int start = 0, count; (count = Read(start, forDevice: true)) > 0; start += Piece)
         {
             Narrow(_targets, centre, factor, targets);
             Narrow(_weights, 0, 1, weights);
@@ -94,7 +94,7 @@ internal sealed class TargetReader(Observations data, LossFunction loss, BitArra
 
     /// <summary>Fills the piece, padding it with cells of no weight. Returns the number of real ones.</summary>
     [MethodImpl(Hot)]
-    private int Read(int start)
+    private int Read(int start, bool forDevice = false)
     {
         int count = Math.Clamp(data.Count - start, 0, Piece);
         if (count == 0)
@@ -104,13 +104,20 @@ internal sealed class TargetReader(Observations data, LossFunction loss, BitArra
             Widen(weights, start, _weights.AsSpan(0, count));
         else
             _weights.AsSpan().Fill(1);
+
+        // Counts and likes repeat, and a logarithm costs more than all else here.
+        (double Value, double Weight) last = (double.NaN, 0), encoded = default;
         for (int e = 0, end = loss.MeasuresError ? 0 : count; e < end; e++)
         {
-            if (loss.Refuse(_targets[e]) is { } reason)
-                throw Refusal(start + e, reason);
-            (_targets[e], _weights[e]) = loss.Encode(_targets[e], _weights[e]);
+            if (_targets[e] != last.Value || _weights[e] != last.Weight)
+            {
+                last = (_targets[e], _weights[e]);
+                if (loss.Refuse(last.Value) is { } reason)
+                    throw Refusal(start + e, reason);
+                encoded = forDevice ? loss.ForDevice(last.Value, last.Weight) : loss.Encode(last.Value, last.Weight);
+            }
+            (_targets[e], _weights[e]) = encoded;
         }
-
         for (int e = 0; hidden is not null && e < count; e++)
         {
             if (hidden[start + e])

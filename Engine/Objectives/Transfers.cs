@@ -31,28 +31,29 @@ internal static class Transfers
         where T : unmanaged, IFloatingPointIeee754<T> =>
         backend.WriteRows(target.AsColumn(), (i, cell) => cell[0] = T.CreateTruncating(value(i)));
 
-    /// <summary>The matrix times a factor, row-major and without padding.</summary>
-    public static T[] ReadRows<T>(this IBackend<T> backend, Block<T> source, double factor = 1)
+    /// <summary>The matrix times a factor, row-major, with room for so many more numbers after each row.</summary>
+    public static T[] ReadRows<T>(this IBackend<T> backend, Block<T> source, double factor = 1, int spare = 0)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var buffer = new T[(RowsAtOnce(source) * source.Stride) + Vector<T>.Count];
-        T[] result = HostMemory.LargeArray<T>(checked(source.Rows * source.Width));
+        T[] result = HostMemory.LargeArray<T>(checked(source.Rows * (source.Width + spare)));
         foreach (var (first, rows, piece) in Pieces(source))
         {
             backend.Read(piece, buffer.AsSpan(0, (int)piece.Length));
-            Span<T> output = result.AsSpan(first * source.Width, rows * source.Width);
-            Unpack(buffer, source, T.CreateTruncating(factor), output);
+            Span<T> output = result.AsSpan(first * (source.Width + spare), rows * (source.Width + spare));
+            Unpack(buffer, source, T.CreateTruncating(factor), output, spare);
         }
 
         return result;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Unpack<T>(T[] buffer, Block<T> shape, T factor, Span<T> target) where T : unmanaged
+    private static void Unpack<T>(T[] buffer, Block<T> shape, T factor, Span<T> target, int spare)
+        where T : unmanaged
     {
         foreach (ref Vector<T> numbers in MemoryMarshal.Cast<T, Vector<T>>(buffer.AsSpan()))
             numbers *= factor;
-        for (int from = 0; !target.IsEmpty; from += shape.Stride, target = target[shape.Width..])
+        for (int from = 0; !target.IsEmpty; from += shape.Stride, target = target[(shape.Width + spare)..])
             buffer.AsSpan(from, shape.Width).CopyTo(target);
     }
 

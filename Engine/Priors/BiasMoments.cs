@@ -18,7 +18,7 @@ internal static class BiasMoments
     {
         FactorSpace<T> margins = cells.Margins;
         Factors<T> zero = margins.RentZero(), gradient = margins.Rent(), scaled = margins.Rent();
-        double squares = cells.Gradient(margins, zero, default, gradient).SquaredSlopes;
+        double squares = cells.Gradient(margins, zero, gradient).SquaredSlopes;
         Factors<T> counts = cells.Curvatures(margins, zero);
         margins.Backend.Reciprocal(scaled.All, counts.All, 1, squareRoot: false);
         margins.Backend.Product(scaled.All, scaled.All, gradient.All);

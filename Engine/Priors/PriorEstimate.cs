@@ -18,7 +18,7 @@ internal enum PriorRule
 /// <summary>What a point says of the prior.</summary>
 /// <param name="Rows">The rows' side.</param>
 /// <param name="Columns">The columns' side.</param>
-/// <param name="Errors">The mean of w (x − y)² over the entries, with Σ s h for the doubt in x.</param>
+/// <param name="Errors">The mean of w (x − y)² over the entries, with Σ s h for the variance of x.</param>
 /// <param name="ScoreNoise">The variance of one entry's noise, on the scale of the scores.</param>
 internal sealed record Evidence(PriorEstimate Rows, PriorEstimate Columns, double Errors, double ScoreNoise)
 {
@@ -28,14 +28,11 @@ internal sealed record Evidence(PriorEstimate Rows, PriorEstimate Columns, doubl
 
     public PriorEstimate Of(Side side) => side == Side.Rows ? Rows : Columns;
 
-    public bool IsDead(int k) => (Rows.IsDead(k) && Columns.IsDead(k)) || IsNegligible(
-        Rows.Strength(k) * Columns.Strength(k),
-        Rows.Squares[k] / Rows.Count * Columns.Squares[k] / Columns.Count / ScoreNoise);
+    public bool IsDead(int k) => (Rows.IsDead(k) && Columns.IsDead(k)) || IsNegligible(k);
 
-    /// <param name="strengths">The product of a component's strengths on the two sides.</param>
-    /// <param name="meanSquare">The mean square of what it adds to a score, over the noise's variance.</param>
-    public static bool IsNegligible(double strengths, double meanSquare) =>
-        Math.Sqrt(strengths) < DeadStrength || Math.Sqrt(meanSquare) < DeadSize;
+    /// <summary>Whether a component is too faint to matter, beside its own variance or beside the noise.</summary>
+    public bool IsNegligible(int k) => Math.Sqrt(Rows.Strength(k) * Columns.Strength(k)) < DeadStrength
+        || Math.Sqrt(Rows.Squares[k] / Rows.Count * Columns.Squares[k] / Columns.Count / ScoreNoise) < DeadSize;
 
     public double Strength(int k) => Math.Max(Rows.Strength(k), Columns.Strength(k));
 }
@@ -45,10 +42,12 @@ internal sealed record Evidence(PriorEstimate Rows, PriorEstimate Columns, doubl
 /// <param name="Squares">Σ_i u_ik².</param>
 /// <param name="Variances">Σ_i s_ik.</param>
 /// <param name="Deviations">Σ_i (u_ik − M_ik)², where M is the prior's mean.</param>
-/// <param name="Doubts">The sum of the posterior variances of u_ik − M_ik.</param>
+/// <param name="DeviationVariances">The sum of the posterior variances of u_ik − M_ik.</param>
+/// <param name="MeanVariances">The mean of s_ik over the entries.</param>
 /// <param name="Before">1/τ_k before this estimate.</param>
 internal sealed record PriorEstimate(
-    double Count, double[] Squares, double[] Variances, double[] Deviations, double[] Doubts, double[] Before)
+    double Count, double[] Squares, double[] Variances, double[] Deviations, double[] DeviationVariances,
+    double[] MeanVariances, double[] Before)
 {
     // However much the mean explains, τ keeps this share of the mean square. G would lose its digits to a smaller one.
     private const double LeastShare = 0.003;
@@ -56,7 +55,7 @@ internal sealed record PriorEstimate(
     private const double LargestPrecision = 1e8, Tiny = 1e-30;
 
     // MacKay's rule counts once it asks for this many times more than EM, and goes at most this much further.
-    private const double Disagreement = 1.5, MostHaste = 4;
+    private const double Disagreement = 1.5, MostAcceleration = 4;
 
     // A component is dead once it holds this many times less than its prior expects.
     private const double DeadRatio = 50;
@@ -75,7 +74,7 @@ internal sealed record PriorEstimate(
         {
             _ when k == biases => MacKay(k),
             PriorRule.HalfStep => Math.Sqrt(Before[k] * Em(k)),
-            PriorRule.MacKay => Em(k) * Math.Clamp(MacKay(k) / Em(k) / Disagreement, 1, MostHaste),
+            PriorRule.MacKay => Em(k) * Math.Clamp(MacKay(k) / Em(k) / Disagreement, 1, MostAcceleration),
             _ => Em(k),
         };
         double Most(int k) => Deviations[k] == Squares[k] ? LargestPrecision
@@ -89,10 +88,10 @@ internal sealed record PriorEstimate(
     /// <summary>The size of the component beside its own uncertainty.</summary>
     public double Strength(int k) => Squares[k] / Variances[k];
 
-    private double Em(int k) => Count / Math.Max(Deviations[k] + Doubts[k], Tiny);
+    private double Em(int k) => Count / Math.Max(Deviations[k] + DeviationVariances[k], Tiny);
 
     private double MacKay(int k) => Determined(k) / Math.Max(Deviations[k], Tiny);
 
     /// <summary>How many of the side's unknowns the data determines, rather than the prior.</summary>
-    private double Determined(int k) => Math.Max(Count - (Doubts[k] * Before[k]), 1e-6 * Count);
+    private double Determined(int k) => Math.Max(Count - (DeviationVariances[k] * Before[k]), 1e-6 * Count);
 }

@@ -1,17 +1,20 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 using GpuSaddle.Solver;
+using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace GpuSaddle.Priors;
 
 /// <summary>
-/// Learns a prior by mean-field variational Bayes. Each unknown has a posterior variance s_ik, each component a prior
-/// variance τ_k, and the noise a variance σ². Given those, the posterior means minimise G with the precision σ²/τ_k
-/// and the damping Σ_j w_ij s_jk. A bias is a component whose partner is the constant 1. Under a loss that is not
-/// quadratic, its curvature ℓ″ stands for the weight w, and a dispersion for σ².
+/// Learns a prior by mean-field variational Bayes. Each component has a prior variance τ_k, and the noise a variance
+/// σ². An id's partners are taken to be typical, so its posterior variance follows from its weight n_i alone:
+/// s_ik = σ² / (σ²/τ_k + n_i (m_k + q_k)), where m_k and q_k are the partners' mean square and mean variance. A bias is
+/// a component whose partner is the constant 1. Under a loss that is not quadratic, its curvature ℓ″ stands for the
+/// weight, and a dispersion for σ².
 /// </summary>
-internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Budget budget) : IDisposable
+internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Budget budget)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const double LeastNoise = 1e-10;
@@ -20,185 +23,185 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
     // it, and so the ridge, and so the next stage's errors.
     private const double MostRise = 2;
 
-    // ℓ′, ℓ″ and the sums of ℓ″.
-    private const int CurvaturePasses = 3;
-
-    private readonly Panels<T> _panels =
-        new(cells.Margins, Math.Max(cells.Margins.Layout.Rows, cells.Margins.Layout.Columns));
-
-    // The mean of ℓ″ over the mean weight.
-    private double _curvature = 1;
+    // Σ n_i over one side; zero until the weights are known.
+    private double _totalWeight;
 
     /// <summary>The size of a typical slope ℓ′, were the prior right.</summary>
-    public double ResidualSize => Math.Sqrt(Noise * _curvature);
+    public double ResidualSize => Math.Sqrt(Noise * _totalWeight / cells.Cells.TotalWeight);
 
-    /// <inheritdoc cref="Evidence.ScoreNoise"/>
-    public double ScoreNoise => Noise / (_curvature * cells.Cells.MeanWeight);
-
-    /// <summary>What <see cref="Redamp"/> and <see cref="Restore"/> take.</summary>
-    public int DampingPasses => 1 + (cells.Cells.Loss.IsQuadratic ? 0 : CurvaturePasses);
-
-    /// <summary>
-    /// What <see cref="Errors"/>, <see cref="Measure"/> and <see cref="Update"/> take, beside the mean.
-    /// </summary>
-    public int UpdatePasses => DampingPasses + 1;
-
-    private IBackend<T> Backend => cells.Margins.Backend;
+    /// <summary>The most passes that an update takes: one to weigh, and two for each side's pattern.</summary>
+    public int UpdatePasses => (cells.Cells.Loss.IsQuadratic ? 0 : 1)
+        + (prior.MeanOf(Side.Rows) is null ? 0 : 2) + (prior.MeanOf(Side.Columns) is null ? 0 : 2);
 
     private double Noise => prior.Noise!.Value;
 
-    private Slice<T> Weights => cells.Cells.Loss.IsQuadratic ? cells.Weights : cells.PerEntry;
-
-    /// <summary>Estimates the posterior variances at the point, which has been evaluated.</summary>
-    /// <param name="objective">G.</param>
-    /// <param name="point">The point. Its biases are centred, and it moves with the mean.</param>
-    /// <param name="errors">The mean squared error at the point, as <see cref="Errors"/> gave it.</param>
-    /// <param name="update">Moves the prior's mean, given h; null to leave it.</param>
-    public Evidence Measure(FactorObjective<T> objective, Factors<T> point, double errors, MeanUpdate<T>? update)
+    /// <summary>Takes each id's weight from the loss at this point. Unless the loss is quadratic, that is a pass.</summary>
+    public void Weigh(Factors<T> point)
     {
-        FactorSpace<T> space = objective.Space;
-        prior.Noise ??= Math.Max(errors, LeastNoise);
-        Recentre(space, point);
-
-        // h_ik = Σ_j w v_jk², and s_ik = σ² / (Λ_ik + h_ik).
-        Factors<T> variances = prior.OpenVariances(), squares = space.Rent(), information = space.Rent();
-        Backend.Product(squares.All, point.All, point.All);
-        foreach (Side side in Sides.Both)
-            Backend.Fill(squares.Biases(side), 1);
-        budget.Passes++;
-        cells.Spread(space, Weights, squares, information);
-        space.Combine(variances, [prior.Ridge, information], [1, 1]);
-        Backend.Reciprocal(variances.All, variances.All, Noise, squareRoot: false);
-
-        Factors<T> doubts = update?.Run(objective, point, information) ?? variances, deviations = squares;
-        Backend.Product(information.All, information.All, variances.All);
-        Backend.Product(squares.All, point.All, point.All);
-        if (prior.Mean is { } mean)
+        FactorSpace<T> margins = cells.Margins;
+        if (!cells.Cells.Loss.IsQuadratic)
         {
-            space.Combine(deviations = space.Rent(), [point, mean], [1, -1]);
-            Backend.Product(deviations.All, deviations.All, deviations.All);
+            budget.Passes++;
+            cells.Sum.CurvatureSums(point, prior.Weights);
+            margins.SumColumns(prior.Weights);
         }
-
-        Factors<T>[] vectors = [squares, variances, deviations, doubts, information];
-        double[][][] sums = [.. _panels.Sums([.. vectors.Select(x => new Panel<T>(x, Side.Rows)),
-            .. vectors.Select(x => new Panel<T>(x, Side.Columns))]).Chunk(vectors.Length)];
-        space.Return([.. vectors.Distinct().Except([variances])]);
-        double explained = sums.Sum(side => side[^1].Sum()) / cells.Cells.TeamEntries;
-        return new(Estimate(Side.Rows, sums[0]), Estimate(Side.Columns, sums[1]), errors + explained, ScoreNoise);
-
-        PriorEstimate Estimate(Side side, double[][] sum) => new(
-            space.Count(side), sum[0], sum[1], sum[2], sum[3], [.. prior.Precisions(side).Select(p => p / Noise)]);
+        else if (_totalWeight == 0)
+        {
+            margins.Scale(prior.Weights, cells.TotalWeights, 1);
+        }
+        else
+        {
+            return;
+        }
+        _totalWeight = Math.Max(cells.Total(prior.Weights), LeastNoise * cells.Cells.TotalWeight);
     }
 
-    /// <summary>
-    /// The mean squared error at a point whose loss is given. For a loss that is not quadratic it is Σ ℓ′² / Σ ℓ″,
-    /// which takes three passes and leaves ℓ″ ready for <see cref="Measure"/>.
-    /// </summary>
-    public double Errors(Factors<T> point, double loss)
+    /// <summary>The mean squared error at a point that was weighed: Σ ℓ′² / Σ ℓ″ unless the loss is quadratic.</summary>
+    public double Errors(ObjectiveValue at) =>
+        cells.Cells.Loss.IsQuadratic ? 2 * at.Loss / cells.Cells.TeamEntries : at.SquaredSlopes / _totalWeight;
+
+    /// <summary>Takes a step for the coefficients of each side's mean. The point moves with the mean.</summary>
+    public void MoveMeans(Factors<T> point)
     {
-        if (cells.Cells.Loss.IsQuadratic)
-            return 2 * loss / cells.Cells.TeamEntries;
-        budget.Passes += CurvaturePasses;
-        cells.Sum.Slopes(point, cells.PerEntry);
-        double slopes = cells.Margins.Dot(Side.Rows, cells.PerEntry, cells.PerEntry);
-        cells.Sum.Curvatures(point, cells.PerEntry);
-        Factors<T> totals = cells.Margins.Rent();
-        cells.Spread(cells.Margins, cells.PerEntry, cells.Ones, totals);
-        double curvatures = cells.Margins.Dot(Side.Rows, totals.Biases(Side.Rows), cells.Ones.Biases(Side.Rows));
-        cells.Margins.Return(totals);
-        _curvature = Math.Max(curvatures / cells.Cells.TotalWeight, LeastNoise);
-        return slopes / (_curvature * cells.Cells.TotalWeight);
+        foreach (Side side in Sides.Both)
+        {
+            if (prior.MeanOf(side) is not { } mean)
+                continue;
+            Ridge<T> ridge = prior.RidgeOf(side);
+            double[] information = [.. ridge.Scaled.Zip(prior.PartnerSquares[(int)side], (a, b) => a + b)];
+            mean.Step(new(point[side], ridge.Scales, ridge.Precision, information, IsShrunk: true), Noise);
+            if (!mean.Admitted.Any())
+                prior.Regress(side, null);
+        }
     }
 
-    /// <summary>In one pass, sets the noise and the prior that follow, for the components that were kept.</summary>
-    public void Update(FactorSpace<T> space, Evidence evidence, int[] kept, PriorRule rule)
+    /// <summary>What the point, which was weighed, says of the prior. Its biases are centred.</summary>
+    /// <param name="space">The point's space.</param>
+    /// <param name="point">The point.</param>
+    /// <param name="errors">As <see cref="Errors"/> gave them.</param>
+    public Evidence Measure(FactorSpace<T> space, Factors<T> point, double errors)
     {
-        var (crossed, damping) = Damp(space);
+        prior.Noise ??= Math.Max(errors, LeastNoise);
+        double[][] rows = Moments(Side.Rows), columns = Moments(Side.Columns);
+        prior.PartnerSquares[(int)Side.Rows] = [.. columns[1][..^1].Select(sum => sum / _totalWeight), 1];
+        prior.PartnerSquares[(int)Side.Columns] = [.. rows[1][..^1].Select(sum => sum / _totalWeight), 1];
+        PriorEstimate left = Estimate(space, point, Side.Rows, rows);
+        PriorEstimate right = Estimate(space, point, Side.Columns, columns);
+
+        // The score's posterior variance: Σ_k m_k q′_k + m′_k q_k + q_k q′_k, where a bias has no partner's variance.
+        double variance = left.MeanVariances[^1] + right.MeanVariances[^1];
+        for (int k = 0; k < space.Rank; k++)
+        {
+            variance += (left.MeanVariances[k] * (prior.PartnerSquares[0][k] + right.MeanVariances[k]))
+                + (right.MeanVariances[k] * prior.PartnerSquares[1][k]);
+        }
+        double weight = _totalWeight / cells.Cells.TeamEntries;
+        return new(left, right, errors + (variance * weight), Noise / weight);
+
+        double[][] Moments(Side side)
+        {
+            double[][] sums = space.Sum<SquareSums>(
+                side, [point[side], prior.RidgeOf(side).Mean], [prior.Weights.Biases(side)], []);
+            double mean = sums[3][^1] / space.Count(side);
+            Centre(point, side, mean);
+            sums[0][^1] -= mean * sums[3][^1];
+            sums[2][^1] -= prior.MeanOf(side) is null ? mean * sums[3][^1] : 0;
+            return sums;
+        }
+    }
+
+    /// <summary>Sets the noise and the prior that follow, for the components that were kept.</summary>
+    public void Update(Evidence evidence, int[] kept, PriorRule rule)
+    {
         double least = Math.Max(LeastNoise, cells.Cells.LeastDispersion);
         double most = cells.Cells.Loss.MeasuresError ? double.MaxValue : MostRise * Noise;
-        prior.Noise = Math.Max(Math.Min(evidence.Errors + (crossed / cells.Cells.TeamEntries), most), least);
+        prior.Noise = Math.Max(Math.Min(evidence.Errors, most), least);
         foreach (Side side in Sides.Both)
-            prior.Learn(side, evidence.Of(side).Precisions(kept, Noise, rule), damping[(int)side]);
+        {
+            double[] partners = evidence.Of(side.Other()).MeanVariances;
+            prior.Learn(side, evidence.Of(side).Precisions(kept, Noise, rule), [.. kept.Select(k => partners[k])]);
+        }
     }
 
-    /// <summary>Takes over a model's prior of the same rank. A new id's posterior is the prior.</summary>
-    /// <param name="space">The fit's space.</param>
-    /// <param name="point">The model's point.</param>
-    /// <param name="noiseVariance">The model's σ².</param>
-    /// <param name="stored">For each side, the model's prior, and each id's place in it or −1.</param>
-    public void Restore(FactorSpace<T> space, Factors<T> point, double noiseVariance, StoredSide[] stored)
+    /// <summary>Takes over the prior of a model of the same rank, whose point this is.</summary>
+    public void Restore(FactorSpace<T> space, Factors<T> point, double noiseVariance, Func<Side, SidePrior> stored)
     {
         double scale = cells.Cells.Units.Scale;
         prior.Noise = Math.Max(noiseVariance / (scale * scale), LeastNoise);
+        Weigh(point);
         foreach (Side side in Sides.Both)
         {
-            var (old, places) = stored[(int)side];
-            Backend.WriteRows(prior.OpenVariances().Matrix(side), (row, values) =>
-            {
-                for (int k = 0; k < values.Length; k++)
-                {
-                    values[k] = T.CreateTruncating(places[row] >= 0
-                        ? old.Variances![(places[row] * values.Length) + k] / scale
-                        : Noise * scale / Math.Max(old.Precision[k], LeastNoise));
-                }
-            });
-            int[] counts = cells.Cells.Counts(side);
-            Backend.WriteEach(
-                prior.OpenVariances().Biases(side), row => places[row] >= 0 && old.BiasVariances is { } known
-                ? known[places[row]] / (scale * scale)
-                : Noise / Math.Max(old.BiasPrecision + (counts[row] * cells.Cells.MeanWeight), LeastNoise));
+            SidePrior old = stored(side);
+            double[] damping = [.. (old.Damping ?? new double[space.Rank]).Select(variance => variance / scale)];
+            prior.Learn(side, [.. old.Precision.Select(precision => precision / scale), old.BiasPrecision], damping);
         }
 
-        Redamp(space, point, side => Precisions(stored[(int)side].Prior));
-
-        double[] Precisions(SidePrior old) => [.. old.Precision.Select(p => p / scale), old.BiasPrecision];
+        // An older model has no damping, which then follows from the variances, as they do from it.
+        for (int round = 0; round < (stored(Side.Rows).Damping is null ? 3 : 1); round++)
+        {
+            Evidence evidence = Measure(space, point, Noise);
+            foreach (Side side in stored(Side.Rows).Damping is null ? Sides.Both : [])
+                prior.Learn(side, prior.RidgeOf(side).Precision, evidence.Of(side.Other()).MeanVariances[..^1]);
+        }
     }
 
-    /// <summary>Sets these precisions, and takes the damping from the loss's curvature at this point.</summary>
-    public void Redamp(FactorSpace<T> space, Factors<T> point, Func<Side, double[]> precisions)
+    private PriorEstimate Estimate(FactorSpace<T> space, Factors<T> point, Side side, double[][] moments)
     {
-        Errors(point, loss: 0);
-        double[][] damping = Damp(space).Damping;
-        foreach (Side side in Sides.Both)
-            prior.Learn(side, precisions(side), damping[(int)side]);
+        Ridge<T> ridge = prior.RidgeOf(side);
+        Slice<T> weights = prior.Weights.Biases(side);
+        double[][] sums = space.Sum<VarianceSums>(
+            side, [point[side]], [ridge.Scales, weights],
+            [ridge.Precision, ridge.Scaled, prior.PartnerSquares[(int)side], prior.MeanVariance(side), space.Ones]);
+        double[] Scaled(double[] sum, double factor) => [.. sum.Select(value => value * factor)];
+        return new(
+            space.Count(side), moments[0], Scaled(sums[0], Noise), moments[2], Scaled(sums[1], Noise),
+            Scaled(sums[2], Noise / _totalWeight), Scaled([.. prior[side].Precision, prior[side].BiasPrecision], 1 / Noise));
     }
 
-    public void Dispose() => _panels.Dispose();
-
-    /// <summary>Moves the biases' means into μ, which changes no prediction and raises no penalty.</summary>
-    private void Recentre(FactorSpace<T> space, Factors<T> point)
+    /// <summary>Moves the biases' mean into μ, which changes no prediction and raises no penalty.</summary>
+    private void Centre(Factors<T> point, Side side, double mean)
     {
-        if (!space.Layout.HasBiases)
+        if (!point.Layout.HasBiases)
             return;
-        double[][] sums = _panels.Sums(new Panel<T>(point, Side.Rows), new Panel<T>(point, Side.Columns));
-        foreach (Side side in Sides.Both)
+        Slice<T> ones = cells.Ones.Biases(side);
+        cells.Margins.Backend.Combine(point.Biases(side), [point.Biases(side), ones], [1, -mean]);
+        cells.Sum.Offset += mean;
+        prior.MeanOf(side)?.ShiftBiases(ones, -mean);
+    }
+
+    /// <summary>Σ u², Σ n u², Σ (u − M)² and Σ u.</summary>
+    internal readonly struct SquareSums : IFormula
+    {
+        public static int Sums => 4;
+
+        [MethodImpl(AggressiveInlining)]
+        static void IFormula.At<TNumber, TCell>(ref TCell cell)
         {
-            double mean = sums[(int)side][^1] / space.Count(side);
-            Backend.Combine(point.Biases(side), [point.Biases(side), cells.Ones.Biases(side)], [1, -mean]);
-            cells.Sum.Offset += mean;
-            if (prior.Regression is not { } regression || !regression.Precisions.Keys.Any(block => block.Side == side))
-                continue;
-            Backend.Combine(prior.Mean!.Biases(side), [prior.Mean.Biases(side), cells.Ones.Biases(side)], [1, -mean]);
-            regression.Intercepts[(int)side][^1] -= mean;
+            TNumber u = cell.Load(0), distance = u - cell.Load(1);
+            cell.Add(0, u * u);
+            cell.Add(1, cell.Row(0) * u * u);
+            cell.Add(2, distance * distance);
+            cell.Add(3, u);
         }
     }
 
-    /// <summary>Makes the ridge the damping alone. Returns Σ w s_ik s_jk, and each side's mean for one entry.</summary>
-    private (double Crossed, double[][] Damping) Damp(FactorSpace<T> space)
+    /// <summary>
+    /// Over σ², Σ Var(u), Σ Var(u − M) and Σ n Var(u). With r the reciprocal of the posterior precision, and ν the
+    /// variance of the mean, Var(u) = r + (p r)² ν and Var(u − M) = r + (1 − p r)² ν.
+    /// </summary>
+    internal readonly struct VarianceSums : IFormula
     {
-        budget.Passes++;
-        Factors<T> variances = prior.Variances!, crossed = space.Rent();
-        cells.Spread(space, Weights, variances, prior.Ridge);
-        Backend.Product(crossed.All, variances.All, prior.Ridge.All);
-        Panel<T> Weighted(Side side) => new(variances, side) { Weights = cells.TotalWeights.Biases(side) };
-        double[][] sums = _panels.Sums(Weighted(Side.Columns), Weighted(Side.Rows), new(crossed, Side.Rows));
-        space.Return(crossed);
-        double[] PerEntry(double[] sum) => [.. sum[..^1].Select(total => total / cells.Cells.TotalWeight)];
-        return (sums[2][..^1].Sum(), [PerEntry(sums[0]), PerEntry(sums[1])]);
+        public static int Sums => 3;
+
+        [MethodImpl(AggressiveInlining)]
+        static void IFormula.At<TNumber, TCell>(ref TCell cell)
+        {
+            TNumber data = (cell.Row(0) * cell.Constant(1)) + (cell.Row(1) * cell.Constant(2));
+            TNumber r = cell.Ratio(cell.Constant(4), cell.Constant(0) + data), shrink = cell.Constant(0) * r, rest = data * r;
+            TNumber variance = r + (shrink * shrink * cell.Constant(3));
+            cell.Add(0, variance);
+            cell.Add(1, r + (rest * rest * cell.Constant(3)));
+            cell.Add(2, cell.Row(1) * variance);
+        }
     }
 }
-
-/// <summary>One side of a model that a fit starts from.</summary>
-/// <param name="Prior">Its prior.</param>
-/// <param name="Places">For each of the fit's ids, its place in the model, or −1.</param>
-internal sealed record StoredSide(SidePrior Prior, int[] Places);

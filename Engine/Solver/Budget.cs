@@ -16,6 +16,9 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
 
     public int PassesLeft => maxPasses - Passes - Reserved;
 
+    /// <summary>Those of the passes that were half a sweep.</summary>
+    public int HalfSweeps { get; set; }
+
     public int HessianProducts { get; set; }
 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);

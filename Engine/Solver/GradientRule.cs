@@ -3,15 +3,28 @@ namespace GpuSaddle.Solver;
 /// <summary>The paper's steps. <see cref="QuasiNewtonRule{TVector}"/> overrides them and falls back on them.</summary>
 internal class GradientRule<TVector>(Iterate<TVector> iterate)
 {
-    /// <summary>‖∇G‖ at the current point.</summary>
+    /// <summary>‖∇G‖ at the current point; an estimate unless that has been evaluated.</summary>
     public double GradientNorm { get; protected set; }
 
     /// <summary>Whether a gradient that meets ε_g counts as small, even above c_s γ^(3/2).</summary>
     public virtual bool StopsAtTolerance => false;
 
+    /// <summary>The passes that a step needs, with any that must follow it if it is the last.</summary>
+    public virtual int PassesPerStep => 1;
+
+    /// <summary>G before the last step, for a rule that starts without evaluating it.</summary>
+    public double ValueBefore { get; protected set; }
+
     protected Iterate<TVector> Iterate => iterate;
 
-    /// <summary>Takes note of a point that this rule's descent did not lead to, or of a new objective.</summary>
+    /// <summary>Begins a solve that seeks a gradient of this norm, on an objective that may be new.</summary>
+    public virtual void Start(double tolerance)
+    {
+        iterate.Evaluate();
+        Restart();
+    }
+
+    /// <summary>Takes note of a point that this rule's descent did not lead to.</summary>
     public virtual void Restart() => GradientNorm = iterate.Space.Norm(iterate.Gradient);
 
     /// <summary>A descent step. Returns the ν that the local phase counts it as, or zero if none lowers G.</summary>

@@ -6,8 +6,9 @@ internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget bud
     // θ^60 is 1e-18 of the first step, past which no point would change.
     private const int MostBacktracks = 60;
 
-    private TVector _trial = objective.Space.Rent();
-    private TVector _trialGradient = objective.Space.Rent();
+    // Rented on first use, since sweeps need none of them.
+    private TVector? _gradient, _trial, _trialGradient;
+    private bool _hasGradient;
 
     public IObjective<TVector> Objective => objective;
 
@@ -18,7 +19,19 @@ internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget bud
     /// <summary>W. After changing it, or the objective, call <see cref="Evaluate"/>.</summary>
     public TVector Point { get; private set; } = objective.Space.Rent();
 
-    public TVector Gradient { get; private set; } = objective.Space.Rent();
+    /// <summary>∇G(W), which costs a pass if the point has been swept since it was evaluated.</summary>
+    public TVector Gradient
+    {
+        get
+        {
+            if (!_hasGradient)
+                Evaluate();
+            return _gradient!;
+        }
+    }
+
+    /// <summary>Whether <see cref="At"/> is from an evaluation. After a sweep it holds only the value.</summary>
+    public bool IsEvaluated { get; private set; }
 
     public ObjectiveValue At { get; private set; }
 
@@ -28,20 +41,46 @@ internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget bud
     public void Evaluate()
     {
         budget.Passes++;
-        At = objective.Evaluate(Point, Gradient);
+        At = objective.Evaluate(Point, _gradient ??= Space.Rent());
+        IsEvaluated = _hasGradient = true;
+    }
+
+    /// <summary>Takes note that the point or the objective has changed.</summary>
+    public void Forget() => IsEvaluated = _hasGradient = false;
+
+    public HalfSweep Sweep(int side, double relaxation)
+    {
+        budget.Passes++;
+        budget.HalfSweeps++;
+        Forget();
+        HalfSweep half = objective.Sweep(Point, side, relaxation);
+        double roundOff = Space.Epsilon * Math.Abs(half.Value);
+        At = new(half.Value, half.Loss, roundOff, double.PositiveInfinity, double.NegativeInfinity);
+        return half;
+    }
+
+    /// <summary>Gives back every vector but the point.</summary>
+    public void ReleaseGradient()
+    {
+        foreach (TVector? vector in (ReadOnlySpan<TVector?>)[_gradient, _trial, _trialGradient])
+        {
+            if (vector is not null)
+                Space.Return(vector);
+        }
+        (_gradient, _trial, _trialGradient, _hasGradient) = (default, default, default, false);
     }
 
     /// <summary>Moves to W + step · D if G falls there by the required amount, allowing for round-off.</summary>
     public bool TryStep(TVector direction, double step, double requiredDecrease)
     {
         budget.Passes++;
-        Space.Combine(_trial, [Point, direction], [1, step]);
-        ObjectiveValue trial = objective.Evaluate(_trial, _trialGradient);
+        Space.Combine(_trial ??= Space.Rent(), [Point, direction], [1, step]);
+        ObjectiveValue trial = objective.Evaluate(_trial, _trialGradient ??= Space.Rent());
         TrialValue = trial.Value;
         if (!double.IsFinite(trial.Value) || trial.Value > At.Value - requiredDecrease + At.RoundOff)
             return false;
-        (Point, _trial, Gradient, _trialGradient, At) = (_trial, Point, _trialGradient, Gradient, trial);
-        return true;
+        (Point, _trial, _gradient, _trialGradient, At) = (_trial, Point, _trialGradient, _gradient, trial);
+        return IsEvaluated = _hasGradient = true;
     }
 
     /// <summary>
@@ -94,5 +133,9 @@ internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget bud
         objective.HessianProduct(Point, direction, product);
     }
 
-    public void Dispose() => Space.Return(Point, Gradient, _trial, _trialGradient);
+    public void Dispose()
+    {
+        ReleaseGradient();
+        Space.Return(Point);
+    }
 }

@@ -12,7 +12,7 @@ public readonly record struct Iteration
     /// <summary>G. It never rises, except by round-off and at a <see cref="StepKind.Start"/>.</summary>
     public double Objective { get; init; }
 
-    /// <summary>‖∇G‖.</summary>
+    /// <summary>‖∇G‖. Between sweeps it is an estimate; in a fit's last record it never is.</summary>
     public double GradientNorm { get; init; }
 
     /// <summary>γ, the estimate of the solution's least singular value.</summary>

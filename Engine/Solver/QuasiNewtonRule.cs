@@ -1,7 +1,7 @@
 namespace GpuSaddle.Solver;
 
 /// <summary>The fast method's steps: preconditioned L-BFGS, kept only if they lower G enough.</summary>
-internal sealed class QuasiNewtonRule<TVector>(Iterate<TVector> iterate, int memory = LbfgsHistory.DefaultMemory)
+internal class QuasiNewtonRule<TVector>(Iterate<TVector> iterate, int memory = LbfgsHistory.DefaultMemory)
     : GradientRule<TVector>(iterate)
 {
     private const int Tries = 6;

@@ -22,6 +22,7 @@ internal sealed class ScreeningOracle<TVector>(
 
     private CurvatureEstimate Look(Iterate<TVector> iterate, TVector direction)
     {
+        iterate.Objective.RefreshPreconditioner(iterate.Point);
         using var lanczos = new Lanczos<TVector>(
             iterate.Space, iterate.HessianProduct, seed + _calls++, iterate.Objective.Precondition);
         while (lanczos.Matrix.Order < steps && !lanczos.IsComplete && iterate.Budget.Interrupted() is null)

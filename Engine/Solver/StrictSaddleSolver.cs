@@ -8,6 +8,7 @@ internal sealed class StrictSaddleSolver<TVector>(
     private StallWatch _stall;
     private CurvatureEstimate _curvature;
     private int _steps;
+    private bool _isStartRecorded;
 
     /// <summary>γ, the estimate of σ_r(X*). It carries over from one solve to the next.</summary>
     public required double Gamma { get; set; }
@@ -27,7 +28,9 @@ internal sealed class StrictSaddleSolver<TVector>(
 
     private bool PassesPaperTest => MeetsTolerance && iterate.At.PaperBound <= _goal.CurvatureTolerance;
 
-    private bool MustStop => _stall.IsStalled || _steps >= _goal.MaxSteps || iterate.Budget.Exhausted() is not null;
+    private bool MustStop => _stall.IsStalled || _steps >= _goal.MaxSteps || Limit is not null;
+
+    private FitStatus? Limit => iterate.Budget.Exhausted(rule.PassesPerStep);
 
     /// <summary>Algorithm 1, from the iterate's point.</summary>
     public Outcome Solve(Goal<TVector> goal)
@@ -86,8 +89,8 @@ internal sealed class StrictSaddleSolver<TVector>(
     {
         if (_goal.Oracle is null || iterate.At.CurvatureFloor >= -tolerance / 2)
             return false;
-        rule.Release();
         TVector direction = iterate.Space.Rent();
+        rule.Release();
         _curvature = _goal.Oracle.Probe(iterate, tolerance, direction);
         double? found = _curvature.Found;
         ObjectiveValue before = iterate.At;
@@ -102,6 +105,7 @@ internal sealed class StrictSaddleSolver<TVector>(
     private double Descend(StepKind kind, double firstStep)
     {
         double step = rule.Descend(firstStep);
+        RecordStart(rule.ValueBefore);
         if (step > 0)
             Moved(kind);
         else
@@ -117,11 +121,21 @@ internal sealed class StrictSaddleSolver<TVector>(
 
     private void Start(Goal<TVector> goal)
     {
-        (_goal, _stall) = (goal, new());
-        iterate.Evaluate();
-        rule.Restart();
-        Moved(StepKind.Start);
-        _steps = 0;
+        (_goal, _stall, _steps, _isStartRecorded) = (goal, new(), 0, false);
+        _curvature = CurvatureEstimate.Unknown;
+        rule.Start(goal.GradientTolerance);
+        if (!iterate.IsEvaluated)
+            return;
+        _stall.Observe(iterate.At, GradientNorm);
+        RecordStart(iterate.At.Value);
+    }
+
+    /// <summary>A rule that sweeps learns G at the start only from its first step.</summary>
+    private void RecordStart(double value)
+    {
+        if (!_isStartRecorded)
+            log.Record(StepKind.Start, value, GradientNorm, Gamma);
+        _isStartRecorded = true;
     }
 
     private void Moved(StepKind kind)
@@ -135,11 +149,19 @@ internal sealed class StrictSaddleSolver<TVector>(
 
     private Outcome Finish(bool converged)
     {
-        rule.Release();
-        CurvatureEstimate curvature = _curvature.AtLeast(iterate.At.CurvatureFloor);
         FitStatus? status = converged
             ? iterate.Budget.Interrupted() ?? FitStatus.Converged
-            : iterate.Budget.Exhausted() ?? (_stall.IsStalled ? FitStatus.Stalled : null);
+            : Limit ?? (_stall.IsStalled ? FitStatus.Stalled : null);
+
+        // The fit may end here, and its report must then hold no estimate.
+        if (!iterate.IsEvaluated && (status is not null || !_isStartRecorded))
+        {
+            rule.Restart();
+            RecordStart(iterate.At.Value);
+            log.Correct(iterate.At.Value, GradientNorm);
+        }
+        rule.Release();
+        CurvatureEstimate curvature = _curvature.AtLeast(iterate.At.CurvatureFloor);
         CertificateKind kind = !MeetsTolerance ? CertificateKind.None
             : curvature.Floor >= -_goal.CurvatureTolerance ? CertificateKind.SecondOrder : CertificateKind.FirstOrder;
         var outcome = new Outcome(status, kind, curvature);

@@ -73,6 +73,12 @@ internal abstract class FitPlan(FitOptions options, long entries)
     /// <summary>The pairs that L-BFGS keeps. On large data a long memory does not pay if the ridge changes.</summary>
     public virtual int Memory(long dimension) => LbfgsHistory.DefaultMemory;
 
+    /// <summary>
+    /// The half sweeps of a solve before L-BFGS takes over. That ends sooner, but holds many vectors, which on a large
+    /// model cost more than the entries do.
+    /// </summary>
+    public virtual int HalfSweeps(long dimension) => dimension > 4 * LargeDimension ? 400 : 40;
+
     public ulong SeedOf(RandomStream stream, int draw = 0) => options.SeedOf(stream, draw);
 }
 
@@ -91,4 +97,6 @@ internal sealed class ValidatedPlan(FitOptions options, long entries) : FitPlan(
 internal sealed class ExactPlan(FitOptions options, long entries) : FitPlan(options, entries)
 {
     protected override double DefaultTolerance => 1e-12;
+
+    public override int HalfSweeps(long dimension) => 0;
 }

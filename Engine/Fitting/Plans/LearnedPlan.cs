@@ -23,11 +23,10 @@ internal sealed class LearnedPlan(FitOptions options, long entries) : FitPlan(op
     public override int Memory(long dimension) =>
         Certify || dimension <= LargeDimension ? base.Memory(dimension) : dimension > 2 * LargeDimension ? 1 : 3;
 
-    /// <summary>The blocks of features that the prior's mean may use.</summary>
-    public Regressor[] Regressors(EncodedCells cells) =>
+    /// <summary>The blocks of features that the mean of one side's prior may use.</summary>
+    public Regressor[] Regressors(EncodedCells cells, Side side) =>
     [
-        .. Sides.Both.ToArray().Where(_ => _usesPattern).Select(Regressor.Pattern),
-        .. Regressor.Of(Side.Rows, cells.Ids(Side.Rows), _userFeatures),
-        .. Regressor.Of(Side.Columns, cells.Ids(Side.Columns), _itemFeatures),
+        .. Regressor.Of(side, cells.Ids(side), side == Side.Rows ? _userFeatures : _itemFeatures),
+        .. _usesPattern ? [Regressor.Pattern(side)] : Array.Empty<Regressor>(),
     ];
 }

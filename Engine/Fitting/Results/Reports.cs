@@ -11,7 +11,7 @@ internal static class Reports
     {
         FitContext context = state.Context;
         Iteration last = state.Log.History[^1];
-        return new()
+        return context.Measured(new()
         {
             Status = StatusOf(outcome),
             Device = state.Backend.Name,
@@ -31,11 +31,10 @@ internal static class Reports
                 Objective = NameOfObjective(state),
                 Advice = Advice.For(state, outcome, certificate),
             },
-            UsesPattern = state.Prior.Regression?.Precisions.Keys.Any(block => block.IsPattern) ?? false,
-            Elapsed = context.Budget.Elapsed,
+            UsesPattern = state.Prior.Regressors.Any(block => block.IsPattern),
             History = state.Log.History,
             Warnings = context.Warnings,
-        };
+        });
     }
 
     public static FitStatus StatusOf(Outcome outcome) => outcome.Status ?? FitStatus.PassLimit;
@@ -55,7 +54,7 @@ internal static class Reports
     private static string NameOfObjective<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
         state.Prior switch
         {
-            { Regression.Precisions.Count: > 0 } =>
+            var prior when prior.Regressors.Any() =>
                 "the loss and the learned ridge about its mean, both held as they were last learned",
             { Lambda: null } => "the loss and the learned ridge, held as it was last learned",
             { Lambda: > 0 } when state.Objective.Data.CountsEveryCell =>

@@ -19,10 +19,13 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
     private const double Faint = 0.5, MostBoost = 1e3;
 
     // An automatic rank widens if its weakest component has this strength.
-    private const double Sturdy = 0.1;
+    private const double WideningStrength = 0.1;
 
     // The steps of the last solve before it first looks for dead components.
-    private const int FirstRun = 12;
+    private const int FirstRun = 24;
+
+    // What a solve takes to confirm a point whose dead components were dropped.
+    private const int SparePasses = 4;
 
     // Lost components are looked for if the data is this small, or the noise under this share of its spread.
     private const double FewEntries = 20_000, LowNoise = 0.67;
@@ -33,6 +36,9 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
     /// <summary>The rank that was last started from.</summary>
     public int Width { get; private set; } = saved.Width ?? state.Rank;
 
+    /// <summary>The rank that leaves two entries for each unknown.</summary>
+    public int Supported => (int)(state.Cells.TeamEntries / (2 * (state.Space.TeamRows + state.Space.Layout.Columns)));
+
     private int Limit => Math.Min(state.MostRank, plan.GivenRank
         ?? (plan.AutoRank ? GenerousRank : Math.Max(FitPlan.DefaultRank, state.Start?.Rank ?? 0)));
 
@@ -41,13 +47,12 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
     /// that rises above the falling noise is found in time. Only as many are kept up as leave two entries for each
     /// unknown; more would fit the noise, and the estimate of it would fall without end.
     /// </summary>
-    public void Sustain(Evidence evidence)
+    public void BoostFaint(Evidence evidence)
     {
         var byStrength = Enumerable.Range(0, state.Rank).OrderByDescending(evidence.Strength);
         int[] faint = [.. byStrength.Where(k => evidence.Strength(k) < Faint)];
-        double supported = state.Cells.TeamEntries / (2.0 * (state.Space.TeamRows + state.Space.Layout.Columns));
         double[] scales = [.. Enumerable.Repeat(1.0, state.Rank)];
-        foreach (int k in faint.Take((int)supported - (state.Rank - faint.Length)))
+        foreach (int k in faint.Take(Supported - (state.Rank - faint.Length)))
             scales[k] = Math.Min(Math.Sqrt(Faint / evidence.Strength(k)), MostBoost);
         state.Rebase(BasisChange.Scale(scales));
     }
@@ -69,7 +74,7 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
     /// </summary>
     public bool TryWiden(double[] strengths)
     {
-        bool isFull = state.Rank >= Width && strengths.Min() > Sturdy;
+        bool isFull = state.Rank >= Width && strengths.Min() > WideningStrength;
         if (plan is not { AutoRank: true, IsWarmStart: false } || state.Rank >= Limit || !isFull)
             return false;
         state.Prior.Forget();
@@ -101,25 +106,27 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
         int rank = plan.ChoosesRank ? Math.Min(Limit, state.Rank + found.Rank) : state.Rank;
         int[] kept = [.. Enumerable.Range(0, state.Rank).OrderByDescending(k => strengths[k]).Take(rank - found.Rank)];
         state.Rebase(new(kept, rank));
-        state.Prior.Welcome(kept.Length, precision);
+        state.Prior.InitialiseFrom(kept.Length, precision);
         state.StepAlong(columns);
         return true;
     }
 
     /// <summary>Solves under the last prior, and drops the components that die on the way.</summary>
-    public Outcome Finish(double scoreNoise)
+    public Outcome Finish(Func<Evidence> measure)
     {
         if (!plan.ChoosesRank)
             return state.Converge();
+        Prune(measure().IsNegligible);
         for (int steps = FirstRun; ; steps *= 2)
         {
-            Outcome outcome = state.Descend(steps, plan.Tolerance);
-            if (outcome.IsCutShort || state.Budget.Exhausted(2) is not null)
-                return outcome with { Status = state.Budget.Exhausted(2), Kind = CertificateKind.None };
-            bool[] negligible = state.Prior.Negligible(state.Point, scoreNoise);
-            Prune(k => negligible[k]);
-            if (outcome.Status is not null)
-                return state.Converge();
+            Outcome outcome = state.Converge(steps);
+            if (outcome.IsCutShort)
+                return outcome;
+            int before = state.Rank;
+            if (state.Budget.Exhausted(SparePasses) is null)
+                Prune(measure().IsNegligible);
+            if (outcome.Status is not null && state.Rank == before)
+                return outcome;
         }
     }
 

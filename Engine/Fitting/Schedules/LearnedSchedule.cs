@@ -11,10 +11,17 @@ namespace GpuSaddle.Fitting;
 internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan plan, LearnedProgress saved)
     : ISchedule where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int FirstSteps = 10, StepsPerUpdate = 3;
+    // The steps of the first stage, and of each later one. A sweep is two.
+    private const int FirstSteps = 10, AmpleFirstSteps = 4, StepsPerUpdate = 3, SweepSteps = 2;
     private const int FewestUpdates = 4, MeanUpdates = 7, MostUpdates = 100, DampingRounds = 4;
 
-    // The errors have settled once a stage leaves this share of them.
+    // On ample data, the factors are turned to their singular vectors again in this update, and then get a mean.
+    private const int AmpleLastTurn = 2;
+
+    // On ample data the first ridge is this many times stronger, which keeps the first sweeps from fitting the noise.
+    private const double AmpleRidge = 1.4;
+
+    // The errors and the noise have settled once a stage leaves this share of them.
     private const double SettledErrors = 0.95;
 
     // The prior has settled once an update moves the noise estimate by less than this share.
@@ -37,8 +44,21 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     /// Poisson's curvature spans orders of magnitude, so its descent is slower, and a stage that ended as soon would
     /// pass off the errors that it had yet to mend as noise.
     /// </summary>
-    private int StageSteps =>
-        (_updates == 0 ? FirstSteps : StepsPerUpdate) * (state.Cells.Loss.Kind == Loss.Poisson ? 3 : 1);
+    private int StageSteps => (_updates, state.Cells.Loss.IsQuadratic) switch
+    {
+        (0, _) when IsAmple => AmpleFirstSteps,
+        ( > 0, true) => SweepSteps,
+        _ => (_updates == 0 ? FirstSteps : StepsPerUpdate) * (state.Cells.Loss.Kind == Loss.Poisson ? 3 : 1),
+    };
+
+    /// <summary>
+    /// Whether the data has entries enough for every component. Otherwise the real ones stand barely above the noise,
+    /// and need a longer and gentler first stage, or the first updates would remove them.
+    /// </summary>
+    private bool IsAmple => state.Cells.Loss.IsQuadratic && _rank.Supported >= _rank.Width;
+
+    /// <summary>The last update that turns the factors, after which they may have a mean.</summary>
+    private int LastTurn => IsAmple ? AmpleLastTurn : 0;
 
     /// <summary>The model to start from, if it has a learned prior that fits this rank.</summary>
     private ModelParts? LearnedStart =>
@@ -55,12 +75,12 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
 
     public Outcome Run()
     {
-        using var learner = new VariationalBayes<T>(state.Prior, state.Term, state.Budget);
+        var learner = new VariationalBayes<T>(state.Prior, state.Term, state.Budget);
         if (LearnedStart is not { } start)
         {
             Restart();
         }
-        else if (state.Budget.Exhausted(RestoringPasses(learner, start) + 1) is FitStatus.PassLimit)
+        else if (state.Budget.Exhausted(state.Cells.Loss.IsQuadratic ? 1 : 2) is FitStatus.PassLimit)
         {
             // Steps under any other prior would only spoil the point.
             Restart();
@@ -77,10 +97,12 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
             Outcome outcome = _updates == 0 && plan.StartsFromZero
                 ? state.Converge()
                 : state.Descend(StageSteps - _earlierSteps, tolerance: 0);
-            // An update is of no use without the next stage's start and a step.
-            int passes = learner.UpdatePasses + (state.Prior.Regression is null ? 0 : MeanUpdate<T>.Passes) + 2;
+            // An update is of no use without a step of the next stage, and an evaluation.
+            int passes = learner.UpdatePasses + 2;
+            if (outcome.IsCutShort)
+                return outcome;
             if (state.Budget.Exhausted(passes) is { } status)
-                return outcome.IsCutShort ? outcome : SpendTheRest(status);
+                return SpendTheRest(status);
             Learn(learner);
             StartingPoint.ShrinkIfDiverged(state);
         }
@@ -90,11 +112,8 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
         state.ResidualSize = Math.Max(learner.ResidualSize, floor);
         if (!state.Cells.Loss.IsQuadratic)
             SettleDamping(learner);
-        return _rank.Finish(learner.ScoreNoise);
+        return _rank.Finish(() => learner.Measure(state.Space, state.Point, 0));
     }
-
-    private static int RestoringPasses(VariationalBayes<T> learner, ModelParts start) => learner.DampingPasses
-        + (start.Rows.Prior.Features.ShiftsMean || start.Columns.Prior.Features.ShiftsMean ? 1 : 0);
 
     private Outcome SpendTheRest(FitStatus status) =>
         state.Descend(int.MaxValue, tolerance: 0) with { Status = status };
@@ -109,9 +128,9 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
             int before = state.Budget.Passes;
             state.Descend(int.MaxValue, plan.Tolerance);
             bool stayed = state.Budget.Passes == before + 1;
-            if (stayed || state.Budget.Exhausted(learner.DampingPasses + 1) is not null)
+            if (stayed || state.Budget.Exhausted(2) is not null)
                 return;
-            learner.Redamp(state.Space, state.Point, state.Prior.Precisions);
+            learner.Weigh(state.Point);
         }
     }
 
@@ -119,20 +138,22 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     {
         if (plan.LearnsDelta && start.Loss.Kind == Loss.Huber)
             state.Term.Load(state.Cells.WithParameter(start.Loss.Parameter));
-        StoredSide[] stored =
-            [.. Sides.Both.ToArray()
-                .Select(side => new StoredSide(start.Of(side).Prior, StartingPoint.Places(state, side)))];
-        learner.Restore(state.Space, state.Point, start.NoiseVariance!.Value, stored);
-        if (OpenRegression() is { } regression)
-        {
-            FeatureMaps.Restore(regression, stored, state.Backend, state.Units);
-            // By its second update a fit has tried every block, so those that its checkpoint lacks were dropped.
-            if (_updates > 1)
-                regression.Matrix.Drop([.. regression.Matrix.Regressors.Except(regression.Precisions.Keys)]);
-            state.Prior.Regress(regression);
-        }
-
+        learner.Restore(state.Space, state.Point, start.NoiseVariance!.Value, side => start.Of(side).Prior);
         _updates = _updates > 0 ? _updates : FewestUpdates - 1;
+        foreach (Side side in _updates > LastTurn ? Sides.Both : [])
+        {
+            if (OpenMean(side) is not { } mean)
+                continue;
+            BlockMap? pattern = start.Of(side.Other()).Prior.Features.Pattern;
+            FeatureMaps.Restore(
+                mean, start.Of(side).Prior.Features,
+                pattern is null ? null : (pattern, StartingPoint.Places(state, side.Other())), state.Units);
+
+            // A fit tries every block at the first chance, so those that its checkpoint lacks were dropped.
+            if (saved.Updates > LastTurn + 1)
+                mean.DropUnadmitted();
+            state.Prior.Regress(side, mean);
+        }
     }
 
     /// <summary>Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself.</summary>
@@ -141,35 +162,39 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
         (_updates, _fewestUpdates, _isSettled) = (0, FewestUpdates, false);
         double lambda = state.Cells.ResidualSize > 0 ? state.Cells.ResidualSize * Math.Sqrt(state.Cells.MeanWeight) : 1;
         state.Prior.Forget();
-        state.FixPrior(state.Units.Curvature(lambda), RidgeScaling.SqrtCount);
+        state.FixPrior(state.Units.Curvature(lambda * (IsAmple ? AmpleRidge : 1)), RidgeScaling.SqrtCount);
     }
 
     private void Learn(VariationalBayes<T> learner)
     {
-        double errors = learner.Errors(state.Point, state.Iterate.At.Loss), lastNoise = state.Prior.Noise ?? 1;
+        learner.Weigh(state.Point);
+        double errors = learner.Errors(state.Iterate.At), lastNoise = state.Prior.Noise ?? 1;
         PriorRule rule = (_updates, _lastErrors) switch
         {
             (0, _) => PriorRule.ExpectationMaximisation,
             (_, null) => PriorRule.HalfStep,
             _ => errors < SettledErrors * _lastErrors ? PriorRule.ExpectationMaximisation : PriorRule.MacKay,
         };
-        if (_updates == 0 && state.Rank <= SmallMatrices.LargestQuick)
+        if ((_updates == 0 || _updates == LastTurn) && state.Rank <= SmallMatrices.LargestQuick)
             state.Rebalance();
-        int blocks = state.Prior.Regression?.Precisions.Count ?? 0;
-        MeanUpdate<T>? mean = state.Prior.Regression is null ? null : new(state.Prior, state.Budget);
-        Evidence evidence = learner.Measure(state.Objective, state.Point, errors, mean);
-        if (state.Prior.Regression?.Precisions.Count > blocks)
+        int blocks = state.Prior.Regressors.Count();
+        learner.MoveMeans(state.Point);
+        Evidence evidence = learner.Measure(state.Space, state.Point, errors);
+        if (state.Prior.Regressors.Count() > blocks)
             _fewestUpdates = _updates + MeanUpdates;
+        if (rule == PriorRule.MacKay && evidence.Errors < SettledErrors * lastNoise)
+            rule = PriorRule.ExpectationMaximisation;
         if (rule == PriorRule.ExpectationMaximisation && _updates > 0)
-            _rank.Sustain(evidence);
+            _rank.BoostFaint(evidence);
         int[] kept = _rank.Prune(k => rule == PriorRule.MacKay && evidence.IsDead(k));
-        learner.Update(state.Space, evidence, kept, rule);
+        learner.Update(evidence, kept, rule);
         double noise = state.Prior.Noise!.Value;
         double deviation = state.Units.Scale * Math.Sqrt(noise / state.Cells.MeanWeight);
         if (plan.LearnsDelta)
             state.Term.Load(state.Cells.WithParameter(HuberDeviations * deviation));
-        if (_updates == 0)
-            state.Prior.Regress(OpenRegression());
+        foreach (Side side in _updates == LastTurn ? Sides.Both : [])
+            state.Prior.Regress(side, OpenMean(side));
+
 
         bool steady = rule != PriorRule.ExpectationMaximisation && Math.Abs(Math.Log(noise / lastNoise)) < SteadyNoise;
         (_updates, _lastErrors) = (_updates + 1, errors);
@@ -194,9 +219,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
         return true;
     }
 
-    private FeatureRegression<T>? OpenRegression()
-    {
-        Regressor[] regressors = plan.Regressors(state.Cells);
-        return regressors.Length == 0 ? null : new(new(state.Term, regressors, state.Budget), state.Space);
-    }
+    private PriorMean<T>? OpenMean(Side side) => plan.Regressors(state.Cells, side) is [_, ..] regressors
+        ? new(state.Term, state.Space, regressors, state.Budget)
+        : null;
 }

@@ -17,6 +17,22 @@ internal sealed record Regressor(Side Side, FeatureBlock? Block, int[] Rows)
     /// <summary>Which columns a row has entries in, or which rows a column has.</summary>
     public static Regressor Pattern(Side side) => new(side, null, []);
 
+    /// <summary>A table's block with a row for each of the fit's ids.</summary>
+    public (SparsePattern Pattern, float[] Values) Entries()
+    {
+        var (_, features, from, columns) = Block!.Pattern;
+        int[] starts = new int[Rows.Length + 1];
+        for (int id = 0; id < Rows.Length; id++)
+            starts[id + 1] = starts[id] + (Rows[id] < 0 ? 0 : from[Rows[id] + 1] - from[Rows[id]]);
+        var (indices, values) = (new int[starts[^1]], new float[starts[^1]]);
+        foreach (int id in Enumerable.Range(0, Rows.Length).Where(id => Rows[id] >= 0))
+        {
+            Array.Copy(columns, from[Rows[id]], indices, starts[id], starts[id + 1] - starts[id]);
+            Array.Copy(Block.Values, from[Rows[id]], values, starts[id], starts[id + 1] - starts[id]);
+        }
+        return (new(Rows.Length, features, starts, indices), values);
+    }
+
     public static IEnumerable<Regressor> Of(Side side, IdMap ids, FeatureTable? table)
     {
         int[] rows = table is null ? [] : [.. ids.Ids.Select(table.Rows.IndexOf)];
