@@ -82,6 +82,28 @@ public class DamagedModelTests
     }
 
     [Fact]
+    public void A_large_file_read_on_two_threads_opens_whole_or_is_refused_for_either_threads_part()
+    {
+        using var folder = new TempFolder();
+        string path = folder.PathOf("large.npz");
+        byte[] original = MadeUp.Random(20_000, 40, 64).Bytes();
+        File.WriteAllBytes(path, original);
+        using (FileStream stream = File.OpenRead(path))
+        {
+            Assert.Equal(original, Model.Load(stream).Bytes());
+            Assert.Equal(original.Length, stream.Length);
+        }
+
+        Assert.All((string[])["row_factors.npy", "seen_indices.npy"], array =>
+        {
+            byte[] file = [.. original];
+            file[file.AsSpan().IndexOf(Encoding.ASCII.GetBytes(array)) + 999] ^= 1;
+            File.WriteAllBytes(path, file);
+            Assert.Contains("damaged", Assert.Throws<InputException>(() => Model.Load(path)).Message);
+        });
+    }
+
+    [Fact]
     public void Other_files_are_named_as_not_being_models()
     {
         using var folder = new TempFolder();

@@ -155,7 +155,9 @@ public class ExactListTests
         }
 
         double[][] users =
-            [new double[width], Vector(_ => random.NextDouble() - 0.5), Vector(k => 9 * centres[0][k]), Vector(_ => -1)];
+        [
+            new double[width], Vector(_ => random.NextDouble() - 0.5), Vector(k => 9 * centres[0][k]), Vector(_ => -1),
+        ];
         int[] neighbours = [.. Enumerable.Range(0, Items)
             .SelectMany(_ => Enumerable.Range(random.Next(100), 8).Select(place => place * 30))];
         var table = new WeightedLists(
@@ -177,6 +179,7 @@ public class ExactListTests
 
         double[] Vector(Func<int, double> component) => [.. Enumerable.Range(0, width).Select(component)];
 
-        Reals Numbers(IEnumerable<double> all) => single ? new(all.Select(x => (float)x).ToArray()) : new(all.ToArray());
+        Reals Numbers(IEnumerable<double> all) =>
+            single ? new(all.Select(x => (float)x).ToArray()) : new(all.ToArray());
     }
 }

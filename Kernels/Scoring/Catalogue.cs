@@ -36,7 +36,7 @@ internal sealed class Catalogue<TLanes, TVector, T> : Catalogue
     where TLanes : IScoreLanes<TVector, T> where TVector : struct where T : unmanaged, IFloatingPointIeee754<T>
 {
     // A band is half as large as all before it, so a search overshoots by little. The largest fits the cache.
-    private const int SmallestBand = 1024, MostBandNumbers = 1 << 21;
+    private const int SmallestBand = 1024, MostBandNumbers = 1 << 19;
 
     // Under this size single precision loses digits.
     private const double Underflow = 1e-37;

@@ -18,7 +18,7 @@ internal sealed class ArchiveReader
         (_npz, FileName) = (npz, fileName);
         if (!npz.Contains(Manifest.FileName))
             throw new InputException($"{fileName} is not a GpuSaddle model: it holds no {Manifest.FileName}.");
-        Manifest = Manifest.Parse(npz.ReadText(Manifest.FileName), fileName);
+        Manifest = ManifestJson.Parse(npz.ReadText(Manifest.FileName), fileName);
     }
 
     public string FileName { get; }

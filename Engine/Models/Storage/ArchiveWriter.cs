@@ -8,6 +8,9 @@ namespace GpuSaddle.Models;
 /// <summary>Adds arrays to a model file, and keeps their checksums for its manifest.</summary>
 internal sealed class ArchiveWriter(NpzWriter npz)
 {
+    // From this many items, another thread finds the checksum while the array is written.
+    private const int LargeArray = 1 << 20;
+
     public SortedDictionary<string, uint> Checksums { get; } = new(StringComparer.Ordinal);
 
     /// <summary>The CRC-32 of the items' bytes, of which there may be more than one span can hold.</summary>
@@ -20,10 +23,22 @@ internal sealed class ArchiveWriter(NpzWriter npz)
     }
 
     /// <summary>Adds a vector, unless a shape is given.</summary>
-    public void Add<T>(string name, ReadOnlySpan<T> items, params long[] shape) where T : unmanaged
+    public unsafe void Add<T>(string name, ReadOnlySpan<T> items, params long[] shape) where T : unmanaged
     {
-        Checksums.Add(name, Checksum(items));
-        npz.Write(name, items, shape);
+        fixed (T* pinned = items)
+        {
+            var (start, length) = ((nint)pinned, items.Length);
+            uint Sum() => Checksum(new ReadOnlySpan<T>((T*)start, length));
+            Task<uint> checksum = length < LargeArray ? Task.FromResult(Sum()) : Task.Run(Sum);
+            try
+            {
+                npz.Write(name, items, shape);
+            }
+            finally
+            {
+                Checksums.Add(name, checksum.Result);
+            }
+        }
     }
 
     /// <summary>Adds numbers in their own precision, or nothing for null.</summary>

@@ -35,23 +35,6 @@ internal sealed record Manifest(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool NonNegative { get; init; }
 
-    /// <exception cref="JsonException">The text is not a manifest.</exception>
-    public static Manifest Parse(string json, string fileName)
-    {
-        // A newer manifest may have any other shape, so its version is read first and alone.
-        Stamp? stamp = JsonSerializer.Deserialize(json, ManifestJson.Default.Stamp);
-        if (stamp is not { Format: FormatName, Version: >= 1 })
-            throw new InputException($"{fileName} is not a GpuSaddle model.");
-        if (stamp.Version > CurrentVersion)
-        {
-            throw new InputException($"{fileName} is a model of format {stamp.Version}, and this version of GpuSaddle "
-                + $"reads formats up to {CurrentVersion}. Open it with a newer GpuSaddle.");
-        }
-        return JsonSerializer.Deserialize(json, ManifestJson.Default.Manifest)!;
-    }
-
-    public string ToJson() => JsonSerializer.Serialize(this, ManifestJson.Default.Manifest) + "\n";
-
     internal sealed record Stamp(string? Format = null, int Version = 0);
 }
 
@@ -67,4 +50,22 @@ internal sealed record SideManifest(int Count, double BiasPrior, double CountPow
     RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(Manifest))]
 [JsonSerializable(typeof(Manifest.Stamp))]
-internal sealed partial class ManifestJson : JsonSerializerContext;
+internal sealed partial class ManifestJson : JsonSerializerContext
+{
+    /// <exception cref="JsonException">The text is not a manifest.</exception>
+    public static Manifest Parse(string json, string fileName)
+    {
+        // A newer manifest may have any other shape, so its version is read first and alone.
+        Manifest.Stamp? stamp = JsonSerializer.Deserialize(json, Default.Stamp);
+        if (stamp is not { Format: Models.Manifest.FormatName, Version: >= 1 })
+            throw new InputException($"{fileName} is not a GpuSaddle model.");
+        if (stamp.Version > Models.Manifest.CurrentVersion)
+        {
+            throw new InputException($"{fileName} is a model of format {stamp.Version}, and this version of GpuSaddle "
+                + $"reads formats up to {Models.Manifest.CurrentVersion}. Open it with a newer GpuSaddle.");
+        }
+        return JsonSerializer.Deserialize(json, Default.Manifest)!;
+    }
+
+    public static string ToJson(Manifest manifest) => JsonSerializer.Serialize(manifest, Default.Manifest) + "\n";
+}

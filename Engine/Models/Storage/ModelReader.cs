@@ -3,12 +3,16 @@ using System.Text.Json;
 using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
+using Microsoft.Win32.SafeHandles;
 
 namespace GpuSaddle.Models;
 
 /// <summary>Reads a model file, and checks all that the queries later take on trust.</summary>
 internal static class ModelReader
 {
+    // From this size a file is read on two threads.
+    private const long LargeFile = 4 << 20;
+
     public static ModelParts Load(DataSource input) => Load(input, (model, _) => model);
 
     /// <summary>Reads the model, and then hands over the open file for the further arrays that it may hold.</summary>
@@ -22,7 +26,7 @@ internal static class ModelReader
         try
         {
             var archive = new ArchiveReader(npz, input.Name);
-            return readExtras(ReadParts(archive), archive);
+            return readExtras(ReadParts(archive, stream), archive);
         }
         catch (JsonException e)
         {
@@ -43,7 +47,25 @@ internal static class ModelReader
 
     private static bool StartsAsZip(Stream stream) => stream.ReadByte() == 'P' && stream.ReadByte() == 'K';
 
-    private static ModelParts ReadParts(ArchiveReader archive)
+    /// <summary>Reads both sides, from a large file on another thread and with a position of its own.</summary>
+    private static Task<(ModelSide Rows, ModelSide Columns)> ReadSides(ArchiveReader archive, Stream stream)
+    {
+        static (ModelSide, ModelSide) Both(ArchiveReader from) =>
+            (ReadSide(from, "row", from.Manifest.Rows), ReadSide(from, "column", from.Manifest.Columns));
+
+        if (stream is not FileStream { IsAsync: false, Length: >= LargeFile, SafeFileHandle: var handle })
+            return Task.FromResult(Both(archive));
+        return Task.Run(() =>
+        {
+            // The path may by now name a newer file.
+            using var lent = new SafeFileHandle(handle.DangerousGetHandle(), ownsHandle: false);
+            using var same = new FileStream(lent, FileAccess.Read);
+            using var npz = new NpzReader(same, archive.FileName);
+            return Both(new(npz, archive.FileName));
+        });
+    }
+
+    private static ModelParts ReadParts(ArchiveReader archive, Stream stream)
     {
         Manifest manifest = archive.Manifest;
         Loss? loss = Named<Loss>(manifest.Loss);
@@ -52,6 +74,7 @@ internal static class ModelReader
         archive.Require(manifest.Range is null || (manifest.Range is [var a, var b] && a <= b), "its range is empty");
         double[] sizes =
         [
+            manifest.Rows.Count, manifest.Columns.Count,
             manifest.LossParameter, manifest.NoiseVariance ?? 0, manifest.Rows.BiasPrior, manifest.Columns.BiasPrior,
             Math.Abs(manifest.Offset), Math.Abs(manifest.MeanScore), Math.Abs(manifest.Mean ?? 0),
             .. (manifest.Range ?? []).Select(Math.Abs),
@@ -59,16 +82,27 @@ internal static class ModelReader
         archive.Require(sizes.All(x => double.IsFinite(x) && x >= 0), "its manifest holds a number out of range");
         archive.Require(manifest.ColumnNames?.Contains(null) != true, "a column's name is missing");
 
-        ModelSide rows = ReadSide(archive, "row", manifest.Rows);
-        ModelSide columns = ReadSide(archive, "column", manifest.Columns);
-        SparsePattern? seen = archive.Has("seen_indptr") ? ReadSeen(archive, rows.Ids.Count, columns.Ids.Count) : null;
+        var sides = ReadSides(archive, stream);
+        SparsePattern? seen;
+        Blend? blend;
+        try
+        {
+            seen = archive.Has("seen_indptr") ? ReadSeen(archive, manifest.Rows.Count, manifest.Columns.Count) : null;
+            blend = manifest.Blend is null ? null : BlendStorage.Read(archive, manifest.Blend, seen);
+        }
+        finally
+        {
+            // The file must stay open until the other thread has done with it.
+            sides.GetAwaiter().GetResult();
+        }
+        var (rows, columns) = sides.Result;
         return new(
             manifest.Rank, rows, columns, LossFunction.For(loss.Value, manifest.LossParameter), manifest.Offset,
             manifest.MeanScore, manifest.Range is [var min, var max] ? (min, max) : null, seen)
         {
             NoiseVariance = manifest.NoiseVariance,
             SeenValues = seen is null ? null : SeenValues.Read(archive, seen.Entries),
-            Blend = manifest.Blend is { } blend ? BlendStorage.Read(archive, blend, seen) : null,
+            Blend = blend,
             Order = manifest.Order is { } order ? OrderStorage.Read(archive, order, seen) : null,
             Baseline = manifest.Mean is { } mean ? ReadBaseline(archive, mean) : null,
             Status = Named<FitStatus>(manifest.Status),

@@ -44,7 +44,7 @@ internal static class ModelWriter
             Blend = blend,
             Order = order,
         };
-        npz.WriteText(Manifest.FileName, manifest.ToJson());
+        npz.WriteText(Manifest.FileName, ManifestJson.ToJson(manifest));
     }
 
     public static string NameOf(Enum choice) => JsonNamingPolicy.CamelCase.ConvertName(choice.ToString());

@@ -10,6 +10,9 @@ internal sealed class Ranker
     // Two waves of results are held at a time, so these two bound the memory of a batch.
     private const int WaveQueries = 4096, WaveNumbers = 1 << 20;
 
+    // The CPU is kept busy by this many tiles for each thread, and a short wave is garbage before it is promoted.
+    private const int TilesPerThread = 4;
+
     // A sum takes 16 bytes for each candidate, so only this many are made before a request needs them.
     private const int MostPreparedSums = 8;
 
@@ -71,6 +74,14 @@ internal sealed class Ranker
 
     private static bool NeedsSearch(Query query) => query is { Factors: not null, Leaders: null };
 
+    private static Query[] Next(IEnumerator<Query> source, int most)
+    {
+        List<Query> wave = [];
+        while (wave.Count < most && source.MoveNext())
+            wave.Add(source.Current);
+        return [.. wave];
+    }
+
     private IEnumerable<Recommendations> Stream(
         IEnumerable<Query> queries, ListRequest request, Func<double, double> valueOf, ComputeDevice device,
         int threads, CancellationToken token)
@@ -80,12 +91,15 @@ internal sealed class Ranker
         int expected = queries.TryGetNonEnumeratedCount(out int all) ? all : size;
         using var onDevice = new DeviceSearch(request, device, expected);
         Wave? last = null;
-        foreach (Query[] wave in queries.Chunk(size))
+        using IEnumerator<Query> source = queries.GetEnumerator();
+        while (Next(source, size) is [_, ..] wave)
         {
             token.ThrowIfCancellationRequested();
             IEnumerable<Recommendations> finished = last?.Finish() ?? [];
             Leaders[]? found = onDevice.Leaders(
                 wave.Where(NeedsSearch).Select(one => new ScoreQuery(one.Factors, request.Skips(one))));
+            if (found is null && wave.Any(NeedsSearch))
+                size = Math.Min(size, threads * TilesPerThread * tile);
             last = new((wave.Length + tile - 1) / tile, Tile, threads, onDevice.TakeWarnings(), token);
             foreach (Recommendations list in finished)
                 yield return list;
