@@ -6,7 +6,7 @@ using GpuSaddle.Cli.Output;
 
 namespace GpuSaddle.Cli.Commands;
 
-/// <summary>Writes each side's ids, biases and factors as a table, and any neighbours as a third.</summary>
+/// <summary>Writes each side's ids, biases and factors as a table, and any neighbours and successors.</summary>
 internal sealed class ExportCommand : ToolCommand
 {
     private readonly Argument<string> _model;
@@ -42,8 +42,9 @@ internal sealed class ExportCommand : ToolCommand
         terminal.Warn(model.StatusWarning);
         string rows = Path.Combine(folder, $"rows.{extension}"), columns = Path.Combine(folder, $"columns.{extension}");
         string? neighbours = model.Blend > 0 ? Path.Combine(folder, $"neighbours.{extension}") : null;
+        string? successors = model.Order is null ? null : Path.Combine(folder, $"successors.{extension}");
         Paths.CreateFolder(folder);
-        Paths.Check([parsed.GetValue(_model)], rows, columns, neighbours);
+        Paths.Check([parsed.GetValue(_model)], rows, columns, neighbours, successors);
 
         // The files belong together, so Ctrl-C waits for them all.
         CancellationToken interrupted = terminal.Interrupts.Defer();
@@ -58,13 +59,22 @@ internal sealed class ExportCommand : ToolCommand
             terminal.WriteTo(rows, stream => ModelParquet.Write(stream, model.Rows, model.Rank));
             terminal.WriteTo(columns, stream => ModelParquet.Write(stream, model.Columns, model.Rank));
             if (neighbours is not null)
-                terminal.WriteTo(neighbours, stream => ModelParquet.WriteNeighbours(stream, model));
+                terminal.WriteTo(neighbours, stream => ModelParquet.Write(stream, "neighbour", model.NeighbourWeights()));
+            if (successors is not null)
+                terminal.WriteTo(successors, file => ModelParquet.Write(file, "successor", model.SuccessorWeights()));
         }
-        terminal.Note(neighbours is null
-            ? $"Wrote {rows} and {columns}. A score is {model.Offset} + both biases + the dot product."
-            : $"Wrote {rows}, {columns} and {neighbours}. The factors are not the whole model: a score is "
-                + $"{1 - model.Blend:G12} times the dot product + the item's weights as a neighbour of the user's own "
-                + "items. Fit with --neighbours 0 for a model of factors alone.");
+        string[] files = [.. new[] { rows, columns, neighbours, successors }.OfType<string>()];
+        terminal.Note($"Wrote {string.Join(", ", files[..^1])} and {files[^1]}. {HowToScore(model)}");
         return interrupted.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
     }
+
+    private static string HowToScore(Model model) => model switch
+    {
+        { Order: not null } => "The factors are not the whole model: with any neighbours they score as a model "
+            + "without --order does. For lists that follow each user's latest events, use recommend --all.",
+        { Blend: > 0 } => $"The factors are not the whole model: a score is {1 - model.Blend:G12} times the dot "
+            + "product + the item's weights as a neighbour of the user's own items. Fit with --neighbours 0 for a "
+            + "model of factors alone.",
+        _ => $"A score is {model.Offset} + both biases + the dot product.",
+    };
 }

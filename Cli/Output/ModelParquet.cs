@@ -12,19 +12,20 @@ internal static class ModelParquet
         ? WriteAsync(stream, side, rank, x => (float)x, place => side.Factors[place])
         : WriteAsync(stream, side, rank, x => x, place => side.DoubleFactors[place])).GetAwaiter().GetResult();
 
-    public static void WriteNeighbours(Stream stream, Model model) =>
-        WriteNeighboursAsync(stream, model).GetAwaiter().GetResult();
+    /// <summary>Writes the columns column, <paramref name="other"/> and weight.</summary>
+    public static void Write(Stream stream, string other, IEnumerable<(string, string, float)> lines) =>
+        WriteAsync(stream, other, lines).GetAwaiter().GetResult();
 
-    private static async Task WriteNeighboursAsync(Stream stream, Model model)
+    private static async Task WriteAsync(
+        Stream stream, string other, IEnumerable<(string Column, string Other, float Weight)> all)
     {
-        DataField[] fields =
-            [new("column", typeof(string)), new("neighbour", typeof(string)), new("weight", typeof(float))];
+        DataField[] fields = [new("column", typeof(string)), new(other, typeof(string)), new("weight", typeof(float))];
         await using ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream);
-        foreach (var lines in model.NeighbourWeights().Chunk(RowsInGroup))
+        foreach (var lines in all.Chunk(RowsInGroup))
         {
             using ParquetRowGroupWriter group = writer.CreateRowGroup();
             await group.WriteAsync(fields[0], Array.ConvertAll(lines, line => line.Column));
-            await group.WriteAsync(fields[1], Array.ConvertAll(lines, line => line.Neighbour));
+            await group.WriteAsync(fields[1], Array.ConvertAll(lines, line => line.Other));
             await group.WriteAsync<float>(fields[2], Array.ConvertAll(lines, line => line.Weight));
         }
     }

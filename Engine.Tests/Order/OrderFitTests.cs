@@ -163,7 +163,7 @@ public sealed class OrderFitTests : IDisposable
         FitResult resumed = MatrixCompletion.Fit(Timed, options);
 
         Assert.Equal((FitStatus.PassLimit, EventOrder.Time), (stopped.Model.Status, stopped.Model.Order));
-        Assert.Contains(stopped.Report.Warnings, warning => warning.Contains("usual weights"));
+        Assert.Contains(stopped.Report.Warnings, warning => warning.Contains("standard weights"));
         Assert.Equal(Fitted.Value.Model.Parts.Order.Unseen.Values, resumed.Model.Parts.Order.Unseen.Values);
     }
 

@@ -31,6 +31,19 @@ public sealed class OrderToolTests : IDisposable
         Assert.Contains("add --order time", Fit().Succeeded().Messages);
 
     [Fact]
+    public void Export_writes_the_successors_and_says_that_the_tables_are_not_all()
+    {
+        Fit("--order", "rows").Succeeded();
+
+        ToolRun export = ToolRun.Of("export", Model, "-o", _folder.PathOf("tables")).Succeeded();
+
+        string[] lines = File.ReadAllLines(_folder.PathOf("tables/successors.csv"));
+        Assert.Contains("not the whole model", export.Messages);
+        Assert.Equal("column,successor,weight", lines[0]);
+        Assert.StartsWith("i50,i53,", Array.Find(lines, line => line.StartsWith("i50,", StringComparison.Ordinal)));
+    }
+
+    [Fact]
     public void Options_that_contradict_the_order_are_refused()
     {
         Fit("--order", "rows", "--half-life", "30").Refused("reads no times");

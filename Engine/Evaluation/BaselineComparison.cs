@@ -32,11 +32,12 @@ public sealed record BaselineComparison(
     private static string Remedy(ModelParts model)
     {
         Setting lambda = Setting.Fit(nameof(FitOptions.Lambda));
+        Setting order = Setting.Fit(nameof(FitOptions.Order), EventOrder.Time);
         return model.Loss.Kind switch
         {
             Loss.Implicit => $"Leave out any {lambda}, {Setting.Fit(nameof(FitOptions.Confidence))} and "
-                + $"{Setting.Fit(nameof(FitOptions.Neighbours))}, so that they are chosen. If tastes change quickly, "
-                + "let recent entries weigh more.",
+                + $"{Setting.Fit(nameof(FitOptions.Neighbours))}, so that they are chosen."
+                + (model.Order is null ? $" If tastes change quickly or users repeat themselves, give {order}." : ""),
             Loss.Squared => $"Leave out any {lambda} and {Setting.Fit(nameof(FitOptions.Exact))}, so that the "
                 + $"regularisation is learned. For wild values try {Setting.Fit(nameof(FitOptions.Loss), Loss.Huber)}, "
                 + $"and for clicks {Setting.Fit(nameof(FitOptions.Loss), Loss.Implicit)}.",

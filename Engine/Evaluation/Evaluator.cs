@@ -3,15 +3,10 @@ using GpuSaddle.Models;
 namespace GpuSaddle.Evaluating;
 
 /// <summary>Scores a model on held-out observations, beside the baselines, and gives the verdict.</summary>
-internal sealed class Evaluator(Scorer scorer, Observations held)
+internal static class Evaluator
 {
     // A brief evaluation spends about this many multiplications on ranking, within these numbers of users.
     private const double BriefWork = 5e10, FewestBriefUsers = 1000, MostBriefUsers = 50_000;
-
-    public Dictionary<int, int[]>? Leaders { get; init; }
-
-    public double[] Ndcgs(int top) =>
-        new ListEvaluator(new(scorer, held, null), new() { Top = top }) { Leaders = Leaders }.Ndcgs();
 
     public static Evaluation Evaluate(Scorer model, Observations data, EvaluateOptions options, CancellationToken token)
     {

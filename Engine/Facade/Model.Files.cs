@@ -35,11 +35,16 @@ public sealed partial class Model
 
     /// <summary>What a click on a column adds to each neighbour's score; none without a <see cref="Blend"/>.</summary>
     public IEnumerable<(string Column, string Neighbour, float Weight)> NeighbourWeights() =>
-        Parts.Blend is null ? [] : NeighbourCsv.Lines(Parts);
+        Parts.Blend is { } blend ? NeighbourCsv.Lines(Parts.Columns.Ids, blend.Table, blend.Weight) : [];
+
+    /// <summary>The columns that most often follow each one, best first; none without an <see cref="Order"/>.</summary>
+    public IEnumerable<(string Column, string Successor, float Weight)> SuccessorWeights() =>
+        Parts.Order is { } order ? NeighbourCsv.Lines(Parts.Columns.Ids, order.Successors, 1) : [];
 
     /// <summary>
     /// Writes rows.csv and columns.csv, each with the columns id, bias, factor1, factor2 and so on. Under a
     /// <see cref="Blend"/> it also writes neighbours.csv: what a click on a column adds to each neighbour's score.
+    /// Under an <see cref="Order"/> it writes successors.csv too, and the tables are not the whole model.
     /// </summary>
     /// <param name="folder">Where the files go. It is created if need be.</param>
     /// <param name="guardFormulas">Whether an id that a spreadsheet would run as a formula is marked as text.</param>
@@ -58,9 +63,11 @@ public sealed partial class Model
         AtomicFile.Write(
             Path.Combine(folder, "columns.csv"), stream => FactorCsv.Write(stream, Columns, guardFormulas));
         if (Parts.Blend is not null)
-        {
-            AtomicFile.Write(
-                Path.Combine(folder, "neighbours.csv"), stream => NeighbourCsv.Write(stream, Parts, guardFormulas));
-        }
+            WriteLines("neighbour", NeighbourWeights());
+        if (Parts.Order is not null)
+            WriteLines("successor", SuccessorWeights());
+
+        void WriteLines(string name, IEnumerable<(string, string, float)> lines) => AtomicFile.Write(
+            Path.Combine(folder, $"{name}s.csv"), stream => NeighbourCsv.Write(stream, name, lines, guardFormulas));
     }
 }

@@ -3,8 +3,8 @@ using Microsoft.Data.Sqlite;
 namespace GpuSaddle.Samples;
 
 /// <summary>
-/// Stands in for a shop's own systems. Each customer favours two categories, some products sell better than others, and
-/// each day brings products that nobody has bought yet.
+/// Stands in for a shop's own systems. Each customer favours two categories, some products sell better than others, a
+/// purchase often leads to the product that goes with it, and each day brings products that nobody has bought yet.
 /// </summary>
 internal static class MadeUpTrade
 {
@@ -14,6 +14,7 @@ internal static class MadeUpTrade
         PRAGMA journal_mode = WAL;
         CREATE TABLE IF NOT EXISTS products (id INTEGER PRIMARY KEY, category TEXT, brand TEXT, price REAL);
         CREATE TABLE IF NOT EXISTS orders (customer TEXT, product INTEGER, quantity INTEGER, placed TEXT);
+        CREATE INDEX IF NOT EXISTS orders_by_customer ON orders (customer);
         """;
 
     private static readonly DateOnly Opening = new(2025, 1, 1);
@@ -55,8 +56,12 @@ internal static class MadeUpTrade
                 _ => random.Next(kinds),
             };
             int product = (int)(Math.Pow(random.NextDouble(), 2) * (onSale / kinds)) * kinds + category;
+            var id = new Guid($"c0ffee00-0000-4000-8000-{customer:D12}");
+            object? last = Run(connection, "SELECT product FROM orders WHERE customer = $1 ORDER BY rowid DESC", id);
+            if (last is long before && before + kinds < onSale && random.Next(5) == 0)
+                product = (int)before + kinds;
             Run(connection, "INSERT INTO orders VALUES ($1, $2, $3, $4)",
-                new Guid($"c0ffee00-0000-4000-8000-{customer:D12}"), product, random.Next(1, 4), Opening.AddDays(day));
+                id, product, random.Next(1, 4), Opening.AddDays(day));
         }
     }
 

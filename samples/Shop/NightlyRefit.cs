@@ -44,7 +44,8 @@ internal static class NightlyRefit
 
     private static string? Worse(Model trial, Model? last, Observations latest)
     {
-        if (trial.Evaluate(latest) is not { Ranking.Ndcg: var score, BaselineRanking.Ndcg: var popular })
+        // The comparison is with the best sellers of all time or of late, whichever do better.
+        if (trial.Evaluate(latest).Comparisons is not [{ Value: var score, BaselineValue: var popular }])
             return "the latest days have no purchase to check it on";
         double? before = last?.Evaluate(latest).Ranking?.Ndcg;
         Console.WriteLine($"NDCG on the latest days: {score:F3}. Best sellers get {popular:F3}"

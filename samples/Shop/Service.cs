@@ -20,6 +20,7 @@ internal static class Service
             Answer(watcher.Current, model => RankedList.Of(model.RecommendSimilar(id, count))));
         app.MapGet("/basket/list", (long[] product, Guid? customer, int count = 10) => Answer(watcher.Current, model =>
         {
+            // The products come in the order that they were picked, the latest last.
             // With neither a product nor a known customer, the list holds the best sellers.
             var events = product.Select(id => (id, 1));
             FoldedIn visitor = customer is { } known ? model.ExtendUser(known, events) : model.FoldInUser(events);

@@ -19,13 +19,14 @@ internal sealed class ShopDatabase : IDisposable
         _snapshot = _connection.BeginTransaction(deferred: true);
     }
 
-    /// <summary>How much of each product each customer has bought, leaving out the latest days.</summary>
+    /// <summary>Every purchase with its date, leaving out the latest days. A day's purchases are one basket.</summary>
     public Observations Purchases(int withoutDays = 0) =>
-        Read($"SELECT customer, product, sum(quantity) FROM orders WHERE placed <= {Cut} GROUP BY 1, 2", withoutDays);
+        Read($"SELECT customer, product, quantity, placed FROM orders WHERE placed <= {Cut}", withoutDays);
 
     /// <summary>What was bought for the first time in the latest days. A list holds only such products.</summary>
-    public Observations FirstPurchases(int days) =>
-        Read($"SELECT customer, product, sum(quantity) FROM orders GROUP BY 1, 2 HAVING min(placed) > {Cut}", days);
+    public Observations FirstPurchases(int days) => Read(
+        $"SELECT customer, product, sum(quantity), min(placed) FROM orders GROUP BY 1, 2 HAVING min(placed) > {Cut}",
+        days);
 
     /// <summary>Every product, sold yet or not.</summary>
     public FeatureTable Products()
@@ -52,7 +53,8 @@ internal sealed class ShopDatabase : IDisposable
         using SqliteCommand query = Command(sql);
         query.Parameters.AddWithValue("$days", days);
         using SqliteDataReader rows = query.ExecuteReader();
-        return Observations.FromDataReader(rows, new ReadOptions { Columns = "1,2,3" });
+        var reading = new ReadOptions { Columns = "1,2,3", TimeColumn = "4", Order = EventOrder.Time };
+        return Observations.FromDataReader(rows, reading);
     }
 
     private SqliteCommand Command(string sql) => new(sql, _connection, _snapshot);

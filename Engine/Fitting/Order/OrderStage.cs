@@ -58,7 +58,7 @@ internal sealed class OrderStage(FitContext context, Func<Observations, FitConte
         FitStatus? stopped = weighted is null ? Stopped() : null;
         string[] warnings = weighted is not null ? [] :
         [
-            "The signals have their usual weights, which may not suit this data. " + (stopped is null
+            "The signals have their standard weights, which may not suit this data. " + (stopped is null
                 ? "Too few of the latest events follow an earlier one of their user, or could be predicted at all."
                 : "The fit was stopped before it had chosen them."),
         ];
@@ -81,7 +81,7 @@ internal sealed class OrderStage(FitContext context, Func<Observations, FitConte
     private OrderParts? Inherit(OrderParts parts, ModelParts model, long entries) =>
         _options.WarmStart?.Parts is { Order: { ChosenFor: > 0 } old } warm && old.Order == parts.Order
         && entries / (double)old.ChosenFor is > 1 / MostGrowth and < MostGrowth && warm.Loss == model.Loss
-        && warm.Blend is null == model.Blend is null
+        && warm.Rank == model.Rank && warm.Blend is null == model.Blend is null
             ? parts with { Unseen = old.Unseen, WithSeen = old.WithSeen, ChosenFor = old.ChosenFor }
             : null;
 

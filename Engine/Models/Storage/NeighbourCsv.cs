@@ -1,30 +1,27 @@
-using GpuSaddle.Data;
+using GpuSaddle.Neighbours;
 
 namespace GpuSaddle.Models;
 
-/// <summary>A model's neighbours as a table: what a click on each column adds to each neighbour's score.</summary>
+/// <summary>A table of each column's neighbours, or of its successors, with one line for each.</summary>
 internal static class NeighbourCsv
 {
-    public static IReadOnlyList<string> Header { get; } = ["column", "neighbour", "weight"];
-
-    public static IEnumerable<(string Column, string Neighbour, float Weight)> Lines(ModelParts model)
+    public static IEnumerable<(string Column, string Other, float Weight)> Lines(
+        IdMap ids, WeightedLists table, double scale)
     {
-        Blend blend = model.Blend!;
-        for (int column = 0; column < blend.Table.Count; column++)
+        for (int column = 0; column < table.Count; column++)
         {
-            for (int entry = blend.Table.Starts[column]; entry < blend.Table.Starts[column + 1]; entry++)
-            {
-                yield return (model.Columns.Ids[column], model.Columns.Ids[blend.Table.Indices[entry]],
-                    (float)(blend.Weight * blend.Table.Weights![entry]));
-            }
+            for (int entry = table.Starts[column]; entry < table.Starts[column + 1]; entry++)
+                yield return (ids[column], ids[table.Indices[entry]], (float)(scale * table.Weights![entry]));
         }
     }
 
-    public static void Write(Stream stream, ModelParts model, bool guardFormulas)
+    /// <summary>Writes the columns column, <paramref name="other"/> and weight.</summary>
+    public static void Write(
+        Stream stream, string other, IEnumerable<(string, string, float)> lines, bool guardFormulas)
     {
         using var csv = new CsvWriter(stream, guardFormulas);
-        csv.Row([.. Header]);
-        foreach (var (column, neighbour, weight) in Lines(model))
-            csv.Text(column).Text(neighbour).Number(weight).EndRow();
+        csv.Row("column", other, "weight");
+        foreach (var (column, listed, weight) in lines)
+            csv.Text(column).Text(listed).Number(weight).EndRow();
     }
 }
