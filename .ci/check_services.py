@@ -144,7 +144,7 @@ def check_shop(program: str) -> None:
 
             good = model.read_bytes()
             run("refit", "--Fit:MaxPasses=1", status=1, says="turned down")
-            run("refit", "--Fit:Rank=1", "--Fit:Neighbours=0", status=1, says="turned down")
+            run("refit", "--Fit:Rank=1", "--Fit:Neighbours=0", "--Fit:Order=", status=1, says="turned down")
             check(model.read_bytes() == good, "A model that was turned down replaced the old one.")
             save_as_interrupted(model)
             wait_for("the interrupted model to be refused", lambda: "was interrupted" in log.read_text())
