@@ -59,7 +59,7 @@ internal sealed class ExportCommand : ToolCommand
             terminal.WriteTo(rows, stream => ModelParquet.Write(stream, model.Rows, model.Rank));
             terminal.WriteTo(columns, stream => ModelParquet.Write(stream, model.Columns, model.Rank));
             if (neighbours is not null)
-                terminal.WriteTo(neighbours, stream => ModelParquet.Write(stream, "neighbour", model.NeighbourWeights()));
+                terminal.WriteTo(neighbours, file => ModelParquet.Write(file, "neighbour", model.NeighbourWeights()));
             if (successors is not null)
                 terminal.WriteTo(successors, file => ModelParquet.Write(file, "successor", model.SuccessorWeights()));
         }

@@ -35,6 +35,11 @@ internal sealed class HoldOutFlags(Command command)
             parsed.Refuse("goes only with --holdout SHARE", _by);
     }
 
+    /// <summary>Why this holdout is no fair test of such a fit; otherwise null.</summary>
+    public string? Warning(ParseResult parsed, FitOptions options) =>
+        options.Order is null || !parsed.Has(_share) || MethodOf(parsed) != Method.Random ? null
+        : "A random holdout does not test what comes next, which --order predicts. Use --holdout-by time or last.";
+
     public (Observations Train, Observations? Test) Split(
         ParseResult parsed, FitSite site, Observations data, int seed) =>
         (MethodOf(parsed), parsed.Given(_share)) switch

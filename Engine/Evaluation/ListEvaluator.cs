@@ -34,7 +34,7 @@ internal sealed class ListEvaluator(TestSet test, EvaluateOptions options)
         int[] rows = _cases.Rows();
         bool isSample = rows.Length > MostUsers;
         if (isSample)
-            rows = [.. rows.OrderBy(row => StableHash.Of(test.Data.Rows[row])).Take(MostUsers)];
+            rows = [.. rows.OrderBy(test.Data.Rows.HashOf).Take(MostUsers)];
         var (top, parts, baselines) = (options.Top, test.Model.Parts, new ListBaselines(test.Model));
         bool canBuyAgain =
             options.IncludeSeen && parts.Loss.Kind == Loss.Implicit && (test.AreSessions || parts.Seen is not null);

@@ -29,11 +29,11 @@ internal sealed record EventLog(int[] Starts, int[] Items, int[] Steps)
             }
         }
 
-        uint[] hashes = [.. data.ColumnIds.Select(id => (uint)StableHash.Of(id))];
+        uint[] hashes = [.. Enumerable.Range(0, data.Columns.Count).Select(item => (uint)data.Columns.HashOf(item))];
         Parallel.For(0, users, new() { MaxDegreeOfParallelism = threads }, user =>
         {
             Range own = starts[user]..starts[user + 1];
-            Sort(times.AsSpan(own), items.AsSpan(own), steps.AsSpan(own), data.Rows[user], hashes);
+            Sort(times.AsSpan(own), items.AsSpan(own), steps.AsSpan(own), data.Rows.HashOf(user), hashes);
         });
 
         count = 0;
@@ -73,7 +73,7 @@ internal sealed record EventLog(int[] Starts, int[] Items, int[] Steps)
         return counts;
     }
 
-    private static void Sort(Span<long> times, Span<int> items, Span<int> steps, string user, uint[] hashes)
+    private static void Sort(Span<long> times, Span<int> items, Span<int> steps, ulong salt, uint[] hashes)
     {
         times.Sort(items);
         for (int first = 0, step = 0, length; first < times.Length; first += length, step++)
@@ -81,7 +81,7 @@ internal sealed record EventLog(int[] Starts, int[] Items, int[] Steps)
             length = times[first..].IndexOfAnyExcept(times[first]) is >= 0 and int found ? found : times.Length - first;
             steps.Slice(first, length).Fill(step);
             if (length > 1)
-                Shuffle(items.Slice(first, length), StableHash.Of(user), hashes);
+                Shuffle(items.Slice(first, length), salt, hashes);
         }
     }
 

@@ -38,7 +38,7 @@ internal static class RecentPopularity
         List<int> items = [];
         foreach (int row in Enumerable.Range(0, data.Rows.Count))
         {
-            if (share < 1 && StableHash.Mix(StableHash.Of(data.Rows[row])) > share * ulong.MaxValue)
+            if (share < 1 && StableHash.Mix(data.Rows.HashOf(row)) > share * ulong.MaxValue)
                 continue;
             foreach (Occurrence click in data.OccurrencesIn(row).Where(one => one.IsClick))
             {

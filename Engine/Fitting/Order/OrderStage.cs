@@ -30,6 +30,7 @@ internal sealed class OrderStage(FitContext context, Func<Observations, FitConte
 
         Check(share, order);
         FitResult? plain = fitFactors(share, context);
+        context.Clock.Begin(FitPhase.Order);
         return share.WithRepeatsSummed().Join(context.Team) is { } data ? AddOrder(data, order, plain!) : null;
     }
 
@@ -50,7 +51,8 @@ internal sealed class OrderStage(FitContext context, Func<Observations, FitConte
         ModelParts model = plain.Model.Parts;
         var (log, times) = EventLog.Of(data, context.Threads);
         var parts = OrderParts.Of(log, order == EventOrder.Time ? times : null, data.Columns.Count, context.Threads);
-        ulong[] draws = [.. data.RowIds.Select(id => StableHash.Mix(StableHash.Of(id) ^ (ulong)_options.Seed))];
+        ulong[] draws =
+            [.. Enumerable.Range(0, log.Users).Select(i => StableHash.Mix(data.Rows.HashOf(i) ^ (ulong)_options.Seed))];
         OrderParts? weighted =
             Inherit(parts, model, data.Count) ?? Choose(parts, data, new(log, times, order, draws), plain);
 
@@ -68,10 +70,9 @@ internal sealed class OrderStage(FitContext context, Func<Observations, FitConte
             Settings = report.Settings is { } settings ? settings with { Order = order } : null,
             Passes = report.Passes + _passes,
             Warnings = [.. report.Warnings, .. warnings],
-            Elapsed = context.Budget.Elapsed,
         };
         parts = (weighted ?? parts).Grown(model.Rows.Ids.Count, model.Columns.Ids.Count);
-        return new(new(model with { Order = parts, Status = report.Status }), report);
+        return new(new(model with { Order = parts, Status = report.Status }), context.Measured(report));
     }
 
     private FitStatus? Stopped() =>
