@@ -31,7 +31,8 @@ internal static class SymmetricSystem
     public static void SolveLeastNorm(double[] matrix, int order, Span<double> sides, double floor)
     {
         var eigen = Matrix<double>.Build
-            .Dense(order, order, (i, k) => matrix[(Math.Max(i, k) * order) + Math.Min(i, k)]).Evd(Symmetricity.Symmetric);
+            .Dense(order, order, (i, k) => matrix[(Math.Max(i, k) * order) + Math.Min(i, k)])
+            .Evd(Symmetricity.Symmetric);
         double cutoff = floor * eigen.EigenValues.Max(value => value.Real);
         Matrix<double> turned = eigen.EigenVectors
             .TransposeThisAndMultiply(Matrix<double>.Build.Dense(order, sides.Length / order, sides.ToArray()))
