@@ -35,7 +35,7 @@ internal sealed class DenseShares
                 width, k => theirs.Features.Pattern?.Coefficients[(j * (rank + 1)) + k] ?? 0);
             pulls.SetRow(j, (pull * a.Row(j)) + (precision * pattern / Math.Sqrt(history.Count)));
             for (int k = 0; k < rank; k++)
-                hessian[k, k] += weights[j] * (theirs.Variances?[(j * rank) + k] ?? 0);
+                hessian[k, k] += weights[j] * (prior.Damping?[k] ?? theirs.Variances?[(j * rank) + k] ?? 0);
         }
         hessian += a.Transpose() * Matrix<double>.Build.DenseOfDiagonalVector(weights) * a;
 
