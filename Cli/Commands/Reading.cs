@@ -1,4 +1,3 @@
-using System.Text;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Inputs;
 
@@ -17,20 +16,6 @@ internal static class Reading
         var observations = GpuSaddle.Observations.ReadTest(InputFile.Of(path), options, training);
         terminal.Describe(observations.Source);
         return observations;
-    }
-
-    /// <summary>One id on each line. It may be quoted and guarded as our CSV writes it.</summary>
-    public static string[] Ids(string path)
-    {
-        using var reader = new StreamReader(InputFile.Of(path).Open());
-        var ids = new List<string>();
-        while (reader.ReadLine()?.Trim() is { } line)
-        {
-            string id = line is ['"', .. string quoted, '"'] ? quoted.Replace("\"\"", "\"") : line;
-            if (id.Length > 0)
-                ids.Add(Encoding.UTF8.GetString(FormulaGuard.Undo(Encoding.UTF8.GetBytes(id))));
-        }
-        return [.. ids];
     }
 
     public static void Describe(this Terminal terminal, SourceSummary source)

@@ -11,9 +11,9 @@ internal interface IParquetCells : IDisposable
 }
 
 /// <param name="data">The values that are not null, and for an optional column a level for each row.</param>
-/// <param name="isOptional">Whether the column may hold nulls.</param>
+/// <param name="node">The column's part of the schema.</param>
 /// <param name="addTime">For dates and timestamps, how to add one of their integers.</param>
-internal sealed class ParquetCells<T>(RawColumnData<T> data, bool isOptional, Action<RecordColumn, long>? addTime)
+internal sealed class ParquetCells<T>(RawColumnData<T> data, ParquetNode node, Action<RecordColumn, long>? addTime)
     : IParquetCells where T : struct
 {
     private int _row, _value;
@@ -22,7 +22,7 @@ internal sealed class ParquetCells<T>(RawColumnData<T> data, bool isOptional, Ac
     {
         for (int end = _row + count; _row < end;)
         {
-            int run = isOptional && data.DefinitionLevels[_row..end].IndexOf(0) is >= 0 and var at ? at : end - _row;
+            int run = node.IsOptional && data.DefinitionLevels[_row..end].IndexOf(0) is >= 0 and var at ? at : end - _row;
             Add(target, data.Values.Slice(_value, run));
             (_row, _value) = (_row + run, _value + run);
             if (_row < end)
@@ -48,6 +48,8 @@ internal sealed class ParquetCells<T>(RawColumnData<T> data, bool isOptional, Ac
             // Hive and Impala write strings as plain bytes.
             if (value is not ReadOnlyMemory<byte> bytes)
                 addTime!(target, value is int small ? small : (long)(object)value);
+            else if (node.IsHalf)
+                target.Add(ParquetNode.HalfOf(bytes));
             else if (Utf8.IsValid(bytes.Span))
                 target.AddUtf8(bytes.Span);
             else

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Reflection;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -39,6 +40,9 @@ internal sealed class ParquetNode
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(depth, MostLevels);
         Element = elements.Dequeue();
+        // The library has no half precision, and refuses the whole schema for it. Without the mark it gives the bytes.
+        IsHalf = Element.LogicalType?.FLOAT16 is not null;
+        Element.LogicalType = IsHalf ? null : Element.LogicalType;
         if (parent is not null)
         {
             _definition = parent._definition + (Element.RepetitionType is FieldRepetitionType.REQUIRED ? 0 : 1);
@@ -53,6 +57,10 @@ internal sealed class ParquetNode
     public SchemaElement Element { get; }
 
     public ParquetNode[] Leaves { get; }
+
+    public bool IsHalf { get; }
+
+    public bool IsOptional => _definition > 0;
 
     private bool IsRepeated => Element.RepetitionType is FieldRepetitionType.REPEATED;
 
@@ -75,9 +83,12 @@ internal sealed class ParquetNode
         }
     }
 
-    private static string Json(object value) => JsonSerializer.Serialize(value switch
+    public static float HalfOf(ReadOnlyMemory<byte> bytes) => (float)BinaryPrimitives.ReadHalfLittleEndian(bytes.Span);
+
+    private string Json(object value) => JsonSerializer.Serialize(value switch
     {
         ReadOnlyMemory<char> text => text.ToString(),
+        ReadOnlyMemory<byte> bytes when IsHalf => HalfOf(bytes),
         ReadOnlyMemory<byte> bytes => System.Text.Encoding.UTF8.GetString(bytes.Span),
         _ => value,
     }, Plain);

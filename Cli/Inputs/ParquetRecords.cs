@@ -99,7 +99,7 @@ internal sealed class ParquetRecords : RecordReader
         }
         var data = group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
         return (IParquetCells)Activator.CreateInstance(
-            typeof(ParquetCells<>).MakeGenericType(data.GetType().GenericTypeArguments), data, field.IsNullable, column.AddTime)!;
+            typeof(ParquetCells<>).MakeGenericType(data.GetType().GenericTypeArguments), data, column.Node, column.AddTime)!;
     }
 
     private void Decoding(Field field, int group, Action decode)

@@ -87,12 +87,14 @@ internal sealed class BlockParser(
         private readonly List<int> _ends = [], _numbers = [];
         private readonly byte[] _digits = new byte[20];
         private int _lastStart;
+        private (long Id, int Number)? _lastInteger;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int NumberOf(ReadOnlySpan<byte> id) => known.Find(id) is >= 0 and var number ? number : Add(id);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public int NumberOf(long id) => known.FindDirect(id) is >= 0 and var number ? number : NumberOfDigits(id);
+        public int NumberOf(long id) => known.FindDirect(id) is >= 0 and var number ? number
+            : _lastInteger is { } last && last.Id == id ? last.Number : NumberOfDigits(id);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Commit()
@@ -102,7 +104,7 @@ internal sealed class BlockParser(
                 _numbers.Add(known.Add(_text.WrittenSpan[start.._ends[k]]));
             _text.ResetWrittenCount();
             _ends.Clear();
-            _lastStart = 0;
+            (_lastStart, _lastInteger) = (0, null);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -116,7 +118,7 @@ internal sealed class BlockParser(
         private int NumberOfDigits(long id)
         {
             id.TryFormat(_digits, out int length, default, CultureInfo.InvariantCulture);
-            return NumberOf(_digits.AsSpan(0, length));
+            return (_lastInteger = (id, NumberOf(_digits.AsSpan(0, length)))).Value.Number;
         }
 
         /// <summary>In a sorted file a new id comes many times in a row, and is listed once.</summary>

@@ -63,7 +63,7 @@ internal static class HistoryReader
         {
             Time = time,
             Warnings = value < 0 && time is [] && times is [var first, ..] && options.PreferredColumns is not [_, _]
-                ? [$"Column {first.Label} of {sheet.Name} holds times, not values, so each line counts 1."]
+                ? [$"Column {first.Label} of {sheet.Name} holds times, which are never taken for values."]
                 : [],
         };
     }

@@ -20,7 +20,7 @@ internal sealed class GapCodes(Sheet sheet, ColumnTally[] columns, List<double[]
     /// <summary>Codes in the whole table, unless some column has them as values; or else in each column.</summary>
     private IEnumerable<string> NotGiven()
     {
-        double[] shared = Spike.In([.. _numbers.SelectMany(column => column)]);
+        double[] shared = Spike.In([.. _numbers.Where(column => column.Any(x => x != column[0])).SelectMany(column => column)]);
         return shared.Length > 0 && !shared.Any(code => All.Any(j => _numbers[j].Contains(code) && IsInside(code, j)))
             ? [Spike.Warning(shared, sheet.Name)]
             : All.Select(j => (Field: columns[j].Field, Codes: Spike.In(_numbers[j]))).Where(one => one.Codes.Length > 0)

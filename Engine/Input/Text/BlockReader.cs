@@ -7,6 +7,9 @@ internal sealed class BlockReader(IEnumerable<Part> parts, Selection? selection)
 {
     private const int BlockBytes = 1 << 18;
 
+    /// <summary>The guesses need so many lines, for which the first block of a wide table grows to this size.</summary>
+    private const int SampleLines = 16, SampleBytes = 4 << 20;
+
     private readonly IEnumerator<Part> _parts = parts.GetEnumerator();
     private readonly Dictionary<QuoteDoubt, (long Count, string First)> _doubts = [];
     private byte[] _rest = [];
@@ -89,7 +92,9 @@ internal sealed class BlockReader(IEnumerable<Part> parts, Selection? selection)
             }
             _partEnded = length < room;
             block.End(length);
-            int cut = LastCut(block, scanner);
+            bool isShort = scanner is null && selection is not null && !_partEnded && length < SampleBytes
+                && block.Text.Count((byte)'\n') + block.Text.Count((byte)'\r') < SampleLines;
+            int cut = isShort ? 0 : LastCut(block, scanner);
             _rest = block.Bytes[cut..length];
             block.End(cut);
             int firstLine = block.Text.IndexOfAny("\r\n"u8) is >= 0 and var end ? end : cut;

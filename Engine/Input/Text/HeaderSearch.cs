@@ -28,12 +28,13 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, Purpose p
     /// </summary>
     public int Find(int top, Func<string, bool>? isId)
     {
-        if (purpose == Purpose.IdList && options.Header is null && top < _rows.Count)
+        if (isId is not null && options.Header is null && _asked.Length == 0 && top < _rows.Count)
         {
-            if (isId is not null && _rows[top].Fields.Any(isId))
+            bool hasId = _rows[top].Fields.Any(isId);
+            if (!hasId && !HasNumber(_rows[top]) && _rows[top].Fields.Length == sample.Width && _rows[top].Fields.Any(NamesIds))
+                return top;
+            if (purpose == Purpose.IdList && (hasId || sample.Width == 1))
                 return -1;
-            if (sample.Width == 1)
-                return NamesIds(_rows[top][0]) || IsNamed(_rows[top]) && _asked.Length > 0 ? top : -1;
         }
         int end = top;
         while (end < Math.Min(_rows.Count, top + MostTitles) && !(IsFull(_rows[end]) && HasNumber(_rows[end])))

@@ -1,4 +1,4 @@
-using GpuSaddle.Data;
+using GpuSaddle.Kernels;
 using GpuSaddle.Solver;
 
 namespace GpuSaddle.Problems;
@@ -11,6 +11,9 @@ namespace GpuSaddle.Problems;
 internal sealed class CovariancePath
 {
     private const int StepsInStage = 5, MostOrder = 1500;
+
+    /// <summary>A sample has at least so many cells, and so many draws for each number in one.</summary>
+    private const int SampleCells = 1 << 20, DrawsPerOrder = 25;
 
     /// <summary>The most work for each cell in one step, which costs about as much as 30 low-rank passes can.</summary>
     private const double MostWorkPerCell = 2e4;
@@ -31,12 +34,47 @@ internal sealed class CovariancePath
     private readonly int _count, _order;
     private readonly double[] _mean, _scatter;
 
+    /// <summary>The places of the gaps in the flat draws, in order, and the first gap of each draw.</summary>
+    private readonly int[] _gaps, _firstGaps;
+
     public CovariancePath(double[,] cells, Budget budget, int threads)
     {
         (_budget, _threads, _onSide) = (budget, new() { MaxDegreeOfParallelism = threads }, IsWide(cells));
         _draws = _onSide ? Grid.Of(cells.GetLength(1), cells.GetLength(0), (j, i) => cells[i, j]) : cells;
         (_count, _order) = (_draws.GetLength(0), _draws.GetLength(1));
         (_mean, _scatter) = (new double[_order], new double[_order * _order]);
+        (_gaps, _firstGaps) = (new int[_draws.Flat().Count(double.NaN)], new int[_count + 1]);
+        for (int i = 0, gap = 0; i < _count; _firstGaps[++i] = gap)
+        {
+            for (int j = 0; j < _order; j++)
+            {
+                if (double.IsNaN(_draws[i, j]))
+                    _gaps[gap++] = i * _order + j;
+            }
+        }
+    }
+
+    /// <summary>Whether the draws are so many that their covariance is known about as well as any factors.</summary>
+    public static bool IsLong(double[,] cells) => cells.Length > SampleCells
+        && Math.Max(cells.GetLength(0), cells.GetLength(1)) > DrawsPerOrder * ShorterSide(cells);
+
+    /// <summary>A table of some of a long one's draws, one from each of equal stretches.</summary>
+    public static double[,] Sample(double[,] cells, ulong seed)
+    {
+        int order = ShorterSide(cells), all = cells.Length / order;
+        int count = Math.Max(DrawsPerOrder * order, SampleCells / order);
+        int[] taken = [.. Enumerable.Range(0, count)
+            .Select(k => (int)(((long)k * all + (long)(Gaussian.Hash(seed, k) % (ulong)(all - count + 1))) / count))];
+        return IsWide(cells) ? Grid.Of(order, count, (i, k) => cells[i, taken[k]])
+            : Grid.Of(count, order, (k, j) => cells[taken[k], j]);
+    }
+
+    /// <summary>Goes on from the Gaussian of a table with the same shorter side.</summary>
+    public CovariancePath After(CovariancePath other)
+    {
+        other._mean.CopyTo(_mean, 0);
+        Triangles.AddScaled(_scatter, other._scatter, (double)_count / other._count);
+        return this;
     }
 
     /// <summary>A draw with g gaps costs g³, which rules out tables that are large both ways.</summary>
@@ -56,10 +94,10 @@ internal sealed class CovariancePath
 
     /// <summary>Fits the covariance (S + ridge · I) / (1 + ridge), where S is that of the draws.</summary>
     /// <returns>Null if a limit came first.</returns>
-    public TableEstimate? Fit(double ridge)
+    public TableEstimate? Fit(double ridge, int steps = StepsInStage)
     {
-        double[,] fills = new double[_count, _order], spreads = new double[_count, _order];
-        for (int step = 0; step < StepsInStage; step++)
+        double[] fills = new double[_gaps.Length], spreads = new double[_gaps.Length];
+        for (int step = 0; step < steps; step++)
         {
             if (_budget.Exhausted() is not null || Precision(ridge) is not { } precision)
                 return null;
@@ -67,11 +105,18 @@ internal sealed class CovariancePath
             _budget.Passes++;
         }
 
-        return _onSide ? new((i, j) => fills[j, i], (i, j) => spreads[j, i])
-            : new((i, j) => fills[i, j], (i, j) => spreads[i, j]);
+        return new((i, j) => fills[GapAt(i, j)], (i, j) => spreads[GapAt(i, j)]) { Ridge = ridge };
     }
 
+    private static int ShorterSide(double[,] cells) => Math.Min(cells.GetLength(0), cells.GetLength(1));
+
     private static bool IsWide(double[,] cells) => cells.GetLength(1) > cells.GetLength(0);
+
+    private int GapAt(int row, int column)
+    {
+        var (i, j) = _onSide ? (column, row) : (row, column);
+        return Array.BinarySearch(_gaps, _firstGaps[i], _firstGaps[i + 1] - _firstGaps[i], i * _order + j);
+    }
 
     private bool IsInterrupted() => _budget.Interrupted() is not null;
 
@@ -89,7 +134,7 @@ internal sealed class CovariancePath
     }
 
     /// <summary>Fills the gaps, and takes the mean and the scatter from the result.</summary>
-    private void Expect(double[] precision, double[,] fills, double[,] spreads)
+    private void Expect(double[] precision, double[] fills, double[] spreads)
     {
         var parts = new GaussianRows[Math.Clamp(_draws.Length / CellsPerPart, 1, MostParts)];
         Parallel.For(0, parts.Length, _threads, part =>
@@ -97,7 +142,7 @@ internal sealed class CovariancePath
             parts[part] = new(_mean, precision);
             int end = (int)((part + 1L) * _count / parts.Length);
             for (int i = (int)((long)part * _count / parts.Length); i < end && !IsInterrupted(); i++)
-                parts[part].Add(_draws.Row(i), fills.Row(i), spreads.Row(i));
+                parts[part].Add(_draws.Row(i), fills.AsSpan(_firstGaps[i]), spreads.AsSpan(_firstGaps[i]));
         });
 
         double[] shift = new double[_order];

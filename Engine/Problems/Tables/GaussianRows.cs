@@ -17,7 +17,7 @@ internal sealed class GaussianRows(double[] mean, double[] precision)
     /// <summary>Σ E[(x − mean)(x − mean)ᵀ], as <see cref="Triangles"/> keeps it.</summary>
     public double[] Scatter { get; } = new double[precision.Length];
 
-    /// <summary>Writes the mean and standard deviation of each gap, given the rest of its row.</summary>
+    /// <summary>Writes the mean and standard deviation of each gap in turn, given the rest of its row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> row, Span<double> fills, Span<double> spreads)
     {
@@ -49,7 +49,7 @@ internal sealed class GaussianRows(double[] mean, double[] precision)
                 _centred[j] -= _covariance[Triangles.At(a, b, count)] * _pull[b];
             for (int b = 0; b <= a; b++)
                 Scatter[(j * width) + _gaps[b]] += _covariance[(a * count) + b];
-            (fills[j], spreads[j]) = (mean[j] + _centred[j], Math.Sqrt(_covariance[(a * count) + a]));
+            (fills[a], spreads[a]) = (mean[j] + _centred[j], Math.Sqrt(_covariance[(a * count) + a]));
         }
 
         Triangles.AddScaled(Sum, _centred, 1);

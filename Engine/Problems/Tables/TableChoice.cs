@@ -10,6 +10,9 @@ internal sealed record TableEstimate(Func<int, int, double> Predict, Func<int, i
 
     /// <summary>The ridge of a low-rank model.</summary>
     public double? Lambda { get; init; }
+
+    /// <summary>The ridge of a covariance.</summary>
+    public double Ridge { get; init; }
 }
 
 /// <summary>A given cell, and what a model that had not seen it said of it.</summary>

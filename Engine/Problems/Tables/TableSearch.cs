@@ -24,6 +24,10 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
     /// <summary>The same for the covariance's ridge, which acts on squares.</summary>
     private const double FirstRidge = 2, RidgeShrink = 0.4, LeastRidge = 1e-7;
 
+    /// <summary>For a long table: the steps at each ridge on its sample, and the fall that gives three on the whole.</summary>
+    private const int SampleSteps = 3;
+    private const double LongRidgeFall = 0.1;
+
     /// <summary>As shares of the best error: a new best, a gain worth going on for, and a clear loss.</summary>
     private const double Better = 0.9999, Gaining = 0.999, Losing = 1.02;
 
@@ -36,22 +40,10 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
     public TableFit? Run()
     {
         ColumnSummary[][] columns = [.. _folds.Tables.Select(ColumnSummary.Of)];
-        int mostRank = context.Options.Rank is null
-            ? Math.Min(MostRank, Math.Min(_rows, _columns))
-            : context.RankFor(_rows, _columns);
-        int fits = columns.Length, vectors = fits * FitPlan.Vectors;
-        var workload = new Workload(_rows, _columns, _folds.Given, mostRank, vectors, EntryArrays: fits);
-        using IBackend<double> backend = context.OpenDevice<double>(workload);
-
         // A covariance has every rank, so it has no part where the rank is limited.
-        TableChoice? covariance =
-            context.Options.Rank is null && CovariancePath.IsAffordable(cells) ? BestCovariance() : null;
-        TableChoice? lowRank = BestLowRank(backend, mostRank);
-        if ((lowRank is null || covariance is null ? lowRank ?? covariance : TableChoice.Blend(lowRank, covariance))
-            is not { } best)
-        {
+        bool hasCovariance = context.Options.Rank is null && CovariancePath.IsAffordable(cells);
+        if ((hasCovariance && CovariancePath.IsLong(cells) ? LongCovariance() : Blend(hasCovariance)) is not { } best)
             return null;
-        }
 
         var clips = Clipping.Choose(best.HeldOut, columns, columns[^1]);
         TableChoice With(Func<HeldOutCell, ColumnSummary, double> predict) => best with
@@ -64,18 +56,19 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
     }
 
     /// <summary>Fits at a ridge that falls from the first to the last, until the error has stopped falling.</summary>
+    /// <param name="folds">The cells to judge by.</param>
     /// <param name="ridges">The first ridge, the factor between stages, and the last.</param>
     /// <param name="fit">Fits one of the folds' tables at a ridge. Null if a limit came first.</param>
     /// <param name="bar">The share of the best error above which a stage counts against going on.</param>
     private TableChoice? Walk(
-        (double First, double Shrink, double Last) ridges, Func<int, double, TableEstimate?> fit,
+        HeldOutFolds folds, (double First, double Shrink, double Last) ridges, Func<int, double, TableEstimate?> fit,
         Func<TableEstimate, double> bar)
     {
         TableChoice? best = null;
         double ridge = ridges.First;
         for (int strikes = 0; ridge > ridges.Last && strikes < MostStrikes; ridge *= ridges.Shrink)
         {
-            if (_folds.Judge(table => fit(table, ridge) is var model && !IsOver ? model : null) is not { } choice
+            if (folds.Judge(table => fit(table, ridge) is var model && !IsOver ? model : null) is not { } choice
                 || !double.IsFinite(choice.Error))
             {
                 break;
@@ -88,11 +81,50 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
         return best;
     }
 
+    private TableChoice? Blend(bool hasCovariance)
+    {
+        int mostRank = context.Options.Rank is null
+            ? Math.Min(MostRank, Math.Min(_rows, _columns))
+            : context.RankFor(_rows, _columns);
+        int fits = _folds.Tables.Count(), vectors = fits * FitPlan.Vectors;
+        var workload = new Workload(_rows, _columns, _folds.Given, mostRank, vectors, EntryArrays: fits);
+        using IBackend<double> backend = context.OpenDevice<double>(workload);
+        TableChoice? covariance = hasCovariance ? BestCovariance() : null, lowRank = BestLowRank(backend, mostRank);
+        return lowRank is null || covariance is null ? lowRank ?? covariance : TableChoice.Blend(lowRank, covariance);
+    }
+
+    /// <summary>
+    /// A long table's ridge is found on a sample. All the draws then take a few single steps, as the ridge falls
+    /// further, and the held-out cells join them for the last.
+    /// </summary>
+    private TableChoice? LongCovariance()
+    {
+        (CovariancePath Path, TableChoice? Best) Search(
+            HeldOutFolds folds, CovariancePath path, double first, double last, int steps)
+        {
+            TableEstimate? model = null;
+            TableEstimate? Fit(int table, double ridge) => table == 0 ? model = path.Fit(ridge, steps) : model;
+            return (path, Walk(folds, (first, RidgeShrink, last), Fit, _ => Gaining));
+        }
+
+        ulong seed = context.Options.SeedOf(RandomStream.Estimate);
+        var few = new HeldOutFolds(CovariancePath.Sample(cells, seed), seed);
+        if (Search(few, PathOf(few.Training[0]), FirstRidge, LeastRidge, SampleSteps) is not (var sampled, { } start))
+            return null;
+        double ridge = start.Model.Ridge;
+        return Search(_folds, PathOf(_folds.Training[0]).After(sampled), ridge, ridge * LongRidgeFall, steps: 1)
+            is (var all, { } best)
+            ? best with { Model = PathOf(cells).After(all).Fit(best.Model.Ridge, 1) ?? best.Model, CovarianceShare = 1 }
+            : null;
+    }
+
+    private CovariancePath PathOf(double[,] table) => new(table, context.Budget, context.Threads);
+
     private TableChoice? BestCovariance()
     {
-        CovariancePath[] paths =
-            [.. _folds.Tables.Select(table => new CovariancePath(table, context.Budget, context.Threads))];
-        return Walk((FirstRidge, RidgeShrink, LeastRidge), (table, ridge) => paths[table].Fit(ridge), _ => Gaining)
+        CovariancePath[] paths = [.. _folds.Tables.Select(PathOf)];
+        var ridges = (FirstRidge, RidgeShrink, LeastRidge);
+        return Walk(_folds, ridges, (table, ridge) => paths[table].Fit(ridge), _ => Gaining)
             is { } best ? best with { CovarianceShare = 1 } : null;
     }
 
@@ -106,7 +138,7 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
             // Standardised cells have this Frobenius norm, which bounds the λ at which every component is dead.
             double start = Math.Sqrt(_folds.Given);
             // A level error may only be a gap in the spectrum, so it counts against going on only at full rank.
-            return Walk((start, LambdaShrink, LeastLambdaShare * start),
+            return Walk(_folds, (start, LambdaShrink, LeastLambdaShare * start),
                 (table, lambda) => IsOver ? null : paths[table].Fit(lambda),
                 model => model.Rank == mostRank ? Gaining : Losing);
         }
