@@ -45,8 +45,8 @@ internal static class DeviceOperations
             foreach (Side side in Sides.Both)
                 loss.Sweep(side, result, new(new(list, list, scales, default), scales, list, 1), share: null);
         });
-        yield return Pass("Gradient", 3, () => loss.Gradient(point, default, result));
-        yield return Pass("Hessian product", 6, () => loss.HessianProduct(point, direction, default, result));
+        yield return Pass("Gradient", 3, () => loss.Gradient(point, result));
+        yield return Pass("Hessian product", 6, () => loss.HessianProduct(point, direction, result));
         yield return Pass("Line search", 2, () => loss.Line(point, direction));
         yield return Pass("Residuals", 1, () => loss.Slopes(point, perEntry));
         yield return Pass("Sample", 1, () => cells.Sample(point, direction, perEntry, accumulate: false));

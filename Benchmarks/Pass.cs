@@ -12,7 +12,6 @@ internal sealed class Pass : IDisposable
     private readonly ISparse<float> _sparse;
     private readonly ILossSum<float> _loss;
     private readonly Factors<float> _point, _gradient;
-    private readonly Slice<float> _ridge;
 
     public Pass(Observations data, int rank, int threads)
     {
@@ -27,11 +26,9 @@ internal sealed class Pass : IDisposable
         _gradient = new(layout, _backend.Allocate(layout.Length));
         _backend.Randomize(_point.U, seed: 1);
         _backend.Randomize(_point.V, seed: 2);
-        _ridge = _backend.Allocate(layout.Length).All;
-        _backend.Fill(_ridge, 1);
     }
 
-    public double Run() => _loss.Gradient(_point, _ridge, _gradient).Loss;
+    public double Run() => _loss.Gradient(_point, _gradient).Loss;
 
     public void Dispose()
     {

@@ -11,6 +11,7 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     MicroBenchmarks.Command(),
     RecommendCommand.Command(),
     ServeCommand.Command(),
+    OrderCommand.Command(),
     ClicksCommand.Command(),
     FeaturesCommand.Command(),
     RecoveryCommand.Command(),

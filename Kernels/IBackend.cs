@@ -61,7 +61,7 @@ internal interface IBackend<T> : IDisposable where T : unmanaged, IFloatingPoint
     /// <param name="sums">Receives such a list for each of the formula's sums. Without biases their place is 0.</param>
     void Apply<TFormula>(
         ReadOnlySpan<Embeddings<T>> matrices, ReadOnlySpan<Slice<T>> rows, ReadOnlySpan<double[]> constants,
-        Span<double> sums) where TFormula : struct, IFormula => throw new NotSupportedException();
+        Span<double> sums) where TFormula : struct, IFormula;
 
     /// <summary>Writes each term's product, row-major and without padding, one after another.</summary>
     void Grams(ReadOnlySpan<GramTerm<T>> terms, Span<double> results);

@@ -41,8 +41,7 @@ internal interface ISparse<T> : IDisposable where T : unmanaged, IFloatingPointI
     /// With C the sparse matrix of <paramref name="coefficients"/> (ones when empty), adds C · source to a target of
     /// rows, or Cᵀ · source to one of columns. Biases count as one more component.
     /// </summary>
-    void Gather(Side side, Slice<T> coefficients, Embeddings<T> source, Embeddings<T> target) =>
-        throw new NotSupportedException();
+    void Gather(Side side, Slice<T> coefficients, Embeddings<T> source, Embeddings<T> target);
 
     /// <summary>Adds [C V; Cᵀ U] of the source to the target. At rank zero this is C and Cᵀ times a vector.</summary>
     void Spread(Slice<T> coefficients, Factors<T> source, Factors<T> target)
@@ -60,19 +59,18 @@ internal interface ISparse<T> : IDisposable where T : unmanaged, IFloatingPointI
 }
 
 /// <summary>
-/// F(W) = Σ_Ω ℓ(x_ij) with x_ij = b_i + c_j + u_i · v_j + Offset. A ridge is a slice laid out like the point. It may be
-/// shorter, or empty, and counts as zero past its end.
+/// F(W) = Σ_Ω ℓ(x_ij) with x_ij = b_i + c_j + u_i · v_j + Offset.
 /// </summary>
 internal interface ILossSum<T> : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>μ, added to every prediction.</summary>
     double Offset { get; set; }
 
-    /// <summary>One pass: gradient = ∇F(W) + ridge ∘ W. A loss that overflows comes back infinite or NaN.</summary>
-    PassSums Gradient(Factors<T> point, Slice<T> ridge, Factors<T> gradient);
+    /// <summary>One pass: gradient = ∇F(W). A loss that overflows comes back infinite or NaN.</summary>
+    PassSums Gradient(Factors<T> point, Factors<T> gradient);
 
-    /// <summary>product = ∇²F(W) D + ridge ∘ D.</summary>
-    void HessianProduct(Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product);
+    /// <summary>product = ∇²F(W) D.</summary>
+    void HessianProduct(Factors<T> point, Factors<T> direction, Factors<T> product);
 
     /// <summary>
     /// The coefficients of t to t⁴ in Σ ℓ′ δ + ½ ℓ″ δ², where δ is the change in x_ij from W to W + tD. For a quadratic
@@ -80,14 +78,14 @@ internal interface ILossSum<T> : IDisposable where T : unmanaged, IFloatingPoint
     /// </summary>
     Quartic Line(Factors<T> point, Factors<T> direction);
 
+    /// <summary>Σ ℓ″ δ², where δ is the change in x_ij if one side alone moves by this much.</summary>
+    double Curvature(Side side, Factors<T> point, Embeddings<T> move);
+
     /// <summary>perEntry = ℓ′(x_ij): the residual matrix R.</summary>
     void Slopes(Factors<T> point, Slice<T> perEntry);
 
-    /// <summary>perEntry = ℓ″(x_ij).</summary>
-    void Curvatures(Factors<T> point, Slice<T> perEntry);
-
     /// <summary>Writes the sum of ℓ″ over each row and each column, as the biases of a vector of rank zero.</summary>
-    void CurvatureSums(Factors<T> point, Factors<T> totals) => throw new NotSupportedException();
+    void CurvatureSums(Factors<T> point, Factors<T> totals);
 
     /// <summary>
     /// One pass, which moves every row of one side in place. With g_i and H_i the gradient and Hessian of the loss and
@@ -102,14 +100,11 @@ internal interface ILossSum<T> : IDisposable where T : unmanaged, IFloatingPoint
     /// Null unless other processes hold more of these rows' entries. It replaces numbers by their sums over the
     /// processes, and is called three times: for the loss's gradients, its products, and its last curvatures.
     /// </param>
-    SweepSums Sweep(Side side, Factors<T> point, in SweepStep<T> step, Action<Slice<T>>? share) =>
-        throw new NotSupportedException();
-
-    void IDisposable.Dispose() => GC.SuppressFinalize(this);
+    SweepSums Sweep(Side side, Factors<T> point, in SweepStep<T> step, Action<Slice<T>>? share);
 }
 
-/// <summary>Σ ℓ; ½ Σ ridge ∘ W²; and Σ ℓ′², which is ‖R‖²_F.</summary>
-internal readonly record struct PassSums(double Loss, double Penalty, double SquaredSlopes);
+/// <summary>Σ ℓ, and Σ ℓ′², which is ‖R‖²_F.</summary>
+internal readonly record struct PassSums(double Loss, double SquaredSlopes);
 
 /// <summary>The polynomial C1 t + C2 t² + C3 t³ + C4 t⁴.</summary>
 internal readonly record struct Quartic(double C1, double C2, double C3, double C4);

@@ -24,8 +24,8 @@ public class FootprintTests
         long callers = device.Traffic.BytesHeld;
 
         ILossSum<float> loss = backend.Upload(shape.Pattern()).Bind(default(SquaredLoss<float>), targets, default);
-        loss.Gradient(point, default, result);
-        loss.HessianProduct(point, point, default, result);
+        loss.Gradient(point, result);
+        loss.HessianProduct(point, point, result);
         foreach (Side side in Sides.Both)
             loss.Sweep(side, point, new(new(ones, ones, scales, default), scales, ones, 1), share: null);
         backend.Grams([new(point.U, point.U), new(point.V, point.V)], new double[2 * rank * rank]);

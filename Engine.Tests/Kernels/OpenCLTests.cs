@@ -38,7 +38,7 @@ public class OpenCLTests
     [SkippableFact]
     public void Oclgrind_finds_no_race_or_stray_access() => Assert.Equal("", UnderOclgrind(runner =>
     {
-        Suite.Run(runner, [new(5, 4, 3), new(3, 260, 1, Biases: false, Ridge: 0.5), new(3, 3, 0)], [37]);
+        Suite.Run(runner, [new(5, 4, 3), new(3, 260, 1, Biases: false), new(3, 3, 0)], [37]);
         Assert.Empty(KernelSources.Portable.Except(KernelSources.Formulas).Except(runner.Launched));
     }));
 

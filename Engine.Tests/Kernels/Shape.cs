@@ -2,26 +2,24 @@ using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Tests.Kernels;
 
-/// <summary>
-/// A problem to try the operations on. <paramref name="Ridge"/> is the share of a point that it covers.
-/// </summary>
-internal sealed record Shape(int Rows, int Columns, int Rank, bool Biases = true, bool Weights = true, double Ridge = 1)
+/// <summary>A problem to try the operations on.</summary>
+internal sealed record Shape(int Rows, int Columns, int Rank, bool Biases = true, bool Weights = true)
 {
     public static Shape[] Small { get; } =
     [
         new(13, 9, 7),
-        new(13, 9, 1, Biases: false, Weights: false, Ridge: 0),
-        new(9, 13, 0, Ridge: 0.5),
+        new(13, 9, 1, Biases: false, Weights: false),
+        new(9, 13, 0),
         new(0, 5, 7),
         new(1, 1, 2, Weights: false),
     ];
 
     /// <summary>A row, and then a column, that fills several segments.</summary>
-    public static Shape[] Long { get; } = [new(3, 700, 7, Ridge: 0.5), new(600, 3, 1, Biases: false)];
+    public static Shape[] Long { get; } = [new(3, 700, 7), new(600, 3, 1, Biases: false)];
 
     public static Shape[] Wide { get; } =
     [
-        new(6, 5, 31, Weights: false, Ridge: 0.5),
+        new(6, 5, 31, Weights: false),
         new(5, 4, 32),
         new(5, 6, 33, Biases: false),
     ];

@@ -44,7 +44,7 @@ public class SimdOperationTests
             var step = new SweepStep<float>(new(ones, ones, scales, default), scales, ones, 1.3);
             SweepSums rows = sum.Sweep(Side.Rows, point, step, null);
             SweepSums columns = sum.Sweep(Side.Columns, point, step, null);
-            double loss = sum.Gradient(point, default, gradient).Loss;
+            double loss = sum.Gradient(point, gradient).Loss;
             backend.Grams([new(point.U, point.U)], gram);
             backend.Dots(point.All, [gradient.All], dot);
             return [rows.Loss, columns.Decrease, loss, .. gram, .. dot, .. bench.Read(gradient.All)];
@@ -85,7 +85,7 @@ public class SimdOperationTests
         (PassSums, Quartic) Results(Slice<double> targets)
         {
             ILossSum<double> sum = sparse.Bind(new SquaredLoss<double>(), targets, default);
-            return (sum.Gradient(point, default, new(layout, backend.Allocate(layout.Length))), sum.Line(point, point));
+            return (sum.Gradient(point, new(layout, backend.Allocate(layout.Length))), sum.Line(point, point));
         }
     }
 

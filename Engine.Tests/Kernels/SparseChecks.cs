@@ -31,7 +31,6 @@ internal sealed class SparseChecks<T>(Bench<T> bench, Shape shape) where T : unm
         HeldPoint<T> point = bench.Point(shape), direction = bench.Point(shape), result = bench.Point(shape);
         Held<T> targets = bench.Vector(_cells.Length, 0, 1), perEntry = bench.Vector(_cells.Length);
         Held<T> weights = bench.Vector(shape.Weights ? _cells.Length : 0, 0.5, 2);
-        Held<T> ridge = bench.Put(bench.Point(shape, positive: true).Host[..(int)(point.Host.Length * shape.Ridge)]);
         ILossSum<T> sum = AllLosses.Bind(definition, _sparse, targets.Slice, weights.Slice);
         sum.Offset = 0.25;
 
@@ -44,17 +43,16 @@ internal sealed class SparseChecks<T>(Bench<T> bench, Shape shape) where T : unm
         double[] quadratic = Dots(direction, direction);
         string name = definition.Name;
 
-        PassSums sums = sum.Gradient(point.Factors, ridge.Slice, result.Factors);
-        StartFromRidge(point);
+        PassSums sums = sum.Gradient(point.Factors, result.Factors);
+        Array.Clear(result.Host);
         Spread(slopes, point, result, biasPartner: 1);
         bench.Same($"{name} gradient", result);
-        double penalty = Sum(ridge.Host.Length, i => ridge.Host[i] * point.Host[i] * point.Host[i]) / 2;
         bench.Same(
-            $"{name} sums", [terms.Sum(term => term.Value), penalty, slopes.Sum(slope => slope * slope)],
-            [sums.Loss, sums.Penalty, sums.SquaredSlopes]);
+            $"{name} sums", [terms.Sum(term => term.Value), slopes.Sum(slope => slope * slope)],
+            [sums.Loss, sums.SquaredSlopes]);
 
-        sum.HessianProduct(point.Factors, direction.Factors, ridge.Slice, result.Factors);
-        StartFromRidge(direction);
+        sum.HessianProduct(point.Factors, direction.Factors, result.Factors);
+        Array.Clear(result.Host);
         Spread([.. curvatures.Zip(linear, (curvature, change) => curvature * change)], point, result, biasPartner: 1);
         Spread(slopes, direction, result, biasPartner: 0);
         bench.Same($"{name} Hessian product", result);
@@ -72,13 +70,14 @@ internal sealed class SparseChecks<T>(Bench<T> bench, Shape shape) where T : unm
 
         sum.Slopes(point.Factors, perEntry.Slice);
         bench.Same($"{name} slopes", slopes, perEntry.Slice);
-        sum.Curvatures(point.Factors, perEntry.Slice);
-        bench.Same($"{name} curvatures", curvatures, perEntry.Slice);
-
-        void StartFromRidge(HeldPoint<T> source)
+        foreach (Side side in Sides.Both)
         {
-            for (int i = 0; i < result.Host.Length; i++)
-                result.Host[i] = i < ridge.Host.Length ? ridge.Host[i] * source.Host[i] : 0;
+            double[] dots = side == Side.Rows ? Dots(direction, point) : Dots(point, direction);
+            double Change(int e) => dots[e]
+                + (shape.Biases ? direction.At(side, side == Side.Rows ? _cells[e].Row : _cells[e].Column, shape.Rank) : 0);
+            bench.Same(
+                $"{name} curvature along the {side}", [Sum(terms.Length, e => curvatures[e] * Change(e) * Change(e))],
+                [sum.Curvature(side, point.Factors, direction.Factors[side])]);
         }
     }
 
@@ -93,7 +92,7 @@ internal sealed class SparseChecks<T>(Bench<T> bench, Shape shape) where T : unm
         {
             sum.Offset = offset;
             Assert.Equal(
-                _cells.Length == 0, double.IsFinite(sum.Gradient(point.Factors, default, result.Factors).Loss));
+                _cells.Length == 0, double.IsFinite(sum.Gradient(point.Factors, result.Factors).Loss));
         }
     }
 

@@ -44,7 +44,7 @@ public class FeatureRegressionTests
         {
             Regressor[] own = [.. blocks.Where(block => block.Side == side)];
             using var mean = new PriorMean<double>(term, space, own, new Budget(1000, null, default));
-            var responses = new Responses<double>(targets[side], counts.Biases(side), precision, information, false);
+            var responses = new Responses<double>(targets[side], counts.Biases(side), precision, information);
             for (int step = 0; step < (device == "cpu" ? 400 : 3); step++)
             {
                 foreach (var (place, block) in mean.Blocks.Index())

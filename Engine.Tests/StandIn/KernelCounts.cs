@@ -53,14 +53,14 @@ internal sealed class KernelCounts(Accelerator accelerator, StandInDriver driver
         double[] matrix = new double[rank * rank], list = [.. Enumerable.Repeat(1.0, order)];
         return new()
         {
-            ["Gradient"] = Pass(() => loss.Gradient(point, direction.All, result)),
+            ["Gradient"] = Pass(() => loss.Gradient(point, result)),
             ["Sweep"] = Pass(() =>
             {
                 foreach (Side side in Sides.Both)
                     loss.Sweep(side, result, new(new(list, list, ones, default), ones, list, 1), share: null);
             }),
-            ["Hessian product"] = Pass(() => loss.HessianProduct(point, direction, point.All, result)),
-            ["Logistic gradient"] = Pass(() => logistic.Gradient(point, direction.All, result)),
+            ["Hessian product"] = Pass(() => loss.HessianProduct(point, direction, result)),
+            ["Logistic gradient"] = Pass(() => logistic.Gradient(point, result)),
             ["Line search"] = Pass(() => loss.Line(point, direction)),
             ["Sample"] = Pass(() => cells.Sample(point, direction, perEntry, accumulate: false)),
             ["Spread"] = Pass(() => cells.Spread(values, point, result)),

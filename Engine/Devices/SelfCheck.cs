@@ -81,7 +81,7 @@ internal static class SelfCheck
             using ILossSum<T> quadratic = sweeps == WorkKind.Ratings
                 ? cells.Bind(default(SquaredLoss<T>), perEntry, default)
                 : cells.Bind(new ImplicitLoss<T>(T.One + T.One), perEntry, default);
-            quadratic.Gradient(point, default, result);
+            quadratic.Gradient(point, result);
             yield return (name, Read(result));
             backend.Combine(result.All, [point.All], [1]);
             foreach (Side side in Enum.GetValues<Side>())
@@ -115,10 +115,10 @@ internal static class SelfCheck
         // The logistic loss takes an exponential and a logarithm, which each driver supplies in its own way.
         ILossSum<T> loss = cells.Bind(default(LogisticLoss<T>), Uniform(pattern.Entries), weights);
         direction = Point();
-        PassSums sums = loss.Gradient(point, direction.All, result);
+        PassSums sums = loss.Gradient(point, result);
         yield return ("gradient", Read(result));
-        yield return ("loss", [sums.Loss, sums.Penalty, sums.SquaredSlopes]);
-        loss.HessianProduct(point, direction, default, result);
+        yield return ("loss", [sums.Loss, sums.SquaredSlopes]);
+        loss.HessianProduct(point, direction, result);
         yield return ("Hessian product", Read(result));
         Quartic line = loss.Line(point, direction);
         yield return ("line search", [line.C1, line.C2, line.C3, line.C4]);

@@ -53,7 +53,7 @@ internal sealed class CompletionState<T> : FitState<T> where T : unmanaged, IFlo
         FixPrior(lambda);
     }
 
-    /// <summary>The residual at the point, under the prior's scales alone. It takes one pass.</summary>
+    /// <summary>The residual at the point, under the prior's scales alone.</summary>
     public ResidualOperator<T> Residual() => new(Objective, Point, lambda: 1, Budget);
 
     /// <summary>Reads this process's share of the model from the device, in the user's units.</summary>

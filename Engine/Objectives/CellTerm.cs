@@ -108,16 +108,16 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
 
     public PassSums Gradient(FactorSpace<T> space, Factors<T> point, Factors<T> gradient)
     {
-        PassSums own = Sum.Gradient(point, default, gradient);
+        PassSums own = Sum.Gradient(point, gradient);
         space.SumColumns(gradient);
         Span<double> sums = [own.Loss, own.SquaredSlopes];
         space.Team.Sum(sums);
-        return new(sums[0], 0, sums[1]);
+        return new(sums[0], sums[1]);
     }
 
     public void HessianProduct(FactorSpace<T> space, Factors<T> point, Factors<T> direction, Factors<T> product)
     {
-        Sum.HessianProduct(point, direction, default, product);
+        Sum.HessianProduct(point, direction, product);
         space.SumColumns(product);
     }
 

@@ -43,7 +43,7 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
 
     public ObjectiveValue Evaluate(Factors<T> point, Factors<T> gradient)
     {
-        var (loss, _, squaredSlopes) = Data.Gradient(Space, point, gradient);
+        var (loss, squaredSlopes) = Data.Gradient(Space, point, gradient);
         double penalty = Ridge.AddGradient(point, gradient), extra = _gramTerms.AddGradient(point, gradient);
         double slopes = Math.Sqrt(squaredSlopes), imbalance = Balance * _gramTerms.Imbalance / 2;
         // A user's f does not tell ‖∇f‖_F, and sums with less care than the kernels do.

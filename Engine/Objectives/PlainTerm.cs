@@ -27,7 +27,7 @@ internal abstract class PlainTerm<T>(FactorSpace<T> space) : IDataTerm<T> where 
     {
         space.Backend.Fill(gradient.All, 0);
         var (value, squaredSlopes) = AddGradient(point, gradient);
-        return new(value, 0, squaredSlopes);
+        return new(value, squaredSlopes);
     }
 
     public void HessianProduct(FactorSpace<T> space, Factors<T> point, Factors<T> direction, Factors<T> product)

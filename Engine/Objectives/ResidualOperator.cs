@@ -27,7 +27,7 @@ internal sealed class ResidualOperator<T> : IDisposable where T : unmanaged, IFl
         (_objective, _cells, _point, _budget) = (objective, (CellTerm<T>)objective.Data, point, budget);
         Space = objective.Space.With(rank: 1, biases: false);
         (_inverseRoots, _scratch) = (Space.Rent(), Space.Rent());
-        budget.Passes++;
+        budget.HessianProducts++;
         _cells.Sum.Slopes(point, _cells.PerEntry);
         WriteInverseRoots(_inverseRoots, lambda);
     }

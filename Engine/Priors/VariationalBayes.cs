@@ -69,9 +69,13 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
                 continue;
             Ridge<T> ridge = prior.RidgeOf(side);
             double[] information = [.. ridge.Scaled.Zip(prior.PartnerSquares[(int)side], (a, b) => a + b)];
-            mean.Step(new(point[side], ridge.Scales, ridge.Precision, information, IsShrunk: true), Noise);
+            mean.Step(new(point[side], ridge.Scales, ridge.Precision, information, Excess), Noise);
             if (!mean.Admitted.Any())
                 prior.Regress(side, null);
+
+            double Excess(Embeddings<T> move, double[] squares) =>
+                cells.Margins.Team.Sum(cells.Sum.Curvature(side, point, move))
+                - squares.Zip(prior.PartnerSquares[(int)side], (own, partners) => own * partners).Sum();
         }
     }
 

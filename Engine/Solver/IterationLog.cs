@@ -34,9 +34,5 @@ internal sealed class IterationLog(Budget budget, Units units, IProgress<Iterati
         Recorded?.Invoke();
     }
 
-    /// <summary>Puts the true figures in the last record, which held estimates.</summary>
-    public void Correct(double value, double gradientNorm) => _history[^1] =
-        _history[^1] with { Objective = units.Objective(value), GradientNorm = units.Gradient(gradientNorm) };
-
     private int Count(StepKind step) => _history.Count(iteration => iteration.Step == step);
 }

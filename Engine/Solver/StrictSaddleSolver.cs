@@ -157,8 +157,7 @@ internal sealed class StrictSaddleSolver<TVector>(
         if (!iterate.IsEvaluated && (status is not null || !_isStartRecorded))
         {
             rule.Restart();
-            RecordStart(iterate.At.Value);
-            log.Correct(iterate.At.Value, GradientNorm);
+            log.Record(StepKind.Start, iterate.At.Value, GradientNorm, Gamma);
         }
         rule.Release();
         CurvatureEstimate curvature = _curvature.AtLeast(iterate.At.CurvatureFloor);

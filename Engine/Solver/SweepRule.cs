@@ -72,7 +72,9 @@ internal sealed class SweepRule<TVector>(Iterate<TVector> iterate, int memory, i
     public override void Release()
     {
         base.Release();
-        if (_halvesLeft > 0)
+
+        // Whoever needs the gradient again can have it for a pass.
+        if (_halvesLeft > 0 && Iterate.Budget.PassesLeft > 1)
             Iterate.ReleaseGradient();
     }
 }

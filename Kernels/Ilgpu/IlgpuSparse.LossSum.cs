@@ -18,27 +18,15 @@ internal sealed partial class IlgpuSparse<T>
 
         private ArrayView<T> None => _allocator.Empty<T>();
 
-        public PassSums Gradient(Factors<T> point, Slice<T> ridge, Factors<T> gradient)
+        public PassSums Gradient(Factors<T> point, Factors<T> gradient)
         {
-            Span<double> sums = stackalloc double[FourSums<T>.Count], penalty = [0];
-            StartFrom(ridge, point, gradient);
-            if (!ridge.IsEmpty)
-                cells._backend.Dots(point.All.Part(0, ridge.Length), [gradient.All.Part(0, ridge.Length)], penalty);
+            Span<double> sums = stackalloc double[FourSums<T>.Count];
             Differentiate<FirstDerivative>(point, null, gradient, sums);
-            return new(sums[0], penalty[0] / 2, sums[1]);
+            return new(sums[0], sums[1]);
         }
 
-        public void HessianProduct(Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product)
-        {
-            StartFrom(ridge, direction, product);
+        public void HessianProduct(Factors<T> point, Factors<T> direction, Factors<T> product) =>
             Differentiate<SecondDerivative>(point, direction, product, []);
-        }
-
-        private void StartFrom(Slice<T> ridge, Factors<T> source, Factors<T> target)
-        {
-            cells._backend.Fill(target.All, 0);
-            cells._backend.Product(target.All.Part(0, ridge.Length), ridge, source.All.Part(0, ridge.Length));
-        }
 
         public Quartic Line(Factors<T> point, Factors<T> direction)
         {
@@ -50,8 +38,13 @@ internal sealed partial class IlgpuSparse<T>
         public void Slopes(Factors<T> point, Slice<T> perEntry) =>
             Visit(EntryOperation.Slopes, point, null, _allocator.View(perEntry));
 
-        public void Curvatures(Factors<T> point, Slice<T> perEntry) =>
-            Visit(EntryOperation.Curvatures, point, null, _allocator.View(perEntry));
+        public double Curvature(Side side, Factors<T> point, Embeddings<T> move)
+        {
+            using var direction = new Factors<T>(point.Layout, cells._backend.Allocate(point.Layout.Length));
+            cells._backend.Combine(direction.Matrix(side).Data, [move.Factors.Data], [1]);
+            cells._backend.Combine(direction.Biases(side), [move.Biases], [1]);
+            return 2 * Line(point, direction).C2;
+        }
 
         public void CurvatureSums(Factors<T> point, Factors<T> totals)
         {
@@ -67,7 +60,7 @@ internal sealed partial class IlgpuSparse<T>
         }
 
         /// <summary>
-        /// Adds the gradient [R V; Rᵀ U], or with a direction [S; Y] the product [T V + R Y; Tᵀ U + Rᵀ S]. It reads the
+        /// Writes the gradient [R V; Rᵀ U], or with a direction [S; Y] the product [T V + R Y; Tᵀ U + Rᵀ S]. It reads the
         /// sums over the entries only if there is room for them.
         /// </summary>
         private void Differentiate<TDerivative>(
@@ -81,14 +74,14 @@ internal sealed partial class IlgpuSparse<T>
                 PartialSums<T> totals = _passes.Differentiate<TLoss, TDerivative>(
                     band, Moving(band.Lines.Of(point[Side.Rows]), band.Lines.Of(direction?[Side.Rows] ?? default)),
                     Moving(point, direction, Side.Columns), entries, _allocator.Quads(band.Lines.Of(result[Side.Rows])),
-                    accumulate: true);
+                    accumulate: false);
                 if (!sums.IsEmpty)
                     cells._reducer.AddTo(totals, sums);
             }
             MovingSide<T> rows = Moving(point, direction, Side.Rows);
             cells.Gather(
                 Side.Columns, _passes.Term(entries.First, rows.Point), _passes.Term(entries.Second, rows.Direction),
-                result[Side.Columns], accumulate: true);
+                result[Side.Columns], accumulate: false);
         }
 
         private PartialSums<T> Visit(

@@ -50,6 +50,15 @@ internal static unsafe class LineKernels<T, TVector, TOps>
             Wide(term, line, x, v.Factors, v.Stride, sum);
     }
 
+    /// <summary>Sets a sum for the factors and one for the bias to zero.</summary>
+    [MethodImpl(Inline)]
+    public static void Clear(T* sum, nint stride, T* bias)
+    {
+        for (nint k = 0; k < stride; k += TOps.Count)
+            TOps.Store(sum + k, default);
+        *bias = T.Zero;
+    }
+
     /// <summary>Four dot products with x, over a whole number of vectors.</summary>
     [MethodImpl(Inline)]
     public static void FourDots(T* results, T* x, T* a, T* b, T* c, T* d, nint length)

@@ -10,6 +10,15 @@ internal readonly unsafe struct SideLoss<T, TLoss>(
 {
     public readonly Rows<T> Own = own, Partners = partners;
 
+    /// <summary>Writes the weight of each of a line's entries.</summary>
+    public void Weigh(in Line line, T* target)
+    {
+        if (weights == null)
+            new Span<T>(target, (int)line.Count).Fill(T.One);
+        else
+            new Span<T>(weights + line.Start, (int)line.Count).CopyTo(new(target, (int)line.Count));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public LineLoss<T, TLoss> Along(in Line line) => new(
         loss, values + line.Start, centre, factor, weights == null ? null : weights + line.Start, Partners.Biases,

@@ -99,13 +99,6 @@ internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
     public void SolveRows(Factors<T> target, Factors<T> source, Slice<T> choleskyFactors) =>
         RowGrams<T>.Solve(_workers, target, source, choleskyFactors);
 
-    /// <summary>target = ridge ∘ source, and zero past the ridge's end. Returns target · source.</summary>
-    public double StartWithRidge(Slice<T> target, Slice<T> ridge, Slice<T> source)
-    {
-        Fill(target.Part(ridge.Length, target.Length - ridge.Length), 0);
-        return _vectors.Product(target.Pointer(), ridge.Pointer(), source.Pointer(), ridge.Length);
-    }
-
     public void Dispose()
     {
         foreach (IDisposable array in _live.ToArray())

@@ -5,7 +5,7 @@ namespace GpuSaddle.Kernels.Simd;
 
 /// <summary>The passes that involve a loss. Each side computes its own half of a result, from its own index.</summary>
 internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
-    SimdBackend<T, TVector, TOps> backend, SimdSparse<T, TVector, TOps> sparse, TLoss loss, Slice<T> targets,
+    IBackend<T> backend, SimdSparse<T, TVector, TOps> sparse, TLoss loss, Slice<T> targets,
     Slice<T> weights) : ILossSum<T>
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged
     where TOps : struct, IVectorOps<T, TVector> where TLoss : unmanaged, ILoss<T>
@@ -17,18 +17,16 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
 
     public double Offset { get; set; }
 
-    public PassSums Gradient(Factors<T> point, Slice<T> ridge, Factors<T> gradient)
+    public PassSums Gradient(Factors<T> point, Factors<T> gradient)
     {
-        double penalty = backend.StartWithRidge(gradient.All, ridge, point.All) / 2;
         Span<double> sums = stackalloc double[2];
         sparse.Each(Side.Columns, new GradientKernel(At(Side.Columns, point), new(gradient[Side.Columns])), 1, sums);
         sparse.Each(Side.Rows, new GradientKernel(At(Side.Rows, point), new(gradient[Side.Rows])), 1, sums);
-        return new(sums[0], penalty, sums[1]);
+        return new(sums[0], sums[1]);
     }
 
-    public void HessianProduct(Factors<T> point, Factors<T> direction, Slice<T> ridge, Factors<T> product)
+    public void HessianProduct(Factors<T> point, Factors<T> direction, Factors<T> product)
     {
-        backend.StartWithRidge(product.All, ridge, direction.All);
         foreach (Side side in Sides.Both)
         {
             var kernel = new HessianKernel(
@@ -48,12 +46,11 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     public void Slopes(Factors<T> point, Slice<T> perEntry) => sparse.Each(
         Side.Rows, new DerivativeKernel(At(Side.Rows, point), perEntry.Pointer(), null), sparse.Longest(Side.Rows));
 
-    public void Curvatures(Factors<T> point, Slice<T> perEntry) => sparse.Each(
-        Side.Rows, new OldKernel(At(Side.Rows, point), perEntry.Pointer()), sparse.Longest(Side.Rows));
-
-    private readonly struct OldKernel(SideLoss<T, TLoss> at, T* perEntry) : ILineKernel
+    public double Curvature(Side side, Factors<T> point, Embeddings<T> move)
     {
-        public void Run(in Line line, in JobPart part) => Derivatives(at, line, (T*)part.Scratch, perEntry + line.Start);
+        Span<double> sum = stackalloc double[1];
+        sparse.Each(side, new CurvatureKernel(At(side, point), new(move)), (2L * sparse.Longest(side)) + 1, sum);
+        return sum[0];
     }
 
     public void CurvatureSums(Factors<T> point, Factors<T> totals)
@@ -103,12 +100,13 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         public void Run(in Line line, in JobPart part)
         {
             T* bias = gradient.Biases == null ? (T*)part.Scratch : gradient.Biases + line.Index;
+            LineKernels<T, TVector, TOps>.Clear(gradient[line.Index], gradient.Stride, bias);
             var term = new GradientTerm<T, TLoss>(at.Along(line), bias, part.Sums);
             Pass(term, line, at.Own[line.Index], at.Partners, gradient[line.Index]);
         }
     }
 
-    /// <summary>Adds Σ ℓ′ y + ℓ″ (s · v + u · y) v, for a direction with the line's move s and its partners' y.</summary>
+    /// <summary>Writes Σ ℓ′ y + ℓ″ (s · v + u · y) v, for a direction with the line's move s and its partners' y.</summary>
     private readonly struct HessianKernel(SideLoss<T, TLoss> at, Rows<T> moves, Rows<T> partnerMoves, Rows<T> product)
         : ILineKernel
     {
@@ -118,6 +116,7 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
             nint i = line.Index;
             T* slopes = (T*)part.Scratch, curvatures = slopes + line.Count;
             T* bias = product.Biases == null ? curvatures + line.Count : product.Biases + i;
+            LineKernels<T, TVector, TOps>.Clear(product[i], product.Stride, bias);
             Derivatives(at, line, slopes, curvatures);
             Pass(new PartnerMoveTerm<T>(slopes, partnerMoves.Biases), line, at.Own[i], partnerMoves, product[i]);
             Pass(new ProductTerm<T>(curvatures, slopes, moves.Bias(i), bias), line, moves[i], at.Partners, product[i]);
@@ -153,6 +152,22 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
             part.Sums[1] += second;
             part.Sums[2] += third;
             part.Sums[3] += fourth;
+        }
+    }
+
+    private readonly struct CurvatureKernel(SideLoss<T, TLoss> at, Rows<T> moves) : ILineKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(in Line line, in JobPart part)
+        {
+            T* curvatures = (T*)part.Scratch, total = curvatures + (2 * line.Count);
+            if (typeof(TLoss) == typeof(SquaredLoss<T>))
+                at.Weigh(line, curvatures);
+            else
+                Derivatives(at, line, curvatures + line.Count, curvatures);
+            *total = T.Zero;
+            Pass(new CurvatureTerm<T, Yes>(curvatures, moves.Bias(line.Index), total), line, moves[line.Index], at.Partners);
+            *part.Sums += double.CreateTruncating(*total);
         }
     }
 

@@ -5,7 +5,7 @@ namespace GpuSaddle.Kernels.Simd;
 
 /// <summary>Passes over the caller's own pattern, which is not copied, and over an index of its columns.</summary>
 internal sealed unsafe class SimdSparse<T, TVector, TOps>(
-    SimdBackend<T, TVector, TOps> backend, Workers workers, Allocations allocations, SparsePattern pattern) : ISparse<T>
+    IBackend<T> backend, Workers workers, Allocations allocations, SparsePattern pattern) : ISparse<T>
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;

@@ -57,7 +57,7 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
         [MethodImpl(Inline)]
         public void Gradient(in Line line, T* curvatures, T* sum, T* bias, double* totals)
         {
-            Clear(sum, bias);
+            LineKernels<T, TVector, TOps>.Clear(sum, Stride, bias);
             var term = new NewtonTerm<T, TLoss>(at.Along(line), curvatures, bias, totals);
             LineKernels<T, TVector, TOps>.Pass(term, line, at.Own[line.Index], at.Partners, sum);
         }
@@ -65,7 +65,7 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
         [MethodImpl(Inline)]
         public void Product(in Line line, T* curvatures, T* state, T* sum, T* bias)
         {
-            Clear(sum, bias);
+            LineKernels<T, TVector, TOps>.Clear(sum, Stride, bias);
             var term = new ProductTerm<T>(curvatures, null, Solver.BiasDirection(state), bias);
             LineKernels<T, TVector, TOps>.Pass(term, line, Solver.Direction(state), at.Partners, sum);
         }
@@ -74,16 +74,8 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
         public void Curvature(in Line line, T* curvatures, T* state, T* total)
         {
             *total = T.Zero;
-            var term = new CurvatureTerm<T>(curvatures, Solver.BiasDirection(state), total);
+            var term = new CurvatureTerm<T, No>(curvatures, Solver.BiasDirection(state), total);
             LineKernels<T, TVector, TOps>.Pass(term, line, Solver.Direction(state), at.Partners, null);
-        }
-
-        [MethodImpl(Inline)]
-        private void Clear(T* sum, T* bias)
-        {
-            for (nint k = 0; k < Stride; k += TOps.Count)
-                TOps.Store(sum + k, default);
-            *bias = T.Zero;
         }
     }
 

@@ -172,14 +172,14 @@ internal unsafe struct ProductTerm<T>(T* curvatures, T* moves, T biasMove, T* bi
 
 /// <summary>Adds up ℓ″ times the square of the move of the score.</summary>
 [method: MethodImpl(AggressiveInlining)]
-internal unsafe struct CurvatureTerm<T>(T* curvatures, T biasMove, T* total) : ITerm<T>
-    where T : unmanaged, INumberBase<T>
+internal unsafe struct CurvatureTerm<T, TFirst>(T* curvatures, T biasMove, T* total) : ITerm<T>
+    where T : unmanaged, INumberBase<T> where TFirst : struct, IFlag
 {
     private T _sum;
 
     public static bool Adds => false;
 
-    public static bool Prefetches => false;
+    public static bool Prefetches => TFirst.IsSet;
 
     [MethodImpl(AggressiveInlining)]
     public T At(nint e, nint partner, T dot) => _sum += curvatures[e] * (dot + biasMove) * (dot + biasMove);

@@ -44,13 +44,8 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
         workers.Run(Workers.PartsFor(x.Length), job, 0, results[..others.Length]);
     }
 
-    /// <summary>target = a ∘ b. Returns target · b, which is twice the penalty when a is a ridge.</summary>
-    public double Product(T* target, T* a, T* b, long length)
-    {
-        Span<double> sum = stackalloc double[1];
-        workers.Run(Workers.PartsFor(length), new ProductJob(target, a, b, length), 0, sum);
-        return sum[0];
-    }
+    public void Product(T* target, T* a, T* b, long length) =>
+        workers.Run(Workers.PartsFor(length), new ProductJob(target, a, b, length));
 
     public void Reciprocal(T* target, T* source, long length, T scale, bool squareRoot) =>
         workers.Run(Workers.PartsFor(length), new ReciprocalJob(target, source, length, scale, squareRoot));
@@ -151,27 +146,10 @@ internal sealed unsafe class VectorKernels<T, TVector, TOps>(Workers workers)
         public void Run(in JobPart part)
         {
             var (i, end) = part.Of(length);
-            double total = 0;
-            for (int run; (run = (int)Math.Min(RunLength, end - i) & -TOps.Count) > 0;)
-            {
-                TVector sum = default;
-                for (long stop = i + run; i < stop; i += TOps.Count)
-                {
-                    TVector right = TOps.Load(b + i), product = TOps.Multiply(TOps.Load(a + i), right);
-                    sum = TOps.MultiplyAdd(product, right, sum);
-                    TOps.Store(target + i, product);
-                }
-
-                total += double.CreateTruncating(TOps.Sum(sum));
-            }
-
+            for (; i + TOps.Count <= end; i += TOps.Count)
+                TOps.Store(target + i, TOps.Multiply(TOps.Load(a + i), TOps.Load(b + i)));
             for (; i < end; i++)
-            {
-                total += double.CreateTruncating(a[i] * b[i] * b[i]);
                 target[i] = a[i] * b[i];
-            }
-
-            *part.Sums = total;
         }
     }
 

@@ -39,7 +39,7 @@ internal static class ColdRegression
         // Where every cell counts, even an id with one entry has been measured against all of its partners.
         double perEntry = cells.CountsEveryCell ? 1e6 : 1 / HalfTrust;
         space.Backend.WriteEach(weights.All, i => perEntry * counts[i]);
-        Responses<T> Under(double[] precisions) => new(point[side], weights.All, precisions, precisions, IsShrunk: false);
+        Responses<T> Under(double[] precisions) => new(point[side], weights.All, precisions, precisions);
         double[] Average(int sum)
         {
             double[][] sums = mean.Measure(Under(space.Ones));

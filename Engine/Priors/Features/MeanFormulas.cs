@@ -61,7 +61,22 @@ internal readonly struct MoveSums : IFormula
     }
 }
 
-/// <summary>With Δ = length · m + Δc: M += Δ, and u += shrink · Δ.</summary>
+/// <summary>Replaces the only matrix by u's move, shrink · ΔM with ΔM = length · m + Δc. Sums n times its square.</summary>
+internal readonly struct ShrunkMove : IFormula
+{
+    public static int Sums => 1;
+
+    [MethodImpl(AggressiveInlining)]
+    static void IFormula.At<TNumber, TCell>(ref TCell cell)
+    {
+        TNumber shrink = cell.Ratio(cell.Constant(0), cell.Constant(0) + (cell.Row(0) * cell.Constant(1)));
+        TNumber move = shrink * ((cell.Row(1) * cell.Constant(2) * cell.Load(0)) + cell.Constant(3));
+        cell.Store(0, move);
+        cell.Add(0, cell.Row(0) * move * move);
+    }
+}
+
+/// <summary>Given u's move, takes a share of it, and of the mean's. The constants are t / p and the share.</summary>
 internal readonly struct Follow : IFormula
 {
     public static int Sums => 0;
@@ -69,9 +84,8 @@ internal readonly struct Follow : IFormula
     [MethodImpl(AggressiveInlining)]
     static void IFormula.At<TNumber, TCell>(ref TCell cell)
     {
-        TNumber change = (cell.Row(1) * cell.Constant(2) * cell.Load(2)) + cell.Constant(3);
-        TNumber shrink = cell.Ratio(cell.Constant(0), cell.Constant(0) + (cell.Row(0) * cell.Constant(1)));
-        cell.Store(0, cell.Load(0) + (shrink * change));
-        cell.Store(1, cell.Load(1) + change);
+        TNumber move = cell.Constant(1) * cell.Load(2);
+        cell.Store(0, cell.Load(0) + move);
+        cell.Store(1, cell.Load(1) + move + (cell.Row(0) * cell.Constant(0) * move));
     }
 }

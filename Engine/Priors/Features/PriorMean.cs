@@ -13,12 +13,14 @@ namespace GpuSaddle.Priors;
 /// <param name="Weights">n.</param>
 /// <param name="Precision">p.</param>
 /// <param name="Information">t.</param>
-/// <param name="IsShrunk">
-/// Whether u is a posterior mean under this very prior. Its residual is then p (u − M), and it follows the mean by
-/// shrink · ΔM: integrating it out in this way is what lets a few steps do. Otherwise its residual is w (u − M).
+/// <param name="Excess">
+/// Null unless u is a posterior mean under this very prior. Its residual is then p (u − M) rather than w (u − M), and it
+/// follows the mean by shrink · ΔM: integrating it out in this way is what lets a few steps do. Given such a move and
+/// each component's Σ n move², this says how much more the loss curves along it than those sums suggest.
 /// </param>
 internal readonly record struct Responses<T>(
-    Embeddings<T> Values, Slice<T> Weights, double[] Precision, double[] Information, bool IsShrunk);
+    Embeddings<T> Values, Slice<T> Weights, double[] Precision, double[] Information,
+    Func<Embeddings<T>, double[], double>? Excess = null);
 
 /// <summary>
 /// The mean M = c + Σ F a of one side's prior, with a term for each block of features. The intercept c is free, and is
@@ -28,9 +30,6 @@ internal sealed class PriorMean<T> : IDisposable where T : unmanaged, IFloatingP
 {
     // A new block is expected to explain this many times less than the prior's variance.
     private const double FirstPrecision = 2;
-
-    // All components move at once, and may be mending the same errors, which their own regressions cannot see.
-    private const double ShrunkShare = 0.8;
 
     private readonly Side _side;
     private readonly List<FeatureRegression<T>> _blocks;
@@ -132,7 +131,7 @@ internal sealed class PriorMean<T> : IDisposable where T : unmanaged, IFloatingP
     private double[][] Constants(Responses<T> responses)
     {
         double[] zeros = new double[Intercept.Length];
-        return responses.IsShrunk
+        return responses.Excess is not null
             ? [responses.Precision, responses.Information, responses.Precision, zeros]
             : [responses.Precision, responses.Information, zeros, _shape.Ones];
     }
@@ -162,25 +161,32 @@ internal sealed class PriorMean<T> : IDisposable where T : unmanaged, IFloatingP
         Slice<T>[] rows = [responses.Weights, block.Matrix.Lengths];
         double[][] sums = _shape.Sum<MoveSums>(_side, [move[Side.Rows]], rows, [responses.Precision, responses.Information]);
 
-        double share = responses.IsShrunk ? ShrunkShare : 1;
         double[] lengths = new double[weights.Length];
+        double gain = 0, share = 1;
         for (int k = 0; k < lengths.Length; k++)
         {
             double centre = Ratio(sums[0][k], weights[k]);
-            lengths[k] = share * Ratio(slopes[k], curvatures[k] + Math.Max(0, sums[1][k] - (centre * sums[0][k])));
-            Intercept[k] += shifts[k] = (share * shifts[k]) - (lengths[k] * centre);
+            lengths[k] = Ratio(slopes[k], curvatures[k] + Math.Max(0, sums[1][k] - (centre * sums[0][k])));
+            gain += (lengths[k] * slopes[k]) + (shifts[k] * shifts[k] * weights[k]);
+            shifts[k] -= lengths[k] * centre;
         }
-        block.Move(direction, lengths, noise);
-        if (responses.IsShrunk)
+
+        if (responses.Excess is { } excess)
         {
+            // All components move at once, and may be mending the same errors, which their own regressions cannot see.
+            double[] squares = _shape.Sum<ShrunkMove>(
+                _side, [move[Side.Rows]], rows, [responses.Precision, responses.Information, lengths, shifts])[0];
+            share = Ratio(gain, gain + Math.Max(0, excess(move[Side.Rows], squares)));
             Backend.Apply<Follow>(
                 [responses.Values, Values, move[Side.Rows]], rows,
-                [responses.Precision, responses.Information, lengths, shifts], []);
+                [[.. responses.Information.Zip(responses.Precision, Ratio)], [.. lengths.Select(_ => share)]], []);
         }
         else
         {
             Backend.Apply<AddScaled>([Values, move[Side.Rows]], [block.Matrix.Lengths], [lengths, shifts], []);
         }
+        Intercept = [.. Intercept.Zip(shifts, (intercept, shift) => intercept + (share * shift))];
+        block.Move(direction, [.. lengths.Select(length => share * length)], noise);
     }
 
     private static double Ratio(double a, double b) => b > 0 && double.IsFinite(a / b) ? a / b : 0;
