@@ -121,11 +121,23 @@ public class SignalTests
 
         int l = Fitted.Columns.IndexOf(item);
         Blend blend = Fitted.Parts.Blend;
+        OrderParts order = Fitted.Parts.Order;
+        List<int> latest = [.. Enumerable.Reverse(order.Log[Fitted.Rows.IndexOf(user)].Items.ToArray()).Distinct()];
+
+        // The k-th latest of ten items gives only the best 100 / (k + 1) of its list.
+        int Given(WeightedLists table, string own)
+        {
+            int j = Fitted.Columns.IndexOf(own), k = latest.IndexOf(j) + 1;
+            Assert.Equal(table[j].Weights.ToArray().OrderDescending(), table[j].Weights.ToArray());
+            return k <= 10 && table[j].Indices.ToArray().Take(100 / (k + 1)).Contains(l) ? 1 : 0;
+        }
+
         double sum = (weights[0] * Fitted.Columns.Dot(l, Fitted.Rows.Vector(Fitted.Rows.IndexOf(user))))
             + Through(Term.Recency, own => Fitted.Columns.Dot(l, Fitted.FoldInUser([(own, 1)]).Factors))
             + Through(Term.Neighbours, own => blend.Scale * WeightIn(blend.Table[Fitted.Columns.IndexOf(own)], l))
-            + Through(Term.Successors, own => Forwards.GetValueOrDefault((own, item)))
-            + Through(Term.Predecessors, own => Backwards.GetValueOrDefault((own, item)))
+            + Through(Term.Successors, own => Given(order.Successors, own) * Forwards.GetValueOrDefault((own, item)))
+            + Through(Term.Predecessors, own =>
+                Given(order.Predecessors, own) * Backwards.GetValueOrDefault((own, item)))
             + Through(Term.Repeats, own => own == item ? 1 : 0)
             + Sum(Term.Popularity, k => Decayed[k][item] / Math.Max(1, Decayed[k].Values.Max()));
         return sum * Math.Exp(Sum(Term.Trend, k => k == 0

@@ -10,7 +10,7 @@ namespace GpuSaddle.Order;
 /// </summary>
 internal sealed class Transitions
 {
-    public const int MostGap = 10, Kept = 100;
+    public const int MostGap = 10, Kept = 50;
 
     /// <summary>An event is paired with at most this many, so the cost is linear however large a basket is.</summary>
     public const int MostPartners = 32;

@@ -6,18 +6,15 @@ namespace GpuSaddle.Serving;
 /// <summary>Every signal of an ordered model, before they are weighted.</summary>
 internal sealed class OrderSignals
 {
-    /// <summary>Transitions are looked up for this many of the user's latest items.</summary>
-    public const int MostSources = 30;
-
     public OrderSignals(ModelParts model, FactorTable items)
     {
         OrderParts order = model.Order!;
         (Items, Recency, Trend) = (items, new(model, items), new(order.Trends));
         IOrderSignal?[] sparse =
         [
-            model.Blend is { } blend ? new TableSignal(Term.Neighbours, blend.Table, blend.Scale, int.MaxValue) : null,
-            new TableSignal(Term.Successors, order.Successors, 1, MostSources),
-            new TableSignal(Term.Predecessors, order.Predecessors, 1, MostSources),
+            model.Blend is { } blend ? TableSignal.OfNeighbours(blend.Table, blend.Scale) : null,
+            TableSignal.OfTransitions(Term.Successors, order.Successors),
+            TableSignal.OfTransitions(Term.Predecessors, order.Predecessors),
             new RepeatSignal(),
         ];
         Sparse = [.. sparse.OfType<IOrderSignal>()];

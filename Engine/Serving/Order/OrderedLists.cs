@@ -34,7 +34,7 @@ internal sealed class OrderedLists
         var recent = new RecentItems(user.Events);
         double[] factors = new double[user.Factors.Length];
         Spans.Add<double>(factors, _weights[Term.Factors].X, user.Factors);
-        _signals.Recency.AddFactors(recent.Weighted(_weights[Term.Recency]), factors);
+        _signals.Recency.AddFactors(recent, _weights[Term.Recency], factors);
         var sparse = new ISignal[_sparse.Length];
         for (int at = 0; at < sparse.Length; at++)
             sparse[at] = _sparse[at].For(recent, _weights[_sparse[at].Term]);

@@ -13,6 +13,9 @@ namespace GpuSaddle.Serving;
 /// </summary>
 internal sealed class RecencySignal : IOrderSignal
 {
+    /// <summary>Items before the latest so many count through the user's own factors.</summary>
+    public const int MostItems = 24;
+
     // Keeps VᵀV + Λ definite under a ridge of zero, as a share of its trace.
     private const double Jitter = 1e-12;
 
@@ -46,12 +49,13 @@ internal sealed class RecencySignal : IOrderSignal
     public Signal Name => Signal.Recency;
 
     /// <summary>Only for explanations. A list takes this signal through <see cref="AddFactors"/>.</summary>
-    public ISignal For(RecentItems recent, Vector4 weights) => new Shares(this, recent.Weighted(weights));
+    public ISignal For(RecentItems recent, Vector4 weights) => new Shares(this, recent.Weighted(weights, MostItems));
 
     /// <summary>Adds the factors whose dot product with an item's gives its score.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddFactors(WeightedList recent, Span<double> factors)
+    public void AddFactors(RecentItems history, Vector4 mix, Span<double> factors)
     {
+        WeightedList recent = history.Weighted(mix, MostItems);
         Span<double> sum = stackalloc double[_rank], item = stackalloc double[_rank];
         ReadOnlySpan<int> indices = recent.Indices.Span;
         ReadOnlySpan<float> weights = recent.Weights.Span;
@@ -71,7 +75,7 @@ internal sealed class RecencySignal : IOrderSignal
         {
             Vector4 unit = Vector4.Zero.WithElement(rate, 1);
             factors.Clear();
-            AddFactors(recent.Weighted(unit), factors);
+            AddFactors(recent, unit, factors);
             for (int place = 0; place < candidates.Length; place++)
                 terms[place] += unit * (float)_items.Dot(candidates[place], factors);
         }
