@@ -44,6 +44,8 @@ internal readonly struct SquaredLoss<T> : ILoss<T> where T : unmanaged, IFloatin
 /// </summary>
 internal readonly struct ImplicitLoss<T>(T confidence) : ILoss<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
+    public T Confidence => confidence;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public LossTerms<T> At(T prediction, T target, T weight)
     {

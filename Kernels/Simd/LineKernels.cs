@@ -4,59 +4,47 @@ using System.Runtime.Intrinsics.X86;
 
 namespace GpuSaddle.Kernels.Simd;
 
-/// <summary>What a pass does with each entry of a line, given the dot product with the entry's partner.</summary>
-internal interface ITerm<T>
-{
-    /// <summary>Whether it needs that product.</summary>
-    static virtual bool Dots => true;
-
-    /// <summary>Whether its result times the partner is added up.</summary>
-    static virtual bool Adds => true;
-
-    /// <summary>Whether this is the first pass to read the partners, which may then be far from the cache.</summary>
-    static virtual bool Prefetches => true;
-
-    /// <summary>The entry's result, where <paramref name="e"/> counts from the start of the line.</summary>
-    T At(nint e, nint partner, T dot);
-
-    /// <summary>Moves running sums out of T, whose digits a long line would exhaust.</summary>
-    void Flush();
-}
-
-/// <summary>The inner loop of every pass over the entries: one line against the factors of its partners.</summary>
+/// <summary>The two inner loops of every pass: a line's dot products with its partners, and a sum of them.</summary>
 internal static unsafe class LineKernels<T, TVector, TOps>
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged where TOps : struct, IVectorOps<T, TVector>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
     private const MethodImplOptions Loop = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
-    // Entries between flushes.
-    private const int Run = 256;
-
-    /// <summary>sum += Σ_e term.At(e, j, x · v_j) · v_j, over the partners j of the line.</summary>
+    /// <summary>
+    /// results[e] = x · v_j, and with <typeparamref name="TBiased"/> also any bias of j, for each partner j. It writes
+    /// up to three numbers past the last. <typeparamref name="TFirst"/> says that the partners may be far from the cache.
+    /// </summary>
     [MethodImpl(Inline)]
-    public static void Pass<TTerm>(in TTerm term, in Line line, T* x, in Rows<T> v, T* sum)
-        where TTerm : struct, ITerm<T>
+    public static void Dots<TFirst, TBiased>(T* results, T* x, in Rows<T> v, in Line line)
+        where TFirst : struct, IFlag where TBiased : struct, IFlag
     {
-        if (v.Stride == 4 * TOps.Count)
-            Narrow<TTerm, Four>(term, line, x, v.Factors, sum);
-        else if (v.Stride == 2 * TOps.Count)
-            Narrow<TTerm, Two>(term, line, x, v.Factors, sum);
-        else if (v.Stride == TOps.Count)
-            Narrow<TTerm, One>(term, line, x, v.Factors, sum);
-        else if (v.Stride == 3 * TOps.Count)
-            Narrow<TTerm, Three>(term, line, x, v.Factors, sum);
+        if (TBiased.IsSet && v.Biases == null)
+            DotsByWidth<TFirst, No>(results, x, v, line);
         else
-            Wide(term, line, x, v.Factors, v.Stride, sum);
+            DotsByWidth<TFirst, TBiased>(results, x, v, line);
     }
 
-    /// <summary>Sets a sum for the factors and one for the bias to zero.</summary>
+    /// <summary>sum += Σ_e factors[e] · v_j, over the partners j.</summary>
     [MethodImpl(Inline)]
-    public static void Clear(T* sum, nint stride, T* bias)
+    public static void Add<TFirst>(T* sum, T* factors, in Rows<T> v, in Line line) where TFirst : struct, IFlag
+    {
+        nint k = 0, stride = v.Stride;
+        for (; k + (4 * TOps.Count) <= stride; k += 4 * TOps.Count)
+            Add<TFirst, Four>(sum + k, factors, v.Factors + k, stride, line);
+        if (stride - k == TOps.Count)
+            Add<TFirst, One>(sum + k, factors, v.Factors + k, stride, line);
+        else if (stride - k == 2 * TOps.Count)
+            Add<TFirst, Two>(sum + k, factors, v.Factors + k, stride, line);
+        else if (stride > k)
+            Add<TFirst, Three>(sum + k, factors, v.Factors + k, stride, line);
+    }
+
+    [MethodImpl(Inline)]
+    public static void Clear(T* sum, nint stride)
     {
         for (nint k = 0; k < stride; k += TOps.Count)
             TOps.Store(sum + k, default);
-        *bias = T.Zero;
     }
 
     /// <summary>Four dot products with x, over a whole number of vectors.</summary>
@@ -75,106 +63,132 @@ internal static unsafe class LineKernels<T, TVector, TOps>
         TOps.StoreSums(results, sumA, sumB, sumC, sumD);
     }
 
-    /// <summary>For rows that fit the registers.</summary>
-    [MethodImpl(Loop)]
-    private static void Narrow<TTerm, TWidth>(in TTerm shared, in Line line, T* x, T* v, T* sum)
-        where TTerm : struct, ITerm<T> where TWidth : struct, IWidth
+    [MethodImpl(Inline)]
+    private static void DotsByWidth<TFirst, TBiased>(T* results, T* x, in Rows<T> v, in Line line)
+        where TFirst : struct, IFlag where TBiased : struct, IFlag
     {
-        TTerm term = shared;
-        TVector x0 = default, x1 = default, x2 = default, x3 = default;
-        if (TTerm.Dots)
-            (x0, x1, x2, x3) = (Part<TWidth>(x, 0), Part<TWidth>(x, 1), Part<TWidth>(x, 2), Part<TWidth>(x, 3));
-        int* partners = line.Partners, ahead = line.Ahead;
-        for (nint e = 0; e < line.Count; term.Flush())
+        if (!line.HasRoom)
+            WideDots<No, TBiased>(results, x, v, line);
+        else if (v.Stride == 4 * TOps.Count)
+            NarrowDots<TFirst, TBiased, Four>(results, x, v.Factors, v.Biases, line.Partners, line.Count);
+        else if (v.Stride == 2 * TOps.Count)
+            NarrowDots<TFirst, TBiased, Two>(results, x, v.Factors, v.Biases, line.Partners, line.Count);
+        else if (v.Stride == TOps.Count)
+            NarrowDots<TFirst, TBiased, One>(results, x, v.Factors, v.Biases, line.Partners, line.Count);
+        else if (v.Stride == 3 * TOps.Count)
+            NarrowDots<TFirst, TBiased, Three>(results, x, v.Factors, v.Biases, line.Partners, line.Count);
+        else
+            WideDots<TFirst, TBiased>(results, x, v, line);
+    }
+
+    /// <summary>For rows that fit the registers. The next lines' partners fill the last four.</summary>
+    [MethodImpl(Loop)]
+    private static void NarrowDots<TFirst, TBiased, TWidth>(T* results, T* x, T* v, T* biases, int* partners, nint count)
+        where TFirst : struct, IFlag where TBiased : struct, IFlag where TWidth : struct, IWidth
+    {
+        TVector x0 = Part<TWidth>(x, 0), x1 = Part<TWidth>(x, 1), x2 = Part<TWidth>(x, 2), x3 = Part<TWidth>(x, 3);
+        for (int* end = partners + count; partners < end; partners += 4, results += 4)
         {
-            TVector s0 = default, s1 = default, s2 = default, s3 = default;
-            for (nint end = Math.Min(line.Count, e + Run); e < end; e++)
-            {
-                if (TTerm.Prefetches)
-                    Prefetch<TWidth>(v + ((nint)ahead[e] * (TWidth.Vectors * TOps.Count)));
-                nint partner = partners[e];
-                T* row = v + (partner * (TWidth.Vectors * TOps.Count));
-                T result = term.At(e, partner, TTerm.Dots ? Dot<TWidth>(x0, x1, x2, x3, row) : T.Zero);
-                if (!TTerm.Adds)
-                    continue;
-                TVector factor = TOps.Broadcast(result);
-                s0 = AddPart<TWidth>(s0, factor, row, 0);
-                s1 = AddPart<TWidth>(s1, factor, row, 1);
-                s2 = AddPart<TWidth>(s2, factor, row, 2);
-                s3 = AddPart<TWidth>(s3, factor, row, 3);
-            }
-            if (!TTerm.Adds)
-                continue;
-            AddTo<TWidth>(sum, 0, s0);
-            AddTo<TWidth>(sum, 1, s1);
-            AddTo<TWidth>(sum, 2, s2);
-            AddTo<TWidth>(sum, 3, s3);
+            TOps.StoreSums(
+                results,
+                Products<TFirst, TBiased, TWidth>(x0, x1, x2, x3, v, biases, partners, 0),
+                Products<TFirst, TBiased, TWidth>(x0, x1, x2, x3, v, biases, partners, 1),
+                Products<TFirst, TBiased, TWidth>(x0, x1, x2, x3, v, biases, partners, 2),
+                Products<TFirst, TBiased, TWidth>(x0, x1, x2, x3, v, biases, partners, 3));
         }
     }
 
-    /// <summary>Four entries at a time, which share each load of x and of the sum. The last entry fills gaps.</summary>
+    /// <summary>For any rank. The last partner fills the last four.</summary>
     [MethodImpl(Loop)]
-    private static void Wide<TTerm>(in TTerm shared, in Line line, T* x, T* v, nint stride, T* sum)
-        where TTerm : struct, ITerm<T>
+    private static void WideDots<TFirst, TBiased>(T* results, T* x, in Rows<T> v, in Line line)
+        where TFirst : struct, IFlag where TBiased : struct, IFlag
     {
-        TTerm term = shared;
-        InlineArray4<T> four = default;
-        T* results = (T*)&four;
         int* partners = line.Partners;
         for (nint e = 0, last = line.Count - 1; e <= last; e += 4)
         {
-            nint count = Math.Min(4, last + 1 - e);
-            T* a = v + (partners[e] * stride), b = v + (partners[Math.Min(e + 1, last)] * stride);
-            T* c = v + (partners[Math.Min(e + 2, last)] * stride), d = v + (partners[e + count - 1] * stride);
-            if (TTerm.Dots)
-                FourDots(results, x, a, b, c, d, stride);
-            for (nint k = 0; k < 4; k++)
+            for (nint next = e + 4; TFirst.IsSet && next < e + 8; next++)
             {
-                if (TTerm.Prefetches && k < count)
-                    Prefetch<Four>(v + (line.Ahead[e + k] * stride));
-                results[k] = k < count ? term.At(e + k, partners[e + k], results[k]) : T.Zero;
+                for (T* row = v[partners[next]], end = row + v.Stride; row < end; row += 64 / sizeof(T))
+                    Prefetch(row, 64);
             }
-            if (TTerm.Adds)
-                AddFour(sum, results, a, b, c, d, stride);
-            if (e % Run == Run - 4)
-                term.Flush();
+            FourDots(
+                results + e, x, v[partners[e]], v[partners[Math.Min(e + 1, last)]], v[partners[Math.Min(e + 2, last)]],
+                v[partners[Math.Min(e + 3, last)]], v.Stride);
         }
-        term.Flush();
+        for (nint e = 0; TBiased.IsSet && e < line.Count; e++)
+            results[e] += v.Biases[partners[e]];
     }
 
+    /// <summary>A vector whose sum is one dot product and its bias.</summary>
     [MethodImpl(Inline)]
-    private static void AddFour(T* sum, T* factors, T* a, T* b, T* c, T* d, nint length)
+    private static TVector Products<TFirst, TBiased, TWidth>(
+        TVector x0, TVector x1, TVector x2, TVector x3, T* v, T* biases, int* partners, int e)
+        where TFirst : struct, IFlag where TBiased : struct, IFlag where TWidth : struct, IWidth
     {
-        TVector ofA = TOps.Broadcast(factors[0]), ofB = TOps.Broadcast(factors[1]);
-        TVector ofC = TOps.Broadcast(factors[2]), ofD = TOps.Broadcast(factors[3]);
-        for (nint k = 0; k < length; k += TOps.Count)
+        int bytes = TWidth.Vectors * sizeof(TVector);
+        if (TFirst.IsSet)
+            Prefetch((byte*)v + ((nint)partners[e + Line.Lookahead] * bytes), bytes);
+        nint partner = partners[e];
+        T* row = (T*)((byte*)v + (partner * bytes));
+        TVector sum = TBiased.IsSet
+            ? TOps.MultiplyAdd(x0, TOps.Load(row), TOps.First(biases[partner]))
+            : TOps.Multiply(x0, TOps.Load(row));
+        return AddPart<TWidth>(AddPart<TWidth>(AddPart<TWidth>(sum, x1, row, 1), x2, row, 2), x3, row, 3);
+    }
+
+    /// <summary>Up to four vectors of the rows. On a long line two sums take turns, so neither waits for itself.</summary>
+    [MethodImpl(Loop)]
+    private static void Add<TFirst, TWidth>(T* sum, T* factors, T* v, nint stride, in Line line)
+        where TFirst : struct, IFlag where TWidth : struct, IWidth
+    {
+        TVector s0 = default, s1 = default, s2 = default, s3 = default;
+        int* partners = line.Partners, ahead = partners + (line.HasRoom ? Line.Lookahead : 0);
+        nint e = 0, count = line.Count;
+        if (count >= 32)
         {
-            TVector first = TOps.MultiplyAdd(ofA, TOps.Load(a + k), TOps.Multiply(ofB, TOps.Load(b + k)));
-            TVector second = TOps.MultiplyAdd(ofC, TOps.Load(c + k), TOps.MultiplyAdd(ofD, TOps.Load(d + k), first));
-            TOps.Store(sum + k, TOps.Add(second, TOps.Load(sum + k)));
+            TVector t0 = default, t1 = default, t2 = default, t3 = default;
+            for (; e + 1 < count; e += 2)
+            {
+                AddRow<TFirst, TWidth>(ref s0, ref s1, ref s2, ref s3, factors[e], v, stride, partners, ahead, e);
+                AddRow<TFirst, TWidth>(ref t0, ref t1, ref t2, ref t3, factors[e + 1], v, stride, partners + 1, ahead + 1, e);
+            }
+            (s0, s1, s2, s3) = (TOps.Add(s0, t0), TOps.Add(s1, t1), TOps.Add(s2, t2), TOps.Add(s3, t3));
         }
+        for (; e < count; e++)
+            AddRow<TFirst, TWidth>(ref s0, ref s1, ref s2, ref s3, factors[e], v, stride, partners, ahead, e);
+        AddTo<TWidth>(sum, 0, s0);
+        AddTo<TWidth>(sum, 1, s1);
+        AddTo<TWidth>(sum, 2, s2);
+        AddTo<TWidth>(sum, 3, s3);
     }
 
     [MethodImpl(Inline)]
-    private static T Dot<TWidth>(TVector x0, TVector x1, TVector x2, TVector x3, T* row) where TWidth : struct, IWidth
+    private static void AddRow<TFirst, TWidth>(
+        ref TVector s0, ref TVector s1, ref TVector s2, ref TVector s3, T weight, T* v, nint stride, int* partners,
+        int* ahead, nint e) where TFirst : struct, IFlag where TWidth : struct, IWidth
     {
-        TVector sum = AddPart<TWidth>(TOps.Multiply(x0, TOps.Load(row)), x1, row, 1);
-        return TOps.Sum(AddPart<TWidth>(AddPart<TWidth>(sum, x2, row, 2), x3, row, 3));
+        if (TFirst.IsSet)
+            Prefetch(v + (ahead[e] * stride), TWidth.Vectors * sizeof(TVector));
+        T* row = v + (partners[e] * stride);
+        TVector factor = TOps.Broadcast(weight);
+        s0 = AddPart<TWidth>(s0, factor, row, 0);
+        s1 = AddPart<TWidth>(s1, factor, row, 1);
+        s2 = AddPart<TWidth>(s2, factor, row, 2);
+        s3 = AddPart<TWidth>(s3, factor, row, 3);
     }
 
     [MethodImpl(Inline)]
-    private static void Prefetch<TWidth>(T* row) where TWidth : struct, IWidth
+    private static void Prefetch(void* start, int bytes)
     {
         if (!Sse.IsSupported)
             return;
-        int bytes = TWidth.Vectors * sizeof(TVector);
-        Sse.Prefetch0(row);
+        Sse.Prefetch0(start);
         if (bytes > 64)
-            Sse.Prefetch0((byte*)row + 64);
+            Sse.Prefetch0((byte*)start + 64);
         if (bytes > 128)
-            Sse.Prefetch0((byte*)row + 128);
+            Sse.Prefetch0((byte*)start + 128);
         if (bytes > 192)
-            Sse.Prefetch0((byte*)row + 192);
+            Sse.Prefetch0((byte*)start + 192);
     }
 
     [MethodImpl(Inline)]

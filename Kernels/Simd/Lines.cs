@@ -9,6 +9,10 @@ internal readonly unsafe struct Rows<T>(Embeddings<T> rows) where T : unmanaged
     public readonly T* Biases = rows.Biases.Pointer();
     public readonly nint Stride = rows.Factors.Stride;
 
+    /// <summary>So few partners that they fit the first-level cache, in whole vectors of any width.</summary>
+    public readonly nint SegmentLength =
+        Math.Clamp((16_384 / (Math.Max(1, rows.Factors.Stride) * sizeof(T))) & -16, 16, Line.LongestSegment);
+
     public T* this[nint row]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -19,9 +23,14 @@ internal readonly unsafe struct Rows<T>(Embeddings<T> rows) where T : unmanaged
     public T Bias(nint row) => Biases == null ? default : Biases[row];
 }
 
-/// <summary>A row or a column of a pattern.</summary>
+/// <summary>A row or a column of a pattern, or a segment of one.</summary>
 internal unsafe struct Line
 {
+    /// <summary>How many entries a wait for memory lasts; and what may be read past a line that has room.</summary>
+    public const int Lookahead = 16, Room = Lookahead + 4;
+
+    public const int LongestSegment = 128;
+
     public nint Index;
 
     /// <summary>The place of its first entry in its side's order, and how many it has.</summary>
@@ -30,8 +39,17 @@ internal unsafe struct Line
     /// <summary>Each entry's column, or row.</summary>
     public int* Partners;
 
-    /// <summary>For each entry, a partner that will be needed soon after it, perhaps by a later line.</summary>
-    public int* Ahead;
+    /// <summary>Whether at least <see cref="Room"/> entries follow it.</summary>
+    public bool HasRoom;
+
+    /// <summary>Up to so many entries from the given one on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly Line Segment(nint first, nint length) => this with
+    {
+        Start = Start + first,
+        Count = Math.Min(length, Count - first),
+        Partners = Partners + first,
+    };
 }
 
 /// <summary>What a pass does with each line. It writes only what belongs to that line, and the part's totals.</summary>
@@ -44,8 +62,8 @@ internal interface ILineKernel
 internal readonly unsafe struct LinesJob<TKernel>(int* starts, int* partners, int lines, TKernel kernel) : IJob
     where TKernel : struct, ILineKernel
 {
-    // What a line costs beyond its entries, in entries; and how many entries a wait for memory lasts.
-    private const int LineCost = 8, Lookahead = 16;
+    // What a line costs beyond its entries, in entries.
+    private const int LineCost = 8;
 
     public long Work => starts[lines] + ((long)LineCost * lines);
 
@@ -59,7 +77,7 @@ internal readonly unsafe struct LinesJob<TKernel>(int* starts, int* partners, in
         {
             (line.Index, line.Start, line.Count) = (index, starts[index], starts[index + 1] - starts[index]);
             line.Partners = partners + line.Start;
-            line.Ahead = line.Partners + Math.Min(Lookahead, entries - starts[index + 1]);
+            line.HasRoom = entries - starts[index + 1] >= Line.Room;
             local.Run(line, part);
         }
     }

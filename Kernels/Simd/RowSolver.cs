@@ -12,7 +12,7 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    // A row's state holds the ridge, the preconditioner, the residual, the direction and the step; and two numbers.
+    // A row's state holds the ridge, the preconditioner, the residual, the direction and the step; and a few numbers.
     private const int Vectors = 5;
 
     private readonly Rows<T> _own, _mean;
@@ -42,7 +42,7 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
     public nint Length => _own.Stride + TOps.Count;
 
     /// <summary>The numbers in one row's state.</summary>
-    public nint StateLength => (Vectors * Length) + TOps.Count;
+    public nint StateLength => (Vectors * Length) + Math.Max(4, TOps.Count);
 
     // Without biases their lane is left out, and its direction is zero.
     private nint Used => _own.Biases == null ? _own.Stride : Length;
@@ -53,7 +53,10 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
     [MethodImpl(Inline)]
     public T BiasDirection(T* state) => _own.Biases == null ? T.Zero : Direction(state)[_own.Stride];
 
-    /// <summary>From the loss's gradient, finds the first direction. Adds the penalty and ‖g‖² to the totals.</summary>
+    /// <summary>
+    /// From the loss's gradient, which it then clears, finds the first direction. Adds the penalty and ‖g‖² to the
+    /// totals.
+    /// </summary>
     [MethodImpl(Inline)]
     public void Start(nint i, T* gradient, T bias, T* state, double* totals)
     {
@@ -67,6 +70,7 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
             if (k < stride)
             {
                 (value, slope) = (TOps.Load(u + k), TOps.Load(gradient + k));
+                TOps.Store(gradient + k, default);
                 centre = mean == null ? default : TOps.Load(mean + k);
             }
             else
@@ -88,9 +92,10 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
             TOps.Store(state + (2 * length) + k, residual);
             TOps.Store(state + (3 * length) + k, direction);
         }
-        state[Vectors * length] = TOps.Sum(size);
-        totals[1] += 0.5 * double.CreateTruncating(TOps.Sum(penalty));
-        totals[2] += double.CreateTruncating(TOps.Sum(squares));
+        T* numbers = state + (Vectors * length);
+        TOps.StoreSums(numbers, size, penalty, squares, squares);
+        totals[0] += 0.5 * double.CreateTruncating(numbers[1]);
+        totals[1] += double.CreateTruncating(numbers[2]);
     }
 
     /// <summary>From the loss's Hessian times the first direction, finds the first step and the next direction.</summary>
@@ -130,7 +135,7 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
             sum = TOps.MultiplyAdd(TOps.Multiply(TOps.Load(state + k), along), along, sum);
             TOps.Store(direction + k, along);
         }
-        (numbers[0], numbers[1], residual[0]) = (next, first * size, TOps.Sum(sum));
+        (numbers[0], numbers[1], numbers[2]) = (next, first * size, TOps.Sum(sum));
     }
 
     /// <summary>From the loss's curvature along the last direction, moves the row. Adds its gain to the totals.</summary>
@@ -139,7 +144,7 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
     {
         nint length = Length, stride = _own.Stride;
         T* direction = Direction(state), step = direction + length, numbers = step + length, u = _own[i];
-        T second = Ratio(numbers[0], curvature + state[2 * length]);
+        T second = Ratio(numbers[0], curvature + numbers[2]);
         TVector factor = TOps.Broadcast(second), relaxation = TOps.Broadcast(_relaxation);
 
         // Adding and subtracting this rounds a vanishing component to zero, before its products are subnormal and slow.
@@ -152,7 +157,7 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
         }
         if (_own.Biases != null)
             _own.Biases[i] += _relaxation * (step[stride] + (second * direction[stride]));
-        totals[3] += double.CreateTruncating(numbers[1] + (second * numbers[0]));
+        *totals += double.CreateTruncating(numbers[1] + (second * numbers[0]));
     }
 
     [MethodImpl(Inline)]

@@ -10,7 +10,7 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged
     where TOps : struct, IVectorOps<T, TVector> where TLoss : unmanaged, ILoss<T>
 {
-    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
     // Copies in the order of the columns.
     private NativeArray<T>? _targets, _weights;
@@ -20,46 +20,49 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     public PassSums Gradient(Factors<T> point, Factors<T> gradient)
     {
         Span<double> sums = stackalloc double[2];
-        sparse.Each(Side.Columns, new GradientKernel(At(Side.Columns, point), new(gradient[Side.Columns])), 1, sums);
-        sparse.Each(Side.Rows, new GradientKernel(At(Side.Rows, point), new(gradient[Side.Rows])), 1, sums);
+        foreach (Side side in Sides.Both)
+        {
+            nint room = sparse.Room(side);
+            sparse.Each(side, new GradientKernel(At(side, point), new(gradient[side]), room), 2 * room, sums);
+        }
         return new(sums[0], sums[1]);
     }
 
     public void HessianProduct(Factors<T> point, Factors<T> direction, Factors<T> product)
     {
+        Span<double> unused = stackalloc double[2];
         foreach (Side side in Sides.Both)
         {
+            nint room = sparse.Room(side);
             var kernel = new HessianKernel(
-                At(side, point), new(direction[side]), new(direction[side.Other()]), new(product[side]));
-            sparse.Each(side, kernel, (2L * sparse.Longest(side)) + 1);
+                At(side, point), new(direction[side]), new(direction[side.Other()]), new(product[side]), room);
+            sparse.Each(side, kernel, 3 * room, unused);
         }
     }
 
     public Quartic Line(Factors<T> point, Factors<T> direction)
     {
-        Span<double> sums = stackalloc double[4];
-        var kernel = new LineKernel(At(Side.Rows, point), new(direction[Side.Rows]), new(direction[Side.Columns]));
-        sparse.Each(Side.Rows, kernel, 4L * sparse.Longest(Side.Rows), sums);
-        return new(sums[0], sums[1], sums[2], sums[3]);
+        Span<double> sums = stackalloc double[6];
+        nint room = sparse.Room(Side.Rows);
+        var kernel = new LineKernel(At(Side.Rows, point), new(direction[Side.Rows]), new(direction[Side.Columns]), room);
+        sparse.Each(Side.Rows, kernel, 5 * room, sums);
+        return new(sums[2], sums[3], sums[4], sums[5]);
     }
-
-    public void Slopes(Factors<T> point, Slice<T> perEntry) => sparse.Each(
-        Side.Rows, new DerivativeKernel(At(Side.Rows, point), perEntry.Pointer(), null), sparse.Longest(Side.Rows));
 
     public double Curvature(Side side, Factors<T> point, Embeddings<T> move)
     {
-        Span<double> sum = stackalloc double[1];
-        sparse.Each(side, new CurvatureKernel(At(side, point), new(move)), (2L * sparse.Longest(side)) + 1, sum);
-        return sum[0];
+        Span<double> sums = stackalloc double[3];
+        nint room = sparse.Room(side);
+        sparse.Each(side, new CurvatureKernel(At(side, point), new(move), room), 2 * room, sums);
+        return sums[2];
     }
+
+    public void Slopes(Factors<T> point, Slice<T> perEntry) => Differentiate(Side.Rows, point, perEntry, default);
 
     public void CurvatureSums(Factors<T> point, Factors<T> totals)
     {
         foreach (Side side in Sides.Both)
-        {
-            var kernel = new DerivativeKernel(At(side, point), null, totals.Biases(side).Pointer());
-            sparse.Each(side, kernel, 2L * sparse.Longest(side));
-        }
+            Differentiate(side, point, default, totals.Biases(side));
     }
 
     public SweepSums Sweep(Side side, Factors<T> point, in SweepStep<T> step, Action<Slice<T>>? share) =>
@@ -72,15 +75,14 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         _weights?.Dispose();
     }
 
-    [MethodImpl(Inline)]
-    private static void Pass<TTerm>(in TTerm term, in Line line, T* x, in Rows<T> partners, T* sum = null)
-        where TTerm : struct, ITerm<T> => LineKernels<T, TVector, TOps>.Pass(term, line, x, partners, sum);
+    private void Differentiate(Side side, Factors<T> point, Slice<T> slopes, Slice<T> totals)
+    {
+        nint room = sparse.Room(side);
+        var kernel = new DerivativeKernel(At(side, point), slopes.Pointer(), totals.Pointer(), room);
+        sparse.Each(side, kernel, 2 * room, stackalloc double[2]);
+    }
 
-    [MethodImpl(Inline)]
-    private static void Derivatives(in SideLoss<T, TLoss> at, in Line line, T* slopes, T* curvatures) =>
-        Pass(new DerivativeTerm<T, TLoss>(at.Along(line), slopes, curvatures), line, at.Own[line.Index], at.Partners);
-
-    private SideLoss<T, TLoss> At(Side side, Factors<T> point)
+    private SideLoss<T, TVector, TOps, TLoss> At(Side side, Factors<T> point)
     {
         var borrowed = targets.Memory as BorrowedTargets<T>;
         T* values = borrowed is null ? targets.Pointer() : borrowed.Values, shares = weights.Pointer();
@@ -94,91 +96,98 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
             T.CreateTruncating(borrowed?.Factor ?? 1), shares, T.CreateTruncating(Offset));
     }
 
-    private readonly struct GradientKernel(SideLoss<T, TLoss> at, Rows<T> gradient) : ILineKernel
+    private readonly struct GradientKernel(SideLoss<T, TVector, TOps, TLoss> at, Rows<T> gradient, nint room) : ILineKernel
     {
-        [MethodImpl(Inline)]
+        [MethodImpl(Hot)]
         public void Run(in Line line, in JobPart part)
         {
-            T* bias = gradient.Biases == null ? (T*)part.Scratch : gradient.Biases + line.Index;
-            LineKernels<T, TVector, TOps>.Clear(gradient[line.Index], gradient.Stride, bias);
-            var term = new GradientTerm<T, TLoss>(at.Along(line), bias, part.Sums);
-            Pass(term, line, at.Own[line.Index], at.Partners, gradient[line.Index]);
+            T* slopes = (T*)part.Scratch;
+            T sum = at.Differentiate(line, slopes, slopes + room, gradient[line.Index], part.Sums);
+            if (gradient.Biases != null)
+                gradient.Biases[line.Index] = sum;
         }
     }
 
-    /// <summary>Writes Σ ℓ′ y + ℓ″ (s · v + u · y) v, for a direction with the line's move s and its partners' y.</summary>
-    private readonly struct HessianKernel(SideLoss<T, TLoss> at, Rows<T> moves, Rows<T> partnerMoves, Rows<T> product)
-        : ILineKernel
+    /// <summary>Writes Σ ℓ′ y + ℓ″ (s · v + u · y) v, for the line's move s and its partners' moves y.</summary>
+    private readonly struct HessianKernel(
+        SideLoss<T, TVector, TOps, TLoss> at, Rows<T> moves, Rows<T> partnerMoves, Rows<T> product, nint room) : ILineKernel
     {
-        [MethodImpl(Inline)]
+        [MethodImpl(Hot)]
         public void Run(in Line line, in JobPart part)
         {
             nint i = line.Index;
-            T* slopes = (T*)part.Scratch, curvatures = slopes + line.Count;
-            T* bias = product.Biases == null ? curvatures + line.Count : product.Biases + i;
-            LineKernels<T, TVector, TOps>.Clear(product[i], product.Stride, bias);
-            Derivatives(at, line, slopes, curvatures);
-            Pass(new PartnerMoveTerm<T>(slopes, partnerMoves.Biases), line, at.Own[i], partnerMoves, product[i]);
-            Pass(new ProductTerm<T>(curvatures, slopes, moves.Bias(i), bias), line, moves[i], at.Partners, product[i]);
+            T* slopes = (T*)part.Scratch, curvatures = slopes + room, shifts = curvatures + room;
+            T sum = T.Zero;
+            LineKernels<T, TVector, TOps>.Clear(product[i], product.Stride);
+            for (nint first = 0; first < line.Count; first += product.SegmentLength)
+            {
+                Line segment = line.Segment(first, product.SegmentLength);
+                LineKernels<T, TVector, TOps>.Dots<Yes, Yes>(shifts, at.Own[i], partnerMoves, segment);
+                at.Differentiate(segment, slopes, curvatures, null, part.Sums);
+                LineKernels<T, TVector, TOps>.Add<No>(product[i], slopes, partnerMoves, segment);
+                sum += at.Multiply(segment, curvatures, moves[i], moves.Bias(i), shifts, slopes, product[i]);
+            }
+            if (product.Biases != null)
+                product.Biases[i] = sum;
         }
     }
 
-    private readonly struct LineKernel(SideLoss<T, TLoss> at, Rows<T> moves, Rows<T> partnerMoves) : ILineKernel
+    private readonly struct LineKernel(SideLoss<T, TVector, TOps, TLoss> at, Rows<T> moves, Rows<T> partnerMoves, nint room)
+        : ILineKernel
     {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        [MethodImpl(Hot)]
         public void Run(in Line line, in JobPart part)
         {
-            nint i = line.Index, count = line.Count;
-            T* slopes = (T*)part.Scratch, curvatures = slopes + count, linear = curvatures + count, bends = linear + count;
-            new Span<T>(linear, (int)count).Fill(moves.Bias(i));
-            new Span<T>(bends, (int)count).Clear();
-            Derivatives(at, line, slopes, curvatures);
-            Pass(new AddDots<T>(linear), line, moves[i], at.Partners);
-            Pass(new AddDots<T>(linear), line, at.Own[i], partnerMoves);
-            Pass(new AddDots<T>(bends), line, moves[i], partnerMoves);
+            nint i = line.Index;
+            T* slopes = (T*)part.Scratch, curvatures = slopes + room, own = curvatures + room, other = own + room;
+            T* bends = other + room;
+            at.Differentiate(line, slopes, curvatures, null, part.Sums);
+            LineKernels<T, TVector, TOps>.Dots<No, No>(own, moves[i], at.Partners, line);
+            LineKernels<T, TVector, TOps>.Dots<Yes, Yes>(other, at.Own[i], partnerMoves, line);
+            LineKernels<T, TVector, TOps>.Dots<No, No>(bends, moves[i], partnerMoves, line);
             double first = 0, second = 0, third = 0, fourth = 0;
-            for (nint e = 0; e < count; e++)
+            for (nint e = 0; e < line.Count; e++)
             {
                 // The score moves by a t + b t².
-                double a = double.CreateTruncating(linear[e] + partnerMoves.Bias(line.Partners[e]));
-                double b = double.CreateTruncating(bends[e]);
+                double a = double.CreateTruncating(own[e] + other[e] + moves.Bias(i)), b = double.CreateTruncating(bends[e]);
                 double slope = double.CreateTruncating(slopes[e]), curvature = double.CreateTruncating(curvatures[e]);
                 first += slope * a;
                 second += (slope * b) + (0.5 * curvature * a * a);
                 third += curvature * a * b;
                 fourth += 0.5 * curvature * b * b;
             }
-            part.Sums[0] += first;
-            part.Sums[1] += second;
-            part.Sums[2] += third;
-            part.Sums[3] += fourth;
+            part.Sums[2] += first;
+            part.Sums[3] += second;
+            part.Sums[4] += third;
+            part.Sums[5] += fourth;
         }
     }
 
-    private readonly struct CurvatureKernel(SideLoss<T, TLoss> at, Rows<T> moves) : ILineKernel
+    private readonly struct CurvatureKernel(SideLoss<T, TVector, TOps, TLoss> at, Rows<T> moves, nint room) : ILineKernel
     {
-        [MethodImpl(Inline)]
+        [MethodImpl(Hot)]
         public void Run(in Line line, in JobPart part)
         {
-            T* curvatures = (T*)part.Scratch, total = curvatures + (2 * line.Count);
+            T* buffer = (T*)part.Scratch, curvatures = buffer + room;
             if (typeof(TLoss) == typeof(SquaredLoss<T>))
                 at.Weigh(line, curvatures);
             else
-                Derivatives(at, line, curvatures + line.Count, curvatures);
-            *total = T.Zero;
-            Pass(new CurvatureTerm<T, Yes>(curvatures, moves.Bias(line.Index), total), line, moves[line.Index], at.Partners);
-            *part.Sums += double.CreateTruncating(*total);
+                at.Differentiate(line, buffer, curvatures, null, part.Sums);
+            part.Sums[2] += double.CreateTruncating(
+                at.Curvature<Yes>(line, curvatures, moves[line.Index], moves.Bias(line.Index), buffer));
         }
     }
 
-    /// <summary>Writes each entry's ℓ′, or else each line's sum of ℓ″.</summary>
-    private readonly struct DerivativeKernel(SideLoss<T, TLoss> at, T* slopes, T* totals) : ILineKernel
+    /// <summary>Writes each entry's ℓ′, or each line's sum of ℓ″.</summary>
+    private readonly struct DerivativeKernel(SideLoss<T, TVector, TOps, TLoss> at, T* perEntry, T* totals, nint room) : ILineKernel
     {
-        [MethodImpl(Inline)]
+        [MethodImpl(Hot)]
         public void Run(in Line line, in JobPart part)
         {
-            T* curvatures = (T*)part.Scratch;
-            Derivatives(at, line, totals == null ? slopes + line.Start : curvatures + line.Count, curvatures);
+            T* slopes = (T*)part.Scratch, curvatures = slopes + room;
+            at.Differentiate(line, slopes, curvatures, null, part.Sums);
+            if (perEntry != null)
+                new Span<T>(slopes, (int)line.Count).CopyTo(new(perEntry + line.Start, (int)line.Count));
             if (totals == null)
                 return;
             double sum = 0;

@@ -20,16 +20,14 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
 
     public void Sample(Factors<T> left, Factors<T> right, Slice<T> perEntry, bool accumulate)
     {
-        if (!accumulate)
-            backend.Fill(perEntry, 0);
-        var kernel = new SampleKernel(new(left[Side.Rows]), new(right[Side.Columns]), perEntry.Pointer());
-        Each(Side.Rows, kernel);
+        var kernel = new SampleKernel(new(left[Side.Rows]), new(right[Side.Columns]), perEntry.Pointer(), accumulate);
+        Each(Side.Rows, kernel, Room(Side.Rows));
     }
 
     public void Gather(Side side, Slice<T> coefficients, Embeddings<T> source, Embeddings<T> target)
     {
         int* places = side == Side.Columns && !coefficients.IsEmpty ? Columns.Places : null;
-        Each(side, new GatherKernel(new(source), new(target), coefficients.Pointer(), places));
+        Each(side, new GatherKernel(new(source), new(target), coefficients.Pointer(), places), Line.LongestSegment);
     }
 
     public void FactorRowGrams(Factors<T> point, double shift, Slice<T> choleskyFactors)
@@ -56,9 +54,9 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
         }
     }
 
-    /// <summary>The most entries that a line of this side has.</summary>
-    public int Longest(Side side) => _longest[(int)side] ??= GreatestStep(
-        side == Side.Rows ? pattern.RowStarts.AsSpan(0, pattern.Rows + 1) : new(Columns.Starts, pattern.Columns + 1));
+    /// <summary>Whole vectors that hold a number for each entry of any line of this side, and one vector more.</summary>
+    public nint Room(Side side) => 32 + (~15 & (nint)(_longest[(int)side] ??= GreatestStep(
+        side == Side.Rows ? pattern.RowStarts.AsSpan(0, pattern.Rows + 1) : new(Columns.Starts, pattern.Columns + 1))));
 
     public void Dispose() => _columns?.Dispose();
 
@@ -71,11 +69,16 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
         return most;
     }
 
-    private readonly struct SampleKernel(Rows<T> left, Rows<T> right, T* perEntry) : ILineKernel
+    private readonly struct SampleKernel(Rows<T> left, Rows<T> right, T* perEntry, bool accumulate) : ILineKernel
     {
         [MethodImpl(Inline)]
-        public void Run(in Line line, in JobPart part) =>
-            LineKernels<T, TVector, TOps>.Pass(new AddDots<T>(perEntry + line.Start), line, left[line.Index], right, null);
+        public void Run(in Line line, in JobPart part)
+        {
+            T* dots = (T*)part.Scratch, output = perEntry + line.Start;
+            LineKernels<T, TVector, TOps>.Dots<Yes, No>(dots, left[line.Index], right, line);
+            for (nint e = 0; e < line.Count; e++)
+                output[e] = accumulate ? output[e] + dots[e] : dots[e];
+        }
     }
 
     private readonly struct GatherKernel(Rows<T> source, Rows<T> target, T* coefficients, int* places) : ILineKernel
@@ -83,11 +86,40 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(
         [MethodImpl(Inline)]
         public void Run(in Line line, in JobPart part)
         {
-            var term = new Coefficients<T>(
-                places != null || coefficients == null ? coefficients : coefficients + line.Start,
-                places == null ? null : places + line.Start, source.Biases,
-                target.Biases == null ? null : target.Biases + line.Index);
-            LineKernels<T, TVector, TOps>.Pass(term, line, null, source, target[line.Index]);
+            for (nint first = 0; first < line.Count; first += source.SegmentLength)
+            {
+                Line segment = line.Segment(first, source.SegmentLength);
+                T* factors = Coefficients(segment, (T*)part.Scratch);
+                LineKernels<T, TVector, TOps>.Add<Yes>(target[line.Index], factors, source, segment);
+                if (source.Biases != null)
+                    target.Biases[line.Index] += BiasSum(segment, factors);
+            }
+        }
+
+        [MethodImpl(Inline)]
+        private T* Coefficients(in Line segment, T* buffer)
+        {
+            if (coefficients != null && places == null)
+                return coefficients + segment.Start;
+            for (nint e = 0; places != null && e < segment.Count; e++)
+                buffer[e] = coefficients[places[segment.Start + e]];
+            for (nint e = 0; places == null && e < segment.Count; e += TOps.Count)
+                TOps.Store(buffer + e, TOps.Broadcast(T.One));
+            return buffer;
+        }
+
+        [MethodImpl(Inline)]
+        private T BiasSum(in Line segment, T* factors)
+        {
+            T even = T.Zero, odd = T.Zero;
+            T* biases = source.Biases;
+            nint e = 0;
+            for (; e + 1 < segment.Count; e += 2)
+            {
+                even += factors[e] * biases[segment.Partners[e]];
+                odd += factors[e + 1] * biases[segment.Partners[e + 1]];
+            }
+            return even + (e < segment.Count ? odd + (factors[e] * biases[segment.Partners[e]]) : odd);
         }
     }
 }

@@ -19,6 +19,14 @@ internal unsafe interface IVectorOps<T, TVector> where T : unmanaged where TVect
     /// <summary>The value in the first lane, and zeros in the others.</summary>
     static abstract TVector First(T value);
 
+    /// <summary>Zeros in place of all but so many lanes, whatever they held.</summary>
+    static abstract TVector Keep(TVector value, nint count);
+
+    /// <summary>The value where the test is positive, and zero elsewhere.</summary>
+    static abstract TVector WherePositive(TVector test, TVector value);
+
+    static abstract TVector Abs(TVector value);
+
     static abstract TVector Add(TVector a, TVector b);
 
     static abstract TVector Subtract(TVector a, TVector b);
@@ -51,6 +59,17 @@ internal readonly unsafe struct Ops512<T> : IVectorOps<T, Vector512<T>> where T 
 
     public static Vector512<T> First(T value) => Vector512.CreateScalar(value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<T> Keep(Vector512<T> value, nint count) => value & (sizeof(T) == sizeof(int)
+        ? Vector512.LessThan(Vector512<int>.Indices, Vector512.Create((int)count)).As<int, T>()
+        : Vector512.LessThan(Vector512<long>.Indices, Vector512.Create((long)count)).As<long, T>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<T> WherePositive(Vector512<T> test, Vector512<T> value) =>
+        Vector512.GreaterThan(test, Vector512<T>.Zero) & value;
+
+    public static Vector512<T> Abs(Vector512<T> value) => Vector512.Abs(value);
+
     public static Vector512<T> Add(Vector512<T> a, Vector512<T> b) => a + b;
 
     public static Vector512<T> Subtract(Vector512<T> a, Vector512<T> b) => a - b;
@@ -63,12 +82,12 @@ internal readonly unsafe struct Ops512<T> : IVectorOps<T, Vector512<T>> where T 
         : Vector512.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<T> DivideOrZero(Vector512<T> a, Vector512<T> b) =>
-        Vector512.GreaterThan(b, Vector512<T>.Zero) & (a / b);
+    public static Vector512<T> DivideOrZero(Vector512<T> a, Vector512<T> b) => WherePositive(b, a / b);
 
     public static Vector512<T> Sqrt(Vector512<T> value) => Vector512.Sqrt(value);
 
-    public static T Sum(Vector512<T> value) => Vector512.Sum(value);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Sum(Vector512<T> value) => Ops256<T>.Sum(Fold(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void StoreSums(T* target, Vector512<T> a, Vector512<T> b, Vector512<T> c, Vector512<T> d)
@@ -104,6 +123,17 @@ internal readonly unsafe struct Ops256<T> : IVectorOps<T, Vector256<T>> where T 
 
     public static Vector256<T> First(T value) => Vector256.CreateScalar(value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<T> Keep(Vector256<T> value, nint count) => value & (sizeof(T) == sizeof(int)
+        ? Vector256.LessThan(Vector256<int>.Indices, Vector256.Create((int)count)).As<int, T>()
+        : Vector256.LessThan(Vector256<long>.Indices, Vector256.Create((long)count)).As<long, T>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<T> WherePositive(Vector256<T> test, Vector256<T> value) =>
+        Vector256.GreaterThan(test, Vector256<T>.Zero) & value;
+
+    public static Vector256<T> Abs(Vector256<T> value) => Vector256.Abs(value);
+
     public static Vector256<T> Add(Vector256<T> a, Vector256<T> b) => a + b;
 
     public static Vector256<T> Subtract(Vector256<T> a, Vector256<T> b) => a - b;
@@ -116,20 +146,22 @@ internal readonly unsafe struct Ops256<T> : IVectorOps<T, Vector256<T>> where T 
         : Vector256.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<T> DivideOrZero(Vector256<T> a, Vector256<T> b) =>
-        Vector256.GreaterThan(b, Vector256<T>.Zero) & (a / b);
+    public static Vector256<T> DivideOrZero(Vector256<T> a, Vector256<T> b) => WherePositive(b, a / b);
 
     public static Vector256<T> Sqrt(Vector256<T> value) => Vector256.Sqrt(value);
 
-    public static T Sum(Vector256<T> value) => Vector256.Sum(value);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Sum(Vector256<T> value) => Vector128.Sum(Fold(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void StoreSums(T* target, Vector256<T> a, Vector256<T> b, Vector256<T> c, Vector256<T> d)
     {
         if (typeof(T) == typeof(float) && Avx.IsSupported)
         {
-            var halves = Avx.HorizontalAdd(
-                Avx.HorizontalAdd(a.AsSingle(), b.AsSingle()), Avx.HorizontalAdd(c.AsSingle(), d.AsSingle()));
+            var (w, x, y, z) = (a.AsSingle(), b.AsSingle(), c.AsSingle(), d.AsSingle());
+            var low = Avx.UnpackLow(w, x) + Avx.UnpackHigh(w, x);
+            var high = Avx.UnpackLow(y, z) + Avx.UnpackHigh(y, z);
+            var halves = Avx.Shuffle(low, high, 0x44) + Avx.Shuffle(low, high, 0xEE);
             (halves.GetLower() + halves.GetUpper()).Store((float*)target);
         }
         else
@@ -154,6 +186,17 @@ internal readonly unsafe struct Ops128<T> : IVectorOps<T, Vector128<T>> where T 
 
     public static Vector128<T> First(T value) => Vector128.CreateScalar(value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<T> Keep(Vector128<T> value, nint count) => value & (sizeof(T) == sizeof(int)
+        ? Vector128.LessThan(Vector128<int>.Indices, Vector128.Create((int)count)).As<int, T>()
+        : Vector128.LessThan(Vector128<long>.Indices, Vector128.Create((long)count)).As<long, T>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<T> WherePositive(Vector128<T> test, Vector128<T> value) =>
+        Vector128.GreaterThan(test, Vector128<T>.Zero) & value;
+
+    public static Vector128<T> Abs(Vector128<T> value) => Vector128.Abs(value);
+
     public static Vector128<T> Add(Vector128<T> a, Vector128<T> b) => a + b;
 
     public static Vector128<T> Subtract(Vector128<T> a, Vector128<T> b) => a - b;
@@ -166,8 +209,7 @@ internal readonly unsafe struct Ops128<T> : IVectorOps<T, Vector128<T>> where T 
         : Vector128.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<T> DivideOrZero(Vector128<T> a, Vector128<T> b) =>
-        Vector128.GreaterThan(b, Vector128<T>.Zero) & (a / b);
+    public static Vector128<T> DivideOrZero(Vector128<T> a, Vector128<T> b) => WherePositive(b, a / b);
 
     public static Vector128<T> Sqrt(Vector128<T> value) => Vector128.Sqrt(value);
 
