@@ -21,7 +21,7 @@ internal sealed record Terminal(Stream Output, TextWriter Messages, bool IsInter
 
     public void Print(string text) => Output.Write(Encoding.UTF8.GetBytes(text));
 
-    public void Note(string message) => Messages.WriteLine(Printable(FlagNames.In(message)));
+    public void Note(string message) => Messages.WriteLine(Printable(message));
 
     public void Warn(params IEnumerable<string?> warnings)
     {

@@ -37,7 +37,7 @@ internal sealed record FitOutcome(FitResult Fit, FitOptions Options, TimeSpan Lo
     public bool IsNoiseFree => Options.Exact || Options.Method == Method.Reference;
 
     public IEnumerable<string> Warnings =>
-        Fit.Report.Warnings.Concat(Test?.Warnings ?? []).Append(SaveWarning).OfType<string>().Select(FlagNames.In);
+        Fit.Report.Warnings.Concat(Test?.Warnings ?? []).Append(SaveWarning).OfType<string>();
 
     /// <summary>How good the model is, in a few sentences.</summary>
     public IEnumerable<string> Verdicts =>

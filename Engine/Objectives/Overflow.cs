@@ -8,7 +8,8 @@ internal static class Overflow
         if (!double.IsFinite(number))
         {
             throw new InputException("The fit overflowed, as values or weights of very different sizes can make it do. "
-                + "Cap the largest, or use double precision (FitOptions.Precision = Precision.Double).");
+                + "Cap the largest, or use double precision "
+                + $"({Setting.Fit(nameof(FitOptions.Precision), Precision.Double)}).");
         }
     }
 }
