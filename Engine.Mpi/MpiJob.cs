@@ -37,7 +37,12 @@ public sealed class MpiJob : IDisposable
     /// </summary>
     /// <exception cref="InputException">The data cannot be read, or differs between the processes.</exception>
     public Observations Read(string path, ReadOptions? options = null) =>
-        Together(() => Read(DataSource.Of(path), options ?? new()));
+        Together(() => ReadShare(DataSource.Of(path), options ?? new()));
+
+    /// <summary>The same for any source of records, which every process must be able to read whole.</summary>
+    /// <exception cref="InputException">The data cannot be read, or differs between the processes.</exception>
+    public Observations ReadFrom(DataSource source, ReadOptions? options = null) =>
+        Together(() => ReadShare(source ?? throw new ArgumentNullException(nameof(source)), options ?? new()));
 
     /// <summary>
     /// Sets aside the cells that <see cref="Observations.Split(double, int)"/> would in one process. Each process gets
@@ -111,7 +116,7 @@ public sealed class MpiJob : IDisposable
         return Team.RollCall.Together(work);
     }
 
-    internal Observations Read(DataSource input, ReadOptions options)
+    private Observations ReadShare(DataSource input, ReadOptions options)
     {
         Observations share = Observations.Read(input, options with
         {

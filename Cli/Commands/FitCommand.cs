@@ -86,13 +86,14 @@ internal sealed class FitCommand : ToolCommand
         long start = Stopwatch.GetTimestamp();
         (Observations train, Observations? test) = Load(parsed, site, options, terminal);
         ReadOptions reading = _readFlags.Read(parsed);
+        // Each process holds only some of the users, and all must read the table alike.
+        ExpectedIds users = parsed.Has(_mpi) ? ExpectedIds.UsersOf(train).ByNameOnly() : ExpectedIds.UsersOf(train);
         options = options with
         {
-            // Each process holds only some of the users, and all must read the table alike.
-            UserFeatures = _userFeatures.Read(parsed, reading, terminal, parsed.Has(_mpi) ? null : train.Rows),
-            ItemFeatures = _itemFeatures.Read(parsed, reading, terminal, train.Columns),
+            UserFeatures = _userFeatures.Read(parsed, reading, terminal, users),
+            ItemFeatures = _itemFeatures.Read(parsed, reading, terminal, ExpectedIds.ItemsOf(train)),
         };
-        NameTable? names = site.IsFirst ? _names.Read(parsed, reading, terminal, train.Columns) : null;
+        NameTable? names = site.IsFirst ? _names.Read(parsed, reading, terminal, ExpectedIds.ItemsOf(train)) : null;
         TimeSpan loading = Stopwatch.GetElapsedTime(start);
 
         CancellationToken interrupted = terminal.Interrupts.Defer();
@@ -143,7 +144,7 @@ internal sealed class FitCommand : ToolCommand
     {
         ReadOptions reading = _readFlags.Read(parsed) with { Threads = options.Threads };
         if (NeedsTimes(parsed) || options.Order == EventOrder.Time)
-            reading = reading with { TimeColumn = reading.TimeColumn ?? TimeColumn.Auto };
+            reading = reading with { TimeColumn = reading.TimeColumn ?? "auto" };
         reading = reading with { Order = options.Order ?? (_holdout.NeedOrder(parsed) ? EventOrder.Time : null) };
         string source = parsed.GetRequiredValue(_data);
         Observations data = parsed.Has(_asTable)
@@ -153,10 +154,11 @@ internal sealed class FitCommand : ToolCommand
         if (options is { Loss: Loss.Implicit, Order: null } && data.Source.UnusedTimeColumn is { } unused)
             terminal.Note($"Column {unused} holds times. To predict what each user does next, add --order time.");
         data = parsed.Has(_absentZero) ? data.WithAbsentAsZero() : data;
+        terminal.Warn(_holdout.Warning(parsed, options));
         (Observations train, Observations? test) = _holdout.Split(parsed, site, data, options.Seed);
         terminal.Warn(test?.Source.Warnings.Except(data.Source.Warnings) ?? []);
         if (parsed.GetValue(_test) is { } path && site.IsFirst)
-            test = Reading.Observations(path, reading.ForTestOf(data.Source), terminal);
+            test = Reading.Observations(path, reading, terminal, training: data);
         Observations weighted = HalfLife(parsed) is { } halfLife ? site.WithHalfLife(train, halfLife) : train;
         terminal.Warn(weighted.Source.Warnings.Except(train.Source.Warnings));
         return (weighted, test);

@@ -29,7 +29,7 @@ internal sealed class MpiSite(MpiJob job) : FitSite
         }
     }
 
-    public override Observations Read(string path, ReadOptions options) => job.Read(InputFile.Of(path), options);
+    public override Observations Read(string path, ReadOptions options) => job.ReadFrom(InputFile.Of(path), options);
 
     public override (Observations Train, Observations? Test)? Split(Observations data, double share, int seed)
     {

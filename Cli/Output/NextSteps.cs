@@ -13,7 +13,10 @@ internal static class NextSteps
         [
             outcome.Fit.Report.Status == FitStatus.Converged ? null : outcome.Fit.Report.Certificate.Advice,
             warnings == 0 ? null : $"Look into the {(warnings == 1 ? "warning" : $"{warnings} warnings")}.",
-            outcome.Test is null ? "Add --holdout 0.1 to score the model on entries that it has not seen." : null,
+            outcome.Test is not null ? null
+                : outcome.Options.Order is null
+                    ? "Add --holdout 0.1 to score the model on entries that it has not seen."
+                    : "Add --holdout-by last to score the model on events that it has not seen.",
             .. outcome.IsNoiseFree ? [] : Improvements(outcome),
             outcome.IsHeldOut ? "Before you use the model, fit it to every entry, without --holdout." : null,
         ];

@@ -113,7 +113,8 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
         ],
         Unchanged(command => new ReadFlags(command),
             ("--columns 2,1 --duplicates sum --separator ; --no-header --decimal comma --encoding latin2 "
-                + "--time-column 3 --day-first --missing 0 --values a=1 --no-quotes --sheet A").Split(' ')));
+                + "--time-column 3 --day-first --missing 0 --values a=1 --no-quotes --sheet A "
+                + "--time-format unix --missing-ids x").Split(' ')));
 
     [Theory]
     [InlineData("--rank 0", "rank")]
