@@ -123,7 +123,7 @@ public sealed class DeviceListTests : IDisposable
         var walk = new Walk(Neighbours: 6, SourcePower: 0.5, UserPower: 1, TargetPower: 0.3);
         Observations all = Neighbours.DenseWalk.Observe(Neighbours.DenseWalk.RandomClicks(20, 400, density: 0.05));
         Observations data = all.Subset(entry => all.Values[entry] > 0);
-        WeightedLists table = WalkTable.Build(walk, data, Team.Solo, threads: 1, () => false).Table;
+        WeightedLists table = WalkTable.Build(walk, data, Team.Solo, threads: 1).Table;
         return new(MadeUp.Random(20, 400, 5, single: inSingle, biases: false, loss: Loss.Implicit).Parts with
         {
             Seen = data.Pattern,

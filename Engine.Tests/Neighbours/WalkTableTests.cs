@@ -1,3 +1,4 @@
+using System.Collections;
 using GpuSaddle.Data;
 using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;
@@ -57,7 +58,7 @@ public class WalkTableTests
 
         static string[] Lines(Observations data, Team team, int threads)
         {
-            WeightedLists table = WalkTable.Build(Usual, data, team, threads, () => false).Table;
+            WeightedLists table = WalkTable.Build(Usual, data, team, threads).Table;
             return [.. data.ColumnIds.Select((id, j) => $"{id}: " + string.Join(' ', Enumerable.Range(0, table[j].Count)
                 .Select(place => $"{data.ColumnIds[table[j][place].Index]}={table[j][place].Weight:R}"))).Order()];
         }
@@ -87,17 +88,56 @@ public class WalkTableTests
     }
 
     [Fact]
-    public void One_process_stops_them_all()
+    public void A_limit_on_the_steps_samples_an_items_users_and_zero_skips_the_item()
     {
-        using var folder = new TempFolder();
-        File.WriteAllText(folder.PathOf("data.csv"), SharedFitTests.TwoRows);
+        // All users have the bag, a half have the first item and a quarter the second.
+        Observations data = Observations.From(Enumerable.Range(0, 8000).SelectMany(user =>
+            new[] { "bag", user % 2 == 0 ? "half" : user % 4 == 1 ? "quarter" : $"i{user}" }
+                .Select(item => new Observation($"u{user}", item, 1))));
+        using var graph = new ClickGraph(data, Team.Solo, threads: 2);
 
-        Assert.All(
-            ThreadWorld.Run(2, job =>
-                WalkTable.Build(Usual, job.Read(folder.PathOf("data.csv")), job.Team, 1, () => job.Index == 1)),
-            Assert.Null);
+        WeightedLists whole = WalkTable.Build(Usual, graph).Table;
+        WeightedLists sampled = WalkTable.Build(Usual, graph, item => item == 0 ? 4000 : 0).Table;
+
+        Assert.Equal(Usual.Neighbours, sampled.Entries);
+        Assert.All([0, 1], place =>
+        {
+            Assert.Equal(whole[0][place].Index, sampled[0][place].Index);
+            Assert.NotEqual(whole[0][place].Weight, sampled[0][place].Weight);
+            Assert.Equal(1, sampled[0][place].Weight / whole[0][place].Weight, 0.15);
+        });
+    }
+
+    [Fact]
+    public void Hidden_clicks_count_for_nothing()
+    {
+        Observations data = DenseWalk.Observe(DenseWalk.RandomClicks(30, 45, density: 0.3));
+        var hidden = new BitArray(Enumerable.Range(0, data.Count).Select(entry => entry % 5 == 0).ToArray());
+        using var graph = new ClickGraph(data, Team.Solo, threads: 2, hidden);
+
+        WeightedLists expected = Build(data.Subset(entry => !hidden[entry]));
+        WeightedLists found = WalkTable.Build(Usual, graph).Table;
+
+        Assert.Equal(expected.Starts, found.Starts);
+        Assert.Equal(expected.Indices[..expected.Entries], found.Indices[..found.Entries]);
+        Assert.Equal(expected.Weights[..expected.Entries], found.Weights[..found.Entries]);
+    }
+
+    [Fact]
+    public void A_partial_sort_agrees_with_a_full_one()
+    {
+        var random = new Random(1);
+        for (int length = 1; length < 400; length += 1 + (length / 8))
+        {
+            long[] keys = [.. Enumerable.Range(0, length).Select(tie => PartialSort.Key(random.Next(9), (uint)tie))];
+            long[] best = [.. keys.OrderDescending().Take(random.Next(length) + 1)], selected = [.. keys];
+
+            Assert.Equal(best[^1], PartialSort.Select(selected, best.Length));
+            Assert.Equal(best, selected.Take(best.Length).OrderDescending());
+            Assert.Equal(best, PartialSort.Greatest(keys, best.Length).ToArray());
+        }
     }
 
     private static WeightedLists Build(Observations data, Walk walk = null) =>
-        WalkTable.Build(walk ?? Usual, data, Team.Solo, threads: 2, () => false).Table;
+        WalkTable.Build(walk ?? Usual, data, Team.Solo, threads: 2).Table;
 }

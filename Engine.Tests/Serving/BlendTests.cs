@@ -200,7 +200,7 @@ public class BlendTests
     private static Model Build()
     {
         Observations all = DenseWalk.Observe(X), data = all.Subset(entry => all.Values[entry] > 0);
-        WeightedLists table = WalkTable.Build(Walk, data, Team.Solo, threads: 1, () => false).Table;
+        WeightedLists table = WalkTable.Build(Walk, data, Team.Solo, threads: 1).Table;
         return new(MadeUp.Random(Users, Items, Rank, biases: false, loss: Loss.Implicit).Parts with
         {
             Seen = data.Pattern,

@@ -64,7 +64,7 @@ public class ExplainTests
         var walk = new Walk(Neighbours: 6, SourcePower: 0.6, UserPower: 0.5, TargetPower: 0.3);
         double[][] x = DenseWalk.RandomClicks(25, 60, density: 0.1), s = DenseWalk.Table(x, walk);
         Observations all = DenseWalk.Observe(x), data = all.Subset(entry => all.Values[entry] > 0);
-        WeightedLists table = WalkTable.Build(walk, data, Team.Solo, threads: 1, () => false).Table;
+        WeightedLists table = WalkTable.Build(walk, data, Team.Solo, threads: 1).Table;
         var model = new Model(MadeUp.Random(25, 60, 3, biases: false, loss: Loss.Implicit).Parts with
         {
             Seen = data.Pattern,

@@ -1,11 +1,12 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Runtime.InteropServices;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Data;
 
 /// <summary>The memory of the machine, or of the container when that has less.</summary>
-internal static unsafe class HostMemory
+internal static unsafe partial class HostMemory
 {
     /// <summary>A limit on the heap counts for all the memory, most of which a fit holds outside the heap.</summary>
     public static long Total { get; } = Math.Min(
@@ -40,14 +41,9 @@ internal static unsafe class HostMemory
         }
     }
 
-    /// <summary>What this process would hold with so many more bytes.</summary>
-    public static long After(long bytes)
-    {
-        // Work must not be refused for the garbage of earlier work.
-        if (bytes <= Total && Environment.WorkingSet + bytes > Total)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        return Environment.WorkingSet + bytes;
-    }
+    /// <summary>The heap's objects and so many more bytes. Garbage is collected only if it alone is too much.</summary>
+    public static long HeapWith(long bytes) =>
+        bytes + GC.GetTotalMemory(forceFullCollection: bytes <= Total && bytes + GC.GetTotalMemory(false) > Total);
 
     /// <summary>An array that is not cleared, for a caller who will fill all of it.</summary>
     public static T[] LargeArray<T>(int length) where T : unmanaged
@@ -57,4 +53,24 @@ internal static unsafe class HostMemory
             HugePages.Prefer(start, (long)length * sizeof(T));
         return array;
     }
+
+    /// <summary>
+    /// Gives the system back the pages of an array that nobody will read again. The runtime would keep them long after
+    /// a collection, and cannot use them for the solver's vectors, which lie outside its heap.
+    /// </summary>
+    public static void Release<T>(T[]? array) where T : unmanaged
+    {
+        const int DontNeed = 4;
+        long page = Environment.SystemPageSize, bytes = (long)(array?.Length ?? 0) * sizeof(T);
+        if (!OperatingSystem.IsLinux() || bytes < 64 * page)
+            return;
+        fixed (T* start = array)
+        {
+            long first = ((long)start + page - 1) & -page, end = ((long)start + bytes) & -page;
+            _ = Advise((nint)first, (nuint)(end - first), DontNeed);
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    private static partial int Advise(nint start, nuint bytes, int advice);
 }

@@ -29,6 +29,22 @@ internal class Team
     /// <summary>In the first process, all the processes' items one after another. In the rest, nothing.</summary>
     public virtual T[] Gather<T>(ReadOnlySpan<T> own) where T : unmanaged => own.ToArray();
 
+    /// <summary>In every process, all the processes' items one after another: the first so many, or all.</summary>
+    public T[] Pool<T>(T[] own, int? count = null) where T : unmanaged
+    {
+        if (Size == 1 && (count ?? own.Length) == own.Length)
+            return own;
+        int[] lengths = new int[Size];
+        lengths[Index] = count ?? own.Length;
+        Sum<int>(lengths);
+
+        // Each process fills its own stretch of zeros, so the sum changes no bit.
+        var all = new T[lengths.Sum()];
+        own.AsSpan(0, lengths[Index]).CopyTo(all.AsSpan(lengths.Take(Index).Sum()));
+        Sum<T>(all);
+        return all;
+    }
+
     /// <summary>Whether it holds in any process.</summary>
     public bool Any(bool holds) => Max(holds ? 1 : 0) > 0;
 

@@ -122,7 +122,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
                 + $"and {Wording.Number(longerSide)} ids at rank {rank} need more. Lower the rank.");
         }
 
-        Workload work = MemoryNeeds.WorkloadOf(context.Options, cells, rank, context.Team);
-        return context.OpenDevice<T>(work, device, backend => MemoryNeeds.OnHost(context.Options, backend, work));
+        Workload work = MemoryNeeds.WorkloadOf(_options, cells, rank, context.Team);
+        return context.OpenDevice<T>(work, device, backend => MemoryNeeds.OnHost(_options, cells, backend, work));
     }
 }

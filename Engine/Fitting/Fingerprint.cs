@@ -40,12 +40,24 @@ internal static class Fingerprint
     /// <summary>A sum of the entries' hashes, which depends neither on their order nor on who holds them.</summary>
     public static string Of(Observations data, Team team)
     {
+        var (starts, columns) = (data.Pattern.RowStarts, data.Pattern.ColumnIndices);
+        ulong[] columnHashes = [.. Enumerable.Range(0, data.Columns.Count).Select(data.Columns.HashOf)];
         ulong sum = 0;
-        foreach (var (entry, _, cell) in data.Hashes(salt: 0))
+        Ranges.For(data.Rows.Count, data.Threads, (first, end) =>
         {
-            ulong value = StableHash.Mix(cell ^ BitConverter.DoubleToUInt64Bits(data.Values[entry]));
-            sum += StableHash.Mix(value ^ BitConverter.DoubleToUInt64Bits(data.Weights?[entry] ?? 1));
-        }
+            ulong part = 0;
+            for (int row = first; row < end; row++)
+            {
+                ulong rowHash = StableHash.Mix(data.Rows.HashOf(row));
+                for (int entry = starts[row]; entry < starts[row + 1]; entry++)
+                {
+                    ulong cell = StableHash.Mix(rowHash ^ columnHashes[columns[entry]]);
+                    ulong value = StableHash.Mix(cell ^ BitConverter.DoubleToUInt64Bits(data.Values[entry]));
+                    part += StableHash.Mix(value ^ BitConverter.DoubleToUInt64Bits(data.Weights?[entry] ?? 1));
+                }
+            }
+            Interlocked.Add(ref sum, part);
+        });
 
         // Halves, because a double adds them exactly.
         Span<double> halves = [sum >> 32, (uint)sum];

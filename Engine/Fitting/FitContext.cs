@@ -12,8 +12,8 @@ internal sealed class FitContext(
     FitOptions options, Team team, IProgress<Iteration>? progress, CancellationToken cancellation)
 {
     // Room for the code that is still to be loaded, the garbage of small objects, and the errors of an estimate.
-    private const long SpareBytes = 24 << 20;
-    private const double SpareShare = 0.1;
+    private const long SpareBytes = 56 << 20;
+    private const double SpareShare = 0.08;
 
     private IterationLog? _log;
     private long _estimatedMemory;
@@ -105,10 +105,11 @@ internal sealed class FitContext(
 
     private void RequireMemory(long bytes, int rank)
     {
-        long needed = HostMemory.After(bytes + (long)(SpareShare * bytes) + SpareBytes);
-        if (needed > HostMemory.Total)
+        // Under a limit the runtime keeps less garbage, so the spare room is no reason to refuse.
+        if (HostMemory.HeapWith(bytes) is var needed && needed > HostMemory.Total)
             HostMemory.Require(needed, $"A fit of rank {rank}", MemoryNeeds.Advice(Options, rank));
-        _estimatedMemory = Math.Max(needed, HostMemory.Peak + SpareBytes);
+        long expected = Math.Max(Environment.WorkingSet + bytes + (long)(SpareShare * bytes), HostMemory.Peak);
+        _estimatedMemory = expected + SpareBytes;
     }
 
     private static FitOptions Checked(FitOptions options)

@@ -2,44 +2,75 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using GpuSaddle.Devices;
 using GpuSaddle.Kernels;
+using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
 /// <summary>What a matrix completion allocates, on its device and on the host, beside its observations.</summary>
 internal static class MemoryNeeds
 {
-    // A search tries about this many settings, each for a part of a fit's steps.
+    // A search tries about ten settings, each for a fraction of a fit's steps.
     private const int SearchSolves = 3;
+
+    // Sweeps hold only the point, until the last solve measures the gradient and looks for a saddle.
+    private const int SweepVectors = 6;
+
+    // A prior's mean, its coefficients, and a step of either.
+    private const int MeanVectors = 3;
+
+    // The totals, curvatures and scales that a device holds for each id, and the bytes of its counts on the host.
+    private const int NumbersOfId = 8, BytesOfId = 8;
+
+    // An index and a weight, in the table of neighbours or in the clicks that it is made from.
+    private const int BytesOfLink = 8;
 
     public static Workload WorkloadOf(FitOptions options, EncodedCells cells, int rank, Team team)
     {
         SparsePattern pattern = cells.Pattern;
         FitPlan plan = Planner.Resolve(options, cells.TeamEntries);
-        bool hasWeights = cells.IsWeighted || plan is ValidatedPlan;
-        int entryArrays = 1 + (hasWeights ? 1 : 0) + (cells.Loss.MeasuresError ? 0 : 1);
-        long rowGrams = options.Exact ? ((long)pattern.Rows + pattern.Columns) * rank * rank : 0;
+        long ids = (long)pattern.Rows + pattern.Columns;
+        long dimension = ((long)team.Sum(pattern.Rows) + pattern.Columns) * (rank + (plan.HasBiases ? 1 : 0));
+        bool sweeps = cells.Loss.IsQuadratic && plan is { IsNoiseFree: false, Certify: false } && options.Lambda != 0;
+
+        // L-BFGS takes over from a long run of sweeps, which only a small model or a given tolerance is likely to see.
+        bool onlySweeps = sweeps && options.Tolerance is null && plan.HalfSweeps(dimension) > plan.HalfSweeps(0);
+        bool hasMean = plan is LearnedPlan
+            && (options.UsePattern || (options.UserFeatures ?? options.ItemFeatures) is not null);
+        int vectors = (onlySweeps ? SweepVectors : LbfgsHistory.VectorsInSolve(plan.Memory(dimension)))
+            + (hasMean ? MeanVectors : 0) + (sweeps ? 0 : 2);
+        int entryArrays = 1 + (cells.IsWeighted || plan is ValidatedPlan ? 1 : 0) + (sweeps && !plan.AutoRank ? 0 : 1);
+
         // The largest share decides whether a GPU is worth starting, so that all processes decide alike.
-        long entries = (long)team.Max(pattern.Entries);
-        return new(pattern.Rows, pattern.Columns, entries, rank, FitPlan.Vectors, entryArrays, rowGrams, team.LocalIndex)
+        long entries = (long)team.Max(pattern.Entries), extra = ids * (NumbersOfId + (options.Exact ? rank * rank : 0));
+        return new(pattern.Rows, pattern.Columns, entries, rank, vectors, entryArrays, extra, team.LocalIndex)
         {
+            Kind = !sweeps ? WorkKind.General : cells.Loss.CountsEveryCell ? WorkKind.Clicks : WorkKind.Ratings,
             Solves = plan is ValidatedPlan or ClickPlan { ValidatesAny: true } ? SearchSolves : 1,
         };
     }
 
-    /// <summary>The bytes of the host's memory that a back end takes for this work.</summary>
+    /// <summary>What a back end takes of the host's memory. The CPU's holds the entries by column too.</summary>
     public static long OfBackend<T>(IBackend<T> backend, Workload work) where T : unmanaged, IFloatingPointIeee754<T> =>
-        backend.Name != DeviceKinds.Cpu
-            ? 0
-            : (work.Numbers(backend.Stride(work.Rank)) * Unsafe.SizeOf<T>()) + (work.Entries * sizeof(int));
+        backend.Name != DeviceKinds.Cpu ? 0 : (work.Entries * sizeof(int))
+            + ((work.Numbers(backend.Stride(work.Rank)) + (work.Entries * work.EntryArrays)) * Unsafe.SizeOf<T>());
 
     /// <summary>The most bytes that the host holds at once: during the last solve, or with the model made.</summary>
-    public static long OnHost<T>(FitOptions options, IBackend<T> backend, Workload work)
+    public static long OnHost<T>(FitOptions options, EncodedCells cells, IBackend<T> backend, Workload work)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        long model = ((long)work.Rows + work.Columns) * (work.Rank + 1) * Unsafe.SizeOf<T>();
-        long table = (long)work.Columns * Math.Min(options.NeighbourLimit, work.Columns) * 8;
-        return Math.Max(OfBackend(backend, work), OfBackend(backend, work with { Vectors = 2 }) + model + table);
+        long ids = (long)work.Rows + work.Columns, bytesOfFactors = (work.Rank + 1L) * Unsafe.SizeOf<T>();
+        bool isCpu = backend.Name == DeviceKinds.Cpu;
+
+        // A checkpoint is a copy of the model, and so is the snapshot that is kept in case a GPU fails.
+        long model = ids * bytesOfFactors, copies = (options.Checkpoint is null ? 0 : model) + (isCpu ? 0 : 2 * model);
+        long finished = OfBackend(backend, work with { Vectors = 2 }) + model + Neighbours(options, cells);
+
+        // Trials leave behind some copies of the items' factors, and the CPU may borrow the values as they are.
+        long trials = work is { Kind: WorkKind.Clicks, Solves: > 1 } ? 3 * work.Columns * bytesOfFactors : 0;
+        long borrowed = isCpu && cells.Loss.MeasuresError && options.IsSingle ? work.Entries * sizeof(float) : 0;
+        return Math.Max(OfBackend(backend, work), finished) + copies + trials + (ids * BytesOfId) - borrowed;
     }
 
     /// <summary>How a fit under these options could need less.</summary>
@@ -57,5 +88,15 @@ internal static class MemoryNeeds
         ];
         return $"It needs less with {string.Concat(ways.OfType<string>().Select(way => $"{way}, or "))}"
             + "fewer users and items, such as only those with several entries.";
+    }
+
+    /// <summary>The table at its fullest, and all the team's clicks by user and by item.</summary>
+    private static long Neighbours(FitOptions options, EncodedCells cells)
+    {
+        if (options.NeighbourLimit == 0)
+            return 0;
+        long links = cells.Counts(Side.Columns).Sum(users =>
+            Math.Min((long)users * Clicks.LongestPaired, Math.Min(options.NeighbourLimit, cells.Pattern.Columns)));
+        return (links + (cells.TeamEntries * (cells.Data.Weights is null ? 1 : 3))) * BytesOfLink;
     }
 }

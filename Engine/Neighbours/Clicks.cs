@@ -1,4 +1,5 @@
 using GpuSaddle.Data;
+using GpuSaddle.Kernels.Scoring;
 
 namespace GpuSaddle.Neighbours;
 
@@ -13,46 +14,25 @@ internal static class Clicks
 
     public static float Weight(double value, double weight) => value > 0 ? (float)Math.Min(weight, GreatestWeight) : 0;
 
-    /// <summary>Each row's entries, in the observations' own arrays.</summary>
-    public static WeightedLists Histories(Observations data)
+    /// <summary>Each row's entries, in the observations' own arrays, and with no weights if all are one.</summary>
+    public static WeightedLists Histories(Observations data, int threads = 1)
     {
-        var weights = new float[data.Count];
-        for (int entry = 0; entry < weights.Length; entry++)
-            weights[entry] = Weight(data.Values[entry], data.Weights?[entry] ?? 1);
-        return new(data.Pattern.RowStarts[..(data.Rows.Count + 1)], data.Pattern.ColumnIndices, weights);
+        int[] starts = data.Pattern.RowStarts;
+        starts = starts.Length == data.Rows.Count + 1 ? starts : starts[..(data.Rows.Count + 1)];
+        bool isPlain = data is { Weights: null, Values.Singles: { } values }
+            && Spans.AreFiniteFrom<float>(values.AsSpan(0, data.Count), least: float.Epsilon);
+        float[]? weights = isPlain ? null : Weights(data, threads);
+        return new(starts, data.Pattern.ColumnIndices, weights.AsSpan().ContainsAnyExcept(1) ? weights : null);
     }
 
-    /// <summary>
-    /// The clicks that are paired. Of a long history these are the heaviest, and among equals a sample drawn by ids.
-    /// </summary>
-    public static WeightedLists Paired(Observations data)
+    private static float[] Weights(Observations data, int threads)
     {
-        WeightedLists histories = Histories(data);
-        int[] lengths =
-            [.. Enumerable.Range(0, histories.Count).Select(row => Math.Min(histories[row].Count, LongestPaired))];
-        var paired = WeightedLists.WithRoom(lengths);
-        for (int row = 0; row < lengths.Length; row++)
+        float[] weights = HostMemory.LargeArray<float>(data.Count);
+        Ranges.For(data.Count, threads, (first, end) =>
         {
-            WeightedList clicks = Shortened(data, row, histories[row]);
-            clicks.Indices.CopyTo(paired.Indices.AsMemory(paired.Starts[row]));
-            clicks.Weights.CopyTo(paired.Weights.AsMemory(paired.Starts[row]));
-            lengths[row] = clicks.Count;
-        }
-        return paired.Shorten(lengths);
-    }
-
-    private static WeightedList Shortened(Observations data, int row, WeightedList history)
-    {
-        if (history.Count <= LongestPaired && !history.Weights.Span.Contains(0))
-            return history;
-        ulong user = StableHash.Mix(StableHash.Of(data.Rows[row]));
-        (int Index, float Weight)[] kept =
-        [
-            .. Enumerable.Range(0, history.Count).Select(place => history[place]).Where(click => click.Weight > 0)
-                .OrderByDescending(click => click.Weight)
-                .ThenBy(click => StableHash.Mix(user ^ StableHash.Of(data.Columns[click.Index])))
-                .Take(LongestPaired),
-        ];
-        return new(Array.ConvertAll(kept, click => click.Index), Array.ConvertAll(kept, click => click.Weight));
+            for (int entry = first; entry < end; entry++)
+                weights[entry] = Weight(data.Values[entry], data.Weights?[entry] ?? 1);
+        });
+        return weights;
     }
 }

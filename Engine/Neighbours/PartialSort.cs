@@ -1,11 +1,34 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace GpuSaddle.Neighbours;
 
-/// <summary>A partial quicksort. Its partition has no branch to mispredict, which is most of a sort's time.</summary>
+/// <summary>
+/// A partial quicksort of distinct keys that are not negative. It has no branch on the keys, whose mispredictions are
+/// most of a sort's time.
+/// </summary>
 internal static class PartialSort
 {
-    private const int ShortRun = 8;
+    private const int ShortRun = 32;
+
+    /// <summary>Floats that are not negative order as their bits do, so a key holds one and what breaks ties.</summary>
+    public static long Key(float weight, uint tie) => ((long)BitConverter.SingleToInt32Bits(weight) << 32) | tie;
+
+    /// <summary>Moves the greatest of some distinct keys to the front, in any order, and returns their least.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static long Select(Span<long> keys, int count)
+    {
+        while (keys.Length > ShortRun)
+        {
+            int pivot = Partition(keys);
+            if (pivot + 1 == count)
+                return keys[pivot];
+            keys = pivot < count ? keys[(pivot + 1)..] : keys[..pivot];
+            count -= pivot < count ? pivot + 1 : 0;
+        }
+        SortShort(keys);
+        return keys[count - 1];
+    }
 
     /// <summary>Moves the greatest of some distinct keys to the front, greatest first, and returns them.</summary>
     public static Span<long> Greatest(Span<long> keys, int count)
@@ -24,11 +47,24 @@ internal static class PartialSort
                 SortFront(keys[(pivot + 1)..], count - pivot - 1);
             keys = keys[..pivot];
         }
-        for (int sorted = 1; sorted < keys.Length; sorted++)
+        SortShort(keys);
+    }
+
+    /// <summary>A key's place is the number of greater ones, which is counted for a vector of keys at a time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void SortShort(Span<long> keys)
+    {
+        Span<long> room = stackalloc long[ShortRun], places = stackalloc long[ShortRun];
+        keys.CopyTo(room);
+        for (int first = 0; first < keys.Length; first += Vector<long>.Count)
         {
-            for (int place = sorted; place > 0 && keys[place - 1] < keys[place]; place--)
-                (keys[place - 1], keys[place]) = (keys[place], keys[place - 1]);
+            Vector<long> own = new(room[first..]), greater = default;
+            foreach (long key in keys)
+                greater -= Vector.GreaterThan(new Vector<long>(key), own);
+            greater.CopyTo(places[first..]);
         }
+        for (int index = 0; index < keys.Length; index++)
+            keys[(int)places[index]] = room[index];
     }
 
     /// <summary>Puts a key in its final place, with the greater ones before it, and returns that place.</summary>
@@ -44,7 +80,7 @@ internal static class PartialSort
             long key = keys[place];
             keys[place] = keys[greater];
             keys[greater] = key;
-            greater += key > pivot ? 1 : 0;
+            greater += (int)((pivot - key) >>> 63);
         }
         keys[^1] = keys[greater];
         keys[greater] = pivot;

@@ -1,5 +1,5 @@
+using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
-using GpuSaddle.Objectives;
 
 namespace GpuSaddle.Neighbours;
 
@@ -26,11 +26,12 @@ internal sealed record WeightedLists(int[] Starts, int[] Indices, float[]? Weigh
         Indices.AsMemory(Starts[list]..Starts[list + 1]), Weights?.AsMemory(Starts[list]..Starts[list + 1]) ?? default);
 
     /// <summary>Lists of these lengths, for the caller to fill.</summary>
-    public static WeightedLists WithRoom(int[] lengths)
+    public static WeightedLists WithRoom(int[] lengths, bool hasWeights = true)
     {
         int[] starts = StartsOf(lengths);
         HostMemory.Require((long)starts[^1] * (sizeof(int) + sizeof(float)), "The table of neighbours");
-        return new(starts, HostMemory.LargeArray<int>(starts[^1]), HostMemory.LargeArray<float>(starts[^1]));
+        float[]? weights = hasWeights ? HostMemory.LargeArray<float>(starts[^1]) : null;
+        return new(starts, HostMemory.LargeArray<int>(starts[^1]), weights);
     }
 
     /// <summary>Keeps the start of each list, and closes the gaps in place. This object is then of no use.</summary>
@@ -46,31 +47,40 @@ internal sealed record WeightedLists(int[] Starts, int[] Indices, float[]? Weigh
     }
 
     /// <summary>For each of the first <paramref name="indices"/> indices, the lists that hold it.</summary>
-    public WeightedLists Transpose(int indices)
+    public WeightedLists Transpose(int indices, int threads = 1)
     {
+        // Each block of lists counts its indices, and then has a stretch of its own in each of the new lists.
+        int blocks = Math.Clamp(Entries / (4096 + (4 * indices)), 1, threads);
         int[] lengths = new int[indices];
-        foreach (int index in Indices.AsSpan(0, Entries))
-            lengths[index]++;
-        int[] starts = StartsOf(lengths), next = [.. starts], lists = new int[Entries];
-        float[]? weights = Weights is null ? null : new float[Entries];
-        for (int list = 0; list < Count; list++)
+        int[] cuts = [0, .. Enumerable.Range(1, blocks - 1).Select(block => ListAt(Entries / blocks * block)), Count];
+        int[][] before = new int[blocks][];
+        Parallel.For(0, blocks, block => before[block] = CountIndices(cuts[block], cuts[block + 1], indices));
+        foreach (int[] counts in before)
         {
-            for (int entry = Starts[list]; entry < Starts[list + 1]; entry++)
-            {
-                int place = next[Indices[entry]]++;
-                lists[place] = list;
-                weights?[place] = Weights![entry];
-            }
+            for (int index = 0; index < indices; index++)
+                (counts[index], lengths[index]) = (lengths[index], lengths[index] + counts[index]);
         }
-        return new(starts, lists, weights);
+        WeightedLists result = WithRoom(lengths, hasWeights: Weights is not null);
+        Parallel.For(0, blocks, block => Scatter(cuts[block], cuts[block + 1], before[block], result));
+        return result;
+    }
+
+    /// <summary>Frees lists that nobody will read again, and whose arrays are their own.</summary>
+    public void Release()
+    {
+        HostMemory.Release(Starts);
+        HostMemory.Release(Indices);
+        HostMemory.Release(Weights);
     }
 
     /// <summary>The sum of one list's weights.</summary>
     public double Total(int list)
     {
+        if (Weights is null)
+            return Starts[list + 1] - Starts[list];
         double sum = 0;
-        for (int entry = Starts[list]; entry < Starts[list + 1]; entry++)
-            sum += Weights?[entry] ?? 1;
+        foreach (float weight in Weights.AsSpan(Starts[list]..Starts[list + 1]))
+            sum += weight;
         return sum;
     }
 
@@ -81,33 +91,51 @@ internal sealed record WeightedLists(int[] Starts, int[] Indices, float[]? Weigh
     {
         if (team.Size == 1)
             return this;
-        int[] starts = StartsOf(Pool<int>(team, [.. Starts.Zip(Starts.Skip(1), (start, end) => end - start)]));
-        return new(
-            starts, Pool<int>(team, Indices.AsSpan(0, Entries)), Pool<float>(team, Weights.AsSpan(0, Entries)));
+        int[] starts = StartsOf(team.Pool<int>([.. Starts.Zip(Starts.Skip(1), (start, end) => end - start)]));
+        float[]? weights = team.Any(Weights is not null) ? Weights ?? [.. Enumerable.Repeat(1f, Entries)] : null;
+        return new(starts, team.Pool(Indices, Entries), weights is null ? null : team.Pool(weights, Entries));
     }
 
-    /// <summary>Each process fills its own stretch of zeros, so the sum changes no bit.</summary>
-    private static T[] Pool<T>(Team team, ReadOnlySpan<T> own) where T : unmanaged
+    private int ListAt(int entry) => Array.BinarySearch(Starts, entry) is var found && found < 0 ? ~found : found;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int[] CountIndices(int first, int end, int indices)
     {
-        int[] lengths = new int[team.Size];
-        lengths[team.Index] = own.Length;
-        team.Sum<int>(lengths);
-        var all = new T[lengths.Sum()];
-        own.CopyTo(all.AsSpan(lengths.Take(team.Index).Sum()));
-        team.Sum<T>(all);
-        return all;
+        int[] counts = new int[indices];
+        foreach (int index in Indices.AsSpan(Starts[first]..Starts[end]))
+            counts[index]++;
+        return counts;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Scatter(int first, int end, int[] next, WeightedLists target)
+    {
+        var (starts, lists, weights) = target;
+        for (int index = 0; index < next.Length; index++)
+            next[index] += starts[index];
+        for (int list = first; list < end; list++)
+        {
+            for (int entry = Starts[list]; entry < Starts[list + 1]; entry++)
+            {
+                int place = next[Indices[entry]]++;
+                lists[place] = list;
+                weights?[place] = Weights![entry];
+            }
+        }
     }
 
     private static int[] StartsOf(int[] lengths)
     {
-        if (lengths.Sum(length => (long)length) > Limits.Entries)
-        {
-            throw new InputException($"The neighbours would take more than {Wording.Number(Limits.Entries)} entries. "
-                + $"Keep fewer for each item, or none, with {Setting.Fit(nameof(FitOptions.Neighbours))}.");
-        }
         int[] starts = new int[lengths.Length + 1];
         for (int list = 0; list < lengths.Length; list++)
+        {
+            if ((long)starts[list] + lengths[list] > Limits.Entries)
+            {
+                throw new InputException($"The neighbours would take more than {Wording.Number(Limits.Entries)} "
+                    + $"entries. Keep fewer for each item, or none, with {Setting.Fit(nameof(FitOptions.Neighbours))}.");
+            }
             starts[list + 1] = starts[list] + lengths[list];
+        }
         return starts;
     }
 }

@@ -30,11 +30,10 @@ internal static class ValueWarnings
         double farthest = greatest - cells.Mean > cells.Mean - least ? greatest : least;
         if (Math.Abs(farthest - cells.Mean) <= Clip * cells.Deviation || (least, greatest) == (0, 1))
             return null;
-        Reals values = cells.Data.Values;
         var (mean, deviation) = (cells.Mean, cells.Deviation);
         for (int round = 0; round < Clippings && deviation > 0; round++)
-            (mean, deviation, _, _) = Measure(values, mean, Clip * deviation, team);
-        var (_, _, inliers, fractions) = Measure(values, mean, Outlying * deviation, team);
+            (mean, deviation, _, _) = Measure(cells.Data, mean, Clip * deviation, team);
+        var (_, _, inliers, fractions) = Measure(cells.Data, mean, Outlying * deviation, team);
         if (least >= 0 && fractions == 0 && deviation >= CountSpread * mean && greatest >= CountTail * mean)
         {
             return FormattableString.Invariant($"The values look like counts: most are near {mean:G3}, ")
@@ -56,19 +55,25 @@ internal static class ValueWarnings
 
     /// <summary>Describes the values within reach of the centre.</summary>
     private static (double Mean, double Deviation, long Count, long Fractions) Measure(
-        Reals values, double centre, double reach, Team team)
+        Observations data, double centre, double reach, Team team)
     {
-        double count = 0, sum = 0, squares = 0, fractions = 0;
-        for (int entry = 0, length = values.Length; entry < length; entry++)
+        int[] cuts = Ranges.Cuts(data.Count);
+        double[][] parts = new double[cuts.Length - 1][];
+        Parallel.For(0, parts.Length, new() { MaxDegreeOfParallelism = data.Threads }, part =>
         {
-            double distance = values[entry] - centre;
-            if (Math.Abs(distance) > reach)
-                continue;
-            (count, sum, squares) = (count + 1, sum + distance, squares + (distance * distance));
-            fractions += double.IsInteger(values[entry]) ? 0 : 1;
-        }
+            double count = 0, sum = 0, squares = 0, fractions = 0;
+            for (int entry = cuts[part]; entry < cuts[part + 1]; entry++)
+            {
+                double value = data.Values[entry], distance = value - centre;
+                if (Math.Abs(distance) > reach)
+                    continue;
+                (count, sum, squares) = (count + 1, sum + distance, squares + (distance * distance));
+                fractions += double.IsInteger(value) ? 0 : 1;
+            }
+            parts[part] = [count, sum, squares, fractions];
+        });
 
-        Span<double> sums = [count, sum, squares, fractions];
+        Span<double> sums = [.. Enumerable.Range(0, 4).Select(k => parts.Sum(part => part[k]))];
         team.Sum(sums);
         double shift = sums[1] / sums[0], variance = (sums[2] / sums[0]) - (shift * shift);
         return (centre + shift, variance > 0 ? Math.Sqrt(variance) : 0, (long)sums[0], (long)sums[3]);

@@ -23,31 +23,26 @@ internal static class WarmStartCheck
     /// <summary>The old entries among this process's, or a bound on them if the model did not keep its cells.</summary>
     private static long CountKept(ModelParts old, EncodedCells cells)
     {
-        SparsePattern pattern = cells.Pattern;
-        int[] oldColumns = [.. cells.Ids(Side.Columns).Ids.Select(old.Columns.Ids.IndexOf)];
-        int[] lastSeenBy = [.. Enumerable.Repeat(-1, old.Columns.Ids.Count)];
+        Observations data = cells.Data;
+        int[] oldColumns = [.. data.ColumnIds.Select(old.Columns.Ids.IndexOf)];
         long kept = 0;
-        foreach (var (row, oldRow) in cells.Ids(Side.Rows).Ids.Select(old.Rows.Ids.IndexOf).Index())
-        {
-            if (oldRow < 0 || old.Rows.Counts[oldRow] == 0)
-                continue;
-            if (old.Seen is { } seen)
-            {
-                foreach (int column in Columns(seen, oldRow))
-                    lastSeenBy[column] = row;
-            }
+        Ranges.For(data.Rows.Count, data.Threads, (first, end) =>
+            Interlocked.Add(ref kept, Enumerable.Range(first, end - first).Sum(KeptInRow)));
+        return kept;
 
-            int matches = 0;
-            foreach (int column in Columns(pattern, row))
+        int KeptInRow(int row)
+        {
+            int oldRow = old.Rows.Ids.IndexOf(data.Rows[row]), matches = 0;
+            if (oldRow < 0 || old.Rows.Counts[oldRow] == 0)
+                return 0;
+            foreach (int column in Columns(data.Pattern, row))
             {
-                if (oldColumns[column] is >= 0 and int known && (old.Seen is null || lastSeenBy[known] == row))
+                int known = oldColumns[column];
+                if (known >= 0 && (old.Seen is null || Columns(old.Seen, oldRow).BinarySearch(known) >= 0))
                     matches++;
             }
-
-            kept += Math.Min(matches, old.Rows.Counts[oldRow]);
+            return Math.Min(matches, old.Rows.Counts[oldRow]);
         }
-
-        return kept;
     }
 
     private static ReadOnlySpan<int> Columns(SparsePattern pattern, int row) =>

@@ -7,13 +7,16 @@ using GpuSaddle.Solver;
 namespace GpuSaddle.Fitting;
 
 /// <summary>
-/// Fits clicks: chooses the settings that were left open on a validation slice, finds the items' neighbours, and then
-/// fits the factors to all the cells.
+/// Fits clicks: chooses the settings that were left open on a validation slice, fits the factors to all the cells, and
+/// then finds the items' neighbours, in the memory that the solver has left.
 /// </summary>
 internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatingPointIeee754<T>
 {
     // Validation does not tell ranks apart much beyond this, and each doubling costs more than all before it.
     private const int UsualMostRank = 128;
+
+    // Once the fit must stop, an item's walk takes this many steps for each neighbour: about what saving it costs.
+    private const int HurriedSteps = 10;
 
     private readonly CompletionState<T> _state;
     private readonly ClickPlan _plan;
@@ -36,19 +39,27 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
     public Outcome Run()
     {
         EncodedCells all = _state.Cells;
-        var finder = new NeighbourFinder(_state.Context, _plan.NeighbourLimit);
-        _state.Context.Clock.Begin(FitPhase.Search);
-        Search(finder);
-        _state.Context.Clock.Begin(FitPhase.Neighbours);
-        ClickFactors.FreeTrials(Math.Max(_state.Space.Dimension, finder.Last?.Table.Entries ?? 0));
-        // If the fit is stopped first, the neighbours of the cells outside the slice are far better than none.
-        _neighbours = _settings.Blend > 0 ? finder.Find(all.Data, _settings) ?? finder.Last : null;
+        PhaseClock clock = _state.Context.Clock;
+        bool hasBegun = _state.Budget.Interrupted() is null;
+        if (_plan.ValidatesAny)
+        {
+            clock.Begin(FitPhase.Search);
+            Search();
+        }
+
+        clock.Begin(FitPhase.Solve);
+        _state.Apply(_plan, all, _plan.GrowsRank ? _settings with { Rank = _state.Rank } : _settings);
+        Outcome outcome = _plan.GrowsRank ? new FixedSchedule<T>(_state, _settings.Lambda).Run() : _state.Converge();
+        if (_settings.Blend > 0 && hasBegun)
+        {
+            clock.Begin(FitPhase.Neighbours);
+            if (!FindNeighbours() && !outcome.IsCutShort)
+                outcome = outcome with { Status = _state.Budget.Interrupted() };
+            clock.Begin(FitPhase.Solve);
+        }
         if (_neighbours is not { Table.Entries: > 0 })
             (_settings, _neighbours) = (_settings.FactorsAlone, null);
-
-        _state.Context.Clock.Begin(FitPhase.Solve);
-        _state.Apply(_plan, all, _plan.GrowsRank ? _settings with { Rank = _state.Rank } : _settings);
-        return _plan.GrowsRank ? new FixedSchedule<T>(_state, _settings.Lambda).Run() : _state.Converge();
+        return outcome;
     }
 
     public ModelParts Complete(ModelParts model)
@@ -59,10 +70,8 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
         return model with { Blend = blend with { Share = _settings.Blend } };
     }
 
-    private void Search(NeighbourFinder finder)
+    private void Search()
     {
-        if (!_plan.ValidatesAny)
-            return;
         var validation = new Validation(_state.Context, _plan, _state.Cells);
         if (validation.IsEmpty)
         {
@@ -70,15 +79,46 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
             return;
         }
 
-        if (_settings.Blend > 0)
-            finder.Find(validation.Training, _settings);
-        var trials = new ClickTrials<T>(_state, _plan, validation, finder, _progress.Comparisons);
+        using var trials = new ClickTrials<T>(_state, _plan, validation, _progress.Comparisons);
+        bool wasStopped = false;
         _state.Budget.Reserved = ClickTrials<T>.StepsFromNear;
-        int mostRank = Math.Min(_state.MostRank, _plan.GivenRank ?? UsualMostRank);
-        _settings = new ClickSearch(_plan, _scales, mostRank, trials.Lead).Run(_settings);
+        if ((_plan.ValidatesLambda || _plan.ValidatesConfidence)
+            && SampledSearch.ShareOf(_state.Cells, validation) is { } share)
+        {
+            // A checkpoint needs the whole fit to have a prior meanwhile.
+            _state.FixPrior(_settings.Lambda, _plan.Scaling);
+            (_settings, wasStopped) = SampledSearch.Run(
+                _state, _plan, validation, share, _progress.Comparisons, lead => SearchBy(lead).BestFactors(_settings));
+        }
+        else
+        {
+            _settings = SearchBy(trials.Lead).BestFactors(_settings);
+        }
+        _settings = SearchBy(trials.Lead).BestBlendAndRank(_settings);
         _state.Budget.Reserved = 0;
         trials.ReturnTo(_settings);
-        if (trials.WasStopped)
+        if (wasStopped || trials.WasStopped)
             _state.Warnings.Add("The fit was stopped before it had finished choosing its settings.");
+    }
+
+    private ClickSearch SearchBy(ClickLead lead) =>
+        new(_plan, _scales, Math.Min(_state.MostRank, _plan.GivenRank ?? UsualMostRank), lead);
+
+    /// <summary>False if the fit was stopped, and popular items got their neighbours from some of their users.</summary>
+    private bool FindNeighbours()
+    {
+        _state.Space.Trim();
+        FitContext context = _state.Context;
+        using var graph = new ClickGraph(_state.Cells.Data, context.Team, context.Threads);
+        double fewSteps = HurriedSteps * _plan.NeighbourLimit;
+        bool wasHurried = false;
+        _neighbours = WalkTable.Build(_settings.ToWalk(_plan.NeighbourLimit), graph, item =>
+        {
+            if (graph.Steps[item] <= fewSteps || context.Budget.OwnInterruption is null)
+                return double.PositiveInfinity;
+            wasHurried = true;
+            return fewSteps;
+        });
+        return !context.Team.Any(wasHurried);
     }
 }

@@ -19,18 +19,31 @@ internal sealed class ClickSearch(ClickPlan plan, ClickScales scales, int mostRa
     // Where popularity is all that there is to learn, a higher λ always seems better, up to where the factors vanish.
     private const double MostOfThreshold = 0.6;
 
+    // A confidence that adds less than this share to the clicks' weight makes no difference.
+    private const double LeastExtraWeight = 0.2;
+
     private static readonly double[] Blends = [0.05, 0.2, ClickStart.Blend, 0.8, 0.95];
     private static readonly double[] FineBlends = [0.05, 0.1, 0.2, 0.33, ClickStart.Blend, 0.67, 0.8, 0.9, 0.95];
-    private static readonly double[] PopularityDiscounts = [0, ClickStart.PopularityDiscount, 0.6];
-    private static readonly double[] ActivityDiscounts = [0.5, ClickStart.ActivityDiscount];
+    private static readonly double[] PopularityDiscounts = [0, 0.15, ClickStart.PopularityDiscount, 0.6];
+    private static readonly double[] ActivityDiscounts = [0, 0.5, ClickStart.ActivityDiscount];
 
     /// <summary>The next settings in a direction, +1 or −1; null at the end of the range.</summary>
     private delegate ClickSettings? Move(ClickSettings at, int direction);
 
-    public ClickSettings Run(ClickSettings start)
+    /// <summary>The first part of the search: λ and the confidence.</summary>
+    public ClickSettings BestFactors(ClickSettings start)
     {
-        ClickSettings best = BestBlend(start.WithFactorsOf(BestFactors(start.FactorsAlone)));
-        best = BestBlend(BestDiscounts(best));
+        ClickSettings first = BestLambda(start.FactorsAlone);
+        ClickSettings second = plan.ValidatesConfidence ? Climb(first, SlightLead, MoveConfidence) : first;
+        return start.WithFactorsOf(second == first ? first : BestLambda(second));
+    }
+
+    /// <summary>The rest, which depends too much on the amount of data to be chosen on a sample.</summary>
+    public ClickSettings BestBlendAndRank(ClickSettings start)
+    {
+        ClickSettings best = BestBlend(start);
+        if (BestDiscounts(best) is var discounted && discounted != best)
+            best = Reblend(discounted);
         if (plan.ValidatesRank)
             best = Reblend(BestRank(best));
         bool helpsLittle = best.Blend > 0 && !plan.ShapesNeighbours && lead(best, best.FactorsAlone) < ClearLead;
@@ -55,18 +68,14 @@ internal sealed class ClickSearch(ClickPlan plan, ClickScales scales, int mostRa
     private ClickSettings? MoveConfidence(ClickSettings at, int direction)
     {
         double factor = Math.Pow(ConfidenceStep, direction);
-        return at.Confidence * factor > ClickPlan.MostConfidence ? null : IfAlive(at with
+        bool isAtEnd = direction > 0
+            ? at.Confidence * factor > ClickPlan.MostConfidence
+            : scales.MeanWeight(at.Confidence) < (1 + LeastExtraWeight) * scales.MeanWeight(0);
+        return isAtEnd ? null : IfAlive(at with
         {
             Confidence = ClickSettings.Round(at.Confidence * factor),
             Lambda = plan.ValidatesLambda ? ClickSettings.Round(at.Lambda * Math.Sqrt(factor)) : at.Lambda,
         });
-    }
-
-    private ClickSettings BestFactors(ClickSettings start)
-    {
-        ClickSettings first = BestLambda(start);
-        ClickSettings second = plan.ValidatesConfidence ? Climb(first, SlightLead, MoveConfidence) : first;
-        return second == first ? first : BestLambda(second);
     }
 
     private ClickSettings BestLambda(ClickSettings start) =>
@@ -93,7 +102,7 @@ internal sealed class ClickSearch(ClickPlan plan, ClickScales scales, int mostRa
         ? Climb(start, ClearLead, Along(Blends, at => at.Blend, (at, share) => at with { Blend = share }))
         : start;
 
-    /// <summary>The share was chosen at the first rank, so it moves again: by half rungs, on a slight lead.</summary>
+    /// <summary>Once the discounts or the rank have moved, so does the share: by half rungs, on a slight lead.</summary>
     private ClickSettings Reblend(ClickSettings start) => plan.ValidatesBlend
         ? Climb(start, SlightLead, Along(FineBlends, at => at.Blend, (at, share) => at with { Blend = share }))
         : start;

@@ -1,6 +1,7 @@
 using System.Numerics;
+using GpuSaddle.Kernels;
 using GpuSaddle.Models;
-using GpuSaddle.Objectives;
+using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
 
@@ -8,21 +9,23 @@ namespace GpuSaddle.Fitting;
 /// <param name="state">The fit, whose point and cells the trials change.</param>
 /// <param name="plan">Its plan.</param>
 /// <param name="validation">The slice.</param>
-/// <param name="neighbours">The finder of neighbours.</param>
 /// <param name="comparisons">The comparisons so far, which are not worked out again.</param>
 internal sealed class ClickTrials<T>(
-    CompletionState<T> state, ClickPlan plan, Validation validation, NeighbourFinder neighbours,
-    Dictionary<string, double> comparisons)
-    where T : unmanaged, IFloatingPointIeee754<T>
+    CompletionState<T> state, ClickPlan plan, Validation validation, Dictionary<string, double> comparisons)
+    : IDisposable where T : unmanaged, IFloatingPointIeee754<T>
 {
     // The lists settle long before the objective does: in this many steps from small factors, or from a near solution.
-    public const int StepsFromAfar = 20, StepsFromNear = 8;
+    public const int StepsFromAfar = 8, StepsFromNear = 4;
 
-    private readonly EncodedCells _cells = validation.Hide(state.Cells);
-    private readonly Blending _blending = new(state.Context, validation.Training);
-    private readonly Dictionary<ClickSettings, Scorer> _models = [];
+    private readonly TrialLists<T> _lists = new(state, validation);
     private readonly Dictionary<ClickSettings, double[]> _scores = [];
-    private (ClickSettings Settings, Blend Blend)? _lastBlend;
+    private bool _hasHidden;
+    private TrialNeighbours? _neighbours;
+
+    // The settings that gave the present point, the copy on the device, and the model on the host.
+    private ClickSettings? _present;
+    private (ClickSettings Settings, Factors<T> Point)? _kept;
+    private (ClickSettings Settings, Scorer Model)? _read;
 
     public bool WasStopped { get; private set; }
 
@@ -34,14 +37,27 @@ internal sealed class ClickTrials<T>(
             return known;
         if (Scores(rival, from: rival) is not { } rivals || Scores(settings, from: rival) is not { } scores)
             return null;
-        return comparisons[key] = validation.ZScore(scores, rivals);
+        return comparisons[key] = _lists.ZScore(scores, rivals);
     }
 
-    /// <summary>Leaves the point that these settings gave, if it was kept, and otherwise the last one.</summary>
-    public void ReturnTo(ClickSettings settings)
+    /// <summary>Goes back to the point that these settings gave. False if it was not kept.</summary>
+    public bool ReturnTo(ClickSettings settings)
     {
-        if (_models.TryGetValue(settings.FactorsAlone, out Scorer? model))
-            state.ReturnTo(model.Parts);
+        if (_present != settings.FactorsAlone && _kept is var (kept, point) && kept == settings.FactorsAlone)
+        {
+            if (kept.Rank != state.Rank)
+                state.Resize(kept.Rank);
+            state.Space.Scale(state.Point, point, 1);
+            _present = kept;
+        }
+        return _present == settings.FactorsAlone;
+    }
+
+    public void Dispose()
+    {
+        _kept?.Point.Dispose();
+        _neighbours?.Dispose();
+        _lists.Dispose();
     }
 
     private double[]? Scores(ClickSettings settings, ClickSettings from)
@@ -49,38 +65,47 @@ internal sealed class ClickTrials<T>(
         if (_scores.TryGetValue(settings, out double[]? known))
             return known;
         WasStopped = WasStopped || state.Budget.Exhausted() is not null;
-        Scorer? model = WasStopped ? null : Factors(settings.FactorsAlone, from.FactorsAlone);
-        if (model is not null && settings.Blend > 0)
-            model = Unmixed(model, settings) is { } blend ? model.With(blend with { Share = settings.Blend }) : null;
-        WasStopped = model is null;
-        return model is null ? null : _scores[settings] = validation.ListScores(model);
+        if (WasStopped || Factors(settings.FactorsAlone, from.FactorsAlone) is not { } model)
+        {
+            WasStopped = true;
+            return null;
+        }
+        if (settings.Blend > 0)
+        {
+            _neighbours ??= new(state.Context, state.Cells.Data, validation, plan.NeighbourLimit);
+            model = _neighbours.Blend(model, settings);
+        }
+        return _scores[settings] = _lists.Scores(model);
     }
 
     private Scorer? Factors(ClickSettings settings, ClickSettings from)
     {
-        if (_models.TryGetValue(settings, out Scorer? solved))
-            return solved;
-        bool isNear = _models.ContainsKey(from) && settings.Rank <= from.Rank;
-        ReturnTo(from);
-        foreach (ClickSettings other in _models.Keys.Except([from]).ToList())
-            _models.Remove(other);
-
-        state.Apply(plan, _cells, settings);
-        StartingPoint.Perturb(state);
-        return state.Descend(isNear ? StepsFromNear : StepsFromAfar, plan.Tolerance).IsCutShort
-            ? null
-            : _models[settings] = new(state.ToModel(validation.Training.Pattern));
+        if (_read?.Settings != settings)
+            _read = ReturnTo(settings) || Solve(settings, from) ? (settings, _lists.Read()) : null;
+        return _read?.Model;
     }
 
-    /// <summary>The neighbours on the scale of the factors, which serves for every share.</summary>
-    private Blend? Unmixed(Scorer factors, ClickSettings settings)
+    /// <summary>Fits the factors, from a rival's if those are at hand. False if the fit must stop.</summary>
+    private bool Solve(ClickSettings settings, ClickSettings from)
     {
-        settings = settings with { Blend = 1 };
-        if (_lastBlend?.Settings == settings)
-            return _lastBlend.Value.Blend;
-        _lastBlend = null;
-        if (neighbours.Approximate(validation.Training, settings) is { } found)
-            _lastBlend = (settings, _blending.Calibrate(factors, found));
-        return _lastBlend?.Blend;
+        bool hasRival = ReturnTo(from), isNear = hasRival && settings.Rank <= from.Rank;
+        if (hasRival && _kept?.Settings != from)
+            Keep(from);
+        state.Apply(plan, _hasHidden ? state.Cells : validation.Hide(state.Cells), settings);
+        _hasHidden = true;
+        if (!isNear)
+            StartingPoint.Perturb(state);
+        _present = state.Descend(isNear ? StepsFromNear : StepsFromAfar, plan.Tolerance).IsCutShort ? null : settings;
+        return _present is not null;
+    }
+
+    /// <summary>The copy is not one of the space's vectors, because those do not outlast a change of rank.</summary>
+    private void Keep(ClickSettings settings)
+    {
+        Layout layout = state.Space.Layout;
+        _kept?.Point.Dispose();
+        _kept = null;
+        _kept = (settings, new(layout, state.Backend.Allocate(layout.Length)));
+        state.Space.Scale(_kept.Value.Point, state.Point, 1);
     }
 }
