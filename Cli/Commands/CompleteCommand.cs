@@ -3,7 +3,6 @@ using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Inputs;
 using GpuSaddle.Cli.Output;
-
 using static System.FormattableString;
 
 namespace GpuSaddle.Cli.Commands;

@@ -12,7 +12,8 @@ internal sealed class FeatureFlag(Command command, string name, string help)
         Told(Read(parsed, reading, (source, options) => FeatureTable.Read(source, options, expected)), terminal);
 
     /// <summary>The same for new ids, whose table is read as the model's own was. All its warnings are told.</summary>
-    public FeatureTable? ReadNew(ParseResult parsed, ReadOptions reading, Terminal terminal, Model model, bool areItems) =>
+    public FeatureTable? ReadNew(
+        ParseResult parsed, ReadOptions reading, Terminal terminal, Model model, bool areItems) =>
         Told(Read<FeatureTable>(parsed, reading, areItems ? model.ReadItemFeatures : model.ReadUserFeatures), terminal);
 
     // OLD

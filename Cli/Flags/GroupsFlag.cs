@@ -8,6 +8,7 @@ internal sealed class GroupsFlag(Command command, string help) : SideFileFlag(co
 {
     /// <summary>Reads the table, if one was given, and tells what was found.</summary>
     public IEnumerable<(string Id, string Group)>? Read(ParseResult parsed, Terminal terminal, ExpectedIds expected) =>
-        NamesFlag.Told(Read(parsed, new(), (source, options) => NameTable.ReadGroups(source, options, expected)), terminal)
+        NamesFlag.Told(
+            Read(parsed, new(), (source, options) => NameTable.ReadGroups(source, options, expected)), terminal)
             ?.Pairs;
 }

@@ -25,7 +25,8 @@ internal sealed class ReadFlags : FlagSet<ReadOptions>
                 (o, policy) => o with { Duplicates = policy });
             Value("--values", "WORD=NUMBER,...", "What words stand for, such as view=1,buy=5 or like=1,dislike=0.",
                 (o, given) => o with { Values = ValuesOf(given) });
-            Value("--missing-ids", "ID,...", "Ids that mean that there is none, such as guest. By default NULL and the like.",
+            Value("--missing-ids", "ID,...",
+                "Ids that mean that there is none, such as guest. By default NULL and the like.",
                 (o, given) => o with { MissingIds = given.Text.Split(',') });
             AddTimes();
         }

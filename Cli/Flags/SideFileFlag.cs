@@ -4,7 +4,9 @@ using GpuSaddle.Cli.Inputs;
 
 namespace GpuSaddle.Cli.Flags;
 
-/// <summary>An option that names a further file, and its twin, which holds the reading options for that file alone.</summary>
+/// <summary>
+/// An option that names a further file, and its twin, which holds the reading options for that file alone.
+/// </summary>
 internal class SideFileFlag
 {
     private readonly Option<string> _settings;
@@ -30,7 +32,9 @@ internal class SideFileFlag
 
     public Option<string> Option { get; }
 
-    /// <summary>Reads the file, if one was given. Its own options come before the data's encoding and decimal mark.</summary>
+    /// <summary>
+    /// Reads the file, if one was given. Its own options come before the data's encoding and decimal mark.
+    /// </summary>
     protected T? Read<T>(ParseResult parsed, ReadOptions data, Func<DataSource, ReadOptions, T> read) where T : class
     {
         if (parsed.GetValue(Option) is not { } path)

@@ -32,7 +32,8 @@ internal static class InputFile
             start.StartsWith("PAR1"u8) && (start.ContainsAnyInRange((byte)0, (byte)8) || start.Contains((byte)0x15));
 
         public RecordReader Open(Stream stream, string name, ReadOptions options) =>
-            RuntimeFeature.IsDynamicCodeSupported ? new ParquetRecords(stream, name, options) : throw new NeedsJitException();
+            RuntimeFeature.IsDynamicCodeSupported ? new ParquetRecords(stream, name, options)
+                : throw new NeedsJitException();
     }
 
     private sealed class Workbook : IRecordFormat
@@ -41,13 +42,15 @@ internal static class InputFile
 
         public RecordReader? Open(Stream stream, string name, ReadOptions options)
         {
-            using (var zip = Parsing(name, "zip archive", () => new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true)))
+            using (var zip =
+                Parsing(name, "zip archive", () => new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true)))
             {
                 if (Parsing(name, "zip archive", () => zip.GetEntry("[Content_Types].xml")) is null)
                     return null;
             }
             stream.Position = 0;
-            return RuntimeFeature.IsDynamicCodeSupported ? new WorkbookRecords(stream, name, options) : throw new NeedsJitException();
+            return RuntimeFeature.IsDynamicCodeSupported ? new WorkbookRecords(stream, name, options)
+                : throw new NeedsJitException();
         }
     }
 }

@@ -22,7 +22,8 @@ internal sealed class ParquetCells<T>(RawColumnData<T> data, ParquetNode node, A
     {
         for (int end = _row + count; _row < end;)
         {
-            int run = node.IsOptional && data.DefinitionLevels[_row..end].IndexOf(0) is >= 0 and var at ? at : end - _row;
+            int run = node.IsOptional && data.DefinitionLevels[_row..end].IndexOf(0) is >= 0 and var at ? at
+                : end - _row;
             Add(target, data.Values.Slice(_value, run));
             (_row, _value) = (_row + run, _value + run);
             if (_row < end)

@@ -79,9 +79,11 @@ internal sealed class ParquetRecords : RecordReader
     {
         using var group = InputFile.Parsing(_name, Kind, () => _reader.OpenRowGroupReader(index));
         long cells = group.RowCount * wanted.OfType<Column>().Count();
-        if (group.RowCount is < 0 or > int.MaxValue || cells > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / BytesPerCell)
+        if (group.RowCount is < 0 or > int.MaxValue
+            || cells > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / BytesPerCell)
         {
-            throw new InputException($"{_name} has a row group of {Words.Count(group.RowCount, "row")}, which needs more "
+            throw new InputException(
+                $"{_name} has a row group of {Words.Count(group.RowCount, "row")}, which needs more "
                 + "memory than this machine or container allows. Save it with smaller row groups.");
         }
         var decoded = new IParquetCells?[wanted.Length];
@@ -99,7 +101,8 @@ internal sealed class ParquetRecords : RecordReader
         }
         var data = group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
         return (IParquetCells)Activator.CreateInstance(
-            typeof(ParquetCells<>).MakeGenericType(data.GetType().GenericTypeArguments), data, column.Node, column.AddTime)!;
+            typeof(ParquetCells<>).MakeGenericType(data.GetType().GenericTypeArguments), data, column.Node,
+                column.AddTime)!;
     }
 
     private void Decoding(Field field, int group, Action decode)

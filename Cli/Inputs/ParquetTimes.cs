@@ -17,7 +17,8 @@ internal static class ParquetTimes
         Action<RecordColumn, long>? write = (element.LogicalType, element.ConvertedType) switch
         {
             ({ DATE: not null }, _) or (_, ConvertedType.DATE) => (cells, days) => cells.Add(Date(days)),
-            ({ TIMESTAMP: { } type }, _) => (cells, count) => Add(cells, count, PerSecond(type.Unit), type.IsAdjustedToUTC),
+            ({ TIMESTAMP: { } type }, _) => (cells, count) =>
+                Add(cells, count, PerSecond(type.Unit), type.IsAdjustedToUTC),
             (_, ConvertedType.TIMESTAMP_MILLIS) => (cells, count) => Add(cells, count, Milli, isUtc: true),
             (_, ConvertedType.TIMESTAMP_MICROS) => (cells, count) => Add(cells, count, Micro, isUtc: true),
             _ => null,

@@ -1,7 +1,6 @@
 using System.Text;
-using static GpuSaddle.Tests.Input.Reading;
-
 using GpuSaddle.Tests.Input;
+using static GpuSaddle.Tests.Input.Reading;
 
 namespace GpuSaddle.Tests.Data;
 

@@ -1,7 +1,6 @@
+using GpuSaddle.Tests.Input;
 using static GpuSaddle.Tests.Features.FeatureTableTests;
 using static GpuSaddle.Tests.Input.Reading;
-
-using GpuSaddle.Tests.Input;
 
 namespace GpuSaddle.Tests.Features;
 

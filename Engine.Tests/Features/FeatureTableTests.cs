@@ -1,8 +1,7 @@
 using System.Text;
 using GpuSaddle.Cli.Inputs;
-using static GpuSaddle.Tests.Input.Reading;
-
 using GpuSaddle.Tests.Input;
+using static GpuSaddle.Tests.Input.Reading;
 
 namespace GpuSaddle.Tests.Features;
 

@@ -1,8 +1,7 @@
 using System.IO.Compression;
 using System.Text;
-using static GpuSaddle.Tests.Input.Reading;
-
 using GpuSaddle.Tests.Input;
+using static GpuSaddle.Tests.Input.Reading;
 
 namespace GpuSaddle.Tests.Files;
 

@@ -9,7 +9,8 @@ internal static class Reading
     public static DataSource InputOf(string text) => InputOf(Encoding.UTF8.GetBytes(text));
 
     /// <summary>The bytes as a pipe gives them: with no seeking.</summary>
-    public static DataSource InputOf(byte[] bytes) => DataSource.Of(new JoinedStream(new MemoryStream(bytes), Stream.Null), "in");
+    public static DataSource InputOf(byte[] bytes) =>
+        DataSource.Of(new JoinedStream(new MemoryStream(bytes), Stream.Null), "in");
 
     public static Observations Read(string text, ReadOptions options = null) =>
         Observations.Read(InputOf(text), options);

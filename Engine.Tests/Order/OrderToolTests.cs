@@ -14,6 +14,7 @@ public sealed class OrderToolTests : IDisposable
     [Theory]
     [InlineData("rows", "user,item,time\nann,i50,2024-03-02\nann,i60,2024-03-01\n", "i23")]
     [InlineData("time", "user,item,time\nann,i50,2024-03-02\nann,i60,2024-03-01\n", "i53")]
+    [InlineData("time", "item,time\ni50,2024-03-02\ni60,2024-03-01\n", "i53")]
     [InlineData("time", "i50\ni60\n", "i23")]
     public void A_model_reads_a_history_as_it_read_its_data(string order, string history, string next)
     {

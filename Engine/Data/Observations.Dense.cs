@@ -1,5 +1,4 @@
 using System.Globalization;
-using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle;

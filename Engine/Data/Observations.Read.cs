@@ -48,7 +48,8 @@ public sealed partial class Observations
     /// </summary>
     /// <exception cref="InputException">The source cannot be read, is malformed or is ambiguous.</exception>
     public static Observations ReadHistories(DataSource source, ReadOptions? options, ExpectedIds items) =>
-        HistoryReader.Read(source, (options ?? new()) with { PreferredColumns = options?.PreferredColumns ?? items.Names },
+        HistoryReader.Read(
+            source, (options ?? new()) with { PreferredColumns = options?.PreferredColumns ?? items.Names },
             items.Contains);
 
     /// <summary>

@@ -1,4 +1,3 @@
-using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle;

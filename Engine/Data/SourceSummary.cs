@@ -1,5 +1,3 @@
-using GpuSaddle.Data;
-
 namespace GpuSaddle;
 
 /// <summary>What a reader found in its input. <see cref="ToString"/> says it in one line.</summary>

@@ -162,7 +162,8 @@ internal sealed record BlockEncoder(
         double Centre(int part) => 2 * ids[part] > column.Filled && squares[part] > 0 ? means[part] : 0;
         float Weight(int part) =>
             (float)(1 / Math.Sqrt(squares[part] / cells[part] + Math.Pow(means[part] - Centre(part), 2)));
-        int[] parts = [.. Enumerable.Range(0, ids.Length).Where(part => ids[part] >= LeastIds && float.IsNormal(Weight(part)))
+        int[] parts =
+            [.. Enumerable.Range(0, ids.Length).Where(part => ids[part] >= LeastIds && float.IsNormal(Weight(part)))
             .OrderBy(part => column.Values[part], StringComparer.Ordinal)];
         return new(name, column.Name, FeatureKind.Vector, TermText.Bar, [.. parts.Select(part => column.Values[part])],
             Array.ConvertAll(parts, Weight), Array.ConvertAll(parts, Centre));

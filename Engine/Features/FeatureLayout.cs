@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace GpuSaddle.Features;
 
-/// <summary>Recognises the layouts in which a feature is not one field: vectors, and lines of feature and value.</summary>
+/// <summary>
+/// Recognises the layouts in which a feature is not one field: vectors, and lines of feature and value.
+/// </summary>
 internal static class FeatureLayout
 {
     private static readonly string[] Keys = "feature attribute attr property key variable field".Split(' ');
@@ -12,7 +14,7 @@ internal static class FeatureLayout
     public static IEnumerable<int[]> Columns(Sheet sheet, int id, int width)
     {
         ColumnEvidence[] others =
-            [.. Enumerable.Range(0, width).Where(field => field != id).Select(field => new ColumnEvidence(sheet, field))];
+            [.. Enumerable.Range(0, width).Except([id]).Select(field => new ColumnEvidence(sheet, field))];
         bool Has(ColumnEvidence column, string[] words) => ColumnNames.Words(column.Name).Any(words.Contains);
         var value = Array.FindLast(others, column => Has(column, Values))
             ?? (sheet.Header is null && others is [_, { HasFractions: true } last] ? last : null);
@@ -20,7 +22,8 @@ internal static class FeatureLayout
         bool Varies(ColumnEvidence key) => others.Length == 2 && 2 * key.Distinct.Length <= sheet.Body.Count
             && 2 * sheet.Column(id).Distinct().Count() <= sheet.Body.Count
             && sheet.Body.DistinctBy(row => (row[id], row[key.Index])).Count() == sheet.Body.Count;
-        bool IsSorted(ColumnEvidence key) => others.Length == 2 && sheet.Column(id).Distinct().Count() == 1 && value!.IsNumeric
+        bool IsSorted(ColumnEvidence key) =>
+            others.Length == 2 && sheet.Column(id).Distinct().Count() == 1 && value!.IsNumeric
             && key.Distinct.Length == sheet.Body.Count && sheet.Body.Count >= ColumnEvidence.EnoughRows;
         var name = value is null ? null : Array.Find(others, key => key != value
             && (Has(key, Keys) && Has(value, Values[..2]) && !key.HasFractions || Varies(key) || IsSorted(key)));
@@ -39,7 +42,9 @@ internal static class FeatureLayout
             && (ColumnNames.TypeOf(column.Name) == "float_seq" || 2 * lists.Count(IsMeasured) > lists.Length);
     }
 
-    /// <summary>The numbers of a list as JSON, NumPy or PostgreSQL prints it, or joined by a mark; otherwise null.</summary>
+    /// <summary>
+    /// The numbers of a list as JSON, NumPy or PostgreSQL prints it, or joined by a mark; otherwise null.
+    /// </summary>
     public static double[]? Vector(string text)
     {
         List<double> numbers = [];

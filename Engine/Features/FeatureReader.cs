@@ -24,7 +24,8 @@ internal sealed class FeatureReader
                 + sheet.Hint);
         }
         int[][] named = [.. ColumnNames.Split(options.Columns).Skip(1).Select(name =>
-            Array.ConvertAll(sheet.IndexOf(name) >= 0 ? [name] : name.Split('=', 2), one => sheet.Require(one, Settings.Columns())))];
+            Array.ConvertAll(sheet.IndexOf(name) >= 0 ? [name] : name.Split('=', 2), one =>
+                sheet.Require(one, Settings.Columns())))];
         if (named.SelectMany(fields => fields).Append(_rows.Field).CountBy(field => field).Any(one => one.Value > 1))
             throw new InputException($"A column of {sheet.Name} is asked for twice. Give ID[,FEATURE,...].");
         _mostFields = named.Length > 0 ? int.MaxValue : width;
@@ -79,7 +80,8 @@ internal sealed class FeatureReader
             else if (FeatureLayout.Vector(row.String(field)) is { } numbers)
                 _table.AddVector(id, column, numbers);
             else if (!NumberText.IsMissing(row.String(field)))
-                throw row.Refusal($"under {_sheet.NameOf(field)} has {Wording.Quote(row.String(field))}, which is not a vector");
+                throw row.Refusal(
+                    $"under {_sheet.NameOf(field)} has {Wording.Quote(row.String(field))}, which is not a vector");
         };
     }
 

@@ -10,7 +10,9 @@ namespace GpuSaddle;
 [TypeConverter(typeof(OptionText.Converter))]
 public sealed class FeatureTable
 {
-    /// <summary>Ids that go unmatched on both sides, beyond this share and number, are likely to be spelled in two ways.</summary>
+    /// <summary>
+    /// Ids that go unmatched on both sides, beyond this share and number, are likely to be spelled in two ways.
+    /// </summary>
     private const double FewLeftOver = 0.1, FewIds = 3;
 
     private readonly List<FeatureColumn> _columns = [];
@@ -38,8 +40,8 @@ public sealed class FeatureTable
         {
             var column = typed.WithoutNone();
             var guess = KindGuess.Of(column);
-            if (column != typed && guess.Kind is FeatureKind.Category or FeatureKind.List or FeatureKind.Unused)
-                (column, guess) = (typed, guess.Kind == FeatureKind.Unused && column.Values.Count > 1 ? guess : KindGuess.Of(typed));
+            if (column != typed && (guess.Kind is FeatureKind.Category or FeatureKind.List || column.Values.Count == 1))
+                (column, guess) = (typed, KindGuess.Of(typed));
             Add(column.Name, column, guess);
             if (guess.HasYears)
                 Add($"{column.Name} (year)", column, new(FeatureKind.Date));
@@ -126,11 +128,12 @@ public sealed class FeatureTable
                 + $"{Wording.Quote(data.Ids.First(id => Rows.IndexOf(id) < 0))}, and the table has "
                 + $"{Wording.Quote(Ids[Array.IndexOf(isKnown, false)])}.";
         }
-        if (!_isSideChecked && Raw.Source?.Id is { } name && ColumnNames.Names(other, name) && ColumnNames.IdEvidence(name) > 0)
+        if (!_isSideChecked && Raw.Source?.Id is { } name && ColumnNames.Names(other, name)
+            && ColumnNames.IdEvidence(name) > 0)
             return $"The ids of {Raw.Name} are under {name}, but it was given for {noun}s.";
         return _blocks.Count > 0 && matched < Rows.Count && !_blocks.Exists(block => IsShared(block.Pattern, isKnown))
-            ? $"The {noun}s of {Raw.Name} that have no entries share no feature with the others, so nothing is known of "
-                + "them. If a column joins several labels, part them by bars: a|b."
+            ? $"The {noun}s of {Raw.Name} that have no entries share no feature with the others, so nothing is known "
+                + "of them. If a column joins several labels, part them by bars: a|b."
             : null;
     }
 
@@ -138,7 +141,8 @@ public sealed class FeatureTable
     private static bool IsShared(SparsePattern pattern, bool[] isKnown)
     {
         IEnumerable<int> Features(bool known) => Enumerable.Range(0, isKnown.Length).Where(id => isKnown[id] == known)
-            .SelectMany(id => new ArraySegment<int>(pattern.ColumnIndices)[pattern.RowStarts[id]..pattern.RowStarts[id + 1]]);
+            .SelectMany(id =>
+                new ArraySegment<int>(pattern.ColumnIndices)[pattern.RowStarts[id]..pattern.RowStarts[id + 1]]);
         return Features(known: false).Intersect(Features(known: true)).Any();
     }
 

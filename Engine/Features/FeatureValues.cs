@@ -19,7 +19,8 @@ internal static class FeatureValues
                 throw new InputException($"The id at index {at} is longer than the limit of {Limits.IdBytes} bytes.");
             int column = table.ColumnOf(name, ColumnNames.IsIndex(name) || ColumnNames.IsCode(name));
             int row = table.AddId(Encoding.UTF8.GetBytes(id));
-            if (((value as IEnumerable<float>)?.Select(x => (double)x) ?? value as IEnumerable<double>)?.ToArray() is { } vector
+            if (((value as IEnumerable<float>)?.Select(x => (double)x)
+                ?? value as IEnumerable<double>)?.ToArray() is { } vector
                 && vector.All(double.IsFinite))
             {
                 table.AddVector(row, column, vector);

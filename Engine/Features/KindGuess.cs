@@ -84,7 +84,8 @@ internal sealed record KindGuess(FeatureKind Kind, string? Holds = null, char Se
     private static char? Joining(RawColumn column, Cells cells) => "/>+^~#& ".Cast<char?>().FirstOrDefault(mark =>
         cells.Share(value => value.Contains(mark!.Value)) >= Several && cells.Share(IsUrl) == 0
         && (mark == ' ' && ColumnNames.TypeOf(column.Name) == "token_seq"
-            || Pieces(cells, mark!.Value).Distinct().Count() < cells.Sample.DistinctBy(cell => TermText.Plain(cell.Value)).Count()));
+            || Pieces(cells, mark!.Value).Distinct().Count()
+                < cells.Sample.DistinctBy(cell => TermText.Plain(cell.Value)).Count()));
 
     private static List<string> Pieces(Cells cells, char separator)
     {

@@ -12,7 +12,8 @@ public sealed class NameTable
     private NameTable(RawTable table, RawColumn names, ExpectedIds? expected)
     {
         (_table, _names) = (table, names);
-        Warnings = expected?.Ids is { } ids && MismatchWarning(ids) is { } warning ? [.. table.Warnings, warning] : table.Warnings;
+        Warnings = expected?.Ids is { } ids && MismatchWarning(ids) is { } warning ? [.. table.Warnings, warning]
+            : table.Warnings;
     }
 
     /// <summary>What the user should know: rows skipped, and guesses worth a look.</summary>
@@ -86,6 +87,7 @@ public sealed class NameTable
         // The sizes of one product share its title, so a column that is called just that may repeat more.
         bool repeats = (isExact ? 10 : 2) * (heading < 0 ? words : column.Values.Count) < column.Filled;
         return (repeats || column.IsVector, isExact ? heading : heading >= 0 ? Headings.Length + heading
-            : ColumnNames.Names(1, column.Name) && !ColumnNames.IsCode(column.Name) ? int.MaxValue - 1 : int.MaxValue, -words);
+            : ColumnNames.Names(1, column.Name) && !ColumnNames.IsCode(column.Name) ? int.MaxValue - 1
+            : int.MaxValue, -words);
     }
 }

@@ -29,7 +29,8 @@ internal static partial class Quantities
 
     /// <summary>As <see cref="NumberText.StyleOf"/>, but null for a column that is not mostly numbers.</summary>
     public static bool? StyleOf(IReadOnlyList<string> texts) =>
-        NumberText.AreMost(texts.Select(NumberText.WithoutUnit)) ? NumberText.StyleOf(texts.Select(NumberText.WithoutUnit)) : null;
+        NumberText.AreMost(texts.Select(NumberText.WithoutUnit))
+            ? NumberText.StyleOf(texts.Select(NumberText.WithoutUnit)) : null;
 
     public static bool IsDate(string text) => !EndsInYear(text) && !double.IsNaN(YearOf(text));
 
@@ -39,7 +40,8 @@ internal static partial class Quantities
     public static string WithoutYear(string text) => TitleYear().Replace(text, "");
 
     private static double NumberOf(string text, RawColumn column) =>
-        NumberText.Parse(NumberText.WithoutUnit(text), column.DecimalComma, out double x) == NumberKind.Finite ? x : double.NaN;
+        NumberText.Parse(NumberText.WithoutUnit(text), column.DecimalComma, out double x) == NumberKind.Finite ? x
+            : double.NaN;
 
     /// <summary>The year with its fraction. Of 01/02/2024, whose day and month are in doubt, only the year.</summary>
     private static double YearOf(string text)

@@ -17,7 +17,8 @@ internal sealed record RawTable(string Name, IdMap Ids, IReadOnlyList<RawColumn>
     /// <summary>The start of a summary: the form of the file, its ids, and how many of them the data has.</summary>
     public string Describe(ExpectedIds? expected) => $"{Source?.ToString() ?? Name}; {Wording.Count(Ids.Count, "id")}"
         + (expected?.Ids is { } known
-            ? $", which match {Wording.Number(Ids.Ids.Count(expected.Contains!))} of {Wording.Count(known.Count, expected.Noun)}"
+            ? $", which match {Wording.Number(Ids.Ids.Count(expected.Contains!))} of "
+                + $"{Wording.Count(known.Count, expected.Noun)}"
             : "");
 
     /// <summary>The column with this name, if need be in another case or punctuation.</summary>
@@ -55,7 +56,8 @@ internal sealed class RawTableBuilder(string name)
     {
         value = value.Trim(" \t\r\n"u8);
         bool isGap = value.IsEmpty || value.Length <= LongestGap && _columns[column].Values.Find(value) < 0
-            && NumberText.Parse(value, null, out _) == NumberKind.Missing && !Ascii.EqualsIgnoreCase(value, RawColumn.None);
+            && NumberText.Parse(value, null, out _) == NumberKind.Missing
+            && !Ascii.EqualsIgnoreCase(value, RawColumn.None);
         if (!isGap)
             AddCell(id, _columns[column], value);
     }
@@ -105,5 +107,6 @@ internal sealed class RawTableBuilder(string name)
         column.Cells.Add((id, number));
     }
 
-    private sealed record Column(string Name, bool HoldsCodes, IdTable Values, List<(int, int)> Cells, List<float> Amounts);
+    private sealed record Column(
+        string Name, bool HoldsCodes, IdTable Values, List<(int, int)> Cells, List<float> Amounts);
 }

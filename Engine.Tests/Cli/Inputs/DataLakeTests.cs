@@ -1,11 +1,10 @@
 using System.Text;
 using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Tests.Input;
 using Parquet;
 using Parquet.Schema;
 using Parquet.Serialization;
 using static GpuSaddle.Tests.Input.Reading;
-
-using GpuSaddle.Tests.Input;
 
 namespace GpuSaddle.Tests.Cli;
 

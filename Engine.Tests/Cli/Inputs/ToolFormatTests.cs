@@ -1,9 +1,8 @@
 using System.Text;
 using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Tests.Input;
 using Parquet.Serialization;
 using static GpuSaddle.Tests.Input.Reading;
-
-using GpuSaddle.Tests.Input;
 
 namespace GpuSaddle.Tests.Cli;
 
@@ -38,6 +37,15 @@ public sealed class ToolFormatTests : IDisposable
         Assert.Contains("cut short", Refusal(() => Observations.Read(InputFile.Of(first))));
     }
 
+    [SkippableFact]
+    public void Half_precision_is_read_and_does_not_spoil_the_other_columns()
+    {
+        var file = InputFile.Of(Needs.Data("../cases/unused-half.parquet"));
+        Assert.Equal(36, Observations.Read(file, new() { Columns = "user,item,rating" }).Count);
+        // The file's own statistics give the column's range as 0 to 35.
+        Assert.Equal(35, Observations.Read(file, new() { Columns = "user,item,h" }).Cells.Max(cell => cell.Value));
+    }
+
     [Fact]
     public void A_workbook_gives_the_clean_cells()
     {
@@ -68,13 +76,15 @@ public sealed class ToolFormatTests : IDisposable
         Assert.All(new ReadOptions[] { new() { TimeColumn = "auto" }, new() { Columns = "user,item" } }, options =>
             Assert.Contains("--sheet", Refusal(() => Observations.Read(InputFile.Of(path), options))));
         Assert.Equal("bob 7 2", Observations.Read(InputFile.Of(path), new() { Sheet = "b" }).Show());
-        Assert.Contains("no sheet named 'D'", Refusal(() => NumberTable.Read(InputFile.Of(path), new() { Sheet = "D" })));
+        Assert.Contains(
+            "no sheet named 'D'", Refusal(() => NumberTable.Read(InputFile.Of(path), new() { Sheet = "D" })));
     }
 
     [Fact]
     public void A_workbooks_margins_stay_empty_and_its_dashes_are_gaps()
     {
-        var table = NumberTable.Read(InputFile.Of(Workbook([], ["", "a", "b", " "], ["", 1, "-"], ["", 3, 4], ["", "", ""])));
+        var table =
+            NumberTable.Read(InputFile.Of(Workbook([], ["", "a", "b", " "], ["", 1, "-"], ["", 3, 4], ["", "", ""])));
         Assert.Equal(",,,\n,a,b,\n,1,9,\n,3,4,\n",
             Encoding.UTF8.GetString(Written(to => table.Write(to, (_, _) => 9))));
     }

@@ -1,9 +1,7 @@
-using GpuSaddle.Data;
 using GpuSaddle.Problems;
 using GpuSaddle.Solver;
-using MathNet.Numerics.LinearAlgebra;
-
 using GpuSaddle.Tests.Fitting;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Tests.Problems;
 

@@ -1,6 +1,4 @@
-using GpuSaddle.Data;
 using GpuSaddle.Tests.Cli;
-
 using GpuSaddle.Tests.Fitting;
 
 namespace GpuSaddle.Tests.Problems;
@@ -38,6 +36,27 @@ public class TableCompletionTests
         Assert.InRange(error, (0.8 * promised) - 1e-9, (1.2 * promised) + 1e-9);
         Assert.InRange(result.Rank, 3, 9);
         Assert.True(result.Error < 0.9 * result.BaselineError);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_long_table_is_filled_as_well_as_its_true_gaussian_would(bool isWide)
+    {
+        // Each draw is one level plus noise, all uniform with the variance 1/12.
+        const int Draws = 53_000, Order = 20;
+        var random = new Random(3);
+        double[] levels = [.. Enumerable.Range(0, Draws).Select(_ => random.NextDouble() - 0.5)];
+        double Cell(int draw, int place) => (place % 2 == 0 ? levels[draw] : -levels[draw]) + random.NextDouble();
+        double[,] truth = isWide ? Grid.Of(Order, Draws, (i, j) => Cell(j, i)) : Grid.Of(Draws, Order, Cell);
+        double[,] table =
+            Grid.Of(truth.GetLength(0), truth.GetLength(1), (i, j) => (i + 3 * j) % 20 == 0 ? double.NaN : truth[i, j]);
+
+        CompletedTable result = TableCompletion.Complete(table, new() { Threads = 1 });
+        double squares = truth.Cast<double>().Zip(result.Values.Cast<double>(), (a, b) => (a - b) * (a - b)).Sum();
+        // A wide table's columns are centred and scaled by 19 numbers each, which costs a little.
+        Assert.InRange(Math.Sqrt(squares / result.Filled / ((1 + 1.0 / Order) / 12)), 0.98, isWide ? 1.07 : 1.02);
+        Assert.Equal((1, null), (result.CovarianceShare, result.Lambda));
     }
 
     [Fact]

@@ -1,8 +1,6 @@
-using GpuSaddle.Data;
 using GpuSaddle.Problems;
-using MathNet.Numerics.LinearAlgebra;
-
 using GpuSaddle.Tests.Fitting;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Tests.Problems;
 

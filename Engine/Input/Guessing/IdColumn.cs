@@ -54,7 +54,8 @@ internal static class IdColumn
     /// <summary>A warning if the ids are named as the other side's, or as another of the data's columns.</summary>
     private static string? Mismatch(Sheet sheet, int field, ExpectedIds expected, bool isOtherSide)
     {
-        string name = sheet.Header?.ElementAtOrDefault(field) ?? "", start = $"The ids of {sheet.Name} are under {sheet.NameOf(field)}";
+        string name = sheet.Header?.ElementAtOrDefault(field) ?? "";
+        string start = $"The ids of {sheet.Name} are under {sheet.NameOf(field)}";
         if (isOtherSide)
         {
             return $"{start}, which names {(expected.Role == UserRole ? "items" : "users")}, but it was given for "

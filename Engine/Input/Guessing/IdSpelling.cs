@@ -13,7 +13,9 @@ internal static class IdSpelling
     /// <summary>A warning about the first such pair, if there is one.</summary>
     public static string? Twins(IdMap ids, string name) => Respelled(ids, name) ?? CaseTwins(ids, name);
 
-    /// <summary>Tools that take ids for numbers write 1 as 1.0 and 007 as 7, and copied text may differ unseen.</summary>
+    /// <summary>
+    /// Tools that take ids for numbers write 1 as 1.0 and 007 as 7, and copied text may differ unseen.
+    /// </summary>
     private static string? Respelled(IdMap ids, string name)
     {
         for (int index = Next(ids, 0), padded = 0; index < ids.Count; index = Next(ids, index + 1))
@@ -26,7 +28,8 @@ internal static class IdSpelling
             }
             // One pair such as 007 and 7 may well be meant.
             if (AsInteger(id) is { } plain
-                && (ids.IndexOf(plain) >= 0 ? !id.All(char.IsAsciiDigit) || ++padded > 1 : index == 0 && id.Contains('.')))
+                && (ids.IndexOf(plain) >= 0 ? !id.All(char.IsAsciiDigit) || ++padded > 1
+                    : index == 0 && id.Contains('.')))
             {
                 return $"Ids are compared as typed, so in {name} {Wording.Quote(id)} is not '{plain}'.";
             }
@@ -60,7 +63,7 @@ internal static class IdSpelling
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Next(IdMap ids, int index)
     {
-        while (index < ids.Count && ids.Utf8(index) is [not ((byte)'0' or (byte)' '), ..] and [.., not (byte)' '] and var id
+        while (index < ids.Count && ids.Utf8(index) is var id && id[0] is not ((byte)'0' or (byte)' ') && id[^1] != ' '
             && !id.ContainsAny((byte)'.', (byte)'+') && Ascii.IsValid(id))
         {
             index++;

@@ -89,7 +89,8 @@ internal sealed class Review(Sheet sheet, ColumnChoice choice, ReadOptions optio
         if (options.MissingIds is null && MissingIds.Usual.FirstOrDefault(id => ids.IndexOf(id) >= 0) is { } absent)
         {
             _warnings.Add($"Column {sheet.NameOf(field)} of {sheet.Name} has '{absent}', which is taken for one id "
-                + $"like any other. If it marks rows without one, skip them with {Settings.MissingIds(new[] { absent })}.");
+                + $"like any other. If it marks rows without one, skip them with "
+                + $"{Settings.MissingIds(new[] { absent })}.");
         }
     }
 

@@ -23,8 +23,9 @@ internal static class TimeColumn
         }
         if ((options.TimeColumn?.Trim() ?? (options.Order == EventOrder.Time ? Auto : null)) is not { } name)
         {
-            return options is { DayFirst: null, TimeFormat: null } ? [] : throw new InputException(
-                $"{(options.DayFirst is null ? Settings.TimeFormat() : Settings.DayFirst())} goes only with a time column.");
+            var idle = options.DayFirst is null ? Settings.TimeFormat() : Settings.DayFirst();
+            return options is { DayFirst: null, TimeFormat: null } ? []
+                : throw new InputException($"{idle} goes only with a time column.");
         }
         int[] parts = ColumnNames.DateParts(sheet.Header ?? sheet.PartitionKeys);
         parts = Array.ConvertAll(parts, part => part + (sheet.Header is null ? sheet.OwnWidth : 0));
@@ -78,7 +79,8 @@ internal static class TimeColumn
             null => throw new InputException($"{sheet.Name} has no column that looks like times. If it has one, "
                 + $"give its name or position with {Settings.TimeColumn()}.{sheet.OtherSheets}"),
             var several => throw new InputException($"{sheet.Name} has several columns of times: "
-                + $"{string.Join(", ", several.Select(column => column.Label))}. Choose one with {Settings.TimeColumn()}."),
+                + $"{string.Join(", ", several.Select(column => column.Label))}. Choose one with "
+                + $"{Settings.TimeColumn()}."),
         };
     }
 }

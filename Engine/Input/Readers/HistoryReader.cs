@@ -14,9 +14,11 @@ internal static class HistoryReader
         using var sheet = Sheet.Open(input, options, Purpose.Cells, options.Columns is null ? isItem : null);
         if (sheet.Body.Count == 0 && isItem is not null)
         {
-            return new(new([Encoding.UTF8.GetString(RowReader.NewUser)]), new([]), new(1, 0, [0, 0], []), new(Array.Empty<float>()), null)
+            IdMap user = new([Encoding.UTF8.GetString(RowReader.NewUser)]), items = new([]);
+            return new(user, items, new(1, 0, [0, 0], []), Reals.Of<float>([]), null)
             {
-                Source = sheet.Summary.WarnIf(true, $"{sheet.Name} has no rows, so it stands for a user with no entries."),
+                Source =
+                    sheet.Summary.WarnIf(true, $"{sheet.Name} has no rows, so it stands for a user with no entries."),
             };
         }
         var choice = options.Columns is null ? WithoutUser(sheet, options, isItem) : null;

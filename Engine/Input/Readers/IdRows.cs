@@ -15,7 +15,8 @@ internal sealed class IdRows
     {
         (_sheet, _cursor, _isId) = (sheet, new(sheet.Separator), expected?.Contains);
         if (sheet.First.Part!.Records is { IsSparse: true })
-            throw new InputException($"{sheet.Name} lists cells, and is not a table of features or ids. Save it as CSV.");
+            throw new InputException(
+                $"{sheet.Name} lists cells, and is not a table of features or ids. Save it as CSV.");
         if (options is not { Duplicates: null, RowLabels: null, Values: null, TimeColumn: null, DayFirst: null })
         {
             throw new InputException($"A table of ids takes none of {Settings.Duplicates()}, {Settings.RowLabels()}, "

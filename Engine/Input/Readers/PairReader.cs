@@ -10,7 +10,9 @@ public sealed class PairReader : IDisposable
     private readonly ReadOptions _options;
     private readonly RowReader _reader;
 
-    /// <summary>Opens the source and chooses its columns, so that a file of the wrong form is refused at once.</summary>
+    /// <summary>
+    /// Opens the source and chooses its columns, so that a file of the wrong form is refused at once.
+    /// </summary>
     /// <exception cref="InputException">The source cannot be read, is malformed or is ambiguous.</exception>
     public PairReader(DataSource source, ReadOptions? options = null)
     {

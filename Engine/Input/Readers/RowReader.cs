@@ -82,7 +82,8 @@ internal sealed class RowReader
         return source
             .WarnIf(readers.Any(reader => reader._record.SawWindows1252), TextEncodings.Warning(sheet.Name))
             .WarnIf(missingIds > 0, $"Skipped {Wording.Count(missingIds, "row")} of {sheet.Name} with an empty id"
-                + (marker is null ? "." : $" or {Wording.Quote(marker)}. {Settings.MissingIds()} says which ids mean none."))
+                + (marker is null ? "."
+                    : $" or {Wording.Quote(marker)}. {Settings.MissingIds()} says which ids mean none."))
             .WarnIf(negative > 0 && names is [_, _, string value] && ColumnNames.IsCount(value),
                 $"{sheet.NameOf(Math.Max(choice.Value, 0))} is negative in {Wording.Count(negative, "row")} of "
                 + $"{sheet.Name}, as for returns. They are kept, and a total below zero counts against an item.")

@@ -57,11 +57,10 @@ internal sealed class TripleReader(Sheet sheet, ColumnChoice choice, ReadOptions
                 {
                     if (_hasEnded)
                         return;
-                    (turn, _hasEnded) = (_blocksTaken++, true);
+                    (turn, _hasEnded) = (_blocksTaken++, true); // until a block is in hand
                     if (turn > 0 && !sheet.Fill(own))
                         return;
-                    if (parser is null)
-                        _readers.Add((parser = new(new(sheet, choice, options), choice, options, _rows, _columns)).Reader);
+                    parser ??= NewParser();
                     _hasEnded = false;
                 }
                 parser.Parse(turn == 0 ? sheet.First : own, isFirst: turn == 0);
@@ -73,6 +72,12 @@ internal sealed class TripleReader(Sheet sheet, ColumnChoice choice, ReadOptions
                 InTurn(turn, () => _failure = ExceptionDispatchInfo.Capture(error));
             }
         }
+    }
+
+    private BlockParser NewParser()
+    {
+        _readers.Add(new(sheet, choice, options));
+        return new(_readers[^1], choice, options, _rows, _columns);
     }
 
     /// <summary>Runs a step once the blocks before this one are done. False if one of them failed.</summary>

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace GpuSaddle.Input;
 
-/// <summary>Judges a table's numbers for codes of gaps: those that the user gave, and those that were not given.</summary>
+/// <summary>
+/// Judges a table's numbers for codes of gaps: those that the user gave, and those that were not given.
+/// </summary>
 internal sealed class GapCodes(Sheet sheet, ColumnTally[] columns, List<double[]> rows)
 {
     private const int MostCells = 100_000, MostWarnings = 5;
@@ -20,10 +22,12 @@ internal sealed class GapCodes(Sheet sheet, ColumnTally[] columns, List<double[]
     /// <summary>Codes in the whole table, unless some column has them as values; or else in each column.</summary>
     private IEnumerable<string> NotGiven()
     {
-        double[] shared = Spike.In([.. _numbers.Where(column => column.Any(x => x != column[0])).SelectMany(column => column)]);
+        double[] shared =
+            Spike.In([.. _numbers.Where(column => column.Any(x => x != column[0])).SelectMany(column => column)]);
         return shared.Length > 0 && !shared.Any(code => All.Any(j => _numbers[j].Contains(code) && IsInside(code, j)))
             ? [Spike.Warning(shared, sheet.Name)]
-            : All.Select(j => (Field: columns[j].Field, Codes: Spike.In(_numbers[j]))).Where(one => one.Codes.Length > 0)
+            : All.Select(j => (columns[j].Field, Codes: Spike.In(_numbers[j])))
+                .Where(one => one.Codes.Length > 0)
                 .Select(one => Spike.Warning(
                     one.Codes, $"column {sheet.NameOf(one.Field)} of {sheet.Name}", sheet.KeyOf(one.Field)));
     }
@@ -44,7 +48,10 @@ internal sealed class GapCodes(Sheet sheet, ColumnTally[] columns, List<double[]
                 + $" in {sheet.Name}, but was taken for a gap. To keep it there, give {Settings.Missing(scoped)}.";
     }
 
-    /// <summary>Whether the code lies among a column's other numbers, or is one of only two next to each other.</summary>
-    private bool IsInside(double code, int j) => _numbers[j].Where(x => x != code).Distinct().ToArray() is [_, ..] others
+    /// <summary>
+    /// Whether the code lies among a column's other numbers, or is one of only two next to each other.
+    /// </summary>
+    private bool IsInside(double code, int j) =>
+        _numbers[j].Where(x => x != code).Distinct().ToArray() is [_, ..] others
         && (others.Min() < code && code < others.Max() || others is [var only] && Math.Abs(only - code) <= 1);
 }

@@ -38,15 +38,18 @@ public sealed class NumberTable
             && _columns.Any(column => column.MayBeChoices) && StyleOf(_columns.Where(c => !c.MayBeChoices)) is not true;
         ReadRows(sheet, rows);
 
-        string others = string.Join(", ", columns.Others.Select(one => $"{Wording.Quote(NameOf(one.Field))} ({one.Holds})"));
+        string others =
+            string.Join(", ", columns.Others.Select(one => $"{Wording.Quote(NameOf(one.Field))} ({one.Holds})"));
         var source = (sheet.Summary with { RowsRead = Rows })
             .WarnIf(others != "", $"These columns of {sheet.Name} are left as they are, and play no part in the fills: "
                 + $"{others}. To choose otherwise, name the columns to fill with {Settings.Columns()}.")
             .WarnIf(_commaIsInDoubt, $"The commas under {Listed(_columns.Index().Where(c => c.Item.MayBeChoices))} in "
-                + $"{sheet.Name} were read as decimal marks. If they part choices, leave it out of {Settings.Columns()}.")
+                + $"{sheet.Name} were read as decimal marks. If they part choices, leave it out of "
+                + $"{Settings.Columns()}.")
             .WarnIf(ColumnNames.Key(_rowLabels[^1]) is "total" or "totals" or "sum" or "grandtotal",
                 $"The last row of {sheet.Name} looks like totals, but is fitted like any other. Remove it if so.");
-        Source = source with { Warnings = [.. source.Warnings, .. new GapCodes(sheet, _columns, _rows).Warnings(options)] };
+        Source =
+            source with { Warnings = [.. source.Warnings, .. new GapCodes(sheet, _columns, _rows).Warnings(options)] };
 
         string Listed(IEnumerable<(int Index, ColumnTally Item)> some) =>
             string.Join(", ", some.Select(column => Wording.Quote(ColumnLabels[column.Index])));
@@ -71,7 +74,9 @@ public sealed class NumberTable
     /// <summary>The cell's number, or NaN for a gap.</summary>
     internal double this[int row, int column] => _rows[row][column];
 
-    /// <summary>Reads a table. <see cref="ReadOptions.Columns"/> names the only columns that hold its numbers.</summary>
+    /// <summary>
+    /// Reads a table. <see cref="ReadOptions.Columns"/> names the only columns that hold its numbers.
+    /// </summary>
     /// <exception cref="InputException">The source cannot be read, is malformed or has no numbers.</exception>
     public static NumberTable Read(DataSource source, ReadOptions? options = null)
     {
@@ -106,7 +111,8 @@ public sealed class NumberTable
     {
         IdMap Ids(IReadOnlyList<string> labels, string side) =>
             labels.CountBy(id => id).FirstOrDefault(id => id.Value > 1 || id.Key.Length == 0).Key is { } bad
-                ? throw new InputException($"The {side} label {Wording.Quote(bad)} in {Source.Name} is empty or repeated.")
+                ? throw new InputException(
+                    $"The {side} label {Wording.Quote(bad)} in {Source.Name} is empty or repeated.")
                 : new([.. labels]);
         return Observations.OfGrid(Ids(RowLabels, "row"), Ids(ColumnLabels, "column"), (i, j) => this[i, j], Source);
     }

@@ -9,7 +9,8 @@ internal sealed class TableColumns
     public TableColumns(Sheet sheet, ReadOptions options, int width, IEnumerable<RowCursor> rows)
     {
         (_sheet, _options) = (sheet, options);
-        ColumnTally[] all = [.. Enumerable.Range(0, width).Select(field => new ColumnTally(field, sheet.CodesOf(field)))];
+        ColumnTally[] all =
+            [.. Enumerable.Range(0, width).Select(field => new ColumnTally(field, sheet.CodesOf(field)))];
         foreach (var row in rows.Where(row => row.Count > 1 || width == 1))
         {
             for (int field = 0, count = Math.Min(width, row.Count); field < count; field++)

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace GpuSaddle.Input;
 
-/// <summary>A table's blocks and the places of its gaps, so that it can be written back with only those changed.</summary>
+/// <summary>
+/// A table's blocks and the places of its gaps, so that it can be written back with only those changed.
+/// </summary>
 internal sealed class TableText(Sheet sheet)
 {
     private readonly string _separator = sheet.Separator;
@@ -75,7 +77,8 @@ internal sealed class TableText(Sheet sheet)
             if (!inQuotes && cell.Contains(_separator, StringComparison.Ordinal))
                 cell = $"\"{cell}\"";
             output.Write(text[written..gap.Start]);
-            output.Write(Encoding.UTF8.GetBytes(cell.Insert(0, string.Concat(Enumerable.Repeat(_separator, gap.Separators)))));
+            output.Write(
+                Encoding.UTF8.GetBytes(cell.Insert(0, string.Concat(Enumerable.Repeat(_separator, gap.Separators)))));
             written = gap.End;
         }
         output.Write(text[written..]);

@@ -31,7 +31,8 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, Purpose p
         if (isId is not null && options.Header is null && _asked.Length == 0 && top < _rows.Count)
         {
             bool hasId = _rows[top].Fields.Any(isId);
-            if (!hasId && !HasNumber(_rows[top]) && _rows[top].Fields.Length == sample.Width && _rows[top].Fields.Any(NamesIds))
+            if (!hasId && !HasNumber(_rows[top]) && _rows[top].Fields.Length == sample.Width
+                && _rows[top].Fields.Any(NamesIds))
                 return top;
             if (purpose == Purpose.IdList && (hasId || sample.Width == 1))
                 return -1;

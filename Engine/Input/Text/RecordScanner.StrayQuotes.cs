@@ -15,8 +15,8 @@ internal enum QuoteDoubt
 internal sealed partial class RecordScanner
 {
     /// <summary>
-    /// Tells a field of several lines from a stray quote, which would swallow the rows up to the next one. The lines round
-    /// a stray quote are like its own: they have as many fields, with numbers in the same places.
+    /// Tells a field of several lines from a stray quote, which would swallow the rows up to the next one.
+    /// The lines round a stray quote are like its own: they have as many fields, with numbers in the same places.
     /// </summary>
     private sealed class StrayQuotes(string separator)
     {
@@ -50,7 +50,8 @@ internal sealed partial class RecordScanner
             return 4 * rows >= 3 * lines && !isThin ? QuoteDoubt.Stray : QuoteDoubt.HoldsRows;
         }
 
-        private static bool IsNumber(ReadOnlySpan<byte> field) => NumberText.Parse(field, null, out _) == NumberKind.Finite;
+        private static bool IsNumber(ReadOnlySpan<byte> field) =>
+            NumberText.Parse(field, null, out _) == NumberKind.Finite;
 
         /// <summary>Prose has a space after its commas.</summary>
         private static bool IsSpaced(RecordScanner line, Block block) =>
@@ -58,12 +59,14 @@ internal sealed partial class RecordScanner
 
         private bool IsRow(Block block)
         {
-            if (_other.Count != _own.Count || _other[0] is [(byte)'"'] || IsSpaced(_other, block) && !IsSpaced(_own, block))
+            if (_other.Count != _own.Count || _other[0] is [(byte)'"']
+                || IsSpaced(_other, block) && !IsSpaced(_own, block))
                 return false;
             bool differs = _own[0].IsEmpty != _other[0].IsEmpty;
             for (int field = 0; field < _own.Count; field++)
             {
-                bool own = IsNumber(_own[field].TrimStart((byte)'"')), other = IsNumber(_other[field].TrimEnd((byte)'"'));
+                bool own = IsNumber(_own[field].TrimStart((byte)'"'));
+                bool other = IsNumber(_other[field].TrimEnd((byte)'"'));
                 if (own && other)
                     return true;
                 differs |= own != other && !_own[field].IsEmpty && !_other[field].IsEmpty;

@@ -4,7 +4,9 @@ using System.Text.Unicode;
 
 namespace GpuSaddle.Input;
 
-/// <summary>Walks the rows of one block at a time, whether it is text or typed. Every reader's fields come so.</summary>
+/// <summary>
+/// Walks the rows of one block at a time, whether it is text or typed. Every reader's fields come so.
+/// </summary>
 internal sealed class RowCursor(string separator)
 {
     private readonly RecordScanner _text = new(separator);
@@ -105,7 +107,8 @@ internal sealed class RowCursor(string separator)
     }
 
     public long? Time(int field, TimeText times) =>
-        (_batch is not null && field < _batch.Width ? _batch.Field(field).Time(_row) : null) ?? times.Parse(this[field]);
+        (_batch is not null && field < _batch.Width ? _batch.Field(field).Time(_row) : null)
+            ?? times.Parse(this[field]);
 
     /// <summary>The refusal of this row. The fault is the rest of a sentence that starts with its line.</summary>
     public InputException Refusal(string fault) => new($"{Block.Part!.Place(LinesBefore + Line)} {fault}.");

@@ -1,9 +1,7 @@
-using System.Globalization;
-
 namespace GpuSaddle.Input;
 
 /// <summary>An open input whose separator, titles and header are known: the start of every reader.</summary>
-internal sealed class Sheet : IDisposable
+internal sealed partial class Sheet : IDisposable
 {
     private readonly BlockReader _blocks;
     private readonly RecordScanner _cutter;
@@ -18,7 +16,8 @@ internal sealed class Sheet : IDisposable
             throw new InputException($"There are no rows of data in {Name}.");
         var records = First.Part!.Records;
         RefuseIdleOptions(options, records);
-        Separator = records is not null ? "," : options.Separator is { } text ? Dialect.Parse(text) : FindSeparator(isId);
+        Separator = records is not null ? "," : options.Separator is { } text ? Dialect.Parse(text)
+            : FindSeparator(isId);
         _cutter = new(Separator);
         if (IsText && First.Length > 0)
             blocks.Recut(First, _cutter);
@@ -170,65 +169,13 @@ internal sealed class Sheet : IDisposable
     public string? OtherHeader(RowCursor row, IEnumerable<int> fields) =>
         HeaderKeys.Length > 0 && row.Block.Part!.Records?.Names is null && !IsHeader(row)
         && row.Strings().Select(ColumnNames.Key).ToArray() is var keys
-        && fields.All(field => field >= HeaderKeys.Length || HeaderKeys[field] != "" && keys.Contains(HeaderKeys[field]))
+        && fields.All(field =>
+            field >= HeaderKeys.Length || HeaderKeys[field] != "" && keys.Contains(HeaderKeys[field]))
             ? "is a header unlike that of the first part. The parts must have the same columns in one order"
             : null;
 
     /// <summary>Lets the later blocks leave all other columns empty.</summary>
     public void Narrow(IEnumerable<int> used) => _selection.Narrow(used);
-
-    public IEnumerable<string> Column(int index) => Body.Select(row => row[index]);
-
-    /// <summary>Whether most of what a column holds is numbers.</summary>
-    public bool IsNumeric(int index) => NumberText.AreMost(Column(index));
-
-    public string NameOf(int index) => Header?.ElementAtOrDefault(index) is { Length: > 0 } name
-        ? Wording.Plain(name)
-        : (index + 1).ToString(CultureInfo.InvariantCulture);
-
-    /// <summary>The column with this name, or at this position from 1; −1 if there is none.</summary>
-    public int IndexOf(string name)
-    {
-        if (int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int position))
-            return position <= MostFields ? position - 1 : -1;
-        return Header is not null ? ColumnNames.IndexOf(Header, name)
-            : ColumnNames.IndexOf(PartitionKeys, name) is >= 0 and var key ? OwnWidth + key : -1;
-    }
-
-    /// <summary>The column that an option names, which must be there.</summary>
-    public int Require(string name, Setting option) => name != "" && IndexOf(name) is >= 0 and var index ? index
-        : throw new InputException((name != "" && name.All(char.IsAsciiDigit)
-            ? $"{option} asks for column {name}, but {Name} has columns 1 to {MostFields}."
-            : $"{Name} has no column named {Wording.Quote(name)}. " + (Header is { } header
-                ? $"It has {string.Join(", ", header.Take(12).Select(Wording.Quote))}."
-                : "It has no header, so give positions, counted from 1.")) + OtherSheets);
-
-    /// <summary>What ends a warning that says how a column was taken.</summary>
-    public static string IfNot => $"Give {Settings.Columns()} if not.";
-
-    /// <summary>The option that names these columns, fit to paste.</summary>
-    public Setting Option(params int[] columns) => Settings.Columns(string.Join(',', columns.Select(KeyOf)));
-
-    /// <summary>A column's name if that is safe to paste into an option, and else its position.</summary>
-    public string KeyOf(int index) =>
-        NameOf(index) is var name && name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_') && IndexOf(name) == index
-            ? name
-            : (index + 1).ToString(CultureInfo.InvariantCulture);
-
-    /// <summary>The user's codes for missing values and words that hold in a column.</summary>
-    public ValueCodes? CodesOf(int index) =>
-        ValueCodes.Of(_selection.Options, name => Require(name, Settings.Missing()) == index);
-
-    /// <summary>A refusal to guess, which shows the first rows and asks for the columns.</summary>
-    public InputException Doubt(string reason, string? example = null)
-    {
-        const int Rows = 3, Fields = 12;
-        static string Show(string[] row) => string.Join(", ", row.Take(Fields).Select(Wording.Plain));
-        var rows = Body.Select(row => row.Fields).Prepend(Header).OfType<string[]>().Take(Rows).Select(Show);
-        return new($"{reason} Its first rows are [{string.Join("] [", rows)}]. "
-            + $"Give {Settings.Columns("ROW,COLUMN[,VALUE]")}, by name or by position from 1"
-            + $"{(example is null ? "" : $", such as {example}")}.{OtherSheets}");
-    }
 
     public void Dispose() => _blocks.Dispose();
 
@@ -250,7 +197,8 @@ internal sealed class Sheet : IDisposable
             int whole = lines.MostKnown(isId);
             bool isCut = guess.Rows.Take(3).Any(row => row.Fields.Length > 1 && ColumnNames.Known(row.Fields) > 0)
                 && guess is { CutsAlike: true, Separator: not Dialect.Spaces } || guess.MostKnown(isId) > whole;
-            if (2 * whole >= lines.Rows.Count || _selection is { Purpose: Purpose.IdList, Options.Columns: null } && !isCut)
+            if (2 * whole >= lines.Rows.Count
+                || _selection is { Purpose: Purpose.IdList, Options.Columns: null } && !isCut)
                 return "\t";
         }
         if (_selection.Purpose != Purpose.SideTable)

@@ -22,7 +22,9 @@ internal sealed partial class TimeText
 
     private static readonly string[] CompactForms = ["yyyyMMdd", "yyyyMMddHH", "yyyyMMddHHmm", "yyyyMMddHHmmss"];
 
-    /// <summary>From web servers, Twitter, C, JavaScript, Python's logs, Oracle, SAS, Db2, cameras and Amazon.</summary>
+    /// <summary>
+    /// From web servers, Twitter, C, JavaScript, Python's logs, Oracle, SAS, Db2, cameras and Amazon.
+    /// </summary>
     private static readonly string[] OtherForms =
     [
         "d/MMM/yyyy:HH:mm:ss.FFFFFFF zzz", "d/MMM/yyyy:HH:mm:ss", "d/MMM/yyyy HH:mm:ss", "d/MMM/yyyy",
@@ -107,7 +109,8 @@ internal sealed partial class TimeText
         if (_patterns is null && !field.Contains((byte)':') && field[1..].IndexOfAny("-/"u8) < 0 && field[0] <= '9'
             && double.TryParse(field, NumberStyles.Float, CultureInfo.InvariantCulture, out double count))
         {
-            return !IsSerial ? SinceEpoch(count) : count is >= 0 and < MostSerial ? DateTime.FromOADate(count).Ticks : null;
+            return !IsSerial ? SinceEpoch(count) : count is >= 0 and < MostSerial ? DateTime.FromOADate(count).Ticks
+                : null;
         }
         Span<char> text = stackalloc char[LongestBytes];
         text = text[..Encoding.UTF8.GetChars(field, text)];

@@ -36,7 +36,8 @@ internal sealed class ValueCodes
 
     /// <summary>The parts of a code such as age=0.</summary>
     public static (string? Column, string Code) Scoped(string code) =>
-        code?.Split('=', 2, StringSplitOptions.TrimEntries) is [[_, ..] column, var own] ? (column, own) : (null, code!);
+        code?.Split('=', 2, StringSplitOptions.TrimEntries) is [[_, ..] column, var own] ? (column, own)
+            : (null, code!);
 
     /// <summary>The option that would name these words. It has numbers only where they are beyond doubt.</summary>
     public static Setting Example(string[] words)

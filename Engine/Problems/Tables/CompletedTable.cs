@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using GpuSaddle.Data;
 using GpuSaddle.Problems;
 
 namespace GpuSaddle;

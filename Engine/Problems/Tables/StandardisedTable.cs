@@ -1,5 +1,3 @@
-using GpuSaddle.Data;
-
 namespace GpuSaddle.Problems;
 
 /// <summary>

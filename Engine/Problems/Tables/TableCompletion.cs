@@ -1,4 +1,3 @@
-using GpuSaddle.Data;
 using GpuSaddle.Fitting;
 using GpuSaddle.Objectives;
 using GpuSaddle.Problems;

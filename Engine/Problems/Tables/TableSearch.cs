@@ -24,7 +24,9 @@ internal sealed class TableSearch(FitContext context, double[,] cells)
     /// <summary>The same for the covariance's ridge, which acts on squares.</summary>
     private const double FirstRidge = 2, RidgeShrink = 0.4, LeastRidge = 1e-7;
 
-    /// <summary>For a long table: the steps at each ridge on its sample, and the fall that gives three on the whole.</summary>
+    /// <summary>
+    /// For a long table: the steps at each ridge on its sample, and the fall that gives three on the whole.
+    /// </summary>
     private const int SampleSteps = 3;
     private const double LongRidgeFall = 0.1;
 
