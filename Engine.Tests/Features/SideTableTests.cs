@@ -1,4 +1,5 @@
 using GpuSaddle.Tests.Cli;
+using GpuSaddle.Tests.Fitting;
 using static GpuSaddle.Tests.Input.Reading;
 
 namespace GpuSaddle.Tests.Features;

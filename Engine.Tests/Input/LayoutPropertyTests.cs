@@ -62,7 +62,7 @@ public sealed class LayoutPropertyTests : IDisposable
     {
         try
         {
-            var data = Observations.Read(InputFile.Of(path), new() { Threads = 1 });
+            var data = Observations.ReadFrom(InputFile.Of(path), new() { Threads = 1 });
             return (data.Show(), string.Join(' ', data.Source.Warnings));
         }
         catch (InputException error)

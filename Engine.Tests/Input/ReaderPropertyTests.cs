@@ -51,7 +51,7 @@ public class ReaderPropertyTests
         ];
         Action<DataSource>[] readers =
         [
-            input => Observations.Read(input, new() { Threads = 1 }),
+            input => Observations.ReadFrom(input, new() { Threads = 1 }),
             input => HistoryReader.Read(input),
             input => NumberTable.Read(input).Write(Stream.Null, (_, _) => 0),
             input =>

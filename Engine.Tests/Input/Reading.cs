@@ -13,10 +13,10 @@ internal static class Reading
         DataSource.Of(new JoinedStream(new MemoryStream(bytes), Stream.Null), "in");
 
     public static Observations Read(string text, ReadOptions options = null) =>
-        Observations.Read(InputOf(text), options);
+        Observations.ReadFrom(InputOf(text), options);
 
     public static Observations Read(byte[] bytes, ReadOptions options = null) =>
-        Observations.Read(InputOf(bytes), options);
+        Observations.ReadFrom(InputOf(bytes), options);
 
     /// <summary>The cells as "row column value", joined by bars.</summary>
     public static string Show(this Observations data) =>

@@ -18,7 +18,7 @@ public class RecordReaderTests
             k == 1234 ? null : k % 2 == 0 ? random.Next(5000) / 1000f : random.NextSingle(),
         })];
         var options = new ReadOptions { Threads = threads, Duplicates = DuplicatePolicy.Mean };
-        var typed = Observations.Read(DataSource.Of(new Rows(rows), "in"), options);
+        var typed = Observations.ReadFrom(DataSource.Of(new Rows(rows), "in"), options);
         var text = Read("user,item,rating\n" + string.Join('\n', rows.Select(row =>
             string.Join(',', row.Select(cell => Convert.ToString(cell, CultureInfo.InvariantCulture))))), options);
         Assert.Equal(text.Cells, typed.Cells);
@@ -32,14 +32,15 @@ public class RecordReaderTests
         object[][] rows = [.. Enumerable.Range(1, 3000)
             .Select(k => new object[] { k % 50, k % 70, k is 1500 or 1700 ? double.PositiveInfinity : 1.5 })];
         Assert.StartsWith("Row 1500 of in has 'Infinity'",
-            Refusal(() => Observations.Read(DataSource.Of(new Rows(rows), "in"), new() { Threads = 4 })));
+            Refusal(() => Observations.ReadFrom(DataSource.Of(new Rows(rows), "in"), new() { Threads = 4 })));
     }
 
     [Fact]
     public void A_format_is_found_inside_gzip_and_one_that_declines_leaves_the_file_whole()
     {
         string Cells(string text) =>
-            Observations.Read(InputOf(Gzip(System.Text.Encoding.UTF8.GetBytes(text))).WithFormats(new Own())).Show();
+            Observations.ReadFrom(InputOf(Gzip(System.Text.Encoding.UTF8.GetBytes(text))).WithFormats(new Own()))
+                .Show();
         Assert.Equal("a b 2", Cells("OWN!"));
         Assert.Equal("OWNER x 1", Cells("OWNER,x,1\n"));
     }

@@ -13,7 +13,7 @@ public sealed partial class Observations
     public static Observations FromDataReader(DbDataReader reader, ReadOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(reader);
-        return Read(DataSource.Of(new DatabaseRecords(reader), "the query"), options);
+        return ReadFrom(DataSource.Of(new DatabaseRecords(reader), "the query"), options);
     }
 
     /// <summary>
@@ -21,15 +21,17 @@ public sealed partial class Observations
     /// SciPy sparse .npz, with or without gzip. <see cref="Source"/> says what was found.
     /// </summary>
     /// <exception cref="InputException">The file cannot be read, is malformed or is ambiguous.</exception>
-    public static Observations Read(string path, ReadOptions? options = null) => Read(DataSource.Of(path), options);
+    public static Observations Read(string path, ReadOptions? options = null) =>
+        ReadFrom(DataSource.Of(path), options);
 
     /// <summary>Reads a stream to its end as a file would be read. It need not seek, and is left open.</summary>
     /// <exception cref="InputException">The stream cannot be read, is malformed or is ambiguous.</exception>
-    public static Observations Read(Stream stream, ReadOptions? options = null) => Read(DataSource.Of(stream), options);
+    public static Observations Read(Stream stream, ReadOptions? options = null) =>
+        ReadFrom(DataSource.Of(stream), options);
 
     /// <summary>Reads any source as a file would be read.</summary>
     /// <exception cref="InputException">The source cannot be read, is malformed or is ambiguous.</exception>
-    public static Observations Read(DataSource source, ReadOptions? options) =>
+    public static Observations ReadFrom(DataSource source, ReadOptions? options = null) =>
         TripleReader.Read(source, options ?? new());
 
     /// <summary>Reads cells that are only to be scored, among which no id need repeat.</summary>
@@ -39,7 +41,7 @@ public sealed partial class Observations
     /// Data that was read with the same options, if any. Its columns are preferred, but its weights and times may lack.
     /// </param>
     /// <exception cref="InputException">The source cannot be read, is malformed or is ambiguous.</exception>
-    public static Observations ReadTest(DataSource source, ReadOptions? options, Observations? training) => Read(
+    public static Observations ReadTest(DataSource source, ReadOptions? options, Observations? training) => ReadFrom(
         source, (training is null ? options ?? new() : (options ?? new()).ForTestOf(training.Source))
             with { IsForScoring = true });
 
@@ -57,11 +59,12 @@ public sealed partial class Observations
     /// </summary>
     /// <exception cref="InputException">The file cannot be read or is malformed, or a label is repeated.</exception>
     public static Observations ReadTable(string path, ReadOptions? options = null) =>
-        ReadTable(DataSource.Of(path), options);
+        NumberTable.Read(DataSource.Of(path), options).ToObservations();
 
-    /// <inheritdoc cref="ReadTable(string, ReadOptions?)"/>
-    public static Observations ReadTable(DataSource source, ReadOptions? options) =>
+    // OLD
+    internal static Observations ReadTable(DataSource source, ReadOptions? options) =>
         NumberTable.Read(source, options).ToObservations();
 
-    internal static Observations Read(DataSource source) => Read(source, null);
+    // OLD
+    internal static Observations Read(DataSource source, ReadOptions? options = null) => ReadFrom(source, options);
 }

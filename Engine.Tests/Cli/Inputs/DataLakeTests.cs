@@ -98,9 +98,9 @@ public sealed class DataLakeTests : IDisposable
         bytes.AsSpan((int)start, 8).Fill(0xFF);
         File.WriteAllBytes(path, bytes);
 
-        Assert.Equal("1 2 3", Observations.Read(InputFile.Of(path)).Show());
+        Assert.Equal("1 2 3", Observations.ReadFrom(InputFile.Of(path)).Show());
         Assert.Contains("column 'Verified'",
-            Refusal(() => Observations.Read(InputFile.Of(path), new() { Columns = "User,Item,Verified" })));
+            Refusal(() => Observations.ReadFrom(InputFile.Of(path), new() { Columns = "User,Item,Verified" })));
     }
 
     [Theory]
@@ -121,9 +121,10 @@ public sealed class DataLakeTests : IDisposable
             await group.WriteAsync<int>(fields[1], new[] { 2 });
             await group.WriteAsync<DateTime>(fields[2], new[] { time });
         }
-        Assert.StartsWith(iso, Observations.Read(InputFile.Of(path), new() { Columns = "user,at" }).ColumnIds[0]);
+        Assert.StartsWith(iso, Observations.ReadFrom(InputFile.Of(path), new() { Columns = "user,at" }).ColumnIds[0]);
         Assert.Equal(format == DateTimeFormat.Date ? time.Date : time,
-            Observations.Read(InputFile.Of(path), new() { TimeColumn = "auto" }).Cells.Single().Time.Value.UtcDateTime);
+            Observations.ReadFrom(InputFile.Of(path), new() { TimeColumn = "auto" }).Cells.Single()
+                .Time.Value.UtcDateTime);
     }
 
     [Fact]

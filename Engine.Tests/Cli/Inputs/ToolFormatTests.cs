@@ -29,21 +29,21 @@ public sealed class ToolFormatTests : IDisposable
         await ParquetSerializer.SerializeAsync(Ratings[..2], first);
         await ParquetSerializer.SerializeAsync(Ratings[2..], _folder.PathOf("part-1.parquet"));
         _folder.Write("_SUCCESS", "");
-        var data = Observations.Read(InputFile.Of(_folder.Root));
+        var data = Observations.ReadFrom(InputFile.Of(_folder.Root));
         Assert.Equal((Cells, 1, "Parquet in 2 parts"), (data.Show(), data.Source.Missing, data.Source.Format));
         Assert.Contains("only the gpusaddle tool", Refusal(() => Observations.Read(first)));
 
         File.WriteAllBytes(first, File.ReadAllBytes(first)[..^9]);
-        Assert.Contains("cut short", Refusal(() => Observations.Read(InputFile.Of(first))));
+        Assert.Contains("cut short", Refusal(() => Observations.ReadFrom(InputFile.Of(first))));
     }
 
     [SkippableFact]
     public void Half_precision_is_read_and_does_not_spoil_the_other_columns()
     {
         var file = InputFile.Of(Needs.Data("../cases/unused-half.parquet"));
-        Assert.Equal(36, Observations.Read(file, new() { Columns = "user,item,rating" }).Count);
+        Assert.Equal(36, Observations.ReadFrom(file, new() { Columns = "user,item,rating" }).Count);
         // The file's own statistics give the column's range as 0 to 35.
-        Assert.Equal(35, Observations.Read(file, new() { Columns = "user,item,h" }).Cells.Max(cell => cell.Value));
+        Assert.Equal(35, Observations.ReadFrom(file, new() { Columns = "user,item,h" }).Cells.Max(cell => cell.Value));
     }
 
     [Fact]
@@ -51,15 +51,15 @@ public sealed class ToolFormatTests : IDisposable
     {
         string path =
             Workbook(["My ratings"], [], ["user", "item", "rating"], ["=Zoë", 3_000_000_000, 3.7], ["bob", 7, 2]);
-        Assert.Equal(Cells, Observations.Read(InputFile.Of(path)).Show());
+        Assert.Equal(Cells, Observations.ReadFrom(InputFile.Of(path)).Show());
         path = Workbook(["user", "item", "rating"], [], ["bob", 7, 2], ["bob", 8, "good"]);
-        Assert.StartsWith("Row 4 of", Refusal(() => Observations.Read(InputFile.Of(path))));
+        Assert.StartsWith("Row 4 of", Refusal(() => Observations.ReadFrom(InputFile.Of(path))));
     }
 
     [Fact]
     public void A_workbooks_blanks_are_dropped_and_its_faults_are_told_in_its_own_terms()
     {
-        Observations Of(params object[][] rows) => Observations.Read(InputFile.Of(Workbook(rows)));
+        Observations Of(params object[][] rows) => Observations.ReadFrom(InputFile.Of(Workbook(rows)));
 
         Assert.Equal("bob 7 2|bob 8 3", Of(["user", "item", "rating"], [" bob ", 7, 2], ["bob", 8, 3]).Show());
         Assert.Contains("sheet 'A'", Refusal(() => Of(["Notes"], ["The data is on the next sheet"])));
@@ -71,11 +71,11 @@ public sealed class ToolFormatTests : IDisposable
     {
         string path = _folder.PathOf("book.xlsx");
         Workbooks.Write(path, [["Read me"]], [["user", "item", "rating"], ["bob", 7, 2]], [["bob", 8, 3]]);
-        Assert.Contains("'A', 'B', 'C' in", Refusal(() => Observations.Read(InputFile.Of(path))));
+        Assert.Contains("'A', 'B', 'C' in", Refusal(() => Observations.ReadFrom(InputFile.Of(path))));
         Assert.Contains("--sheet", Refusal(() => NumberTable.Read(InputFile.Of(path))));
         Assert.All(new ReadOptions[] { new() { TimeColumn = "auto" }, new() { Columns = "user,item" } }, options =>
-            Assert.Contains("--sheet", Refusal(() => Observations.Read(InputFile.Of(path), options))));
-        Assert.Equal("bob 7 2", Observations.Read(InputFile.Of(path), new() { Sheet = "b" }).Show());
+            Assert.Contains("--sheet", Refusal(() => Observations.ReadFrom(InputFile.Of(path), options))));
+        Assert.Equal("bob 7 2", Observations.ReadFrom(InputFile.Of(path), new() { Sheet = "b" }).Show());
         Assert.Contains(
             "no sheet named 'D'", Refusal(() => NumberTable.Read(InputFile.Of(path), new() { Sheet = "D" })));
     }

@@ -107,7 +107,9 @@ public sealed class NumberTable
         });
     }
 
-    internal Observations ToObservations()
+    /// <summary>The cells that are not gaps. The ids are the labels, or else positions from 1.</summary>
+    /// <exception cref="InputException">A label is empty or repeated.</exception>
+    public Observations ToObservations()
     {
         IdMap Ids(IReadOnlyList<string> labels, string side) =>
             labels.CountBy(id => id).FirstOrDefault(id => id.Value > 1 || id.Key.Length == 0).Key is { } bad
