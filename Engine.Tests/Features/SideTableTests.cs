@@ -15,22 +15,22 @@ public class SideTableTests
 
     [Theory]
     [InlineData("item\tclass:token_seq", "i{0}\t{1} shade{5}", FeatureKind.List)]
-    [InlineData("item,path", "i{0},{1} > size{6}", FeatureKind.List)]
+    [InlineData("item,path", "i{0},{1} > size{5}", FeatureKind.List)]
     [InlineData("", "{{\"item\": \"i{0}\", \"embedding\": [{2}.1, -{3}.5, {4}e2]}}", FeatureKind.Vector)]
     [InlineData("item,vector", "i{0},[{2} {3} {4}]", FeatureKind.Vector)]
     [InlineData("id,feature,value", "i{0},a,{2}\ni{0},b,{3}\ni{0},c,{4}", FeatureKind.Vector)]
-    [InlineData("item,tag,relevance", "i{0},{1},0.9\ni{0},size{6},0.{6}", FeatureKind.Vector)]
-    [InlineData("id,attribute,value", "i{0},genre,{1}\ni{0},pages,10{6}", FeatureKind.Category)]
+    [InlineData("item,tag,relevance", "i{0},{1},0.9\ni{0},size{5},0.{5}", FeatureKind.Vector)]
+    [InlineData("id,attribute,value", "i{0},genre,{1}\ni{0},pages,10{5}", FeatureKind.Category)]
     [InlineData("", "{{'asin': 'i{0}', 'genres': ['{1}', \"kid's\"], 'new': True, 'price': None}}", FeatureKind.List)]
     public void New_items_are_predicted_from_any_layout(string header, string line, FeatureKind kind)
     {
         var table = Table(header + "\n" + Lines(36, k => string.Format(null, line,
-            k, Genres[k % 3], Is(k, 0), Is(k, 1), Is(k, 2), k / 3, k / 3 % 4 + 1)));
+            k, Genres[k % 3], Is(k, 0), Is(k, 1), Is(k, 2), k / 3 % 4 + 1)));
         Assert.Equal(kind, table.Columns[0].Kind);
         Model model = Data.Fit(new() { ItemFeatures = table, Rank = 3, Lambda = 1, Threads = 1 }).Model;
         model = Model.Load(new MemoryStream(Written(model.Save)));
         var later =
-            model.ReadItemFeatures(InputOf(header + "\n" + string.Format(null, line, 99, "cooking", 0, 1, 0, 1, 1)));
+            model.ReadItemFeatures(InputOf(header + "\n" + string.Format(null, line, 99, "cooking", 0, 1, 0, 1)));
 
         Assert.InRange(model.Predict("u0", "i33").Value - model.Predict("u1", "i33").Value, 2.5, 4.5);
         FoldedIn item = model.FoldInItems(null, later).Single();

@@ -27,6 +27,6 @@ public sealed partial class Model
     private static FeatureTable ReadFeatures(
         DataSource source, ReadOptions? options, ModelSide side, ExpectedIds ids) =>
         side.Prior.Features.Encoder is { } encoder
-            ? new(FeatureReader.Read(source, options, ids.ByNameOnly()), encoder)
+            ? new(FeatureReader.Read(source, options, ids.ByNameOnly(), encoder.Vectors), encoder)
             : throw new InputException($"The model was fitted without {ids.Noun} features, so it cannot use any.");
 }

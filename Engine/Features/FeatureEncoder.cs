@@ -15,7 +15,12 @@ internal sealed partial record FeatureEncoder(IReadOnlyList<BlockEncoder> Blocks
 {
     /// <summary>Whether a block is a vector, which release 1.1 cannot read.</summary>
     [JsonIgnore]
-    public bool HasVectors => Blocks.Any(block => block.Kind == FeatureKind.Vector);
+    public bool HasVectors => Vectors.Length > 0;
+
+    /// <summary>The columns that gave vectors.</summary>
+    [JsonIgnore]
+    public string[] Vectors =>
+        [.. Blocks.Where(block => block.Kind == FeatureKind.Vector).Select(block => block.Column)];
 
     /// <summary>Reads what <see cref="ToJson"/> wrote. <paramref name="fileName"/> is for messages.</summary>
     /// <exception cref="InputException">The text is not a sound encoder.</exception>

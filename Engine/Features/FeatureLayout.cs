@@ -11,7 +11,7 @@ internal static class FeatureLayout
     private static readonly string[] Values = "value val relevance weight score amount count".Split(' ');
 
     /// <summary>The fields of each column but the id's: one, or a feature's name and then its value.</summary>
-    public static IEnumerable<int[]> Columns(Sheet sheet, int id, int width)
+    public static IEnumerable<int[]> Columns(Sheet sheet, int id, int width, string[] vectors)
     {
         ColumnEvidence[] others =
             [.. Enumerable.Range(0, width).Except([id]).Select(field => new ColumnEvidence(sheet, field))];
@@ -25,8 +25,11 @@ internal static class FeatureLayout
         bool IsSorted(ColumnEvidence key) =>
             others.Length == 2 && sheet.Column(id).Distinct().Count() == 1 && value!.IsNumeric
             && key.Distinct.Length == sheet.Body.Count && sheet.Body.Count >= ColumnEvidence.EnoughRows;
+        bool WasKey(ColumnEvidence key) => ColumnNames.IndexOf(vectors, key.Name) >= 0
+            && !key.Fields.Any(text => Vector(text) is { Length: > 1 });
         var name = value is null ? null : Array.Find(others, key => key != value
-            && (Has(key, Keys) && Has(value, Values[..2]) && !key.HasFractions || Varies(key) || IsSorted(key)));
+            && (Has(key, Keys) && Has(value, Values[..2]) && !key.HasFractions
+                || Varies(key) || IsSorted(key) || WasKey(key)));
         return others.Where(column => name is null || column != value)
             .Select(column => column == name ? new[] { name.Index, value!.Index } : [column.Index]);
     }

@@ -10,10 +10,12 @@ internal sealed class FeatureReader
     private readonly IdRows _rows;
     private readonly RawTableBuilder _table;
     private readonly List<Action<int, RowCursor>> _readers = [];
+    private readonly string[] _vectors;
     private readonly int _mostFields;
 
-    private FeatureReader(Sheet sheet, ReadOptions options, ExpectedIds? expected)
+    private FeatureReader(Sheet sheet, ReadOptions options, ExpectedIds? expected, string[] vectors)
     {
+        _vectors = vectors;
         (_sheet, _table, _rows) = (sheet, new(sheet.Name), new(sheet, options, expected));
         if (sheet.Body.Count == 0)
             throw new InputException($"There are no rows of data in {sheet.Name}.");
@@ -29,14 +31,15 @@ internal sealed class FeatureReader
         if (named.SelectMany(fields => fields).Append(_rows.Field).CountBy(field => field).Any(one => one.Value > 1))
             throw new InputException($"A column of {sheet.Name} is asked for twice. Give ID[,FEATURE,...].");
         _mostFields = named.Length > 0 ? int.MaxValue : width;
-        foreach (int[] fields in named.Length > 0 ? named : FeatureLayout.Columns(sheet, _rows.Field, width))
+        foreach (int[] fields in named.Length > 0 ? named : FeatureLayout.Columns(sheet, _rows.Field, width, vectors))
             _readers.Add(fields is [int key, int value] ? ReaderOfPairs(key, value) : ReaderOf(fields[0]));
     }
 
-    public static RawTable Read(DataSource source, ReadOptions? options, ExpectedIds? expected)
+    /// <summary>A later table may be too short to show its layout, so the model names its vectors.</summary>
+    public static RawTable Read(DataSource source, ReadOptions? options, ExpectedIds? expected, params string[] vectors)
     {
         using var sheet = Sheet.Open(source, options ??= new(), Purpose.SideTable);
-        return new FeatureReader(sheet, options, expected).Read(options);
+        return new FeatureReader(sheet, options, expected, vectors).Read(options);
     }
 
     private RawTable Read(ReadOptions options)
@@ -69,7 +72,8 @@ internal sealed class FeatureReader
     private Action<int, RowCursor> ReaderOf(int field)
     {
         var (column, codes) = (AddColumn(field), _sheet.CodesOf(field));
-        bool isVector = FeatureLayout.HoldsVectors(new(_sheet, field));
+        var evidence = new ColumnEvidence(_sheet, field);
+        bool isVector = ColumnNames.IndexOf(_vectors, evidence.Name) >= 0 || FeatureLayout.HoldsVectors(evidence);
         return (id, row) =>
         {
             var text = row.Clean(field);

@@ -34,7 +34,7 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, Purpose p
             if (!hasId && !HasNumber(_rows[top]) && _rows[top].Fields.Length == sample.Width
                 && _rows[top].Fields.Any(NamesIds))
                 return top;
-            if (purpose == Purpose.IdList && (hasId || sample.Width == 1))
+            if (purpose == Purpose.IdList ? hasId || sample.Width == 1 : hasId && !IsNamed(_rows[top]))
                 return -1;
         }
         int end = top;
@@ -46,7 +46,7 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, Purpose p
             && _rows[top - 1].Fields.Length == sample.Width && _rows[top - 1][0].Any(char.IsLetter);
         int[] named = [.. places.Concat(commented ? [top - 1] : []).Where(at => IsNamed(_rows[at]))];
         return named.OrderBy(at => _rows[at].Fields.Length != sample.Width)
-            .Concat(places.Where(at => MayBeHeader(at) && !NamesGroups(at)))
+            .Concat(places.Where(at => (MayBeHeader(at) || at == top && StartsWithId(_rows[at])) && !NamesGroups(at)))
             .FirstOrDefault(top < _rows.Count && (options.Header ?? IsWordsOverWords(top)) ? top : -1);
     }
 
@@ -66,6 +66,9 @@ internal sealed class HeaderSearch(Sample sample, ReadOptions options, Purpose p
         return !_isTable ? 0 : Enumerable.Range(header + 1, Math.Min(MostFurtherRows, _rows.Count - header - 1))
             .TakeWhile(IsFurther).Count();
     }
+
+    private bool StartsWithId(SampleRow row) =>
+        purpose == Purpose.SideTable && row.Filled == sample.Width && !HasNumber(row) && NamesIds(row[0]);
 
     private bool NamesIds(string name) => ColumnNames.IdEvidence(name) > 0 || ColumnNames.Known([name]) > 0
         || options.PreferredColumns?.Select(ColumnNames.Key).Contains(ColumnNames.Key(name)) == true;

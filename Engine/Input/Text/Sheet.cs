@@ -191,15 +191,19 @@ internal sealed partial class Sheet : IDisposable
     private string FindSeparator(Func<string, bool>? isId)
     {
         var guess = Sample.Of(First, null);
-        // Under tabs, a list of ids such as "Last River" or "Matrix, The" is left whole.
-        if (isId is not null && Sample.Of(First, "\t") is { Width: 1 } lines)
+        if (isId is not null)
         {
-            int whole = lines.MostKnown(isId);
-            bool isCut = guess.Rows.Take(3).Any(row => row.Fields.Length > 1 && ColumnNames.Known(row.Fields) > 0)
-                && guess is { CutsAlike: true, Separator: not Dialect.Spaces } || guess.MostKnown(isId) > whole;
-            if (2 * whole >= lines.Rows.Count
-                || _selection is { Purpose: Purpose.IdList, Options.Columns: null } && !isCut)
+            // Under tabs, ids such as "Last River" or "Matrix, The" are left whole.
+            var lines = Sample.Of(First, "\t");
+            bool isList = _selection is { Purpose: Purpose.IdList, Options.Columns: null };
+            var best = Dialect.Separators.Select(separator => Sample.Of(First, separator)).Prepend(guess)
+                .Where(sample => sample.Width > 1).MaxBy(sample => sample.MostKnown(isId)) ?? guess;
+            bool isCut = best.MostKnown(isId) > lines.MostKnown(isId)
+                || best is { CutsAlike: true, Separator: not Dialect.Spaces }
+                    && ColumnNames.Known(best.Rows[0].Fields) > 0;
+            if (lines.Width == 1 && (2 * lines.MostKnown(isId) >= lines.Rows.Count || isList && !isCut))
                 return "\t";
+            return isList ? best.Separator : guess.Separator;
         }
         if (_selection.Purpose != Purpose.SideTable)
             return guess.Separator;
