@@ -118,7 +118,7 @@ public sealed class MpiJob : IDisposable
 
     private Observations ReadShare(DataSource input, ReadOptions options)
     {
-        Observations share = Observations.Read(input, options with
+        Observations share = Observations.ReadFrom(input, options with
         {
             Threads = options.Threads ?? Team.Threads,
             Team = Team,

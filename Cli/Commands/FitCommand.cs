@@ -148,7 +148,7 @@ internal sealed class FitCommand : ToolCommand
         reading = reading with { Order = options.Order ?? (_holdout.NeedOrder(parsed) ? EventOrder.Time : null) };
         string source = parsed.GetRequiredValue(_data);
         Observations data = parsed.Has(_asTable)
-            ? Observations.ReadTable(InputFile.Of(source), reading)
+            ? NumberTable.Read(InputFile.Of(source), reading).ToObservations()
             : site.Read(source, reading);
         terminal.Describe(data.Source);
         if (options is { Loss: Loss.Implicit, Order: null } && data.Source.UnusedTimeColumn is { } unused)

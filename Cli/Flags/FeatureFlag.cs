@@ -16,10 +16,6 @@ internal sealed class FeatureFlag(Command command, string name, string help)
         ParseResult parsed, ReadOptions reading, Terminal terminal, Model model, bool areItems) =>
         Told(Read<FeatureTable>(parsed, reading, areItems ? model.ReadItemFeatures : model.ReadUserFeatures), terminal);
 
-    // OLD
-    public FeatureTable? Read(ParseResult parsed, ReadOptions reading, Terminal terminal, IdMap? ids) => Read(
-        parsed, reading, terminal, new ExpectedIds(Option.Name == "--item-features", ids, null));
-
     private static FeatureTable? Told(FeatureTable? table, Terminal terminal)
     {
         Array.ForEach(table?.ToString().Split('\n') ?? [], terminal.Note);

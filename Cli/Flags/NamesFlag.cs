@@ -17,8 +17,4 @@ internal sealed class NamesFlag(Command command, string help) : SideFileFlag(com
         terminal.Warn(names?.Warnings ?? []);
         return names;
     }
-
-    // OLD
-    public NameTable? Read(ParseResult parsed, ReadOptions reading, Terminal terminal, IdMap ids) =>
-        Read(parsed, reading, terminal, new ExpectedIds(true, ids, null));
 }

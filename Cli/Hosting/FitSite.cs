@@ -9,7 +9,7 @@ internal class FitSite
     public virtual bool IsFirst => true;
 
     public virtual Observations Read(string path, ReadOptions options) =>
-        Observations.Read(InputFile.Of(path), options);
+        Observations.ReadFrom(InputFile.Of(path), options);
 
     /// <summary>The parts, or null if one of them would be empty.</summary>
     public virtual (Observations Train, Observations? Test)? Split(Observations data, double share, int seed) =>

@@ -60,11 +60,4 @@ public sealed partial class Observations
     /// <exception cref="InputException">The file cannot be read or is malformed, or a label is repeated.</exception>
     public static Observations ReadTable(string path, ReadOptions? options = null) =>
         NumberTable.Read(DataSource.Of(path), options).ToObservations();
-
-    // OLD
-    internal static Observations ReadTable(DataSource source, ReadOptions? options) =>
-        NumberTable.Read(source, options).ToObservations();
-
-    // OLD
-    internal static Observations Read(DataSource source, ReadOptions? options = null) => ReadFrom(source, options);
 }

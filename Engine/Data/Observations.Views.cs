@@ -62,22 +62,7 @@ public sealed partial class Observations
         return (Part(isTest: false), Part(isTest: true));
     }
 
-    /// <summary>
-    /// Each entry with a hash of its row's id and one of both its ids. Checkpoints store a sum built on them, so they
-    /// cannot change.
-    /// </summary>
-    internal IEnumerable<(int Entry, ulong Row, ulong Cell)> Hashes(ulong salt)
-    {
-        ulong[] columnHashes = [.. Enumerable.Range(0, Columns.Count).Select(Columns.HashOf)];
-        for (int row = 0; row < Rows.Count; row++)
-        {
-            ulong rowHash = StableHash.Mix(Rows.HashOf(row) ^ salt);
-            for (int entry = Pattern.RowStarts[row]; entry < Pattern.RowStarts[row + 1]; entry++)
-                yield return (entry, rowHash, StableHash.Mix(rowHash ^ columnHashes[Pattern.ColumnIndices[entry]]));
-        }
-    }
-
-    /// <summary>For each entry, choose(row, cell) of its <see cref="Hashes"/>, worked out by several threads.</summary>
+    /// <summary>For each entry, choose(a hash of its row's id, a hash of both its ids), from several threads.</summary>
     internal bool[] Mark(ulong salt, Func<ulong, ulong, bool> choose)
     {
         ulong[] columnHashes = [.. Enumerable.Range(0, Columns.Count).Select(Columns.HashOf)];

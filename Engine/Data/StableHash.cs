@@ -20,10 +20,6 @@ internal static class StableHash
 
     public static ulong Of(ReadOnlySpan<char> text) => Of(MemoryMarshal.AsBytes(text));
 
-    /// <summary>Whether the row with this UTF-8 id belongs to this process's share.</summary>
-    public static bool Owns(this Team team, ReadOnlySpan<byte> rowId) =>
-        Of(rowId) % (ulong)team.Size == (ulong)team.Index;
-
     /// <summary>The SplitMix64 step: each bit of the result depends on every bit of the argument.</summary>
     public static ulong Mix(ulong x) => Gaussian.Hash(x, position: 0);
 }

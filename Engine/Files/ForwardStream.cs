@@ -1,4 +1,4 @@
-namespace GpuSaddle.Input;
+namespace GpuSaddle.Files;
 
 /// <summary>A stream that can only be read, from start to end. It owns the stream that it draws on, if any.</summary>
 internal abstract class ForwardStream(IDisposable? source) : Stream
