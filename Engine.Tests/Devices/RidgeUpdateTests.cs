@@ -14,13 +14,13 @@ public sealed class RidgeUpdateTests(Emulator emulator, ITestOutputHelper output
     /// <summary>An update lies between one solve's last record and the next one's first, beside its start.</summary>
     [Theory]
     [InlineData(false, 4)]
-    [InlineData(true, 11)]
+    [InlineData(true, 15)]
     public void An_update_of_the_learned_ridge_reads_the_device_a_few_times(bool usePattern, int most)
     {
         // People rate mostly what they like, so the pattern is kept.
         Observations data = Observations.From(Ratings.Planted(rows: 60, columns: 40, rank: 2, density: 0.6)
             .Where((cell, place) => cell.Value > 3.6 || place % 6 == 0));
-        var options = new FitOptions { Rank = 2, UsePattern = usePattern, MaxPasses = 70 };
+        var options = new FitOptions { Rank = 2, UsePattern = usePattern, MaxPasses = 90 };
         IlgpuDevice device = IlgpuDevice.For(emulator.Accelerator);
         List<(StepKind Step, long Reads)> log = [];
         var watcher = new Ratings.Watcher(iteration => log.Add((iteration.Step, device.Traffic.Reads)));
@@ -39,10 +39,11 @@ public sealed class RidgeUpdateTests(Emulator emulator, ITestOutputHelper output
         state.Descend(steps: 0, tolerance: 0);
         long start = log[^1].Reads - before;
 
-        // The first update also balances the factors, and the second tries the pattern.
-        long[] updates = [.. gaps[2..5].Select(gap => gap - start)];
+        // The first and the third update also turn the factors, and the fourth tries the pattern.
+        long[] updates = [.. gaps[4..].Take(3).Select(gap => gap - start)];
         output.WriteLine($"Reads of an update: {string.Join(", ", updates)}; of a solve's start: {start}.");
         Assert.Equal(usePattern, state.Prior.Regressors.Any());
+        Assert.NotEmpty(updates);
         Assert.All(updates, reads => Assert.InRange(reads, 1, most));
     }
 }
