@@ -9,7 +9,7 @@ using GpuSaddle.Kernels.Ilgpu;
 namespace GpuSaddle.Benchmarks;
 
 /// <summary>
-/// Times whole fits by phase, and then each operation, on every usable device. It prints Markdown to paste into a report.
+/// Times whole fits by phase, and then each operation, on every usable device. It prints Markdown.
 /// </summary>
 internal static class DeviceCommand
 {
@@ -40,7 +40,8 @@ internal static class DeviceCommand
 
         int side = (int)Math.Sqrt(entries), users = Math.Max(entries / 100, 100);
         Observations ratings = Load("Ratings", new PlantedRatings(20 * side, 5 * side, entries).Generate(seed: 1)
-            .Where(cell => !cell.IsTest).Select(cell => $"{cell.Row},{cell.Column},{cell.Value}").Prepend("user,item,rating"));
+            .Where(cell => !cell.IsTest).Select(cell => $"{cell.Row},{cell.Column},{cell.Value}")
+            .Prepend("user,item,rating"));
         Observations clicks = Load("Clicks", Communities.Clicks(users, Math.Max(users / 4, 80))
             .Select(click => $"{click.Row},{click.Column}").Prepend("user,item"));
 
@@ -76,7 +77,7 @@ internal static class DeviceCommand
         }
     }
 
-    /// <summary>The host's share is the time not spent waiting for the device, which no faster one would shorten.</summary>
+    /// <summary>The host's share is the time not spent waiting for the device.</summary>
     private static void Fit(DeviceInfo device, string name, Observations data, Loss loss)
     {
         Candidate? gpu = device.Kind == DeviceKinds.Cpu
@@ -88,8 +89,10 @@ internal static class DeviceCommand
         Traffic after = gpu?.Traffic ?? default;
         TimeSpan waiting = after.Waiting - before.Waiting;
         IEnumerable<string> times = Enum.GetValues<FitPhase>().Select(report.Phases.GetValueOrDefault)
-            .Concat([report.Elapsed, after.Compiling - before.Compiling, waiting]).Select(time => $"{time.TotalSeconds:F2}");
-        Console.WriteLine($"| {device.Name} | {name} | {string.Join(" | ", times)} | {1 - (waiting / report.Elapsed):P0} "
+            .Concat([report.Elapsed, after.Compiling - before.Compiling, waiting])
+            .Select(time => $"{time.TotalSeconds:F2}");
+        Console.WriteLine($"| {device.Name} | {name} | {string.Join(" | ", times)} "
+            + $"| {1 - (waiting / report.Elapsed):P0} "
             + $"| {(after.BytesWritten - before.BytesWritten) / 1e6:F0} | {after.MostBytesHeld / 1e6:F0} "
             + $"| {report.Passes} | {report.Rank} | {string.Join(' ', report.Warnings)} |");
     }

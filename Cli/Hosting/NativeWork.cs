@@ -7,8 +7,8 @@ using GpuSaddle.Cli.Commands;
 namespace GpuSaddle.Cli.Hosting;
 
 /// <summary>
-/// Which runs the <see cref="NativeCopy"/> does at least as well as the tool proper. It decides from the arguments and the
-/// files' names and sizes, before any data is read.
+/// Which runs the <see cref="NativeCopy"/> does at least as well as the tool proper. It decides from the arguments and
+/// the files' names and sizes, before any data is read.
 /// </summary>
 internal static class NativeWork
 {

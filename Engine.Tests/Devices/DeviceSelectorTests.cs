@@ -89,7 +89,7 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
     [Fact]
     public void The_self_check_covers_the_works_own_loss_and_a_full_one_covers_top_lists()
     {
-        Workload ratings = Large with { Kind = WorkKind.Ratings, Solves = 3 }, clicks = ratings with { Kind = WorkKind.Clicks };
+        Workload ratings = Large with { Kind = WorkKind.Ratings }, clicks = Large with { Kind = WorkKind.Clicks };
         Candidate squared = Skips<EntryKernel<float, SquaredLoss<float>>>();
         Candidate @implicit = Skips<EntryKernel<float, ImplicitLoss<float>>>();
         Assert.Contains("its squared loss differs", squared.Refuse<float>(ratings));

@@ -34,7 +34,7 @@ public sealed class AssemblerTests(ITestOutputHelper output) : IDisposable
             .. used.Select(match => (Kernel: KernelSources.All[Number(match, 1)], Registers: Number(match, 2)))
                 .Where(use => !use.Kernel.ToString().Contains("Double")),
         ];
-        output.WriteLine($"{used.Count} kernels. Most registers in single precision: {singles.MaxBy(s => s.Registers)}");
+        output.WriteLine($"{used.Count} kernels. Most registers in singles: {singles.MaxBy(s => s.Registers)}");
         Assert.All(singles, use => Assert.InRange(use.Registers, 1, 64));
     }
 

@@ -10,7 +10,8 @@ public class FootprintTests
     [InlineData(3, 2000, 1)]
     [InlineData(2000, 3, 16)]
     [InlineData(2000, 3, 16, 128)]
-    public void The_estimate_is_one_to_two_times_what_the_back_end_takes(int rows, int columns, int rank, int band = 2000)
+    public void The_estimate_is_one_to_two_times_what_the_back_end_takes(
+        int rows, int columns, int rank, int band = 2000)
     {
         using var emulator = new Emulator();
         var device = new IlgpuDevice(emulator.Accelerator) { Lanes = 1024, BandLines = band };

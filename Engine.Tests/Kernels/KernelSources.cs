@@ -26,7 +26,8 @@ internal static class KernelSources
     private static readonly ConcurrentDictionary<Type, (string, int)> CudaKernels = [];
     private static readonly Type[] Structs =
     [
-        .. typeof(IKernel).Assembly.GetTypes().Concat(typeof(Model).Assembly.GetTypes()).Where(type => type.IsValueType),
+        .. typeof(IKernel).Assembly.GetTypes().Concat(typeof(Model).Assembly.GetTypes())
+            .Where(type => type.IsValueType),
         typeof(SweepChecks.Example),
     ];
 
@@ -41,7 +42,7 @@ internal static class KernelSources
 
     public static Type[] Portable { get; } = [.. All.Where(type => !type.IsAssignableTo(typeof(IWarpKernel)))];
 
-    /// <summary>The kernels of the engine's formulas, which differ from the tests' own only in their arithmetic.</summary>
+    /// <summary>The kernels of the engine's formulas, which differ from the tests' own only in arithmetic.</summary>
     public static Type[] Formulas { get; } =
         [.. All.Where(type => type.GenericTypeArguments.Any(argument => argument.Assembly == typeof(Model).Assembly))];
 

@@ -31,8 +31,8 @@ public class OpenCLTests
         Suite.Run(device, [.. Shape.Small, .. Shape.Long, .. Shape.Wide, new(330, 290, 9)], [0, 1, 70_001]);
         Assert.Empty(KernelSources.Portable.Except(KernelSources.Formulas).Except(device.Compiled));
 
-        // A whole fit, which starts with the self-check.
-        DeviceFitTests.AssertSameAsCpu(new() { Rank = 2, Lambda = 1 }, 2e-2, ComputeDevice.From(accelerator));
+        // Whole fits, which start with the self-check.
+        DefaultFitTests.AssertSameAsCpu(ComputeDevice.From(accelerator));
     }
 
     [SkippableFact]

@@ -32,7 +32,8 @@ internal static class TopChecks
 
         double Score(ScoreQuery query, int j) => double.CreateChecked(Enumerable.Range(0, rank).Aggregate(
             T.CreateChecked(scored.Bias(j)),
-            (sum, k) => T.MultiplyAddEstimate(T.CreateChecked(query.Factors.Span[k]), T.CreateChecked(factors[j][k]), sum)));
+            (sum, k) => T.MultiplyAddEstimate(
+                T.CreateChecked(query.Factors.Span[k]), T.CreateChecked(factors[j][k]), sum)));
         var expected = asked.Select(query => Best(
             Enumerable.Range(0, items).Except(query.Excluded.ToArray()).Where(j => !denied[j])
                 .Select(j => (Score(query, j), j)),

@@ -18,7 +18,8 @@ public sealed class StandardAbiTests : IDisposable
     [InlineData("libmpi.so.12")]
     public void Two_processes_match_one(string name)
     {
-        string launcher = Needs.Program("mpiexec.hydra"), library = Path.Join(Path.GetDirectoryName(launcher), "../lib", name);
+        string launcher = Needs.Program("mpiexec.hydra");
+        string library = Path.Join(Path.GetDirectoryName(launcher), "../lib", name);
         Needs.That(File.Exists(library), $"{library} is not installed.");
 
         // Shared memory and loopback alone.

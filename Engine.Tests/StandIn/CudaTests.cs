@@ -41,7 +41,7 @@ public class CudaTests
     [SkippableFact]
     public void The_card_is_found_passes_its_self_check_and_fits_as_the_CPU_does() => Sandbox.Run(static _ =>
     {
-        DeviceFitTests.AssertSameAsCpu(new() { Rank = 2 }, 2e-2, ComputeDevice.Parse("cuda:0"));
+        DefaultFitTests.AssertSameAsCpu(ComputeDevice.Parse("cuda:0"));
         DeviceFitTests.AssertSameAsCpu(
             new() { Rank = 2, Lambda = 1, Loss = Loss.Logistic, Precision = Precision.Double, Tolerance = 1e-7 }, 1e-4,
             ComputeDevice.Parse("cuda"));

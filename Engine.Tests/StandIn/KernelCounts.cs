@@ -43,7 +43,8 @@ internal sealed class KernelCounts(Accelerator accelerator, StandInDriver driver
         var layout = new Layout(rows, pattern.Columns, rank, backend.Stride(rank), HasBiases: true);
         Factors<T> point = Point(1), direction = Point(3), result = Point(5);
         Slice<T> values = Zeros(entries), perEntry = Zeros(entries);
-        Slice<T> cholesky = Zeros((long)(rows + pattern.Columns) * rank * rank), ones = Zeros(rows + pattern.Columns + (order * order));
+        Slice<T> cholesky = Zeros((long)(rows + pattern.Columns) * rank * rank);
+        Slice<T> ones = Zeros(rows + pattern.Columns + (order * order));
         backend.Fill(ones, 1);
         var inverse = new SharedInverse<T>(
             ones.Part(0, order * order), ones.Part(0, order), ones.Part(0, rows), ones.Part(0, rows));

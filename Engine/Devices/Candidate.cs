@@ -18,7 +18,7 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
     /// <summary>Bytes kept free for the kernels' code and the driver, beside a tenth of the work's own.</summary>
     private const long Headroom = 64 << 20;
 
-    /// <summary>The rank of a full check. It has the default rank's kernels, and ends in the middle of a quad.</summary>
+    /// <summary>The rank of a full check. It has the default rank's kernels, and ends inside a quad.</summary>
     private const int CheckedRank = 26;
 
     private readonly Lazy<IlgpuDevice> _device = new(start);

@@ -28,7 +28,8 @@ internal static class SelfCheck
             if (kind == WorkKind.Lists)
                 return RanksRightly(openCatalogue) ? null : Failed("its top-N lists are wrong");
             using IBackend<T> host = SimdBackend.Create<T>(threads: 1), device = open();
-            foreach (var ((name, expected), (_, actual)) in Exercise(host, kind, rank).Zip(Exercise(device, kind, rank)))
+            var results = Exercise(host, kind, rank).Zip(Exercise(device, kind, rank));
+            foreach (var ((name, expected), (_, actual)) in results)
             {
                 double allowed = (typeof(T) == typeof(float) ? 1e-3 : 1e-8) * expected.Max(Math.Abs);
                 if (!expected.Zip(actual, (a, b) => Math.Abs(a - b) <= allowed).All(close => close))
@@ -64,7 +65,8 @@ internal static class SelfCheck
             Enumerable.Range(0, Columns).Except(odd).OrderByDescending(item => Score(list.Index, item)).Take(Count)));
     }
 
-    private static IEnumerable<(string Name, double[] Numbers)> Exercise<T>(IBackend<T> backend, WorkKind kind, int rank)
+    private static IEnumerable<(string Name, double[] Numbers)> Exercise<T>(
+        IBackend<T> backend, WorkKind kind, int rank)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var layout = new Layout(Rows, Columns, rank, backend.Stride(rank), HasBiases: true);

@@ -38,7 +38,7 @@ internal sealed class Allocator(DeviceQueue queue) : IDisposable
     public FactorView<T> Quads<T>(Embeddings<T> rows) where T : unmanaged, IFloatingPointIeee754<T> =>
         new(Quads(View(rows.Factors.Data)), View(rows.Biases), rows.Factors.Stride / Quad.Length);
 
-    /// <summary>Lays out this many lines like those of another view: all their factors, and then their biases.</summary>
+    /// <summary>Lays out so many lines like those of another view: their factors, and then their biases.</summary>
     public FactorView<T> Quads<T>(Slice<T> room, long count, FactorView<T> like)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

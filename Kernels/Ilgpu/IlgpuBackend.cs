@@ -8,7 +8,7 @@ namespace GpuSaddle.Kernels.Ilgpu;
 internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly DeviceQueue _queue;
-    private readonly Allocator _allocator;
+    private readonly Allocator _memory;
     private readonly Reducer<T> _reducer;
     private readonly Scratch<T> _work, _constants;
     private readonly int _threads;
@@ -17,29 +17,29 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
     public IlgpuBackend(IlgpuDevice device, string name, int threads = 1)
     {
         (_queue, Name, _threads) = (new(device, name), name, threads);
-        _allocator = new(_queue);
-        (_reducer, _work, _constants) = (new(_allocator), new(_allocator), new(_allocator));
+        _memory = new(_queue);
+        (_reducer, _work, _constants) = (new(_memory), new(_memory), new(_memory));
     }
 
     public string Name { get; }
 
     public int Stride(int rank) => Quad.Padded(rank);
 
-    public DeviceMemory<T> Allocate(long length) => _allocator.Allocate<T>(length);
+    public DeviceMemory<T> Allocate(long length) => _memory.Allocate<T>(length);
 
-    public void Write(Slice<T> target, ReadOnlySpan<T> source) => _queue.Write(_allocator.View(target), source);
+    public void Write(Slice<T> target, ReadOnlySpan<T> source) => _queue.Write(_memory.View(target), source);
 
-    public void Read(Slice<T> source, Span<T> target) => _queue.Read(_allocator.View(source), target);
+    public void Read(Slice<T> source, Span<T> target) => _queue.Read(_memory.View(source), target);
 
     public ISparse<T> Upload(SparsePattern pattern) =>
-        new IlgpuSparse<T>(this, new(pattern, _allocator, _threads), _allocator, _reducer, _work);
+        new IlgpuSparse<T>(new(pattern, _memory, _threads), _memory, _reducer, _work);
 
     public void Fill(Slice<T> target, double value) =>
-        _queue.Launch(new FillKernel<T>(_allocator.View(target), T.CreateChecked(value)), target.Length);
+        _queue.Launch(new FillKernel<T>(_memory.View(target), T.CreateChecked(value)), target.Length);
 
     public void Randomize(Block<T> target, ulong seed)
     {
-        (ArrayView<T> data, Lines lines) = _allocator.View(target);
+        (ArrayView<T> data, Lines lines) = _memory.View(target);
         if (typeof(T) == typeof(float))
             _queue.Launch(new RandomSinglesKernel((ArrayView<float>)(object)data, lines, seed), lines.Size);
         else
@@ -47,22 +47,22 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
     }
 
     public void Combine(Slice<T> target, ReadOnlySpan<Slice<T>> sources, ReadOnlySpan<double> coefficients) =>
-        _queue.Launch(new CombineKernel<T>(_allocator.View(target), Pack(sources, coefficients)), target.Length);
+        _queue.Launch(new CombineKernel<T>(_memory.View(target), Pack(sources, coefficients)), target.Length);
 
     public void Dots(Slice<T> x, ReadOnlySpan<Slice<T>> others, Span<double> results)
     {
         if (others.IsEmpty)
             return;
         PartialSums<T> totals = _reducer.BeginShared(x.Length, others.Length, others.Length, Adjacent.Lanes);
-        _queue.Launch(new DotsKernel<T>(_allocator.View(x), Pack(others, []), totals), totals.Lanes * totals.Slots);
+        _queue.Launch(new DotsKernel<T>(_memory.View(x), Pack(others, []), totals), totals.Lanes * totals.Slots);
         _reducer.End(totals, results);
     }
 
     public void Product(Slice<T> target, Slice<T> a, Slice<T> b) =>
-        _queue.Launch(new ProductKernel<T>(_allocator.View(target), _allocator.View(a), _allocator.View(b)), target.Length);
+        _queue.Launch(new ProductKernel<T>(_memory.View(target), _memory.View(a), _memory.View(b)), target.Length);
 
     public void Reciprocal(Slice<T> target, Slice<T> source, double scale, bool squareRoot) => _queue.Launch(
-        new ReciprocalKernel<T>(_allocator.View(target), _allocator.View(source), squareRoot ? 2 : 1, T.CreateChecked(scale)),
+        new ReciprocalKernel<T>(_memory.View(target), _memory.View(source), squareRoot ? 2 : 1, T.CreateChecked(scale)),
         target.Length);
 
     public void Apply<TFormula>(
@@ -96,7 +96,7 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         {
             long elements = (long)left.Width * right.Width;
             _queue.Launch(
-                new GramKernel<T>(_allocator.View(left), _allocator.View(right), _allocator.View(weights), totals, slot),
+                new GramKernel<T>(_memory.View(left), _memory.View(right), _memory.View(weights), totals, slot),
                 totals.Lanes * elements);
             slot += elements;
         }
@@ -111,7 +111,7 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
             Launch(target, source);
             return;
         }
-        foreach (LineRange range in LineRange.Split(target.Rows, _allocator.Device.BandLines))
+        foreach (LineRange range in LineRange.Split(target.Rows, _memory.Device.BandLines))
         {
             Block<T> rows = range.Of(target), copy = rows with { Data = _work.TakeSlice(rows.Data.Length) };
             Combine(copy.Data, [rows.Data], [1]);
@@ -119,7 +119,7 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         }
 
         void Launch(Block<T> to, Block<T> from) => _queue.Launch(
-            new MultiplyKernel<T>(_allocator.View(to), _allocator.View(from), uploaded, accumulate ? 1 : 0),
+            new MultiplyKernel<T>(_memory.View(to), _memory.View(from), uploaded, accumulate ? 1 : 0),
             (long)to.Rows * to.Width);
     }
 
@@ -128,21 +128,22 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         Lines lines = Lines.Of(source.Layout, side);
         if (lines.Size == 0)
             return;
-        long width = _allocator.Quads(source[side]).Width, order = width * Quad.Length, matrix = order * width;
+        long width = _memory.Quads(source[side]).Width, order = width * Quad.Length, matrix = order * width;
         ArrayView<T> padded = _constants.Take(((2 * order) + 1) * order);
-        ArrayView<Quad<T>> Part(long start, long length) => _allocator.Quads(padded).SubView(start, length);
+        ArrayView<Quad<T>> Part(long start, long length) => _memory.Quads(padded).SubView(start, length);
         _queue.Launch(
-            new PadBasisKernel<T>(padded, _allocator.View(inverse.Basis), _allocator.View(inverse.Spectrum), lines, order),
+            new PadBasisKernel<T>(padded, _memory.View(inverse.Basis), _memory.View(inverse.Spectrum), lines, order),
             padded.Length);
-        foreach (LineRange range in LineRange.Split((int)lines.Count, _allocator.Device.BandLines))
+        foreach (LineRange range in LineRange.Split((int)lines.Count, _memory.Device.BandLines))
         {
             long quads = range.Count * width;
-            var divided = new FactorView<T>(_allocator.Quads(_work.Take(quads * Quad.Length)), _allocator.Empty<T>(), width);
+            var divided = new FactorView<T>(_memory.Quads(_work.Take(quads * Quad.Length)), _memory.Empty<T>(), width);
             var eigenvalues = new Eigenvalues<T>(
-                Part(2 * matrix, width), _allocator.View(range.Of(inverse.Counts)), _allocator.View(range.Of(inverse.Shifts)));
-            FactorView<T> input = _allocator.Quads(range.Of(source[side])), output = _allocator.Quads(range.Of(target[side]));
+                Part(2 * matrix, width), _memory.View(range.Of(inverse.Counts)),
+                _memory.View(range.Of(inverse.Shifts)));
+            FactorView<T> input = _memory.Quads(range.Of(source[side])), output = _memory.Quads(range.Of(target[side]));
             _queue.Launch(new ChangeBasisKernel<T>(divided, input, Part(0, matrix), eigenvalues), quads);
-            Eigenvalues<T> none = eigenvalues with { Counts = _allocator.Empty<T>() };
+            Eigenvalues<T> none = eigenvalues with { Counts = _memory.Empty<T>() };
             _queue.Launch(new ChangeBasisKernel<T>(output, divided, Part(matrix, matrix), none), quads);
         }
     }
@@ -151,10 +152,10 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
     {
         foreach (Side side in Sides.Both)
         {
-            Triangles<T> factors = _allocator.Triangles(choleskyFactors, source.Layout, side);
+            Triangles<T> factors = _memory.Triangles(choleskyFactors, source.Layout, side);
             ArrayView<T> work = _work.Take(factors.Count * factors.Rank);
             _queue.Launch(
-                new SolveKernel<T>(_allocator.View(target, side), _allocator.View(source.All), factors, work), factors.Count);
+                new SolveKernel<T>(_memory.View(target, side), _memory.View(source.All), factors, work), factors.Count);
         }
     }
 
@@ -163,15 +164,16 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         _reducer.Dispose();
         _work.Dispose();
         _constants.Dispose();
-        _allocator.Dispose();
+        _memory.Dispose();
     }
 
-    private ArrayView<T> Put(ReadOnlySpan<double> numbers) => _constants.Put([.. numbers.ToArray().Select(T.CreateChecked)]);
+    private ArrayView<T> Put(ReadOnlySpan<double> numbers) =>
+        _constants.Put([.. numbers.ToArray().Select(T.CreateChecked)]);
 
     private Operand<T> Operand(ReadOnlySpan<Embeddings<T>> matrices, int k)
     {
         (Block<T> factors, Slice<T> biases) = k < matrices.Length ? matrices[k] : default;
-        return new(_allocator.View(factors.Data), _allocator.View(biases));
+        return new(_memory.View(factors.Data), _memory.View(biases));
     }
 
     private VectorList<T> Pack(ReadOnlySpan<Slice<T>> vectors, ReadOnlySpan<double> coefficients)
@@ -187,7 +189,7 @@ internal sealed class IlgpuBackend<T> : IBackend<T> where T : unmanaged, IFloati
         Times(coefficients, k), Times(coefficients, k + 1), Times(coefficients, k + 2), Times(coefficients, k + 3));
 
     private ArrayView<T> Vector(ReadOnlySpan<Slice<T>> vectors, int k) =>
-        _allocator.View(k < vectors.Length ? vectors[k] : default);
+        _memory.View(k < vectors.Length ? vectors[k] : default);
 
     private static T Times(ReadOnlySpan<double> coefficients, int k) =>
         k < coefficients.Length ? T.CreateChecked(coefficients[k]) : T.Zero;

@@ -17,19 +17,19 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
 
     private readonly ScoredItems _items;
     private readonly int _quads;
-    private readonly Allocator _allocator;
+    private readonly Allocator _memory;
     private readonly Scratch<T> _factors, _offsets, _input, _scores, _work;
     private readonly Scratch<int> _indices;
     private ArrayView<Quad<T>>? _uploaded;
 
     public IlgpuCatalogue(IlgpuDevice device, string name, ScoredItems items)
     {
-        (_items, _quads, _allocator) = (items, Quad.Count(items.Count), new(new(device, name)));
-        (_factors, _offsets, _input) = (new(_allocator), new(_allocator), new(_allocator));
-        (_scores, _work, _indices) = (new(_allocator), new(_allocator), new(_allocator));
+        (_items, _quads, _memory) = (items, Quad.Count(items.Count), new(new(device, name)));
+        (_factors, _offsets, _input) = (new(_memory), new(_memory), new(_memory));
+        (_scores, _work, _indices) = (new(_memory), new(_memory), new(_memory));
     }
 
-    private DeviceQueue Queue => _allocator.Queue;
+    private DeviceQueue Queue => _memory.Queue;
 
     public (double Score, int Index)[][] Search(
         ReadOnlySpan<ScoreQuery> queries, int count, ReadOnlySpan<bool> denied = default)
@@ -53,7 +53,7 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
         return lists;
     }
 
-    public void Dispose() => _allocator.Dispose();
+    public void Dispose() => _memory.Dispose();
 
     private ArrayView<Quad<T>> UploadOffsets(ReadOnlySpan<bool> denied)
     {
@@ -64,7 +64,7 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
             if (denied.IsEmpty || !denied[item])
                 offsets[item] = T.CreateTruncating(_items.Bias(item));
         }
-        return _allocator.Quads(_offsets.Put(offsets));
+        return _memory.Quads(_offsets.Put(offsets));
     }
 
     private ArrayView<Quad<T>> UploadFactors()
@@ -82,7 +82,7 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
             }
             Queue.Write<T>(all.SubView((long)quad * panel.Length, panel.Length), panel);
         }
-        return _allocator.Quads(all);
+        return _memory.Quads(all);
     }
 
     private ScoreTable<T> Score(ScoreQuery[] queries, ArrayView<Quad<T>> offsets, int kept)
@@ -97,10 +97,10 @@ internal sealed class IlgpuCatalogue<T> : IDeviceCatalogue where T : unmanaged, 
         }
         ArrayView<T> numbers = _scores.Take((long)_quads * Quad.Length * padded);
         // This length makes the two stages of the selection about equally long.
-        var scores = new ScoreTable<T>(_allocator.Quads(numbers), padded, _quads, 1 + (long)Math.Sqrt(_quads / kept));
+        var scores = new ScoreTable<T>(_memory.Quads(numbers), padded, _quads, 1 + (long)Math.Sqrt(_quads / kept));
         _uploaded ??= UploadFactors();
         Queue.Launch(
-            new ScoreKernel<T>(scores, offsets, _uploaded.Value, _allocator.Quads(_input.Put(factors)), _items.Rank),
+            new ScoreKernel<T>(scores, offsets, _uploaded.Value, _memory.Quads(_input.Put(factors)), _items.Rank),
             (long)_quads * groups);
         Exclude(numbers, padded, queries);
         return scores;

@@ -10,13 +10,13 @@ internal sealed partial class IlgpuSparse<T>
     private sealed partial class LossSum<TLoss>(IlgpuSparse<T> cells, TLoss loss, Slice<T> targets, Slice<T> weights)
         : ILossSum<T> where TLoss : unmanaged, ILoss<T>
     {
-        private readonly Allocator _allocator = cells._allocator;
+        private readonly Allocator _memory = cells._memory;
         private readonly PatternIndex _index = cells._index;
         private readonly SegmentPasses<T> _passes = cells._passes;
 
         public double Offset { get; set; }
 
-        private ArrayView<T> None => _allocator.Empty<T>();
+        private ArrayView<T> None => _memory.Empty<T>();
 
         public PassSums Gradient(Factors<T> point, Factors<T> gradient)
         {
@@ -36,21 +36,24 @@ internal sealed partial class IlgpuSparse<T>
         }
 
         public void Slopes(Factors<T> point, Slice<T> perEntry) =>
-            Visit(EntryOperation.Slopes, point, null, _allocator.View(perEntry));
+            Visit(EntryOperation.Slopes, point, null, _memory.View(perEntry));
 
         public double Curvature(Side side, Factors<T> point, Embeddings<T> move)
         {
-            using var direction = new Factors<T>(point.Layout, cells._backend.Allocate(point.Layout.Length));
-            cells._backend.Combine(direction.Matrix(side).Data, [move.Factors.Data], [1]);
-            cells._backend.Combine(direction.Biases(side), [move.Biases], [1]);
-            return 2 * Line(point, direction).C2;
+            Span<double> sums = stackalloc double[FourSums<T>.Count];
+            cells._reducer.End(
+                _passes.Visit(
+                    EntryOperation.Line, _index.Whole(side), Moving(point[side], move), Moving(point[side.Other()]),
+                    Entries(None, None)),
+                sums);
+            return 2 * sums[1];
         }
 
         public void CurvatureSums(Factors<T> point, Factors<T> totals)
         {
             ArrayView<T> curvatures = cells._second.Take(_index.Entries);
             Visit(EntryOperation.Curvatures, point, null, curvatures);
-            Weighted<T> term = _passes.Term(curvatures, _allocator.Quads(default(Embeddings<T>)));
+            Weighted<T> term = _passes.Term(curvatures, _memory.Quads(default(Embeddings<T>)));
             foreach (Side side in Sides.Both)
                 cells.Gather(side, term, term, totals[side], accumulate: false);
         }
@@ -60,8 +63,8 @@ internal sealed partial class IlgpuSparse<T>
         }
 
         /// <summary>
-        /// Writes the gradient [R V; Rᵀ U], or with a direction [S; Y] the product [T V + R Y; Tᵀ U + Rᵀ S]. It reads the
-        /// sums over the entries only if there is room for them.
+        /// Writes the gradient [R V; Rᵀ U], or with a direction [S; Y] the product [T V + R Y; Tᵀ U + Rᵀ S]. It reads
+        /// the sums over the entries only if there is room for them.
         /// </summary>
         private void Differentiate<TDerivative>(
             Factors<T> point, Factors<T>? direction, Factors<T> result, Span<double> sums)
@@ -73,7 +76,7 @@ internal sealed partial class IlgpuSparse<T>
             {
                 PartialSums<T> totals = _passes.Differentiate<TLoss, TDerivative>(
                     band, Moving(band.Lines.Of(point[Side.Rows]), band.Lines.Of(direction?[Side.Rows] ?? default)),
-                    Moving(point, direction, Side.Columns), entries, _allocator.Quads(band.Lines.Of(result[Side.Rows])),
+                    Moving(point, direction, Side.Columns), entries, _memory.Quads(band.Lines.Of(result[Side.Rows])),
                     accumulate: false);
                 if (!sums.IsEmpty)
                     cells._reducer.AddTo(totals, sums);
@@ -93,10 +96,10 @@ internal sealed partial class IlgpuSparse<T>
             Moving(point[side], direction?[side] ?? default);
 
         private MovingSide<T> Moving(Embeddings<T> point, Embeddings<T> direction = default) =>
-            new(_allocator.Quads(point), _allocator.Quads(direction));
+            new(_memory.Quads(point), _memory.Quads(direction));
 
         private EntryLoss<T, TLoss> Entries(ArrayView<T> first, ArrayView<T> second) => new(
-            _passes.OrZeros(_allocator.View(targets)), _passes.OrOnes(_allocator.View(weights)), first, second,
+            _passes.OrZeros(_memory.View(targets)), _passes.OrOnes(_memory.View(weights)), first, second,
             T.CreateChecked(Offset), loss);
     }
 }

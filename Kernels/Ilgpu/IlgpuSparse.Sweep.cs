@@ -30,16 +30,17 @@ internal sealed partial class IlgpuSparse<T>
         {
             MovingSide<T> own = Moving(band.Lines.Of(side));
             Slice<T> shared = cells._sums.TakeSlice(band.Count * own.Point.Numbers);
-            FactorView<T> sums = _allocator.Quads(shared, band.Count, own.Point);
-            FactorView<T> directions = _allocator.Quads(cells._directions.TakeSlice(shared.Length), band.Count, own.Point);
+            FactorView<T> sums = _memory.Quads(shared, band.Count, own.Point);
+            FactorView<T> directions = _memory.Quads(cells._directions.TakeSlice(shared.Length), band.Count, own.Point);
             ArrayView<LineState<T>> states = cells._states.Take(band.Count);
             long width = lists.Length / 3;
             var view = new StepView<T>(
                 lists.SubView(0, width), lists.SubView(width, width), lists.SubView(2 * width, width),
-                _allocator.View(band.Lines.Of(step.Ridge.Scales)), _allocator.View(band.Lines.Of(step.Curvatures)),
-                _allocator.Quads(band.Lines.Of(step.Ridge.Mean)));
+                _memory.View(band.Lines.Of(step.Ridge.Scales)), _memory.View(band.Lines.Of(step.Curvatures)),
+                _memory.Quads(band.Lines.Of(step.Ridge.Mean)));
             EntryLoss<T, TLoss> gradient = Entries(
-                cells._first.Take(_passes.UsesWarps(sums.Span) ? 0 : _index.Entries), cells._second.Take(_index.Entries));
+                cells._first.Take(_passes.UsesWarps(sums.Span) ? 0 : _index.Entries),
+                cells._second.Take(_index.Entries));
             var product = new EntryLoss<T, SquaredLoss<T>>(
                 _passes.OrZeros(default), _passes.OrOnes(gradient.Second), gradient.First, None, T.Zero, default);
             T relaxation = T.CreateChecked(step.Relaxation);
@@ -61,7 +62,7 @@ internal sealed partial class IlgpuSparse<T>
             {
                 share?.Invoke(shared);
                 PartialSums<T> totals = _passes.BeginSums(band.Count);
-                _allocator.Queue.Launch(
+                _memory.Queue.Launch(
                     new RowStepKernel<T>(
                         own.Point, sums, directions, states, view, totals, stage, relaxation,
                         T.CreateChecked(LeastCurvature)),
@@ -70,7 +71,7 @@ internal sealed partial class IlgpuSparse<T>
             }
         }
 
-        /// <summary>Sends lists of rank + 1 numbers, each padded as a line's quads are, with its last in a quad alone.</summary>
+        /// <summary>Sends lists of rank + 1 numbers, each padded like a line, with its last in a quad alone.</summary>
         private ArrayView<Quad<T>> PutLists(Layout layout, ReadOnlySpan<double[]> lists)
         {
             int length = layout.Stride + Quad.Length;
@@ -80,7 +81,7 @@ internal sealed partial class IlgpuSparse<T>
                 for (int k = 0; k <= layout.Rank; k++)
                     numbers[(list * length) + (k < layout.Rank ? k : layout.Stride)] = T.CreateChecked(lists[list][k]);
             }
-            return _allocator.Quads(cells._lists.Put(numbers));
+            return _memory.Quads(cells._lists.Put(numbers));
         }
     }
 }

@@ -64,7 +64,7 @@ internal readonly struct EntryKernel<T, TLoss>(
             value += u.Dot(v);
             if (own.Direction.Span > 0)
             {
-                Quad<T> du = own.Direction.At(line, quad), dv = partners.Direction.At(partner, quad);
+                Quad<T> du = own.Direction.At(line, quad), dv = partners.Direction.OrZero(partner, quad);
                 linear += du.Dot(v) + u.Dot(dv);
                 quadratic += du.Dot(dv);
             }

@@ -46,10 +46,10 @@ internal readonly struct SecondDerivative : IDerivative
 }
 
 /// <summary>
-/// <see cref="EntryKernel{T, TLoss}"/> and one side's <see cref="GatherKernel{T}"/> in one pass. A warp takes a segment,
-/// and splits into groups of lanes that take an entry each. A lane holds one quad of the line's factors throughout, and
-/// loads the same quad of a partner's once, for both the dot product and the sum. Every shuffle is in a loop whose
-/// bounds are the same across the warp. An item is a lane of the totals.
+/// <see cref="EntryKernel{T, TLoss}"/> and one side's <see cref="GatherKernel{T}"/> in one pass. A warp takes a
+/// segment, and splits into groups of lanes that take an entry each. A lane holds one quad of the line's factors
+/// throughout, and loads the same quad of a partner's once, for both the dot product and the sum. Every shuffle is in a
+/// loop whose bounds are the same across the warp. An item is a lane of the totals.
 /// </summary>
 internal readonly struct WarpEntryKernel<T, TLoss, TDerivative, TLanes>(
     FactorView<T> partials, Segments segments, MovingSide<T> own, MovingSide<T> partners,
@@ -71,7 +71,7 @@ internal readonly struct WarpEntryKernel<T, TLoss, TDerivative, TLanes>(
     private static T AcrossGroups(T value) => Total(value, TLanes.Count, Warp.WarpSize);
 
     /// <summary>
-    /// The sum over lanes that differ only in the bits from one power of two up to another. ILGPU would not unroll a loop.
+    /// The sum over lanes that differ only in the bits from one power of two up to another. ILGPU unrolls no loop.
     /// </summary>
     private static T Total(T value, int from, int to) =>
         Add(Add(Add(Add(Add(value, 1, from, to), 2, from, to), 4, from, to), 8, from, to), 16, from, to);
