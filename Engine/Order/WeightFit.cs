@@ -11,6 +11,10 @@ internal static class WeightFit
     // The first step's length and the prior's precision, for a logarithm. An exponent's natural scale is a fifth.
     private const double FirstStep = 0.1, Precision = 0.3, ExponentScale = 0.2;
 
+    // The factors and recency score every item, so a list is slower the more they weigh. This price on their share is
+    // paid where they help, and not where other terms serve as well. Lists that may hold repeats are quick without it.
+    private const double DenseCost = 0.05;
+
     private const double SlopeMemory = 0.9, SquareMemory = 0.98, FirstBeta = 2, LeastUnit = 1e-9;
 
     /// <summary>The best weights. A term gets none if it is never above zero, or has none of the usual ones.</summary>
@@ -33,6 +37,8 @@ internal static class WeightFit
                 Example example = examples[(int)(StableHash.Mix(++seed) % (uint)examples.Count)];
                 RankingLoss.AddGradient(example, values, gradient);
             }
+            if (usual[Term.Repeats] == default)
+                AddCost(point, centre, Batch * meanGain * DenseCost, gradient);
             double length = FirstStep * (Steps + 1 - step) / Steps
                 * Math.Sqrt(1 - Math.Pow(SquareMemory, step)) / (1 - Math.Pow(SlopeMemory, step));
             for (int k = 0; k < Dimension; k++)
@@ -53,6 +59,17 @@ internal static class WeightFit
         for (int k = 0; k < OrderWeights.Summed && top > 0; k++)
             best[k] = (float)(best[k] / top);
         return new(best);
+    }
+
+    /// <summary>Adds the gradient of a multiple of the factors' and recency's share of the summed terms.</summary>
+    private static void AddCost(double[] point, double[] centre, double cost, double[] gradient)
+    {
+        const int Dense = (int)Term.Neighbours * OrderWeights.Width;
+        double[] sizes =
+            [.. point.Take(OrderWeights.Summed).Zip(centre, (x, at) => double.IsFinite(x) ? Math.Exp(x - at) : 0)];
+        double total = sizes.Sum(), share = sizes.Take(Dense).Sum() / total;
+        for (int k = 0; k < sizes.Length && total > 0; k++)
+            gradient[k] += cost * sizes[k] / total * ((k < Dense ? 1 : 0) - share);
     }
 
     /// <summary>The mean of a term's greatest value in each example.</summary>
