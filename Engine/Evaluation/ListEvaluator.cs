@@ -66,10 +66,15 @@ internal sealed class ListEvaluator(TestSet test, EvaluateOptions options)
     private IEnumerable<(int User, ListCase Asked, int[] List)> Lists(int[] rows, CancellationToken token)
     {
         var waiting = new Queue<(int User, ListCase Asked)>();
-        IEnumerable<Query> queries = Cases(rows).Select(one =>
+        var makers = rows.SelectMany((row, user) => _cases.Of(row).Select(make => (user, make)));
+        using var cases = makers.Chunk(WaveCases).SelectMany(Make).GetEnumerator();
+
+        // A range tells its length, by which the ranker decides whether a GPU is worth starting.
+        IEnumerable<Query> queries = Enumerable.Range(0, test.AreSessions ? makers.Count() : rows.Length).Select(_ =>
         {
-            waiting.Enqueue(one);
-            return one.Asked.Query with { Leaders = Leaders?.GetValueOrDefault(one.Asked.Row) };
+            cases.MoveNext();
+            waiting.Enqueue(cases.Current);
+            return cases.Current.Asked.Query with { Leaders = Leaders?.GetValueOrDefault(cases.Current.Asked.Row) };
         });
         var lists = new RecommendOptions
         {
@@ -88,14 +93,10 @@ internal sealed class ListEvaluator(TestSet test, EvaluateOptions options)
         }
     }
 
-    private IEnumerable<(int User, ListCase Asked)> Cases(int[] rows)
+    private (int User, ListCase Asked)[] Make((int User, Func<ListCase> Make)[] wave)
     {
-        var makers = rows.SelectMany((row, user) => _cases.Of(row).Select(make => (User: user, Make: make)));
-        return makers.Chunk(WaveCases).SelectMany(wave =>
-        {
-            var cases = new (int, ListCase)[wave.Length];
-            Parallel.For(0, wave.Length, test.Parallelism, at => cases[at] = (wave[at].User, wave[at].Make()));
-            return cases;
-        });
+        var cases = new (int, ListCase)[wave.Length];
+        Parallel.For(0, wave.Length, test.Parallelism, at => cases[at] = (wave[at].User, wave[at].Make()));
+        return cases;
     }
 }
