@@ -10,6 +10,9 @@ namespace GpuSaddle.Fitting;
 /// <param name="fitFactors">Fits a model without order.</param>
 internal sealed class OrderStage(FitContext context, Func<Observations, FitContext, FitResult?> fitFactors)
 {
+    // Lists settle long before the objective does.
+    private const int EarlierPasses = 16;
+
     // Weights that were chosen for this many times more or fewer entries are chosen again.
     private const double MostGrowth = 2;
 
@@ -122,7 +125,7 @@ internal sealed class OrderStage(FitContext context, Func<Observations, FitConte
             Seed = _options.Seed,
             Device = _options.Device,
             Threads = _options.Threads,
-            MaxPasses = context.Budget.PassesLeft,
+            MaxPasses = Math.Min(EarlierPasses, context.Budget.PassesLeft),
         };
     }
 }
