@@ -46,7 +46,7 @@ public class ListBaselineTests
         [
             .. from known in sessions.Select(session => Array.FindAll(session, item => item != "unknown"))
                from next in Enumerable.Range(1, known.Length - 1)
-               where includeSeen || !known[..next].Contains(known[next])
+               where includeSeen || Array.IndexOf(known, known[next]) == next
                let list = model.FoldInUser(known[..next].Select(item => (item, 1.0)))
                    .Recommend(20, new() { IncludeSeen = includeSeen })
                select 1.0 / (1 + list.Select(item => item.Id).ToList().IndexOf(known[next])),
