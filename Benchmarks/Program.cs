@@ -9,6 +9,7 @@ var root = new RootCommand("GpuSaddle's benchmarks, and the generators of their 
     GenerateCommand.Command(),
     SamplesCommand.Command(),
     MicroBenchmarks.Command(),
+    LoadCommand.Command(),
     RecommendCommand.Command(),
     ServeCommand.Command(),
     OrderCommand.Command(),

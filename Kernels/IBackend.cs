@@ -15,6 +15,9 @@ internal interface IBackend<T> : IDisposable where T : unmanaged, IFloatingPoint
     /// <summary>The device as reports name it, such as "cpu" or "cuda:0".</summary>
     string Name { get; }
 
+    /// <summary>How many threads may call <see cref="Read"/> and <see cref="Write"/> at once.</summary>
+    int TransferThreads => 1;
+
     /// <summary>The row stride that this back end needs in a factor matrix of the given rank.</summary>
     int Stride(int rank);
 

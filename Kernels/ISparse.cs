@@ -10,7 +10,13 @@ internal sealed record SparsePattern(int Rows, int Columns, int[] RowStarts, int
 {
     public int Entries => RowStarts[Rows];
 
-    public int[] RowCounts() => [.. Enumerable.Range(0, Rows).Select(row => RowStarts[row + 1] - RowStarts[row])];
+    public int[] RowCounts()
+    {
+        int[] counts = new int[Rows];
+        for (int row = 0; row < counts.Length; row++)
+            counts[row] = RowStarts[row + 1] - RowStarts[row];
+        return counts;
+    }
 
     /// <summary>The number of entries in each column.</summary>
     public int[] ColumnCounts()
@@ -78,8 +84,8 @@ internal interface ILossSum<T> : IDisposable where T : unmanaged, IFloatingPoint
     /// </summary>
     Quartic Line(Factors<T> point, Factors<T> direction);
 
-    /// <summary>Σ ℓ″ δ², where δ is the change in x_ij if one side alone moves by this much.</summary>
-    double Curvature(Side side, Factors<T> point, Embeddings<T> move);
+    /// <summary>The same where only one side moves, so that δ is linear in t.</summary>
+    Quartic Line(Side side, Factors<T> point, Embeddings<T> move);
 
     /// <summary>perEntry = ℓ′(x_ij): the residual matrix R.</summary>
     void Slopes(Factors<T> point, Slice<T> perEntry);

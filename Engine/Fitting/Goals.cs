@@ -67,7 +67,9 @@ internal static class Goals
             ? MostScreeningSteps
             : (int)Math.Clamp(ScreeningWork / CostOfProduct(state), FewestScreeningSteps, MostScreeningSteps);
         ulong seed = plan.SeedOf(RandomStream.Estimate);
-        var screening = new ScreeningOracle<Factors<T>>(Math.Sqrt(tolerance), steps, seed, prover);
+        ICurvatureOracle<Factors<T>> screening = steps == FewestScreeningSteps
+            ? new TwoStepOracle<Factors<T>>(seed, prover)
+            : new ScreeningOracle<Factors<T>>(Math.Sqrt(tolerance), steps, seed, prover);
 
         // As is usual for second-order methods, ε_H goes as the square root of ε_g.
         return new(tolerance * state.GradientScale, Math.Sqrt(tolerance) * CurvatureScale(state), screening);

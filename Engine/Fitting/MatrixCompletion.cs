@@ -38,7 +38,8 @@ public static class MatrixCompletion
         }
 
         data = loss.CountsEveryCell ? data.WithRepeatsSummed() : data;
-        var cells = new EncodedCells(data, loss, context.Team, options.HasBiases, rescale: !options.IsReference);
+        var cells = new EncodedCells(
+            data, loss, context.Team, options.HasBiases, rescale: !options.IsReference, context.Threads);
         if (ValueWarnings.For(cells, options, context.Team) is { } warning)
             context.Warnings.Add(warning);
         if (options.WarmStart is { } old && WarmStartCheck.Warning(old.Parts, cells, context.Team) is { } forgotten)

@@ -22,7 +22,7 @@ internal static class StartingPoint
         if (state.Start is not { } start)
         {
             foreach (Side side in state.Plan.StartsFromZero ? [] : RandomSides(state))
-                state.Backend.WriteRows(state.Point.Matrix(side), RandomRows(state, side, share: 1));
+                state.Backend.WriteRows(state.Point.Matrix(side), RandomRows(state, side, share: 1), concurrent: true);
             return;
         }
 
@@ -54,7 +54,7 @@ internal static class StartingPoint
         foreach (Side side in RandomSides(state))
         {
             using Factors<T> noise = state.Space.AllocateRows(state.Space.Layout.Count(side));
-            state.Backend.WriteRows(noise.U, RandomRows(state, side, SmallShare));
+            state.Backend.WriteRows(noise.U, RandomRows(state, side, SmallShare), concurrent: true);
             Slice<T> factors = state.Point.Matrix(side).Data;
             state.Backend.Combine(factors, [factors, noise.U.Data], [1, 1]);
         }
@@ -94,7 +94,7 @@ internal static class StartingPoint
         IdMap ids = state.Cells.Ids(side);
         double size = share * ColdShare * Math.Sqrt(3 * state.Term.TargetSize / Math.Max(1, state.Rank));
         ulong seed = state.Plan.SeedOf(side == Side.Rows ? RandomStream.RowStart : RandomStream.ColumnStart);
-        return (row, values) => Uniform(values, seed ^ StableHash.Of(ids[row]), size);
+        return (row, values) => Uniform(values, seed ^ ids.HashOf(row), size);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -16,6 +16,7 @@ internal sealed class EncodedCells
     private const double FarthestCentre = 16;
 
     private readonly Team _team;
+    private readonly int _threads;
     private int[][] _counts;
     private BitArray? _hidden;
 
@@ -24,17 +25,19 @@ internal sealed class EncodedCells
     /// <param name="team">The processes whose observations count towards the statistics.</param>
     /// <param name="centre">Whether the model has a mean.</param>
     /// <param name="rescale">Whether to divide by the spread, if the loss allows.</param>
-    public EncodedCells(Observations data, LossFunction loss, Team team, bool centre, bool rescale)
-        : this(data, loss, team, centre, rescale, counts: null)
+    /// <param name="threads">How many threads may read the entries.</param>
+    public EncodedCells(Observations data, LossFunction loss, Team team, bool centre, bool rescale, int threads = 1)
+        : this(data, loss, team, centre, rescale, threads, counts: null)
     {
     }
 
-    private EncodedCells(Observations data, LossFunction loss, Team team, bool centre, bool rescale, int[][]? counts)
+    private EncodedCells(
+        Observations data, LossFunction loss, Team team, bool centre, bool rescale, int threads, int[][]? counts)
     {
-        (Data, UserLoss, _team) = (data, loss, team);
+        (Data, UserLoss, _team, _threads) = (data, loss, team, threads);
         var reader = new TargetReader(data, loss);
         double origin = team.Max(reader.First);
-        Moments own = reader.Measure(origin);
+        Moments own = reader.Measure(origin, threads);
         Span<double> sums = [own.Weight, own.Sum, own.Squares, data.Count];
         team.Sum(sums);
         (TotalWeight, TeamEntries) = (sums[0], (long)sums[3]);
@@ -145,7 +148,7 @@ internal sealed class EncodedCells
     /// <summary>The same cells, hidden ones included, under another confidence for implicit feedback.</summary>
     public EncodedCells WithConfidence(double confidence) => confidence == UserLoss.Parameter
         ? this
-        : new(Data, UserLoss with { Parameter = confidence }, _team, centre: false, rescale: false, _counts)
+        : new(Data, UserLoss with { Parameter = confidence }, _team, centre: false, rescale: false, _threads, _counts)
         {
             _hidden = _hidden,
         };
@@ -172,7 +175,8 @@ internal sealed class EncodedCells
     {
         if (targets.IsEmpty && weights.IsEmpty)
             return;
-        new TargetReader(Data, UserLoss, _hidden).Convert<T>(Centre, 1 / Units.Scale, (start, values, shares) =>
+        var reader = new TargetReader(Data, UserLoss, _hidden);
+        reader.Convert<T>(Centre, 1 / Units.Scale, backend.TransferThreads, (start, values, shares) =>
         {
             if (!targets.IsEmpty)
                 backend.Write(targets.Part(start, values.Length), values);

@@ -9,13 +9,20 @@ namespace GpuSaddle.Objectives;
 
 /// <summary>Weighted sums of the targets' distances from an origin, and their extremes.</summary>
 internal readonly record struct Moments(
-    double Weight, double Sum, double Squares, double Least, double Greatest, double GreatestWeight);
+    double Weight, double Sum, double Squares, double Least, double Greatest, double GreatestWeight)
+{
+    public static Moments None => new(0, 0, 0, double.PositiveInfinity, double.NegativeInfinity, 0);
+
+    public Moments Add(Moments other) => new(
+        Weight + other.Weight, Sum + other.Sum, Squares + other.Squares, Math.Min(Least, other.Least),
+        Math.Max(Greatest, other.Greatest), Math.Max(GreatestWeight, other.GreatestWeight));
+}
 
 /// <summary>Turns observations into a loss's targets and weights, a piece at a time.</summary>
 internal sealed class TargetReader(Observations data, LossFunction loss, BitArray? hidden = null)
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
-    private const int Piece = 2048;
+    private const int Piece = 2048, Run = 64 * Piece;
 
     private readonly double[] _targets = new double[Piece];
     private readonly double[] _weights = new double[Piece];
@@ -24,13 +31,48 @@ internal sealed class TargetReader(Observations data, LossFunction loss, BitArra
     public double First => Read(0) > 0 ? _targets[0] : double.NegativeInfinity;
 
     /// <summary>With the origin among the targets, a large mean does not swallow the variance.</summary>
+    public Moments Measure(double origin, int threads)
+    {
+        var runs = new Moments[((long)data.Count + Run - 1) / Run];
+        ForRuns(threads, (reader, first, end) => runs[first / Run] = reader.Measure(origin, first, end));
+        return runs.Aggregate(Moments.None, (a, b) => a.Add(b));
+    }
+
+    /// <summary>Hands over each piece's start, its (target − centre) · factor, and its weights, on any thread.</summary>
+    public void Convert<T>(double centre, double factor, int threads, Action<int, ReadOnlySpan<T>, ReadOnlySpan<T>> take)
+        where T : unmanaged => ForRuns(threads, (reader, first, end) =>
+        {
+            T[] targets = new T[Piece], weights = new T[Piece];
+            for (int start = first, count; start < end; start += count)
+            {
+                count = reader.Read(start, forDevice: true);
+                Narrow(reader._targets, centre, factor, targets);
+                Narrow(reader._weights, 0, 1, weights);
+                take(start, targets.AsSpan(0, count), weights.AsSpan(0, count));
+            }
+        });
+
+    /// <summary>Gives each thread a reader of its own. A loss that can refuse a value names the first, so it has one.</summary>
+    private void ForRuns(int threads, Action<TargetReader, int, int> visit)
+    {
+        long taken = 0;
+        bool canRefuse = !loss.MeasuresError && !loss.CountsEveryCell;
+        Transfers.OnThreads(canRefuse ? 1 : Math.Clamp(data.Count / Run, 1, threads), () =>
+        {
+            var reader = new TargetReader(data, loss, hidden);
+            while (Interlocked.Add(ref taken, Run) - Run is long first && first < data.Count)
+                visit(reader, (int)first, (int)Math.Min(data.Count, first + Run));
+        });
+    }
+
     [MethodImpl(Hot)]
-    public Moments Measure(double origin)
+    private Moments Measure(double origin, int first, int end)
     {
         Vector<double> total = default, sum = default, squares = default, heaviest = default;
         Vector<double> least = new(double.PositiveInfinity), greatest = -least;
-        for (int start = 0; Read(start) > 0; start += Piece)
+        for (int start = first; start < end;)
         {
+            start += Read(start);
             for (int e = 0; e < Piece; e += Vector<double>.Count)
             {
                 Vector<double> target = new(_targets, e), weight = new(_weights, e);
@@ -44,19 +86,6 @@ internal sealed class TargetReader(Observations data, LossFunction loss, BitArra
         }
 
         return new(Vector.Sum(total), Vector.Sum(sum), Vector.Sum(squares), -Max(-least), Max(greatest), Max(heaviest));
-    }
-
-    /// <summary>Hands over each piece's start, its (target − centre) · factor, and its weights.</summary>
-    public void Convert<T>(double centre, double factor, Action<int, ReadOnlySpan<T>, ReadOnlySpan<T>> take)
-        where T : unmanaged
-    {
-        T[] targets = new T[Piece], weights = new T[Piece];
-        for (int start = 0, count; (count = Read(start, forDevice: true)) > 0; start += Piece)
-        {
-            Narrow(_targets, centre, factor, targets);
-            Narrow(_weights, 0, 1, weights);
-            take(start, targets.AsSpan(0, count), weights.AsSpan(0, count));
-        }
     }
 
     private static double Max(Vector<double> values) => Enumerable.Range(0, Vector<double>.Count).Max(k => values[k]);

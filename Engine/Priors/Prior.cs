@@ -160,9 +160,8 @@ internal sealed class Prior<T> : IPenalty<T>, IDisposable where T : unmanaged, I
         using Factors<T> room = _space.AllocateRows(_space.Layout.Count(side));
         Embeddings<T> variances = room[Side.Rows];
         Ridge<T> ridge = RidgeOf(side);
-        double[] information = [.. ridge.Scaled.Zip(PartnerSquares[(int)side], (a, b) => a + b)];
         Backend.Apply<PosteriorVariance>(
-            [variances], [ridge.Scales], [ridge.Precision, information, MeanVariance(side)], []);
+            [variances], [ridge.Scales], [ridge.Precision, Information(side), MeanVariance(side)], []);
         return prior with
         {
             Variances = Reals.Of(Backend.ReadRows(variances.Factors, noise * scale)),
@@ -174,6 +173,10 @@ internal sealed class Prior<T> : IPenalty<T>, IDisposable where T : unmanaged, I
         };
     }
 
+    /// <summary>One side of a point, as the regression for its learned prior's mean sees it.</summary>
+    public Responses<T> Responses(Side side, Factors<T> point) =>
+        new(point[side], Weights.Biases(side), RidgeOf(side).Precision, Information(side));
+
     /// <summary>ν: the posterior variance of a typical id's mean, over σ².</summary>
     public double[] MeanVariance(Side side) => MeanOf(side)?.Variance ?? new double[_space.Rank + 1];
 
@@ -182,6 +185,9 @@ internal sealed class Prior<T> : IPenalty<T>, IDisposable where T : unmanaged, I
         Forget();
         _margins.Dispose();
     }
+
+    /// <summary>t, what each unit of an id's weight adds to its posterior precision.</summary>
+    private double[] Information(Side side) => [.. RidgeOf(side).Scaled.Zip(PartnerSquares[(int)side], (a, b) => a + b)];
 
     /// <summary>With r = 1 / (p + n t), the variance over σ² is r + (p r)² ν.</summary>
     internal readonly struct PosteriorVariance : IFormula

@@ -11,8 +11,11 @@ internal enum PriorRule
     /// <summary>Dying components are hurried along by MacKay's fixed-point rule.</summary>
     MacKay,
 
-    /// <summary>Half as far as the first rule. Whole steps, day after day, would prune components that help.</summary>
-    HalfStep,
+    /// <summary>
+    /// For a warm start: half as far as the first rule, and only towards a weaker prior. Steps the other way, day after
+    /// day, would prune components that help.
+    /// </summary>
+    Widening,
 }
 
 /// <summary>What a point says of the prior.</summary>
@@ -73,7 +76,7 @@ internal sealed record PriorEstimate(
         double Next(int k) => rule switch
         {
             _ when k == biases => MacKay(k),
-            PriorRule.HalfStep => Math.Sqrt(Before[k] * Em(k)),
+            PriorRule.Widening => Math.Sqrt(Before[k] * Math.Min(Before[k], Em(k))),
             PriorRule.MacKay => Em(k) * Math.Clamp(MacKay(k) / Em(k) / Disagreement, 1, MostAcceleration),
             _ => Em(k),
         };

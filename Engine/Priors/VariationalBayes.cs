@@ -61,21 +61,26 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
         cells.Cells.Loss.IsQuadratic ? 2 * at.Loss / cells.Cells.TeamEntries : at.SquaredSlopes / _totalWeight;
 
     /// <summary>Takes a step for the coefficients of each side's mean. The point moves with the mean.</summary>
-    public void MoveMeans(Factors<T> point)
+    public void MoveMeans(FactorSpace<T> space, Factors<T> point)
     {
         foreach (Side side in Sides.Both)
         {
             if (prior.MeanOf(side) is not { } mean)
                 continue;
             Ridge<T> ridge = prior.RidgeOf(side);
-            double[] information = [.. ridge.Scaled.Zip(prior.PartnerSquares[(int)side], (a, b) => a + b)];
-            mean.Step(new(point[side], ridge.Scales, ridge.Precision, information, Excess), Noise);
+            mean.Step(prior.Responses(side, point) with { Correct = Correct }, Noise);
             if (!mean.Admitted.Any())
                 prior.Regress(side, null);
 
-            double Excess(Embeddings<T> move, double[] squares) =>
-                cells.Margins.Team.Sum(cells.Sum.Curvature(side, point, move))
-                - squares.Zip(prior.PartnerSquares[(int)side], (own, partners) => own * partners).Sum();
+            (double, double) Correct(Embeddings<T> move, double[] squares)
+            {
+                Quartic own = cells.Sum.Line(side, point, move);
+                Span<double> loss = [own.C1, 2 * own.C2];
+                space.Team.Sum(loss);
+                double[] penalty = space.Sum<RidgeTerm<T>.Along>(
+                    side, [point[side], ridge.Mean, move], [ridge.Scales], [ridge.Precision, ridge.Scaled])[0];
+                return (loss[0] + penalty.Sum(), loss[1] - squares.Zip(prior.PartnerSquares[(int)side], (a, b) => a * b).Sum());
+            }
         }
     }
 

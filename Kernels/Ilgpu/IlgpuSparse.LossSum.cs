@@ -38,7 +38,7 @@ internal sealed partial class IlgpuSparse<T>
         public void Slopes(Factors<T> point, Slice<T> perEntry) =>
             Visit(EntryOperation.Slopes, point, null, _memory.View(perEntry));
 
-        public double Curvature(Side side, Factors<T> point, Embeddings<T> move)
+        public Quartic Line(Side side, Factors<T> point, Embeddings<T> move)
         {
             Span<double> sums = stackalloc double[FourSums<T>.Count];
             cells._reducer.End(
@@ -46,7 +46,7 @@ internal sealed partial class IlgpuSparse<T>
                     EntryOperation.Line, _index.Whole(side), Moving(point[side], move), Moving(point[side.Other()]),
                     Entries(None, None)),
                 sums);
-            return 2 * sums[1];
+            return new(sums[0], sums[1], 0, 0);
         }
 
         public void CurvatureSums(Factors<T> point, Factors<T> totals)

@@ -82,13 +82,13 @@ internal readonly unsafe struct SideLoss<T, TVector, TOps, TLoss>(
 
     /// <summary>Σ ℓ″ (d · v + shift)². It overwrites <paramref name="buffer"/>, which holds a segment.</summary>
     [MethodImpl(Inline)]
-    public T Curvature<TFirst>(in Line line, T* curvatures, T* direction, T shift, T* buffer) where TFirst : struct, IFlag
+    public T Curvature(in Line line, T* curvatures, T* direction, T shift, T* buffer)
     {
         TVector total = default;
         for (nint first = 0; first < line.Count; first += Own.SegmentLength)
         {
             Line segment = line.Segment(first, Own.SegmentLength);
-            LineKernels<T, TVector, TOps>.Dots<TFirst, No>(buffer, direction, Partners, segment);
+            LineKernels<T, TVector, TOps>.Dots<No, No>(buffer, direction, Partners, segment);
             TVector sum = default;
             for (nint e = 0; e < segment.Count; e += TOps.Count)
             {
@@ -99,15 +99,6 @@ internal readonly unsafe struct SideLoss<T, TVector, TOps, TLoss>(
             total = TOps.Add(total, sum);
         }
         return TOps.Sum(total);
-    }
-
-    /// <summary>Writes the weight of each of a line's entries.</summary>
-    public void Weigh(in Line line, T* target)
-    {
-        if (weights == null)
-            new Span<T>(target, (int)line.Count).Fill(T.One);
-        else
-            new Span<T>(weights + line.Start, (int)line.Count).CopyTo(new(target, (int)line.Count));
     }
 
     /// <summary>Replaces scores that lack the shift by ℓ′, and writes ℓ″, and then Σ ℓ, Σ ℓ′² and Σ ℓ′.</summary>

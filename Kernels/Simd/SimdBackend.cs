@@ -36,6 +36,8 @@ internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
 
     public string Name => "cpu";
 
+    public int TransferThreads => _workers.Count;
+
     public int Stride(int rank) => MatrixKernels<T, TVector, TOps>.Stride(rank);
 
     public DeviceMemory<T> Allocate(long length) => new NativeArray<T>(length, _live);

@@ -49,12 +49,12 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         return new(sums[2], sums[3], sums[4], sums[5]);
     }
 
-    public double Curvature(Side side, Factors<T> point, Embeddings<T> move)
+    public Quartic Line(Side side, Factors<T> point, Embeddings<T> move)
     {
-        Span<double> sums = stackalloc double[3];
+        Span<double> sums = stackalloc double[4];
         nint room = sparse.Room(side);
-        sparse.Each(side, new CurvatureKernel(At(side, point), new(move), room), 2 * room, sums);
-        return sums[2];
+        sparse.Each(side, new OneSideKernel(At(side, point), new(move), room), 3 * room, sums);
+        return new(sums[2], sums[3] / 2, 0, 0);
     }
 
     public void Slopes(Factors<T> point, Slice<T> perEntry) => Differentiate(Side.Rows, point, perEntry, default);
@@ -163,18 +163,28 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         }
     }
 
-    private readonly struct CurvatureKernel(SideLoss<T, TVector, TOps, TLoss> at, Rows<T> moves, nint room) : ILineKernel
+    private readonly struct OneSideKernel(SideLoss<T, TVector, TOps, TLoss> at, Rows<T> moves, nint room) : ILineKernel
     {
         [MethodImpl(Hot)]
         public void Run(in Line line, in JobPart part)
         {
-            T* buffer = (T*)part.Scratch, curvatures = buffer + room;
-            if (typeof(TLoss) == typeof(SquaredLoss<T>))
-                at.Weigh(line, curvatures);
-            else
-                at.Differentiate(line, buffer, curvatures, null, part.Sums);
-            part.Sums[2] += double.CreateTruncating(
-                at.Curvature<Yes>(line, curvatures, moves[line.Index], moves.Bias(line.Index), buffer));
+            T* slopes = (T*)part.Scratch, curvatures = slopes + room, changes = curvatures + room;
+            TVector shift = TOps.Broadcast(moves.Bias(line.Index)), first = default, second = default;
+            for (nint start = 0; start < line.Count; start += moves.SegmentLength)
+            {
+                Line segment = line.Segment(start, moves.SegmentLength);
+                at.Differentiate(segment, slopes, curvatures, null, part.Sums);
+                LineKernels<T, TVector, TOps>.Dots<No, No>(changes, moves[line.Index], at.Partners, segment);
+                for (nint e = 0; e < segment.Count; e += TOps.Count)
+                {
+                    TVector change = TOps.Add(TOps.Load(changes + e), shift);
+                    TVector bend = TOps.Multiply(TOps.Multiply(TOps.Load(curvatures + e), change), change);
+                    first = TOps.Add(first, TOps.Keep(TOps.Multiply(TOps.Load(slopes + e), change), segment.Count - e));
+                    second = TOps.Add(second, TOps.Keep(bend, segment.Count - e));
+                }
+            }
+            part.Sums[2] += double.CreateTruncating(TOps.Sum(first));
+            part.Sums[3] += double.CreateTruncating(TOps.Sum(second));
         }
     }
 

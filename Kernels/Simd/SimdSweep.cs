@@ -57,7 +57,7 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
             T* curvatures = buffer + room, direction = solver.Direction(state);
             solver.Start(line.Index, sum, at.Differentiate(line, buffer, curvatures, sum, part.Sums), state, part.Sums + 2);
             solver.Turn(sum, at.Multiply(line, curvatures, direction, solver.BiasDirection(state), null, buffer, sum), state);
-            T curvature = at.Curvature<No>(line, curvatures, direction, solver.BiasDirection(state), buffer);
+            T curvature = at.Curvature(line, curvatures, direction, solver.BiasDirection(state), buffer);
             solver.Finish(line.Index, curvature, state, part.Sums + 4);
         }
     }
@@ -84,7 +84,7 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
                     break;
                 case 2:
                     solver.Turn(sum, numbers[i], state);
-                    numbers[i] = at.Curvature<No>(line, curvatures, direction, solver.BiasDirection(state), buffer);
+                    numbers[i] = at.Curvature(line, curvatures, direction, solver.BiasDirection(state), buffer);
                     break;
                 default:
                     solver.Finish(i, numbers[i], state, part.Sums + 4);

@@ -10,6 +10,11 @@ internal sealed class LearnedPlan(FitOptions options, long entries) : FitPlan(op
     // In certifying, the tolerance loosens by one for this many entries.
     private const double CertifiedEntries = 5e9;
 
+    // Under sweeps it does so for this many, up to a limit. The last sweeps only turn and rescale the factors, which
+    // changes no prediction.
+    private const double SweptEntries = 6e6, LoosestTolerance = 0.15;
+
+    private readonly bool _sweeps = options.Loss == Loss.Squared;
     private readonly bool _usesPattern = options.UsePattern;
     private readonly FeatureTable? _userFeatures = options.UserFeatures, _itemFeatures = options.ItemFeatures;
 
@@ -18,7 +23,9 @@ internal sealed class LearnedPlan(FitOptions options, long entries) : FitPlan(op
 
     /// <summary>A learned prior barely tells rotations of W apart, so the last digits are slow on large data.</summary>
     protected override double DefaultTolerance =>
-        Certify ? Math.Clamp(Entries / CertifiedEntries, 1e-7, 1e-3) : base.DefaultTolerance;
+        Certify ? Math.Clamp(Entries / CertifiedEntries, 1e-7, 1e-3)
+        : _sweeps ? Math.Clamp(Entries / SweptEntries, 1e-3, LoosestTolerance)
+        : base.DefaultTolerance;
 
     public override int Memory(long dimension) =>
         Certify || dimension <= LargeDimension ? base.Memory(dimension) : dimension > 2 * LargeDimension ? 1 : 3;

@@ -27,8 +27,21 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
     // What a solve takes to confirm a point whose dead components were dropped.
     private const int SparePasses = 4;
 
+    // A warm start learns its prior afresh once the data has this many times the old entries, if it may take
+    // this many passes.
+    private const double MuchGrowth = 1.25, RelearningPasses = 100;
+
     // Lost components are looked for if the data is this small, or the noise under this share of its spread.
     private const double FewEntries = 20_000, LowNoise = 0.67;
+
+    // A component is still rising if an update multiplies its strength by this much, to at least this.
+    private const double Rising = 1.35, RisingStrength = 0.2;
+
+    private bool _isRelearned;
+
+    // The noise when components were last added, and the strengths after the last update.
+    private double _noiseBefore = double.PositiveInfinity;
+    private double[] _strengths = [];
 
     /// <summary>The components that were not faint when some were last added.</summary>
     public int StrongBefore { get; private set; } = saved.StrongBefore ?? -1;
@@ -57,6 +70,14 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
         state.Rebase(BasisChange.Scale(scales));
     }
 
+    /// <summary>Takes note of the strengths after an update, and says whether any is still rising fast.</summary>
+    public bool IsRising(double[] strengths)
+    {
+        (double[] before, _strengths) = (_strengths, strengths);
+        return before.Length == strengths.Length
+            && strengths.Zip(before).Any(pair => pair.First > Math.Max(RisingStrength, Rising * pair.Second));
+    }
+
     /// <summary>Drops the dead components, unless the rank was given. Returns those that are kept.</summary>
     public int[] Prune(Func<int, bool> isDead)
     {
@@ -74,13 +95,27 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
     /// </summary>
     public bool TryWiden(double[] strengths)
     {
-        bool isFull = state.Rank >= Width && strengths.Min() > WideningStrength;
-        if (plan is not { AutoRank: true, IsWarmStart: false } || state.Rank >= Limit || !isFull)
+        bool isFull = state.Rank >= Width && StrongBefore < 0 && strengths.Min() > WideningStrength;
+        if (!plan.AutoRank || (plan.IsWarmStart && !_isRelearned) || state.Rank >= Limit || !isFull)
             return false;
-        state.Prior.Forget();
-        state.Resize(Width = Math.Min(Limit, 2 * state.Rank));
-        StartingPoint.Perturb(state);
+        Widen(Math.Min(Limit, 2 * state.Rank));
         return true;
+    }
+
+    /// <summary>
+    /// Gives a warm start its full rank again if the data has grown much, since that may support components that the
+    /// old model had to drop. Slow growth counts whenever the entries pass a power of two.
+    /// </summary>
+    public bool TryWidenWarmStart()
+    {
+        if (plan is not { IsWarmStart: true, ChoosesRank: true } || saved.Width is not null || state.Rank >= Limit)
+            return false;
+        long before = state.Start!.Columns.Counts.Sum(count => (long)count), now = state.Cells.TeamEntries;
+        _isRelearned = (now >= MuchGrowth * before || long.Log2(now) > long.Log2(before))
+            && state.Budget.PassesLeft >= RelearningPasses;
+        if (_isRelearned)
+            Widen(Math.Max(state.Rank, Math.Min(Limit, FitPlan.DefaultRank)));
+        return _isRelearned;
     }
 
     /// <summary>
@@ -92,16 +127,23 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
         int strong = strengths.Count(strength => strength >= Faint), room = Limit - strong;
         bool isSuspect =
             room <= 0 || state.Cells.TeamEntries < FewEntries || residualSize < LowNoise * state.Cells.ResidualSize;
-        if (!isSuspect || strong <= StrongBefore || state.Budget.Exhausted(10) is not null)
+        if (!isSuspect || strong <= StrongBefore || state.Prior.Noise >= _noiseBefore
+            || state.Budget.Exhausted(10) is not null)
             return false;
-        StrongBefore = strong;
+
+        // Where all that were added have lived, as in a spectrum that never ends, twice as many are tried. Under a loss
+        // that is not quadratic, they may only have been fitting outliers.
+        bool allLived = StrongBefore >= 0 && strong == state.Rank && state.Cells.Loss.IsQuadratic;
+        int fewest = allLived ? 2 * (strong - StrongBefore) : 1;
+        (StrongBefore, _noiseBefore) = (strong, state.Prior.Noise!.Value);
         if (room <= 0)
         {
             WarnOfLimit();
             return false;
         }
 
-        var (space, columns, precision) = NewComponents.Find(state, Math.Min(room, Math.Max(4, strong)), draw: strong);
+        var (space, columns, precision) =
+            NewComponents.Find(state, fewest, Math.Min(room, Math.Max(4, strong)), draw: strong);
         using FactorSpace<T> found = space;
         int rank = plan.ChoosesRank ? Math.Min(Limit, state.Rank + found.Rank) : state.Rank;
         int[] kept = [.. Enumerable.Range(0, state.Rank).OrderByDescending(k => strengths[k]).Take(rank - found.Rank)];
@@ -128,6 +170,13 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
             if (outcome.Status is not null && state.Rank == before)
                 return outcome;
         }
+    }
+
+    private void Widen(int rank)
+    {
+        state.Prior.Forget();
+        state.Resize(Width = rank);
+        StartingPoint.Perturb(state);
     }
 
     private void WarnOfLimit()

@@ -15,6 +15,9 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     private const int FirstSteps = 10, AmpleFirstSteps = 4, StepsPerUpdate = 3, SweepSteps = 2;
     private const int FewestUpdates = 4, MeanUpdates = 7, MostUpdates = 100, DampingRounds = 4;
 
+    // Below this many entries, updates are cheap, and a mean gets twice as many.
+    private const int FewEntries = 300_000;
+
     // On ample data, the factors are turned to their singular vectors again in this update, and then get a mean.
     private const int AmpleLastTurn = 2;
 
@@ -76,7 +79,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     public Outcome Run()
     {
         var learner = new VariationalBayes<T>(state.Prior, state.Term, state.Budget);
-        if (LearnedStart is not { } start)
+        if (_rank.TryWidenWarmStart() || LearnedStart is not { } start)
         {
             Restart();
         }
@@ -153,14 +156,19 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
             if (saved.Updates > LastTurn + 1)
                 mean.DropUnadmitted();
             state.Prior.Regress(side, mean);
+            mean.Weigh(state.Prior.Responses(side, state.Point));
         }
     }
 
-    /// <summary>Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself.</summary>
-    private void Restart()
+    /// <summary>
+    /// Λ_i = std(y) √n_i is about where a component of pure noise stops paying for itself. Noise that is known to be
+    /// much less takes the place of std(y).
+    /// </summary>
+    private void Restart(double knownNoise = double.PositiveInfinity)
     {
         (_updates, _fewestUpdates, _isSettled) = (0, FewestUpdates, false);
         double lambda = state.Cells.ResidualSize > 0 ? state.Cells.ResidualSize * Math.Sqrt(state.Cells.MeanWeight) : 1;
+        lambda = Math.Min(lambda, AmpleRidge * knownNoise * Math.Sqrt(state.Cells.MeanWeight));
         state.Prior.Forget();
         state.FixPrior(state.Units.Curvature(lambda * (IsAmple ? AmpleRidge : 1)), RidgeScaling.SqrtCount);
     }
@@ -172,17 +180,17 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
         PriorRule rule = (_updates, _lastErrors) switch
         {
             (0, _) => PriorRule.ExpectationMaximisation,
-            (_, null) => PriorRule.HalfStep,
+            (_, null) => PriorRule.Widening,
             _ => errors < SettledErrors * _lastErrors ? PriorRule.ExpectationMaximisation : PriorRule.MacKay,
         };
         if ((_updates == 0 || _updates == LastTurn) && state.Rank <= SmallMatrices.LargestQuick)
             state.Rebalance();
         int blocks = state.Prior.Regressors.Count();
-        learner.MoveMeans(state.Point);
+        learner.MoveMeans(state.Space, state.Point);
         Evidence evidence = learner.Measure(state.Space, state.Point, errors);
         if (state.Prior.Regressors.Count() > blocks)
-            _fewestUpdates = _updates + MeanUpdates;
-        if (rule == PriorRule.MacKay && evidence.Errors < SettledErrors * lastNoise)
+            _fewestUpdates = _updates + (plan.Entries < FewEntries ? 2 * MeanUpdates : MeanUpdates);
+        if (rule == PriorRule.MacKay && Math.Abs(Math.Log(evidence.Errors / lastNoise)) > -Math.Log(SettledErrors))
             rule = PriorRule.ExpectationMaximisation;
         if (rule == PriorRule.ExpectationMaximisation && _updates > 0)
             _rank.BoostFaint(evidence);
@@ -196,19 +204,21 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
             state.Prior.Regress(side, OpenMean(side));
 
 
-        bool steady = rule != PriorRule.ExpectationMaximisation && Math.Abs(Math.Log(noise / lastNoise)) < SteadyNoise;
+        double[] strengths = [.. kept.Select(evidence.Strength)];
+        bool steady = !_rank.IsRising(strengths) && rule != PriorRule.ExpectationMaximisation
+            && Math.Abs(Math.Log(noise / lastNoise)) < SteadyNoise;
         (_updates, _lastErrors) = (_updates + 1, errors);
         if (_updates >= MostUpdates)
             _isSettled = true;
         else if (steady && _updates >= _fewestUpdates)
-            _isSettled = !TryGrow([.. kept.Select(evidence.Strength)], learner.ResidualSize);
+            _isSettled = !TryGrow(strengths, learner.ResidualSize);
     }
 
     private bool TryGrow(double[] strengths, double residualSize)
     {
         if (_rank.TryWiden(strengths))
         {
-            Restart();
+            Restart(residualSize);
             return true;
         }
 

@@ -15,6 +15,9 @@ internal static class NewComponents
     // A direction stands out once its singular value is this many times the greatest that noise has.
     private const double Margin = 1.15;
 
+    // Any other is tried only if it has this share of the greatest singular value.
+    private const double NearShare = 0.75;
+
     /// <summary>Puts the directions in the point's last columns, which are zero, as far along as G falls.</summary>
     public static void StepAlong<T>(this FitState<T> state, Factors<T> directions)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -43,11 +46,11 @@ internal static class NewComponents
     }
 
     /// <summary>
-    /// The residual's leading direction, and up to so many in all that stand out from noise; with a precision under
+    /// The residual's leading directions, the fewest given and up to so many in all that stand out from noise; with a precision under
     /// which they can grow. On scarce data a real component may not stand out, so the first is always worth a try.
     /// </summary>
     public static (FactorSpace<T> Space, Factors<T> Columns, double Precision) Find<T>(
-        CompletionState<T> state, int most, int draw)
+        CompletionState<T> state, int fewest, int most, int draw)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ulong seed = state.Plan.SeedOf(RandomStream.NewComponents, draw);
@@ -55,9 +58,11 @@ internal static class NewComponents
         using ResidualOperator<T> residual = Deflated(state);
         using Lanczos<Factors<T>> lanczos = residual.Lanczos(seed);
         double norm = residual.Norm(lanczos, EdgeSteps);
-        if (most > 1 && norm > Margin * edge)
+        if (most > 1 && (fewest > 1 || norm > Margin * edge))
             residual.Norm(lanczos, (int)Math.Min(SearchSteps, residual.Space.Dimension / 2));
-        int count = Math.Clamp(lanczos.Matrix.CountBelow(-Margin * edge), 1, most);
+        int count = Math.Clamp(
+            Math.Max(lanczos.Matrix.CountBelow(-Margin * edge), Math.Min(fewest, lanczos.Matrix.CountBelow(-NearShare * norm))),
+            1, most);
         double precision = Math.Min(edge, norm) / 2;
         var (space, columns) = residual.Directions(lanczos, count, precision);
         return (space, columns, precision);

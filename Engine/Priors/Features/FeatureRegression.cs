@@ -71,12 +71,15 @@ internal sealed class FeatureRegression<T>(Regressor regressor, FeatureMatrix<T>
     public (double[] Slopes, double[] Curvatures) Descend(Factors<T> residuals, double[] weights, Factors<T> direction)
     {
         matrix.MultiplyTransposed(residuals, direction);
-        double[] alpha = Precision!, perMass = [.. weights.Select(weight => weight / matrix.TotalMass)];
-        double[][] sums = _shape.Sum<Direction>(
-            matrix.Owner, [direction[Side.Rows], Coefficients[Side.Rows]], [matrix.Masses], [alpha, perMass]);
-        Variance = [.. sums[2].Select(sum => sum / matrix.TotalMass)];
-        _determined = [.. perMass.Zip(sums[2], (a, b) => a * b)];
-        return (sums[0], [.. alpha.Zip(sums[1], (a, squares) => a * squares)]);
+        return Precondition(weights, direction);
+    }
+
+    /// <summary>Works out <see cref="Variance"/> alone, for coefficients that are past their first steps.</summary>
+    public void Weigh(double[] weights)
+    {
+        using Factors<T> unused = _shape.AllocateRows(matrix.Features);
+        Precondition(weights, unused);
+        _steps = FirstSteps;
     }
 
     /// <summary>Moves each component's coefficients this far along the direction, and then α by MacKay's rule.</summary>
@@ -105,6 +108,16 @@ internal sealed class FeatureRegression<T>(Regressor regressor, FeatureMatrix<T>
     {
         _coefficients?.Dispose();
         matrix.Dispose();
+    }
+
+    private (double[] Slopes, double[] Curvatures) Precondition(double[] weights, Factors<T> direction)
+    {
+        double[] alpha = Precision!, perMass = [.. weights.Select(weight => weight / matrix.TotalMass)];
+        double[][] sums = _shape.Sum<Direction>(
+            matrix.Owner, [direction[Side.Rows], Coefficients[Side.Rows]], [matrix.Masses], [alpha, perMass]);
+        Variance = [.. sums[2].Select(sum => sum / matrix.TotalMass)];
+        _determined = [.. perMass.Zip(sums[2], (a, b) => a * b)];
+        return (sums[0], [.. alpha.Zip(sums[1], (a, squares) => a * squares)]);
     }
 
     /// <summary>Sums each score's square over what is expected of it, and counts the features that occur.</summary>

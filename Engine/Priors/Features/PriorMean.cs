@@ -13,14 +13,15 @@ namespace GpuSaddle.Priors;
 /// <param name="Weights">n.</param>
 /// <param name="Precision">p.</param>
 /// <param name="Information">t.</param>
-/// <param name="Excess">
+/// <param name="Correct">
 /// Null unless u is a posterior mean under this very prior. Its residual is then p (u − M) rather than w (u − M), and it
 /// follows the mean by shrink · ΔM: integrating it out in this way is what lets a few steps do. Given such a move and
-/// each component's Σ n move², this says how much more the loss curves along it than those sums suggest.
+/// each component's Σ n move², this says what the regression overlooks along it: the slope of G, which it takes for
+/// zero, and how much more the loss curves than those sums suggest.
 /// </param>
 internal readonly record struct Responses<T>(
     Embeddings<T> Values, Slice<T> Weights, double[] Precision, double[] Information,
-    Func<Embeddings<T>, double[], double>? Excess = null);
+    Func<Embeddings<T>, double[], (double Slope, double Curvature)>? Correct = null);
 
 /// <summary>
 /// The mean M = c + Σ F a of one side's prior, with a term for each block of features. The intercept c is free, and is
@@ -77,6 +78,14 @@ internal sealed class PriorMean<T> : IDisposable where T : unmanaged, IFloatingP
             Step(responses, block, noise);
     }
 
+    /// <summary>Works out <see cref="Variance"/> for coefficients that were restored, without moving them.</summary>
+    public void Weigh(Responses<T> responses)
+    {
+        double[] weights = Measure(responses)[0];
+        foreach (FeatureRegression<T> block in _blocks.Where(block => block.Precision is not null))
+            block.Weigh(weights);
+    }
+
     /// <summary>For each component, Σ w, the sum of the residuals, and the sum of each times u − M.</summary>
     public double[][] Measure(Responses<T> responses) => _shape.Sum<ResidualSums>(
         _side, [responses.Values, Values], [responses.Weights], [.. Constants(responses)]);
@@ -131,7 +140,7 @@ internal sealed class PriorMean<T> : IDisposable where T : unmanaged, IFloatingP
     private double[][] Constants(Responses<T> responses)
     {
         double[] zeros = new double[Intercept.Length];
-        return responses.Excess is not null
+        return responses.Correct is not null
             ? [responses.Precision, responses.Information, responses.Precision, zeros]
             : [responses.Precision, responses.Information, zeros, _shape.Ones];
     }
@@ -171,12 +180,13 @@ internal sealed class PriorMean<T> : IDisposable where T : unmanaged, IFloatingP
             shifts[k] -= lengths[k] * centre;
         }
 
-        if (responses.Excess is { } excess)
+        if (responses.Correct is { } correct)
         {
             // All components move at once, and may be mending the same errors, which their own regressions cannot see.
             double[] squares = _shape.Sum<ShrunkMove>(
                 _side, [move[Side.Rows]], rows, [responses.Precision, responses.Information, lengths, shifts])[0];
-            share = Ratio(gain, gain + Math.Max(0, excess(move[Side.Rows], squares)));
+            var (slope, curvature) = correct(move[Side.Rows], squares);
+            share = Math.Clamp(Ratio(gain - slope, gain + Math.Max(0, curvature)), 0, 1);
             Backend.Apply<Follow>(
                 [responses.Values, Values, move[Side.Rows]], rows,
                 [[.. responses.Information.Zip(responses.Precision, Ratio)], [.. lengths.Select(_ => share)]], []);
