@@ -35,7 +35,8 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
 
         const string Keys = "device rows columns entries rank gradientNorm passes hessianProducts steps.gradient "
             + "steps.negativeCurvature steps.local steps.gammaHalvings certificate.kind certificate.minCurvature "
-            + "certificate.failureProbability certificate.relativeGap seconds.load seconds.fit test.mae test.unknown";
+            + "certificate.failureProbability certificate.relativeGap seconds.load seconds.fit "
+            + "seconds.search seconds.save peakMemory estimatedMemory test.mae test.unknown";
         Assert.All(Keys.Split(' '), key => Assert.True(key.Split('.') is [string parent, string name]
             ? json.GetProperty(parent).TryGetProperty(name, out _)
             : json.TryGetProperty(key, out _)));

@@ -31,6 +31,19 @@ public sealed class ProcessTests : IClassFixture<SampleModel>, IDisposable
     }
 
     [SkippableFact]
+    public void AFitBeyondAHeapLimitIsRefusedWithWhatItNeeds()
+    {
+        ToolRun run = Shell("""
+            seq 20000 | awk '{ print "u" $1 ",i" $1 % 2000 }' >wide.csv
+            DOTNET_GCHeapHardLimit=8000000 gpusaddle fit wide.csv -o wide.npz --loss implicit --rank 1000 --device cpu
+            """);
+
+        Assert.Equal(2, run.Status);
+        Assert.Matches(@"needs about [\d.]+ [MG]B .* allows 134.2 MB.*--rank 500.*--neighbours 0", run.Messages);
+        Assert.False(File.Exists(_folder.PathOf("wide.npz")));
+    }
+
+    [SkippableFact]
     public void AClosedPipeEndsEndlessWorkQuietly()
     {
         ToolRun run = Shell("""

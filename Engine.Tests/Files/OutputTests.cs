@@ -91,6 +91,17 @@ public class OutputTests
     }
 
     [Fact]
+    public void Releasing_an_array_leaves_its_neighbours_in_the_heap_whole()
+    {
+        int[][] arrays = [.. Enumerable.Range(0, 3).Select(_ => Enumerable.Repeat(7, 1_100_001).ToArray())];
+
+        HostMemory.Release(arrays[1]);
+
+        Assert.Equal((1_100_001, 1_100_001), (arrays[0].AsSpan().Count(7), arrays[2].AsSpan().Count(7)));
+        Assert.Equal((1_100_001, OperatingSystem.IsLinux() ? 0 : 7), (arrays[1].Length, arrays[1][50_000]));
+    }
+
+    [Fact]
     public void Work_beyond_the_memory_is_refused()
     {
         HostMemory.Require(HostMemory.Total, "This");

@@ -124,6 +124,18 @@ public class WalkTableTests
     }
 
     [Fact]
+    public void Several_threads_transpose_lists_as_one_does()
+    {
+        WeightedLists lists = Clicks.Histories(DenseWalk.Observe(DenseWalk.RandomClicks(400, 50, density: 0.5)));
+
+        WeightedLists twice = lists.Transpose(50, threads: 4).Transpose(400, threads: 3);
+
+        Assert.Equal(lists.Starts, twice.Starts);
+        Assert.Equal(lists.Indices, twice.Indices);
+        Assert.Equal(lists.Weights, twice.Weights);
+    }
+
+    [Fact]
     public void A_partial_sort_agrees_with_a_full_one()
     {
         var random = new Random(1);

@@ -11,12 +11,7 @@ namespace GpuSaddle.Fitting;
 internal sealed class FitContext(
     FitOptions options, Team team, IProgress<Iteration>? progress, CancellationToken cancellation)
 {
-    // Room for the code that is still to be loaded, the garbage of small objects, and the errors of an estimate.
-    private const long SpareBytes = 56 << 20;
-    private const double SpareShare = 0.08;
-
     private IterationLog? _log;
-    private long _estimatedMemory;
 
     public FitOptions Options { get; } = Checked(options);
 
@@ -30,6 +25,8 @@ internal sealed class FitContext(
     };
 
     public PhaseClock Clock => field ??= new(Budget);
+
+    public MemoryBudget Memory { get; } = new(team);
 
     public List<string> Warnings { get; } = [];
 
@@ -71,7 +68,7 @@ internal sealed class FitContext(
     /// <param name="device">Null for the one that the options ask for.</param>
     /// <param name="hostBytes">The most that the host will hold, if that is more than the back end's part.</param>
     public IBackend<T> OpenDevice<T>(
-        Workload workload, ComputeDevice? device = null, Func<IBackend<T>, long>? hostBytes = null)
+        Workload workload, ComputeDevice? device = null, Func<IBackend<T>, Workload, long>? hostBytes = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         workload = team.Size > 1 ? workload with { TeamThreads = (int)team.Max(Threads) } : workload;
@@ -79,7 +76,8 @@ internal sealed class FitContext(
         try
         {
             team.RequireOneKind(backend);
-            RequireMemory(hostBytes?.Invoke(backend) ?? MemoryNeeds.OfBackend(backend, workload), workload.Rank);
+            hostBytes ??= MemoryNeeds.OfBackend;
+            Memory.Reserve(Options, workload.Rank, rank => hostBytes(backend, workload with { Rank = rank }));
             ListDevice = Options.Device.Preferring(backend.Name);
             return backend;
         }
@@ -99,17 +97,8 @@ internal sealed class FitContext(
             Elapsed = elapsed,
             Phases = phases,
             PeakMemory = HostMemory.Peak,
-            EstimatedMemory = _estimatedMemory,
+            EstimatedMemory = Memory.Estimate(report.Rank),
         };
-    }
-
-    private void RequireMemory(long bytes, int rank)
-    {
-        // Under a limit the runtime keeps less garbage, so the spare room is no reason to refuse.
-        if (HostMemory.HeapWith(bytes) is var needed && needed > HostMemory.Total)
-            HostMemory.Require(needed, $"A fit of rank {rank}", MemoryNeeds.Advice(Options, rank));
-        long expected = Math.Max(Environment.WorkingSet + bytes + (long)(SpareShare * bytes), HostMemory.Peak);
-        _estimatedMemory = expected + SpareBytes;
     }
 
     private static FitOptions Checked(FitOptions options)

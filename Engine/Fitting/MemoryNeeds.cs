@@ -26,6 +26,9 @@ internal static class MemoryNeeds
     // An index and a weight, in the table of neighbours or in the clicks that it is made from.
     private const int BytesOfLink = 8;
 
+    // A search holds a few tables, but only the lists of its users' items.
+    private const int TrialTables = 3, MostTrialLinks = 12_000_000;
+
     public static Workload WorkloadOf(FitOptions options, EncodedCells cells, int rank, Team team)
     {
         SparsePattern pattern = cells.Pattern;
@@ -73,23 +76,6 @@ internal static class MemoryNeeds
         return Math.Max(OfBackend(backend, work), finished) + copies + trials + (ids * BytesOfId) - borrowed;
     }
 
-    /// <summary>How a fit under these options could need less.</summary>
-    public static string Advice(FitOptions options, int rank)
-    {
-        static string Way(string words, string option, object value) => $"{words} ({Setting.Fit(option, value)})";
-        string?[] ways =
-        [
-            rank > 1 ? Way("a lower rank", nameof(FitOptions.Rank), rank / 2) : null,
-            options.NeighbourLimit > 0 ? Way("no item neighbours", nameof(FitOptions.Neighbours), 0) : null,
-            options is { LearnsPrior: true, UsePattern: true }
-                ? Way("no pattern", nameof(FitOptions.UsePattern), false)
-                : null,
-            options.IsSingle ? null : Way("single precision", nameof(FitOptions.Precision), Precision.Single),
-        ];
-        return $"It needs less with {string.Concat(ways.OfType<string>().Select(way => $"{way}, or "))}"
-            + "fewer users and items, such as only those with several entries.";
-    }
-
     /// <summary>The table at its fullest, and all the team's clicks by user and by item.</summary>
     private static long Neighbours(FitOptions options, EncodedCells cells)
     {
@@ -97,6 +83,7 @@ internal static class MemoryNeeds
             return 0;
         long links = cells.Counts(Side.Columns).Sum(users =>
             Math.Min((long)users * Clicks.LongestPaired, Math.Min(options.NeighbourLimit, cells.Pattern.Columns)));
+        links = Math.Max(links, Math.Min(TrialTables * links, MostTrialLinks));
         return (links + (cells.TeamEntries * (cells.Data.Weights is null ? 1 : 3))) * BytesOfLink;
     }
 }

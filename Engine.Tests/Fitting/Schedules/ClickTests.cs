@@ -227,6 +227,19 @@ public sealed class ClickTests : IDisposable
     }
 
     [Fact]
+    public void The_threads_change_no_bit() =>
+        Assert.Equal(Usual.Value.Model.Bytes(), Data.Train.Fit(Options with { Threads = 3 }).Model.Bytes());
+
+    [Fact]
+    public void The_phases_add_up_to_the_fit()
+    {
+        FitReport report = Usual.Value.Report;
+
+        Assert.Equal(report.Elapsed.Ticks, report.Phases.Values.Sum(time => time.Ticks));
+        Assert.Equal([FitPhase.Order], report.Phases.Keys.Where(phase => report.Phases[phase] == TimeSpan.Zero));
+    }
+
+    [Fact]
     public void A_team_chooses_the_same_settings_and_gives_the_same_lists()
     {
         string path = Write(Data.Train);

@@ -66,7 +66,7 @@ public sealed record FitReport
     /// <summary>The most bytes of the machine's memory that this process has held, up to the end of the fit.</summary>
     public long PeakMemory { get; init; }
 
-    /// <summary>What <see cref="PeakMemory"/> was expected to be at most, when the fit began.</summary>
+    /// <summary>What <see cref="PeakMemory"/> was expected to be at most, from the data and the rank.</summary>
     public long EstimatedMemory { get; init; }
 
     /// <summary>One record for each iteration. The first is the start, and the last is the model returned.</summary>

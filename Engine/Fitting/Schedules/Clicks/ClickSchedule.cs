@@ -101,8 +101,19 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
             _state.Warnings.Add("The fit was stopped before it had finished choosing its settings.");
     }
 
-    private ClickSearch SearchBy(ClickLead lead) =>
-        new(_plan, _scales, Math.Min(_state.MostRank, _plan.GivenRank ?? UsualMostRank), lead);
+    private ClickSearch SearchBy(ClickLead lead) => new(_plan, _scales, MostRank(), lead);
+
+    /// <summary>The greatest rank that the search may try: the limit, or what the memory allows.</summary>
+    private int MostRank()
+    {
+        int limit = Math.Min(_state.MostRank, _plan.GivenRank ?? UsualMostRank), most = limit;
+        while (_plan.ValidatesRank && most > _settings.Rank && !_state.Context.Memory.Allows(most))
+            most = Math.Max(most / 2, _settings.Rank);
+        string warning = $"The search tried no rank above {most}, for lack of memory.";
+        if (most < limit && !_state.Warnings.Contains(warning))
+            _state.Warnings.Add(warning);
+        return most;
+    }
 
     /// <summary>False if the fit was stopped, and popular items got their neighbours from some of their users.</summary>
     private bool FindNeighbours()

@@ -1,6 +1,7 @@
 using System.Numerics;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
+using GpuSaddle.Objectives;
 using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;
@@ -17,8 +18,11 @@ internal sealed class ClickTrials<T>(
     // The lists settle long before the objective does: in this many steps from small factors, or from a near solution.
     public const int StepsFromAfar = 8, StepsFromNear = 4;
 
+    // Settings that trail by this many standard errors on enough of the users would hardly ever lead on all of them.
+    private const double HopelessLag = 1.5, EnoughUsers = 200;
+
     private readonly TrialLists<T> _lists = new(state, validation);
-    private readonly Dictionary<ClickSettings, double[]> _scores = [];
+    private readonly Dictionary<(ClickSettings, TrialUsers), double[]> _scores = [];
     private bool _hasHidden;
     private TrialNeighbours? _neighbours;
 
@@ -26,6 +30,9 @@ internal sealed class ClickTrials<T>(
     private ClickSettings? _present;
     private (ClickSettings Settings, Factors<T> Point)? _kept;
     private (ClickSettings Settings, Scorer Model)? _read;
+
+    /// <summary>The share of the users that the state holds. Settings are always named as for all of them.</summary>
+    public double Share { get; init; } = 1;
 
     public bool WasStopped { get; private set; }
 
@@ -35,9 +42,15 @@ internal sealed class ClickTrials<T>(
         string key = $"{settings.Key}>{rival.Key}";
         if (comparisons.TryGetValue(key, out double known))
             return known;
-        if (Scores(rival, from: rival) is not { } rivals || Scores(settings, from: rival) is not { } scores)
+        if (AllScores(rival, from: rival) is not { } rivals
+            || Scores(settings, TrialUsers.First, rival) is not { } first)
+        {
             return null;
-        return comparisons[key] = _lists.ZScore(scores, rivals);
+        }
+        double early = _lists.ZScore(first, rivals[..first.Length]);
+        if (early < -HopelessLag && state.Space.Team.Sum(first.Length) >= EnoughUsers)
+            return comparisons[key] = early;
+        return AllScores(settings, from: rival) is { } all ? comparisons[key] = _lists.ZScore(all, rivals) : null;
     }
 
     /// <summary>Goes back to the point that these settings gave. False if it was not kept.</summary>
@@ -60,9 +73,14 @@ internal sealed class ClickTrials<T>(
         _lists.Dispose();
     }
 
-    private double[]? Scores(ClickSettings settings, ClickSettings from)
+    private double[]? AllScores(ClickSettings settings, ClickSettings from) =>
+        Scores(settings, TrialUsers.First, from) is { } first && Scores(settings, TrialUsers.Rest, from) is { } rest
+            ? [.. first, .. rest]
+            : null;
+
+    private double[]? Scores(ClickSettings settings, TrialUsers users, ClickSettings from)
     {
-        if (_scores.TryGetValue(settings, out double[]? known))
+        if (_scores.TryGetValue((settings, users), out double[]? known))
             return known;
         WasStopped = WasStopped || state.Budget.Exhausted() is not null;
         if (WasStopped || Factors(settings.FactorsAlone, from.FactorsAlone) is not { } model)
@@ -75,7 +93,7 @@ internal sealed class ClickTrials<T>(
             _neighbours ??= new(state.Context, state.Cells.Data, validation, plan.NeighbourLimit);
             model = _neighbours.Blend(model, settings);
         }
-        return _scores[settings] = _lists.Scores(model);
+        return _scores[(settings, users)] = _lists.Scores(model, users);
     }
 
     private Scorer? Factors(ClickSettings settings, ClickSettings from)
@@ -91,7 +109,11 @@ internal sealed class ClickTrials<T>(
         bool hasRival = ReturnTo(from), isNear = hasRival && settings.Rank <= from.Rank;
         if (hasRival && _kept?.Settings != from)
             Keep(from);
-        state.Apply(plan, _hasHidden ? state.Cells : validation.Hide(state.Cells), settings);
+
+        // In a sample the loss and the users' ridge shrink by the share, and the items' ridge does not. Only the two
+        // ridges' product matters, so λ times the root of the share gives it the same objective, in proportion.
+        EncodedCells cells = _hasHidden ? state.Cells : validation.Hide(state.Cells);
+        state.Apply(plan, cells, settings with { Lambda = settings.Lambda * Math.Sqrt(Share) });
         _hasHidden = true;
         if (!isNear)
             StartingPoint.Perturb(state);

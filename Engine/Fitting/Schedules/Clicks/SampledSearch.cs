@@ -35,20 +35,30 @@ internal static class SampledSearch
         using var term = new CellTerm<T>(whole.Backend, context.Team, cells);
         using var sample = new CompletionState<T>(context, term, whole.Rank, start: null);
         StartingPoint.Set(sample);
-        using var trials = new ClickTrials<T>(sample, plan, slice, comparisons);
+        using var trials = new ClickTrials<T>(sample, plan, slice, comparisons) { Share = share };
 
-        ClickSettings best = search((settings, rival) => trials.Lead(ForSample(settings), ForSample(rival)));
-        if (trials.ReturnTo(ForSample(best)) && !plan.IsWarmStart)
-        {
-            // At a minimum both sides have the same ridge, and all the users have 1 / share times the sample's.
-            whole.Backend.Fill(whole.Point.Part(Side.Rows), 0);
-            whole.Backend.Combine(
-                whole.Point.Part(Side.Columns), [sample.Point.Part(Side.Columns)], [Math.Pow(share, -0.25)]);
-        }
+        int passes = whole.Budget.Passes;
+        ClickSettings best = search(trials.Lead);
+        trials.ReturnTo(best);
+        if (whole.Budget.Passes > passes && !plan.IsWarmStart)
+            HandOver(sample, whole, share, plan, best);
         return (best, trials.WasStopped);
+    }
 
-        // The loss and the users' ridge shrink by the share, and the items' ridge does not. Only the product of the two
-        // ridges matters, so the sample has the same objective, in proportion, under λ times the root of the share.
-        ClickSettings ForSample(ClickSettings settings) => settings with { Lambda = settings.Lambda * Math.Sqrt(share) };
+    private static void HandOver<T>(
+        CompletionState<T> sample, CompletionState<T> whole, double share, ClickPlan plan, ClickSettings settings)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        // At a minimum both sides have the same penalty, and all the users have 1 / share times the sample's.
+        whole.Backend.Fill(whole.Point.Part(Side.Rows), 0);
+        whole.Backend.Combine(
+            whole.Point.Part(Side.Columns), [sample.Point.Part(Side.Columns)], [Math.Pow(share, -0.25)]);
+
+        // A fit that must stop here still gives every user factors.
+        if (whole.Budget.Interrupted() is null)
+            return;
+        whole.Apply(plan, whole.Cells, settings);
+        if (whole.Objective.CanSweep)
+            whole.Iterate.Sweep((int)Side.Rows, relaxation: 1);
     }
 }

@@ -5,6 +5,13 @@ using GpuSaddle.Models;
 
 namespace GpuSaddle.Fitting;
 
+/// <summary>The two parts of the validated users. The first, a quarter of them, often settles a comparison.</summary>
+internal enum TrialUsers
+{
+    First,
+    Rest,
+}
+
 /// <summary>
 /// Judges a fit's point by the lists that it gives the validated users. Only their factors and the items' are read from
 /// the device, into the same arrays each time.
@@ -16,6 +23,7 @@ internal sealed class TrialLists<T>(CompletionState<T> state, Validation validat
     private const int ListLength = 50;
     private const int NumbersAtOnce = 16_384;
 
+    private readonly Observations[] _held = Split(validation.Held);
     private readonly T[][] _factors = [[], []];
 
     // The blends of one point share its search of the catalogue.
@@ -34,11 +42,11 @@ internal sealed class TrialLists<T>(CompletionState<T> state, Validation validat
     }
 
     /// <summary>How well that model, or a blend of it, lists the slice's items, for each user who has any.</summary>
-    public double[] Scores(Scorer model)
+    public double[] Scores(Scorer model, TrialUsers users)
     {
         FitContext context = state.Context;
         var lists = new EvaluateOptions { Top = ListLength, Threads = context.Threads, Device = context.ListDevice };
-        var evaluator = new ListEvaluator(new(model, validation.Held, lists.Threads), lists) { Leaders = _leaders };
+        var evaluator = new ListEvaluator(new(model, _held[(int)users], lists.Threads), lists) { Leaders = _leaders };
         double[] scores = evaluator.Ndcgs();
         context.Warnings.AddRange([.. evaluator.DeviceWarnings.Except(context.Warnings)]);
         return scores;
@@ -54,6 +62,12 @@ internal sealed class TrialLists<T>(CompletionState<T> state, Validation validat
     }
 
     public void Dispose() => Array.ForEach(_factors, HostMemory.Release);
+
+    private static Observations[] Split(Observations held)
+    {
+        bool[] isFirst = held.Mark(salt: 0, (user, _) => user % 4 == 0);
+        return [held.Subset(isFirst, true), held.Subset(isFirst, false)];
+    }
 
     /// <summary>The side of some ids, whose rows on the device are in ascending order.</summary>
     private ModelSide SideOf(Side side, IdMap ids, int[] counts, Func<int, int> rowOf)
