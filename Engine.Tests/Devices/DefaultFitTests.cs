@@ -61,6 +61,11 @@ public sealed class DefaultFitTests(ITestOutputHelper output) : IDisposable
 
         long held = device.Traffic.MostBytesHeld, estimate = Card(device).Bytes<float>(work);
         Workload large = work with { Rows = 20_000_000, Columns = 2_000_000, Entries = 200_000_000, Rank = 32 };
+        large = large with
+        {
+            Vectors = MemoryNeeds.VectorsOf(new() { Loss = loss }, large.Entries, 22_000_000L * large.Rank),
+            ExtraNumbers = work.ExtraNumbers * 22_000_000 / (work.Rows + work.Columns),
+        };
         Candidate card = Card(new(_emulator.Accelerator) { Lanes = 256 * 1024 });
         output.WriteLine($"{held} bytes held, {estimate} estimated; {card.Bytes<float>(large):N0} for the large fit.");
         Assert.InRange(estimate, held, 1.5 * held);

@@ -14,11 +14,14 @@ internal static class MemoryNeeds
     // A search tries about ten settings, each for a fraction of a fit's steps.
     private const int SearchSolves = 3;
 
-    // Sweeps hold only the point, until the last solve measures the gradient and looks for a saddle.
-    private const int SweepVectors = 6;
+    // Sweeps hold only the point, until the last solve of a large model looks for a saddle with two more vectors.
+    private const int SweepVectors = 3, LargeDimension = 1_000_000;
 
-    // A prior's mean, its coefficients, and a step of either.
-    private const int MeanVectors = 3;
+    // L-BFGS takes over from sweeps that miss the tolerance. A short run reaches the first, and a long one both.
+    private const double LooseTolerance = 0.03, UsualTolerance = 1e-3;
+
+    // A prior's mean and its coefficients. Beside L-BFGS their steps, and the preconditioner, count too.
+    private const int MeanVectors = 2, MeanStepVectors = 3;
 
     // The totals, curvatures and scales that a device holds for each id, and the bytes of its counts on the host.
     private const int NumbersOfId = 8, BytesOfId = 8;
@@ -35,14 +38,8 @@ internal static class MemoryNeeds
         FitPlan plan = Planner.Resolve(options, cells.TeamEntries);
         long ids = (long)pattern.Rows + pattern.Columns;
         long dimension = ((long)team.Sum(pattern.Rows) + pattern.Columns) * (rank + (plan.HasBiases ? 1 : 0));
-        bool sweeps = cells.Loss.IsQuadratic && plan is { IsNoiseFree: false, Certify: false } && options.Lambda != 0;
-
-        // L-BFGS takes over from a long run of sweeps, which only a small model or a given tolerance is likely to see.
-        bool onlySweeps = sweeps && options.Tolerance is null && plan.HalfSweeps(dimension) > plan.HalfSweeps(0);
-        bool hasMean = plan is LearnedPlan
-            && (options.UsePattern || (options.UserFeatures ?? options.ItemFeatures) is not null);
-        int vectors = (onlySweeps ? SweepVectors : LbfgsHistory.VectorsInSolve(plan.Memory(dimension)))
-            + (hasMean ? MeanVectors : 0) + (sweeps ? 0 : 2);
+        int vectors = VectorsOf(options, cells.TeamEntries, dimension);
+        bool sweeps = Sweeps(options);
         int entryArrays = 1 + (cells.IsWeighted || plan is ValidatedPlan ? 1 : 0) + (sweeps && !plan.AutoRank ? 0 : 1);
 
         // The largest share decides whether a GPU is worth starting, so that all processes decide alike.
@@ -52,6 +49,21 @@ internal static class MemoryNeeds
             Kind = !sweeps ? WorkKind.General : cells.Loss.CountsEveryCell ? WorkKind.Clicks : WorkKind.Ratings,
             Solves = plan is ValidatedPlan or ClickPlan { ValidatesAny: true } ? SearchSolves : 1,
         };
+    }
+
+    /// <summary>The most vectors of the model's size that a fit of this size holds at once.</summary>
+    public static int VectorsOf(FitOptions options, long entries, long dimension)
+    {
+        FitPlan plan = Planner.Resolve(options, entries);
+        bool hasMean = plan is LearnedPlan
+            && (options.UsePattern || (options.UserFeatures ?? options.ItemFeatures) is not null);
+        double reached = plan.HalfSweeps(dimension) > plan.HalfSweeps(0) ? UsualTolerance : LooseTolerance;
+        if (Sweeps(options) && dimension > LargeDimension && plan.Tolerance >= reached)
+            return SweepVectors + (hasMean ? MeanVectors : 0);
+
+        // Schedules that do not sweep keep up to two vectors of their own.
+        return LbfgsHistory.VectorsInSolve(plan.Memory(dimension))
+            + (hasMean ? MeanVectors + MeanStepVectors : 0) + (Sweeps(options) ? 0 : 2);
     }
 
     /// <summary>What a back end takes of the host's memory. The CPU's holds the entries by column too.</summary>
@@ -68,13 +80,17 @@ internal static class MemoryNeeds
 
         // A checkpoint is a copy of the model, and so is the snapshot that is kept in case a GPU fails.
         long model = ids * bytesOfFactors, copies = (options.Checkpoint is null ? 0 : model) + (isCpu ? 0 : 2 * model);
-        long finished = OfBackend(backend, work with { Vectors = 2 }) + model + Neighbours(options, cells);
+        Workload solved = work with { Vectors = options.LearnsPrior && options.UsePattern ? 1 + MeanVectors : 1 };
+        long finished = OfBackend(backend, solved) + model + Neighbours(options, cells);
 
         // Trials leave behind some copies of the items' factors, and the CPU may borrow the values as they are.
         long trials = work is { Kind: WorkKind.Clicks, Solves: > 1 } ? 3 * work.Columns * bytesOfFactors : 0;
         long borrowed = isCpu && cells.Loss.MeasuresError && options.IsSingle ? work.Entries * sizeof(float) : 0;
         return Math.Max(OfBackend(backend, work), finished) + copies + trials + (ids * BytesOfId) - borrowed;
     }
+
+    private static bool Sweeps(FitOptions options) =>
+        options is { LossFunction.IsQuadratic: true, IsNoiseFree: false, Certify: false, Lambda: not 0 };
 
     /// <summary>The table at its fullest, and all the team's clicks by user and by item.</summary>
     private static long Neighbours(FitOptions options, EncodedCells cells)
