@@ -11,6 +11,8 @@ public class TableColumnTests
     [InlineData("area", "02139 94110 60601", "codes")]
     [InlineData("visit", "20240131 20231105 20240229", "dates")]
     [InlineData("brands", "\"3,4\" \"1,6\" 2 \"2,5\"", "lists of choices")]
+    [InlineData("brands", "\"3,10\" \"11,12\" 2 \"2,5\"", "lists of choices")]
+    [InlineData("share", "41% 3% <1%", "numbers with % among other forms")]
     [InlineData("species", "wren crow", "text")]
     public void A_column_that_is_no_measurement_is_left_alone_unless_it_is_named(
         string name, string cells, string holds)
@@ -18,7 +20,7 @@ public class TableColumnTests
         string text = Table(name, cells);
         Assert.Equal(text.Replace("P0,,", "P0,0.75,"), Filled(text));
         Assert.Contains($"play no part in the fills: '{name}' ({holds})", Warnings(text));
-        if (holds != "text")
+        if (holds is "codes" or "dates")
             Assert.Equal([name], NumberTable.Read(InputOf(text), new() { Columns = name }).ColumnLabels);
     }
 

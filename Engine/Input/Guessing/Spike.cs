@@ -21,12 +21,12 @@ internal static class Spike
     }
 
     /// <summary>The warning. <paramref name="where"/> ends the words "the values in".</summary>
-    public static string Warning(double[] codes, string where, string? column = null)
+    public static string Warning(double[] codes, string where, string[]? advice = null)
     {
         string[] texts = Array.ConvertAll(codes, code => code.ToString(CultureInfo.InvariantCulture));
         return $"{string.Join(" and ", texts)} {(codes.Length == 1 ? "stands" : "stand")} apart from the other values "
             + $"in {where}. If {(codes.Length == 1 ? "it marks a missing one" : "they mark missing ones")}, give "
-            + $"{Settings.Missing(Array.ConvertAll(texts, text => column is null ? text : $"{column}={text}"))}.";
+            + $"{Settings.Missing(advice ?? texts)}.";
     }
 
     /// <summary>How many of the first levels are codes.</summary>

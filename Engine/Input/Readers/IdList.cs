@@ -24,6 +24,7 @@ public sealed class IdList : ReadOnlyCollection<string>
         var rows = new IdRows(sheet, options, expected);
         sheet.Narrow([rows.Field]);
         List<string> ids = [.. rows.Read(int.MaxValue).Select(row => Encoding.UTF8.GetString(row.Clean(rows.Field)))];
-        return new(ids, rows.Summary with { Id = sheet.Width > 1 ? sheet.NameOf(rows.Field) : null });
+        var summary = rows.Summary with { Id = sheet.Width > 1 ? sheet.NameOf(rows.Field) : null };
+        return new(ids, summary.WarnIf(ids.Count == 0, $"There are no ids in {sheet.Name}."));
     }
 }

@@ -8,10 +8,13 @@ internal sealed class ColumnTally(int index, ValueCodes? codes)
     /// <summary>Fewer different texts among numbers are slips, or codes for a gap, and are refused.</summary>
     private const int ManyTexts = 3;
 
+    private const int MostChoices = 20;
+
     /// <summary>The least shares of the cells that make a column text, and codes.</summary>
     private const double ShareOfText = 0.1, ShareOfPadded = 0.05;
 
-    private readonly HashSet<string> _someTexts = [], _someWithCommas = [];
+    private readonly HashSet<string> _someTexts = [];
+    private readonly HashSet<(int First, int Second)> _pairs = [];
     private readonly string?[] _truths = new string?[2];
     private (string Before, string After)? _unit;
     private long _numbers, _texts, _withUnit, _booleans, _padded;
@@ -27,17 +30,22 @@ internal sealed class ColumnTally(int index, ValueCodes? codes)
     /// <summary>Whether whole numbers have leading zeros, as postcodes do.</summary>
     public bool IsPadded => _padded > ShareOfPadded * _numbers;
 
-    /// <summary>Whether every comma lies between two rising digits, so that 3,4 could be two ticked boxes.</summary>
-    public bool MayBeChoices => _someWithCommas.Count > 0 && !_hasOtherCommas;
+    /// <summary>
+    /// Whether every comma lies between two small rising numbers, so that 3,4 could be two ticked boxes.
+    /// </summary>
+    public bool MayBeChoices => _pairs.Count > 0 && !_hasOtherCommas;
 
-    /// <summary>The same, for so many different digits that decimals would hardly all rise.</summary>
-    public bool IsChoices => MayBeChoices && _someWithCommas.DistinctBy(pair => pair[0]).Count() > 1
-        && _someWithCommas.DistinctBy(pair => pair[2]).Count() > 2;
+    /// <summary>The same, for so many different numbers that decimals would hardly all rise.</summary>
+    public bool IsChoices => MayBeChoices && _pairs.DistinctBy(pair => pair.First).Count() > 1
+        && _pairs.DistinctBy(pair => pair.Second).Count() > 2;
 
     /// <summary>The numbers that the user's codes took for gaps.</summary>
     public HashSet<double> Coded { get; } = [];
 
-    private bool HasUnit => _withUnit > 0 && _numbers == 0 && 2 * _withUnit > _texts;
+    /// <summary>The sign, such as %, that most of the texts have beside a number.</summary>
+    public string? Sign => 2 * _withUnit > _texts ? (_unit!.Value.Before + _unit.Value.After).Trim() : null;
+
+    private bool HasUnit => _withUnit > 0 && _numbers == 0 && _withUnit == _texts;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(RowCursor row)
@@ -63,10 +71,8 @@ internal sealed class ColumnTally(int index, ValueCodes? codes)
                 (_booleans, _truths[(int)value]) = (_booleans + 1, _truths[(int)value] ?? row.String(index));
             else if (text is [(byte)'0', _, _, ..] && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9'))
                 _padded++;
-            else if (text is [> (byte)'0' and var first, (byte)',', var second] && first < second)
-                _someWithCommas.Add(row.String(index));
-            else
-                _hasOtherCommas |= text.Contains((byte)',');
+            else if (!_hasOtherCommas && text.IndexOf((byte)',') is >= 0 and var comma)
+                AddPair(Choice(text[..comma]), Choice(text[(comma + 1)..]));
         }
     }
 
@@ -90,6 +96,16 @@ internal sealed class ColumnTally(int index, ValueCodes? codes)
         && text.IndexOf(bare, StringComparison.Ordinal) is var at
             ? (text[..at], text[(at + bare.Length)..])
             : null;
+
+    /// <summary>The number of a box that could be ticked, or zero.</summary>
+    private static int Choice(ReadOnlySpan<byte> text) =>
+        text is [> (byte)'0', ..] && int.TryParse(text, out int number) && number <= MostChoices ? number : 0;
+
+    private void AddPair(int first, int second)
+    {
+        _hasOtherCommas = first == 0 || second <= first;
+        _pairs.Add((first, second));
+    }
 
     private void AddText(string text)
     {

@@ -7,7 +7,7 @@ namespace GpuSaddle.Input;
 /// </summary>
 internal sealed class GapCodes(Sheet sheet, ColumnTally[] columns, List<double[]> rows)
 {
-    private const int MostCells = 100_000, MostWarnings = 5;
+    private const int MostCells = 100_000, MostWarnings = 5, MostCodes = 24;
 
     /// <summary>The numbers in each column's first rows.</summary>
     private readonly double[][] _numbers = [.. columns.Select((_, j) =>
@@ -24,12 +24,15 @@ internal sealed class GapCodes(Sheet sheet, ColumnTally[] columns, List<double[]
     {
         double[] shared =
             Spike.In([.. _numbers.Where(column => column.Any(x => x != column[0])).SelectMany(column => column)]);
-        return shared.Length > 0 && !shared.Any(code => All.Any(j => _numbers[j].Contains(code) && IsInside(code, j)))
-            ? [Spike.Warning(shared, sheet.Name)]
-            : All.Select(j => (columns[j].Field, Codes: Spike.In(_numbers[j])))
-                .Where(one => one.Codes.Length > 0)
-                .Select(one => Spike.Warning(
-                    one.Codes, $"column {sheet.NameOf(one.Field)} of {sheet.Name}", sheet.KeyOf(one.Field)));
+        if (shared.Length > 0 && !shared.Any(code => All.Any(j => _numbers[j].Contains(code) && IsInside(code, j))))
+            return [Spike.Warning(shared, sheet.Name)];
+        var found = All.SelectMany(j => Spike.In(_numbers[j]), (j, code) => (columns[j].Field, Code: code))
+            .Take(MostCodes).ToList();
+        string[] names = [.. found.Select(one => sheet.NameOf(one.Field)).Distinct()];
+        return found.Count == 0 ? [] : [Spike.Warning(
+            [.. found.Select(one => one.Code).Distinct().Order()],
+            $"{(names.Length == 1 ? "column" : "columns")} {string.Join(", ", names)} of {sheet.Name}",
+            [.. found.Select(one => FormattableString.Invariant($"{sheet.KeyOf(one.Field)}={one.Code}"))])];
     }
 
     /// <summary>A warning if a code that was given for all columns is an ordinary value in some.</summary>

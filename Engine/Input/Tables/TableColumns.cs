@@ -56,7 +56,7 @@ internal sealed class TableColumns
     private string? OtherContent(ColumnTally tally)
     {
         if (tally.IsText || _sheet.Width == 1)
-            return tally.IsText ? "text" : null;
+            return !tally.IsText ? null : tally.Sign is { } sign ? $"numbers with {sign} among other forms" : "text";
         var column = new ColumnEvidence(_sheet, tally.Field);
         // A name in one case, such as PATIENTID, could end as "lipid" does, so the numbers must rise.
         return ColumnNames.IsPandasIndex(column.Name) || ColumnNames.IsId(column.Name)
