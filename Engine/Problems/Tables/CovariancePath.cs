@@ -105,17 +105,19 @@ internal sealed class CovariancePath
             _budget.Passes++;
         }
 
-        return new((i, j) => fills[GapAt(i, j)], (i, j) => spreads[GapAt(i, j)]) { Ridge = ridge };
+        return new((i, j) => OfGap(fills, i, j), (i, j) => OfGap(spreads, i, j)) { Ridge = ridge };
     }
 
     private static int ShorterSide(double[,] cells) => Math.Min(cells.GetLength(0), cells.GetLength(1));
 
     private static bool IsWide(double[,] cells) => cells.GetLength(1) > cells.GetLength(0);
 
-    private int GapAt(int row, int column)
+    /// <summary>A gap's own number among these, or NaN for a cell that was given.</summary>
+    private double OfGap(double[] numbers, int row, int column)
     {
         var (i, j) = _onSide ? (column, row) : (row, column);
-        return Array.BinarySearch(_gaps, _firstGaps[i], _firstGaps[i + 1] - _firstGaps[i], i * _order + j);
+        int gap = Array.BinarySearch(_gaps, _firstGaps[i], _firstGaps[i + 1] - _firstGaps[i], i * _order + j);
+        return gap < 0 ? double.NaN : numbers[gap];
     }
 
     private bool IsInterrupted() => _budget.Interrupted() is not null;
