@@ -31,7 +31,7 @@ internal sealed class ListWriter(Terminal terminal, NameTable? names, bool expla
     /// <summary>
     /// A row for each place in a list: whose list it is, the place from 1, the id there, and its score.
     /// </summary>
-    public void Write(CsvWriter csv, string owner, IReadOnlyList<ScoredId> list)
+    public void Write(CsvOutput csv, string owner, IReadOnlyList<ScoredId> list)
     {
         terminal.Warn((list as Recommendations)?.Warnings ?? []);
         if (list is Recommendations { IsFallback: true })

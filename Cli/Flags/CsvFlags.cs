@@ -18,14 +18,14 @@ internal sealed class CsvFlags(Command command)
 
     /// <summary>Writes the header and then each item's rows, as the items are worked out.</summary>
     public void Write<T>(
-        ParseResult parsed, Terminal terminal, string[] header, IEnumerable<T> items, Action<CsvWriter, T> write)
+        ParseResult parsed, Terminal terminal, string[] header, IEnumerable<T> items, Action<CsvOutput, T> write)
     {
         // A file that is interrupted must be cleaned away; standard output can simply stop.
         CancellationToken interrupted = Path(parsed) == Paths.Standard ? default : terminal.Interrupts.Defer();
         terminal.WriteTo(Path(parsed), stream =>
         {
             // Not flushed on failure, so that input that is refused at once leaves no lone header.
-            var csv = new CsvWriter(stream, guardFormulas: !parsed.Has(_unguarded));
+            var csv = new CsvOutput(stream, guardFormulas: !parsed.Has(_unguarded));
             csv.Row(header);
             foreach (T item in items)
             {
