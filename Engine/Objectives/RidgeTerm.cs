@@ -14,6 +14,12 @@ internal sealed class RidgeTerm<T>(FactorSpace<T> space, IPenalty<T> penalty)
     /// <summary>What a Hessian product takes for any greater precision.</summary>
     public double MostPrecision { get; set; } = double.PositiveInfinity;
 
+    public double Value(Factors<T> point) => Sides.Both.ToArray().Sum(side =>
+    {
+        var (precision, scaled, scales, mean) = penalty.RidgeOf(side);
+        return space.Sum<Sweeper.SideMoments>(side, [point[side], mean], [scales], [precision, scaled])[0].Sum() / 2;
+    });
+
     /// <summary>Adds to the gradient, and returns the value.</summary>
     public double AddGradient(Factors<T> point, Factors<T> gradient)
     {

@@ -30,7 +30,7 @@ internal static class Sweeper
         Span<double> sums = [own.Loss, share * own.Penalty, share * own.SquaredGradient, share * own.Decrease];
         space.Team.Sum(sums);
         double before = sums[0] + sums[1] + (partner[0].Sum() / 2);
-        return new(before, before - sums[3], sums[0], Math.Sqrt(sums[2]));
+        return new(before, before - sums[3], Math.Sqrt(sums[2]));
     }
 
     /// <summary>

@@ -43,6 +43,5 @@ internal readonly record struct ObjectiveValue(
 /// <summary>What half a sweep tells.</summary>
 /// <param name="ValueBefore">G before it.</param>
 /// <param name="Value">G after it.</param>
-/// <param name="Loss">The part of G that sums over the observations, before it.</param>
 /// <param name="GradientNorm">The norm of that side's part of ∇G, before it.</param>
-internal readonly record struct HalfSweep(double ValueBefore, double Value, double Loss, double GradientNorm);
+internal readonly record struct HalfSweep(double ValueBefore, double Value, double GradientNorm);

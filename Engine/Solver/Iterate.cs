@@ -55,7 +55,7 @@ internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget bud
         Forget();
         HalfSweep half = objective.Sweep(Point, side, relaxation);
         double roundOff = Space.Epsilon * Math.Abs(half.Value);
-        At = new(half.Value, half.Loss, roundOff, double.PositiveInfinity, double.NegativeInfinity);
+        At = new(half.Value, double.NaN, roundOff, double.PositiveInfinity, double.NegativeInfinity);
         return half;
     }
 

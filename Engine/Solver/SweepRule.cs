@@ -15,7 +15,10 @@ internal sealed class SweepRule<TVector>(Iterate<TVector> iterate, int memory, i
     private const double Relaxation = 1.35;
     private const int PlainHalves = 4;
 
-    // The norm of the gradient that each side last met in this solve.
+    // An estimate that proved too low scales the next ones up, by at most this much.
+    private const double MostOptimism = 2;
+
+    // The norm of the gradient that each side last met; zero before its first step.
     private readonly double[] _norms = new double[2];
     private double _tolerance, _optimism;
     private int _halvesLeft;
@@ -31,7 +34,7 @@ internal sealed class SweepRule<TVector>(Iterate<TVector> iterate, int memory, i
             return;
         }
         (_tolerance, _optimism) = (tolerance, 1);
-        GradientNorm = _norms[0] = _norms[1] = double.PositiveInfinity;
+        GradientNorm = double.PositiveInfinity;
         Iterate.Forget();
     }
 
@@ -54,17 +57,16 @@ internal sealed class SweepRule<TVector>(Iterate<TVector> iterate, int memory, i
         ValueBefore = half.ValueBefore;
 
         // The other side's gradient is taken to shrink as this side's did, and this side keeps what it overshot.
-        double shrink = double.IsFinite(_norms[side]) && _norms[side] > half.GradientNorm
-            ? half.GradientNorm / _norms[side]
-            : 1;
-        double other = double.IsFinite(_norms[1 - side]) ? _norms[1 - side] : half.GradientNorm;
+        bool isFirst = _halvesLeft == mostHalves;
+        double shrink = !isFirst && _norms[side] > half.GradientNorm ? half.GradientNorm / _norms[side] : 1;
+        double other = isFirst ? Math.Max(_norms[1 - side], half.GradientNorm) : _norms[1 - side];
         double estimate = double.Hypot(shrink * other, (Relaxation - 1) * half.GradientNorm);
         _norms[side] = half.GradientNorm;
         GradientNorm = _optimism * estimate;
         if (--_halvesLeft == 0 || !(GradientNorm > _tolerance))
         {
             Restart();
-            _optimism = estimate > 0 ? GradientNorm / estimate : 1;
+            _optimism = GradientNorm < MostOptimism * estimate ? GradientNorm / estimate : MostOptimism;
         }
         return double.IsFinite(Iterate.At.Value) ? firstStep : 0;
     }

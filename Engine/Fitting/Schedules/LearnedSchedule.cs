@@ -176,7 +176,12 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     private void Learn(VariationalBayes<T> learner)
     {
         learner.Weigh(state.Point);
-        double errors = learner.Errors(state.Iterate.At), lastNoise = state.Prior.Noise ?? 1;
+
+        // A sweep leaves only the value of G.
+        ObjectiveValue at = state.Iterate.At;
+        if (!state.Iterate.IsEvaluated)
+            at = at with { Loss = Math.Max(0, at.Value - state.Objective.Ridge.Value(state.Point)) };
+        double errors = learner.Errors(at), lastNoise = state.Prior.Noise ?? 1;
         PriorRule rule = (_updates, _lastErrors) switch
         {
             (0, _) => PriorRule.ExpectationMaximisation,
