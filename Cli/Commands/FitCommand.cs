@@ -15,7 +15,7 @@ namespace GpuSaddle.Cli.Commands;
 internal sealed class FitCommand : ToolCommand
 {
     private readonly Argument<string> _data;
-    private readonly Option<string> _output, _test, _halfLife, _report;
+    private readonly Option<string> _output, _test, _halfLife, _report, _trace;
     private readonly Option<bool> _asTable, _absentZero, _json, _mpi;
     private readonly HoldOutFlags _holdout;
     private readonly FitFlags _fitFlags;
@@ -29,6 +29,7 @@ internal sealed class FitCommand : ToolCommand
         BeginGroup("Output");
         _output = this.AddOutputFlag("MODEL", "The model file to write, such as model.npz.", required: true);
         _report = this.AddFlag("--report", "FILE.html", "Write a page with scores, sample lists and plots.");
+        _trace = this.AddFlag("--trace", "FILE.csv", "Write a line for each iteration, with the kind of step.");
         _names = new(this, "A table of the items' names, such as titles, for the sample lists.");
         _json = AddJsonSwitch();
         BeginGroup("Testing against baselines");
@@ -134,7 +135,7 @@ internal sealed class FitCommand : ToolCommand
             return options;
         // The warm start is not among the inputs, so that today's model may replace yesterday's.
         Paths.Check(
-            inputs, parsed.GetValue(_output), parsed.GetValue(_report), options.Checkpoint,
+            inputs, parsed.GetValue(_output), parsed.GetValue(_report), parsed.GetValue(_trace), options.Checkpoint,
             parsed.Has(_json) ? Paths.Standard : null);
         return options;
     }
@@ -173,7 +174,9 @@ internal sealed class FitCommand : ToolCommand
     private void Tell(ParseResult parsed, Terminal terminal, string dataName, FitOutcome outcome)
     {
         terminal.Warn(outcome.Warnings);
-        string? report = parsed.GetValue(_report);
+        string? report = parsed.GetValue(_report), trace = parsed.GetValue(_trace);
+        if (trace is not null)
+            terminal.WriteTo(trace, outcome.Fit.Report.WriteTrace);
         // The native copy takes no report, and the test lets it leave the plotting library out.
         if (report is not null && RuntimeFeature.IsDynamicCodeSupported)
             terminal.WriteTo(report, file => file.Write(Encoding.UTF8.GetBytes(HtmlReport.Page(dataName, outcome))));
@@ -183,7 +186,7 @@ internal sealed class FitCommand : ToolCommand
             terminal.PrintJson(outcome.WriteJson);
             return;
         }
-        string[] written = [.. new[] { parsed.GetValue(_output), report }.OfType<string>()];
+        string[] written = [.. new[] { parsed.GetValue(_output), report, trace }.OfType<string>()];
         string summary = FitSummary.Of(outcome, written);
         if (written.Contains(Paths.Standard))
             terminal.Messages.Write(summary);

@@ -62,6 +62,8 @@ internal sealed class FitFlags : FlagSet<FitOptions>
         Switch("--no-pattern", "Do not learn from which cells are observed. It is quicker, and less accurate.",
             o => o with { UsePattern = false });
         Switch("--no-bias", "Fit no mean and no row or column biases.", o => o with { Biases = false });
+        Switch("--non-negative", "Keep every factor at or above zero. With --no-bias this is NMF.",
+            o => o with { NonNegative = true });
         Value("--huber-delta", "X", "Where Huber's loss turns linear. By default it follows the noise.",
             (o, given) => o with { HuberDelta = given.Number() });
         Switch("--no-seen", "Leave the training cells out of the model. It is smaller, but may recommend seen items.",
@@ -86,9 +88,9 @@ internal sealed class FitFlags : FlagSet<FitOptions>
 
     private void AddSolverFlags()
     {
-        Choice<Method>("--method", "Preconditioned L-BFGS steps (default), or the paper's method to the letter.",
+        Choice<Method>("--method", "The steps that suit the problem (default), the paper's own, or Gauss-Newton's.",
             (o, method) => o with { Method = method });
-        Choice<Precision>("--precision", "Single by default; double with --exact, --certify or --method reference.",
+        Choice<Precision>("--precision", "Single by default; double with --lambda 0, --exact, --certify or --method.",
             (o, precision) => o with { Precision = precision });
         Switch("--certify", "Solve tightly and earn the strongest certificate that holds.",
             o => o with { Certify = true });
@@ -98,6 +100,12 @@ internal sealed class FitFlags : FlagSet<FitOptions>
             (o, given) => o with { FailureProbability = given.Number() });
         Choice<Initialization>("--init", "The starting point. Zero is a saddle point.",
             (o, start) => o with { Initialization = start });
+        Value("--initial-factors", "FOLDER", "Start from the U and V in rows.csv and columns.csv, as export writes.",
+            (o, given) => o with { InitialFactors = InitialFactors.ReadCsv(given.Text) });
+        Value("--eta", "X", "The share of the predicted decrease that a line search asks for. The default is 1e-4.",
+            (o, given) => o with { Eta = given.Number() });
+        Value("--theta", "X", "What a line search shortens its step by. The default is 0.5.",
+            (o, given) => o with { Theta = given.Number() });
         Value("--gamma", "X", "An upper bound on the solution's least singular value. By default it is estimated.",
             (o, given) => o with { InitialGamma = given.Number() });
         Value("--tolerance", "X", "Stop once the gradient (with --exact, the residual) is relatively this small.",

@@ -93,10 +93,12 @@ public sealed class FitCommandTests(SampleModel sample) : IClassFixture<SampleMo
     {
         string[] arguments = ("--max-rank 3 --lambda 2 --ridge-scaling sqrt-count --bias-lambda 1 --exact --no-bias "
             + "--method reference --loss huber --huber-delta 1 --confidence 1 --certify --oracle dense --init zero "
-            + "--order rows "
+            + "--order rows --non-negative --eta 0.1 --theta 0.9 "
             + "--failure-probability 0.5 --gamma 1 --device cpu --precision double --threads 1 --seed 9 --tolerance 1 "
             + "--max-passes 1 --time-limit 1.5 --checkpoint c --checkpoint-interval 2 --resume --no-seen "
             + "--blend 0.5 --popularity-discount 1 --activity-discount 1 --no-pattern").Split(' ');
+        Model.Load(sample.Path).ExportCsv(_folder.Root);
+        arguments = [.. arguments, "--initial-factors", _folder.Root];
         IEnumerable<string> UnchangedWith(string neighbours) => Unchanged(
             command => new FitFlags(command), [.. arguments, "--warm-start", sample.Path, "--neighbours", neighbours]);
 

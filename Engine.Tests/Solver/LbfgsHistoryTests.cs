@@ -34,7 +34,7 @@ public sealed class LbfgsHistoryTests
             double step = k % 2 == 0 ? 0.3 : 1;
             point += step * direction;
             pairs.Add((step * direction, Gradient(point) - gradient));
-            Assert.Equal(Gradient(point).L2Norm(), history.Accept(step, Gradient(point).ToArray()), 1e-10);
+            Assert.Equal(Gradient(point).L2Norm(), history.Accept(step, slope, Gradient(point).ToArray()), 1e-10);
         }
     }
 

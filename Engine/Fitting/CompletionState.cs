@@ -71,6 +71,7 @@ internal sealed class CompletionState<T> : FitState<T> where T : unmanaged, IFlo
             Plan.HasBiases ? Term.Offset : meanWithoutBiases,
             Cells.Loss.MeasuresError && !Plan.IsNoiseFree ? Cells.Range : null, seen)
         {
+            NonNegative = Plan.IsNonNegative,
             NoiseVariance = Prior.Noise is { } noise ? Units.Objective(noise) : null,
         };
     }

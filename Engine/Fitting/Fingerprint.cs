@@ -15,7 +15,8 @@ internal static class Fingerprint
         + $"huber-delta={o.HuberDelta} confidence={o.Confidence} seed={o.Seed} "
         + $"neighbours={o.Neighbours} blend={o.Blend} popularity-discount={o.PopularityDiscount} "
         + $"activity-discount={o.ActivityDiscount} pattern={o.UsePattern} "
-        + $"user-features={Of(o.UserFeatures):x} item-features={Of(o.ItemFeatures):x}");
+        + $"user-features={Of(o.UserFeatures):x} item-features={Of(o.ItemFeatures):x}"
+        + $"{(o.NonNegative ? " non-negative=True" : "")}");
 
     /// <summary>A sum of hashes, which does not depend on the order of the table's lines.</summary>
     private static ulong? Of(FeatureTable? table)

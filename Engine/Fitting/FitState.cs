@@ -17,6 +17,7 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
 {
     private Func<FactorObjective<T>, IPreconditioner<T>> _precondition =
         objective => objective.UsualPreconditioner();
+    private Func<GradientRule<Factors<T>>>? _createRule;
 
     /// <param name="context">The fit.</param>
     /// <param name="space">The shape to start with, which the state now owns.</param>
@@ -91,7 +92,7 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
     public void FixPrior(double lambda, double balance = 1)
     {
         Prior.Fix(lambda);
-        Objective.Balance = lambda > 0 ? 0 : balance;
+        Objective.Balance = lambda > 0 || Plan.IsNonNegative ? 0 : balance;
     }
 
     /// <summary>Uses this kind of preconditioner from now on, at every rank.</summary>
@@ -100,6 +101,10 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
         Objective.Preconditioner.Dispose();
         Objective.Preconditioner = (_precondition = create)(Objective);
     }
+
+    /// <summary>Steps by this kind of rule from now on, at every rank.</summary>
+    public void StepBy(Func<GradientRule<Factors<T>>> create) =>
+        Solver = new(Iterate, (_createRule = create)(), Log) { Gamma = Solver.Gamma };
 
     /// <summary>
     /// The one way to change the basis or the rank. The prior and the preconditioner follow. At another rank, every
@@ -127,7 +132,8 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
 
     /// <summary>
     /// Turns U and V into orthogonal columns of equal norms, greatest first, which leaves UVᵀ as it is. Returns its
-    /// singular values, or only the components' sizes if the fit is interrupted first.
+    /// singular values, or only the components' sizes if the fit is interrupted first. Non-negative factors cannot be
+    /// turned, so they are only scaled and sorted.
     /// </summary>
     /// <param name="weights">A weight for each row and column in those norms, held as biases; null for ones.</param>
     public double[] Rebalance(Factors<T>? weights = null)
@@ -135,8 +141,9 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
         if (Rank == 0)
             return [];
         Matrix<double> rows = Gram(Side.Rows), columns = Gram(Side.Columns);
-        var balance =
-            SmallMatrices.UnlessInterrupted(Rank, Budget, Space.Team, () => SmallMatrices.Balance(rows, columns));
+        var balance = Plan.IsNonNegative
+            ? BalanceEach([.. rows.Diagonal()], [.. columns.Diagonal()])
+            : SmallMatrices.UnlessInterrupted(Rank, Budget, Space.Team, () => SmallMatrices.Balance(rows, columns));
         if (balance is not var (left, right, values))
             return [.. rows.Diagonal().Zip(columns.Diagonal(), (a, b) => Math.Sqrt(a * b))];
         Rebase(BasisChange.Rotate(left, right));
@@ -153,15 +160,24 @@ internal class FitState<T> : IDisposable where T : unmanaged, IFloatingPointIeee
         Space.Dispose();
     }
 
+    private static (Matrix<double> Left, Matrix<double> Right, double[] Sizes) BalanceEach(double[] a, double[] b)
+    {
+        int[] order = [.. Enumerable.Range(0, a.Length).OrderByDescending(k => a[k] * b[k])];
+        Matrix<double> Sorting(double power) => CreateMatrix.Dense(a.Length, a.Length, (k, place) =>
+            k != order[place] ? 0 : a[k] * b[k] > 0 ? Math.Pow(b[k] / a[k], power) : 1);
+        return (Sorting(0.25), Sorting(-0.25), [.. order.Select(k => Math.Sqrt(a[k] * b[k]))]);
+    }
+
     [MemberNotNull(nameof(Objective), nameof(Iterate), nameof(Solver))]
     private void Open(FactorSpace<T> space, IDataTerm<T> data, double gamma, double balance)
     {
         Objective = new(space, data, Prior) { Balance = balance };
         Objective.Preconditioner = _precondition(Objective);
-        Iterate = new(Objective, Budget);
-        var rule = Plan.IsReference
+        IObjective<Factors<T>> solved = Plan.IsNonNegative ? new NonNegativeObjective<T>(Objective) : Objective;
+        Iterate = new(solved, Budget) { LineSearch = Plan.LineSearch };
+        GradientRule<Factors<T>> rule = _createRule?.Invoke() ?? (Plan.IsReference
             ? new GradientRule<Factors<T>>(Iterate)
-            : new SweepRule<Factors<T>>(Iterate, Plan.Memory(space.Dimension), Plan.HalfSweeps(space.Dimension));
+            : new SweepRule<Factors<T>>(Iterate, Plan.Memory(space.Dimension), Plan.HalfSweeps(space.Dimension)));
         Solver = new(Iterate, rule, Log) { Gamma = gamma };
     }
 }

@@ -20,6 +20,13 @@ internal static class Goals
     private const double ScreeningWork = 4e6;
     private const int FewestScreeningSteps = 2, MostScreeningSteps = 40;
 
+    // The test against what is left to explain keeps this tolerance beside a tighter one. It is as strict as the test
+    // against the data where a quarter is left.
+    private const double RemainderTolerance = 1e-3, RemainderAllowance = 2;
+
+    // A ridge under this share of a row's mean curvature leaves narrow valleys, along which the gradient is small.
+    private const double WeakRidge = 1e-3;
+
     /// <summary>Refuses, before any work, an oracle that the last stage could not use.</summary>
     public static void Check<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -35,9 +42,10 @@ internal static class Goals
         where T : unmanaged, IFloatingPointIeee754<T> =>
         state.Solver.Solve(Of(state, certifying: state.Plan.Certify && !state.HasGap()) with { MaxSteps = mostSteps });
 
-    /// <summary>True when the ridge is fixed, and above zero on every unknown.</summary>
+    /// <summary>True when the ridge is fixed, and above zero on every unknown, and nothing bounds the factors.</summary>
     public static bool HasGap<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
-        state is { Plan: not LearnedPlan and { IsNoiseFree: false }, Objective.Data: CellTerm<T>, Prior.Least: > 0 }
+        state is { Plan: not LearnedPlan and { IsNoiseFree: false, IsNonNegative: false }, Prior.Least: > 0 }
+        && state.Objective.Data is CellTerm<T>
         && (!state.Space.Layout.HasBiases
             || (state.Prior[Side.Rows].BiasPrecision > 0 && state.Prior[Side.Columns].BiasPrecision > 0));
 
@@ -60,7 +68,7 @@ internal static class Goals
         if (prover is not null && plan is LearnedPlan)
             prover = new CappedRidgeOracle<T>(state.Objective, prover);
         if (plan.IsReference)
-            return new(tolerance, tolerance, prover);
+            return new(tolerance, tolerance, prover) { Remainder = plan.HasGivenTolerance ? null : RemainderOf(state) };
 
         bool expectsSaddles = plan.Certify || plan.StartsFromZero;
         int steps = expectsSaddles
@@ -72,12 +80,35 @@ internal static class Goals
             : new ScreeningOracle<Factors<T>>(Math.Sqrt(tolerance), steps, seed, prover);
 
         // As is usual for second-order methods, ε_H goes as the square root of ε_g.
-        return new(tolerance * state.GradientScale, Math.Sqrt(tolerance) * CurvatureScale(state), screening);
+        return new(tolerance * state.GradientScale, Math.Sqrt(tolerance) * CurvatureScale(state), screening)
+        {
+            // A direction of negative curvature may leave the bounds.
+            Oracle = plan.IsNonNegative ? null : screening,
+            Remainder = RemainderOf(state),
+        };
     }
+
+    /// <summary>The G at which the errors are a millionth of the values, or as near as the precision allows.</summary>
+    public static double NegligibleValue<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
+        state.Weight * Math.Pow(Math.Max(1e-6, 100 * state.Space.Epsilon) * state.Objective.Data.TargetSize, 2) / 2;
 
     /// <summary>What a relative tolerance on curvature is relative to: the ridge, unless that is tiny.</summary>
     public static double CurvatureScale<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
         Math.Max(state.Prior.Least, 1e-3 * state.Solver.Gamma);
+
+    /// <summary>A learned prior knows the noise already, and only a loss that measures errors is zero at best.</summary>
+    private static Remainder? RemainderOf<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (state.Plan is LearnedPlan
+            || state.Objective.Data is not CellTerm<T> { Cells.Loss.MeasuresError: true, TargetSize: > 0 and var size })
+            return null;
+        double tolerance = Math.Max(RemainderTolerance, state.Plan.Tolerance), atZero = state.Weight * size * size / 2;
+        double curvature = size * state.Weight / (state.Space.TeamRows + state.Space.Layout.Columns);
+        bool isWeak = state.Prior.Least * state.Prior[Side.Rows].MeanScale <= WeakRidge * curvature;
+        return new(
+            RemainderAllowance * tolerance * state.GradientScale / Math.Sqrt(atZero), state.NegligibleValue(),
+            isWeak ? tolerance / 10 : null);
+    }
 
     private static ICurvatureOracle<Factors<T>>? Prover<T>(FitState<T> state, bool certifying)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -21,8 +21,10 @@ internal static class StartingPoint
     {
         if (state.Start is not { } start)
         {
-            foreach (Side side in state.Plan.StartsFromZero ? [] : RandomSides(state))
-                state.Backend.WriteRows(state.Point.Matrix(side), RandomRows(state, side, share: 1), concurrent: true);
+            if (state.Plan.InitialFactors is { } given)
+                GivenStart.Load(state, given, state.Cells.Ids);
+            else if (!state.Plan.StartsFromZero)
+                Randomize(state, draw: 0);
             return;
         }
 
@@ -32,6 +34,13 @@ internal static class StartingPoint
         if (state.Plan is LearnedPlan { HasBiases: true } && start.Rows.Biases is not null)
             state.Term.Offset = start.Offset;
         ShrinkIfDiverged(state);
+    }
+
+    /// <summary>Replaces the factors by the random start of this number.</summary>
+    public static void Randomize<T>(CompletionState<T> state, int draw) where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        foreach (Side side in RandomSides(state))
+            state.Backend.WriteRows(state.Point.Matrix(side), RandomRows(state, side, share: 1, draw), concurrent: true);
     }
 
     /// <summary>
@@ -84,24 +93,27 @@ internal static class StartingPoint
     /// <summary>A sweep starts by solving for the rows, so noise in them would only have to be removed.</summary>
     private static ReadOnlySpan<Side> RandomSides<T>(CompletionState<T> state)
         where T : unmanaged, IFloatingPointIeee754<T> =>
-        state.Cells.Loss.IsQuadratic && state.Plan is { IsNoiseFree: false } and not FixedPlan { Lambda: 0 }
+        state.Cells.Loss.IsQuadratic && state.Plan is { MaySweep: true } and not FixedPlan { Lambda: 0 }
             ? [Side.Columns]
             : Sides.Both;
 
-    private static Transfers.RowSource<T> RandomRows<T>(CompletionState<T> state, Side side, double share)
+    private static Transfers.RowSource<T> RandomRows<T>(
+        CompletionState<T> state, Side side, double share, int draw = 0)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         IdMap ids = state.Cells.Ids(side);
         double size = share * ColdShare * Math.Sqrt(3 * state.Term.TargetSize / Math.Max(1, state.Rank));
         ulong seed = state.Plan.SeedOf(side == Side.Rows ? RandomStream.RowStart : RandomStream.ColumnStart);
-        return (row, values) => Uniform(values, seed ^ ids.HashOf(row), size);
+        seed = draw == 0 ? seed : Gaussian.Hash(seed, draw);
+        int droppedSignBits = state.Plan.IsNonNegative ? 1 : 0;
+        return (row, values) => Uniform(values, seed ^ ids.HashOf(row), size, droppedSignBits);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Uniform<T>(Span<T> values, ulong seed, double size)
+    private static void Uniform<T>(Span<T> values, ulong seed, double size, int droppedSignBits)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         for (int k = 0; k < values.Length; k++)
-            values[k] = T.CreateTruncating((long)Gaussian.Hash(seed, k) * (size / long.MaxValue));
+            values[k] = T.CreateTruncating((long)(Gaussian.Hash(seed, k) >> droppedSignBits) * (size / long.MaxValue));
     }
 }

@@ -45,13 +45,18 @@ internal static class ColdStart
             if (grown.Counts[index] > 0 || grown.IsCold[index])
                 continue;
             grown.IsCold[index] = true;
-            Write(grown.Factors, grown.Biases, index, features.ColdMean(new(blocks ?? table.Blocks, row)));
+            double[] mean = features.ColdMean(new(blocks ?? table.Blocks, row));
+            Write(grown.Factors, grown.Biases, index, model.Bounded(mean));
             Write(grown.Prior.Variances, grown.Prior.BiasVariances, index, variances);
         }
 
         model = side == Side.Rows ? WithRows(model, grown, added) : WithColumns(model, grown, added);
         return model with { Order = model.Order?.Grown(model.Rows.Ids.Count, model.Columns.Ids.Count) };
     }
+
+    /// <summary>An id's factors and then its bias, with no factor below zero if the model has none.</summary>
+    public static double[] Bounded(this ModelParts model, double[] components) =>
+        model.NonNegative ? [.. components.Select((x, k) => k < model.Rank ? Math.Max(0, x) : x)] : components;
 
     private static ModelParts WithRows(ModelParts model, ModelSide rows, int added) => model with
     {

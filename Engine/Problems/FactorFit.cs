@@ -23,12 +23,16 @@ internal static class FactorFit
         options.AllowOnly(
             problem, nameof(options.Lambda), nameof(options.Method), nameof(options.Certify), nameof(options.Precision),
             nameof(options.FailureProbability), nameof(options.Initialization), nameof(options.InitialGamma),
-            nameof(options.Tolerance), nameof(options.Oracle));
+            nameof(options.Tolerance), nameof(options.Oracle), nameof(options.InitialFactors),
+            nameof(options.Eta), nameof(options.Theta), nameof(options.NonNegative));
+        if (options.Method == Method.GaussNewton)
+            throw new InputException($"Gauss-Newton steps need observed cells, so they do not apply to {problem}.");
         if (options.Rank is null)
             throw new InputException($"The option Rank must be given for {problem}.");
         double attainable = options.Precision == Precision.Single ? 1e-5 : tolerance;
         return options with
         {
+            Lambda = options.Lambda ?? 0,
             Precision = options.Precision ?? Precision.Double,
             Tolerance = options.Tolerance ?? (options.Method == Method.Fast ? attainable : null),
         };
@@ -53,7 +57,10 @@ internal static class FactorFit
 
         // κ = 1 suits the paper's scaling of f. In any other it would make the problem needlessly stiff.
         state.FixPrior(options.Lambda ?? 0, balance: options.IsReference ? 1 : f.MeanCurvature);
-        Start(state, options.Initialization == Initialization.Zero ? 0 : StartingShare * f.TargetSize);
+        if (options.InitialFactors is { } given)
+            GivenStart.Load(state, given);
+        else
+            Start(state, options.Initialization == Initialization.Zero ? 0 : StartingShare * f.TargetSize);
         Outcome outcome = state.Converge();
         FitReport report = Reports.Of(state, outcome, Reports.CertificateOf(outcome, state.Units));
         return new(backend.ReadPair(state.Point), report);

@@ -21,6 +21,9 @@ internal sealed class Budget(int maxPasses, TimeSpan? timeLimit, CancellationTok
 
     public int HessianProducts { get; set; }
 
+    /// <summary>The multiplications that Gauss-Newton steps have cost on the host, over the whole team.</summary>
+    public double HostWork { get; set; }
+
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
 
     /// <summary>What this process alone would stop for. Any thread may ask.</summary>

@@ -7,7 +7,11 @@ namespace GpuSaddle.Solver;
 /// <param name="MaxSteps">Ends such a stage early.</param>
 internal readonly record struct Goal<TVector>(
     double GradientTolerance, double CurvatureTolerance, ICurvatureOracle<TVector>? Oracle,
-    int MaxSteps = int.MaxValue);
+    int MaxSteps = int.MaxValue)
+{
+    /// <summary>A further test, against what is left to explain; null for none.</summary>
+    public Remainder? Remainder { get; init; }
+}
 
 /// <summary>How a solve ended, and what it established about the point that it left.</summary>
 /// <param name="Status">Why it ended; null if it only used up the goal's steps.</param>

@@ -15,6 +15,9 @@ internal class GradientRule<TVector>(Iterate<TVector> iterate)
     /// <summary>G before the last step, for a rule that starts without evaluating it.</summary>
     public double ValueBefore { get; protected set; }
 
+    /// <summary>What gave the last descent step.</summary>
+    public StepRule LastRule { get; protected set; }
+
     protected Iterate<TVector> Iterate => iterate;
 
     /// <summary>Begins a solve that seeks a gradient of this norm, on an objective that may be new.</summary>
@@ -32,6 +35,7 @@ internal class GradientRule<TVector>(Iterate<TVector> iterate)
     public virtual double Descend(double firstStep)
     {
         double step = iterate.Backtrack(iterate.Gradient, -firstStep, GradientNorm * GradientNorm);
+        LastRule = StepRule.Gradient;
         Restart();
         return -step;
     }

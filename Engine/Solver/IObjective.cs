@@ -22,6 +22,9 @@ internal interface IObjective<TVector>
     /// <summary>One pass: moves side 0 or side 1 of W in place, by this multiple of a step to near its minimum.</summary>
     HalfSweep Sweep(TVector point, int side, double relaxation) => throw new NotSupportedException();
 
+    /// <summary>Under constraints, changes D so that W + D meets them. False if there are none.</summary>
+    bool Restrict(TVector point, TVector gradient, TVector direction) => false;
+
     /// <summary>Fits the preconditioner to the point. It then stays as it is until the next call.</summary>
     void RefreshPreconditioner(TVector point);
 

@@ -3,8 +3,7 @@ namespace GpuSaddle.Solver;
 /// <summary>The current point W with its value and gradient, and the line searches that move it.</summary>
 internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget budget) : IDisposable
 {
-    // θ^60 is 1e-18 of the first step, past which no point would change.
-    private const int MostBacktracks = 60;
+    private const int MostHalvings = 60;
 
     // Rented on first use, since sweeps need none of them.
     private TVector? _gradient, _trial, _trialGradient;
@@ -15,6 +14,8 @@ internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget bud
     public IVectorSpace<TVector> Space => objective.Space;
 
     public Budget Budget => budget;
+
+    public LineSearch LineSearch { get; init; }
 
     /// <summary>W. After changing it, or the objective, call <see cref="Evaluate"/>.</summary>
     public TVector Point { get; private set; } = objective.Space.Rent();
@@ -88,10 +89,10 @@ internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget bud
     /// </summary>
     public double Backtrack(TVector direction, double step, double slope, double curvature = 0)
     {
-        for (int j = 0; j < MostBacktracks && budget.Exhausted() is null; j++, step *= Paper.Backtrack)
+        for (int j = 0; j < LineSearch.MostBacktracks && budget.Exhausted() is null; j++, step *= LineSearch.Theta)
         {
             double predicted = (Math.Abs(step) * slope) + (step * step / 2 * curvature);
-            if (TryStep(direction, step, Paper.SufficientDecrease * predicted))
+            if (TryStep(direction, step, LineSearch.Eta * predicted))
                 return step;
         }
 
@@ -102,7 +103,7 @@ internal sealed class Iterate<TVector>(IObjective<TVector> objective, Budget bud
     public void Retreat()
     {
         Evaluate();
-        for (int j = 0; j < MostBacktracks && budget.Exhausted(2) is null; j++)
+        for (int j = 0; j < MostHalvings && budget.Exhausted(2) is null; j++)
         {
             if (double.IsFinite(At.Value + At.RoundOff))
             {

@@ -9,6 +9,9 @@ public readonly record struct Iteration
     /// <summary>The step that led here.</summary>
     public StepKind Step { get; init; }
 
+    /// <summary>What gave the direction of a descent step; null for the other kinds.</summary>
+    public StepRule? Rule { get; init; }
+
     /// <summary>G. It never rises, except by round-off and at a <see cref="StepKind.Start"/>.</summary>
     public double Objective { get; init; }
 
@@ -42,6 +45,22 @@ public enum StepKind
 
     /// <summary>No step: γ was halved.</summary>
     GammaHalving,
+}
+
+/// <summary>What gave the direction of a descent step.</summary>
+public enum StepRule
+{
+    /// <summary>The gradient, as in the paper.</summary>
+    Gradient,
+
+    /// <summary>Preconditioned L-BFGS.</summary>
+    QuasiNewton,
+
+    /// <summary>A truncated Newton step for every row, and then for every column.</summary>
+    Sweep,
+
+    /// <summary>Damped Gauss-Newton by variable projection.</summary>
+    GaussNewton,
 }
 
 /// <summary>How many steps of each kind a fit took.</summary>

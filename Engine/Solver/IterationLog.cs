@@ -18,12 +18,13 @@ internal sealed class IterationLog(Budget budget, Units units, IProgress<Iterati
         GammaHalvings = Count(StepKind.GammaHalving),
     };
 
-    public void Record(StepKind step, double value, double gradientNorm, double gamma)
+    public void Record(StepKind step, double value, double gradientNorm, double gamma, StepRule? rule = null)
     {
         _history.Add(new()
         {
             Index = _history.Count,
             Step = step,
+            Rule = rule,
             Objective = units.Objective(value),
             GradientNorm = units.Gradient(gradientNorm),
             Gamma = units.Curvature(gamma),

@@ -29,7 +29,6 @@ internal sealed class LbfgsHistory<TVector>(IObjective<TVector> objective, int m
     private readonly double[] _alpha = new double[memory];
     private TVector? _proposed;
     private bool _hasProposal;
-    private double _proposedSlope;
 
     // The multiple of P that the recursion starts from. Moving U and V at once overshoots by about two.
     private double _scale = 0.5;
@@ -69,10 +68,10 @@ internal sealed class LbfgsHistory<TVector>(IObjective<TVector> objective, int m
             onS[i] = _alpha[i] - (Curvature(i) * product);
         }
 
-        _proposedSlope = 0;
+        double slope = 0;
         for (int i = 0; i <= count; i++)
         {
-            _proposedSlope += (onZ[i] * _zg[i]) + (i < count ? onS[i] * _pairs[i].SDotG : 0);
+            slope += (onZ[i] * _zg[i]) + (i < count ? onS[i] * _pairs[i].SDotG : 0);
             onZ[i] = -onZ[i];
             if (i < count)
                 onS[i] *= -_pairs[i].Step;
@@ -84,13 +83,13 @@ internal sealed class LbfgsHistory<TVector>(IObjective<TVector> objective, int m
         _space.Combine(_proposed, _batch.AsSpan(0, size), _numbers.AsSpan(0, size));
         if (count == memory)
             DropOldest();
-        return (_proposed, _proposedSlope);
+        return (_proposed, slope);
     }
 
     /// <summary>Takes in the step along the proposed direction and the new gradient, whose norm it returns.</summary>
-    public double Accept(double step, TVector gradient)
+    public double Accept(double step, double slope, TVector gradient)
     {
-        _pairs.Add(new(_proposed!, step, -step * _proposedSlope));
+        _pairs.Add(new(_proposed!, step, -step * slope));
         _hasProposal = false;
         return Observe(gradient);
     }

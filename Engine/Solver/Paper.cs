@@ -12,12 +12,19 @@ internal static class Paper
     /// <summary>c_γ: the oracle is asked about curvature below −c_γ γ.</summary>
     public const double Gamma = 1.0 / 6;
 
-    /// <summary>η, the share of the predicted decrease that a step must achieve. Any in (0, 1) will do.</summary>
-    public const double SufficientDecrease = 1e-4;
-
-    /// <summary>θ, the factor by which a line search shortens its step. Any number in (0, 1) will do.</summary>
-    public const double Backtrack = 0.5;
-
     /// <summary>c_s = c_ε (c_α c_β)^(3/2) with c_ε = 1/50: the gradient is large from c_s γ^(3/2) up.</summary>
     public static readonly double LargeGradient = Math.Pow(Alpha * Beta, 1.5) / 50;
+}
+
+/// <summary>The paper's line search. Each number is null unless the user has chosen it, and any in (0, 1) will do.</summary>
+internal readonly record struct LineSearch(double? GivenEta, double? GivenTheta)
+{
+    /// <summary>η, the share of the predicted decrease that a step must achieve.</summary>
+    public double Eta => GivenEta ?? 1e-4;
+
+    /// <summary>θ, the factor by which a step is shortened.</summary>
+    public double Theta => GivenTheta ?? 0.5;
+
+    /// <summary>After this many a step is 1e-18 of the first, past which no point would change.</summary>
+    public double MostBacktracks => Math.Ceiling(Math.Log(1e-18, Theta));
 }

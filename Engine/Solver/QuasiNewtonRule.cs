@@ -26,23 +26,30 @@ internal class QuasiNewtonRule<TVector>(Iterate<TVector> iterate, int memory = L
     {
         if (_history.IsReleased)
             Restart();
-        var (direction, slope) = _history.Propose();
+        var (direction, slope) = Propose();
+        if (slope < 0)
+        {
+            // Constraints have cut off the part of the direction that led down.
+            GradientNorm = _history.Restart(Iterate.Gradient);
+            (direction, slope) = Propose();
+        }
         double step = _started ? 1 : Iterate.BestStep(direction, fallback: 1);
         _started = true;
         for (int tries = 0; slope > 0 && tries < Tries && Iterate.Budget.Exhausted() is null; tries++)
         {
-            if (Iterate.TryStep(direction, step, Paper.SufficientDecrease * step * slope))
+            if (Iterate.TryStep(direction, step, Iterate.LineSearch.Eta * step * slope))
             {
                 if (--_stepsLeft == 0)
                     Restart();
                 else
-                    GradientNorm = _history.Accept(step, Iterate.Gradient);
+                    GradientNorm = _history.Accept(step, slope, Iterate.Gradient);
+                LastRule = StepRule.QuasiNewton;
                 return firstStep;
             }
 
             // The minimum of the parabola through what is known; an overflow takes the shortest step.
             double minimum = slope * step / (2 * (Iterate.TrialValue - Iterate.At.Value + (slope * step)));
-            step *= minimum > 0.1 ? Math.Min(minimum, 0.5) : 0.1;
+            step *= Iterate.LineSearch.GivenTheta ?? (minimum > 0.1 ? Math.Min(minimum, 0.5) : 0.1);
         }
 
         return base.Descend(firstStep);
@@ -52,4 +59,12 @@ internal class QuasiNewtonRule<TVector>(Iterate<TVector> iterate, int memory = L
 
     protected override double EscapeLength(TVector direction, double curvature) =>
         Iterate.BestStep(direction, base.EscapeLength(direction, curvature));
+
+    private (TVector Direction, double Slope) Propose()
+    {
+        var (direction, slope) = _history.Propose();
+        return Iterate.Objective.Restrict(Iterate.Point, Iterate.Gradient, direction)
+            ? (direction, -Iterate.Space.Dot(Iterate.Gradient, direction))
+            : (direction, slope);
+    }
 }

@@ -4,6 +4,8 @@ namespace GpuSaddle.Solver;
 internal sealed class StrictSaddleSolver<TVector>(
     Iterate<TVector> iterate, GradientRule<TVector> rule, IterationLog log)
 {
+    // G after each step of this solve, where the goal looks at that.
+    private readonly List<double> _values = [];
     private Goal<TVector> _goal;
     private StallWatch _stall;
     private CurvatureEstimate _curvature;
@@ -15,7 +17,10 @@ internal sealed class StrictSaddleSolver<TVector>(
 
     public double GradientNorm => rule.GradientNorm;
 
-    private bool MeetsTolerance => GradientNorm <= _goal.GradientTolerance;
+    private bool MeetsTolerance =>
+        GradientNorm <= _goal.GradientTolerance && _goal.Remainder?.Allows(iterate.At.Value, GradientNorm) != false;
+
+    private bool IsStillGaining => _goal.Remainder?.IsStillGaining(_values, GradientNorm) == true;
 
     private bool GradientIsLarge => GradientNorm >= Paper.LargeGradient * Math.Pow(Gamma, 1.5);
 
@@ -28,7 +33,10 @@ internal sealed class StrictSaddleSolver<TVector>(
 
     private bool PassesPaperTest => MeetsTolerance && iterate.At.PaperBound <= _goal.CurvatureTolerance;
 
-    private bool MustStop => _stall.IsStalled || _steps >= _goal.MaxSteps || Limit is not null;
+    // A gradient that is not a number is neither large nor small, and γ would be halved for ever.
+    private bool IsStalled => _stall.IsStalled || double.IsNaN(GradientNorm);
+
+    private bool MustStop => IsStalled || _steps >= _goal.MaxSteps || Limit is not null;
 
     private FitStatus? Limit => iterate.Budget.Exhausted(rule.PassesPerStep);
 
@@ -40,7 +48,9 @@ internal sealed class StrictSaddleSolver<TVector>(
         {
             if (OnlyTheOracleCanFinish)
             {
-                if (!EscapeSaddle(Math.Min(Paper.Gamma * Gamma, goal.CurvatureTolerance)))
+                if (IsStillGaining)
+                    Descend(StepKind.Gradient, firstStep: 1);
+                else if (!EscapeSaddle(Math.Min(Paper.Gamma * Gamma, goal.CurvatureTolerance)))
                     return Finish(converged: true);
             }
             else if (GradientIsLarge)
@@ -107,7 +117,7 @@ internal sealed class StrictSaddleSolver<TVector>(
         double step = rule.Descend(firstStep);
         RecordStart(rule.ValueBefore);
         if (step > 0)
-            Moved(kind);
+            Moved(kind, rule.LastRule);
         else
             _stall.GiveUp();
         return step;
@@ -123,6 +133,7 @@ internal sealed class StrictSaddleSolver<TVector>(
     {
         (_goal, _stall, _steps, _isStartRecorded) = (goal, new(), 0, false);
         _curvature = CurvatureEstimate.Unknown;
+        _values.Clear();
         rule.Start(goal.GradientTolerance);
         if (!iterate.IsEvaluated)
             return;
@@ -133,25 +144,34 @@ internal sealed class StrictSaddleSolver<TVector>(
     /// <summary>A rule that sweeps learns G at the start only from its first step.</summary>
     private void RecordStart(double value)
     {
-        if (!_isStartRecorded)
-            log.Record(StepKind.Start, value, GradientNorm, Gamma);
+        if (_isStartRecorded)
+            return;
+        Remember(value);
+        log.Record(StepKind.Start, value, GradientNorm, Gamma);
         _isStartRecorded = true;
     }
 
-    private void Moved(StepKind kind)
+    private void Moved(StepKind kind, StepRule? by = null)
     {
         _steps++;
+        Remember(iterate.At.Value);
         _curvature = CurvatureEstimate.Unknown;
         if (!_stall.IsStalled)
             _stall.Observe(iterate.At, GradientNorm);
-        log.Record(kind, iterate.At.Value, GradientNorm, Gamma);
+        log.Record(kind, iterate.At.Value, GradientNorm, Gamma, by);
+    }
+
+    private void Remember(double value)
+    {
+        if (_goal.Remainder is { Gain: not null })
+            _values.Add(value);
     }
 
     private Outcome Finish(bool converged)
     {
         FitStatus? status = converged
             ? iterate.Budget.Interrupted() ?? FitStatus.Converged
-            : Limit ?? (_stall.IsStalled ? FitStatus.Stalled : null);
+            : Limit ?? (IsStalled ? FitStatus.Stalled : null);
 
         // The fit may end here, and its report must then hold no estimate.
         if (!iterate.IsEvaluated && (status is not null || !_isStartRecorded))

@@ -54,7 +54,7 @@ internal sealed class SweepRule<TVector>(Iterate<TVector> iterate, int memory, i
         int side = (mostHalves - _halvesLeft) % 2;
         double relaxation = Iterate.Budget.HalfSweeps < PlainHalves ? 1 : Relaxation;
         HalfSweep half = Iterate.Sweep(side, relaxation);
-        ValueBefore = half.ValueBefore;
+        (ValueBefore, LastRule) = (half.ValueBefore, StepRule.Sweep);
 
         // The other side's gradient is taken to shrink as this side's did, and this side keeps what it overshot.
         bool isFirst = _halvesLeft == mostHalves;

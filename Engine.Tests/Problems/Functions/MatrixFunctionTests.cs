@@ -38,6 +38,10 @@ public class MatrixFunctionTests
     }
 
     [Fact]
+    public void A_planted_saddle_is_left_along_negative_curvature() => Saddle.IsLeft(
+        MatrixFunction.Minimize(Squares with { Target = Saddle.Matrix }, Saddle.Options).Report);
+
+    [Fact]
     public void The_report_counts_the_work_that_the_function_saw()
     {
         List<string> calls = [];

@@ -3,11 +3,16 @@ namespace GpuSaddle;
 /// <summary>The step rule inside the one solver loop.</summary>
 public enum Method
 {
-    /// <summary>Preconditioned L-BFGS steps, with the paper's gradient step as the fallback.</summary>
+    /// <summary>The steps that suit the problem: sweeps, L-BFGS or Gauss-Newton, and else the paper's.</summary>
     Fast,
 
     /// <summary>The paper to the letter: its objective, steps and constants.</summary>
     Reference,
+
+    /// <summary>
+    /// Damped Gauss-Newton steps at any size, for the squared loss under a given λ or in exact recovery.
+    /// </summary>
+    GaussNewton,
 }
 
 /// <summary>How a fixed ridge depends on the number n of entries in a row or column.</summary>

@@ -14,6 +14,7 @@ public sealed partial record FitOptions
         CheckClicks();
         CheckOrder();
         CheckCombinations();
+        CheckSteps();
         CheckStart();
     }
 
@@ -26,6 +27,8 @@ public sealed partial record FitOptions
         Require(IsPositive(HuberDelta), "Huber's delta must be a finite number above zero.");
         Require(IsPositive(InitialGamma), "Gamma must be a finite number above zero.");
         Require(IsPositive(Tolerance), "The tolerance must be a finite number above zero.");
+        Require(Eta is null or (> 0 and < 1), "Eta must lie between 0 and 1, and be neither.");
+        Require(Theta is null or (> 0 and < 1), "Theta must lie between 0 and 1, and be neither.");
         Require(FailureProbability is >= 1e-100 and < 1, "The failure probability must lie between 1e-100 and 1.");
         Require(Threads is null or (>= 1 and <= 1024), "The number of threads must lie between 1 and 1024.");
         Require(MaxPasses is null or >= 1, "The limit on passes must be at least 1.");
@@ -60,8 +63,32 @@ public sealed partial record FitOptions
             "A bias lambda needs a lambda, and a model with biases.");
     }
 
+    private void CheckSteps()
+    {
+        Require(Method != Method.GaussNewton || (Loss == Loss.Squared && (Exact || (Lambda is not null && !AutoRank))),
+            "Gauss-Newton steps need the squared loss, and either exact recovery or a given lambda and a fixed rank.");
+        if (!NonNegative)
+            return;
+        Require(Method == Method.Fast && !Exact,
+            "Non-negative factors need the fast method without exact recovery: the other steps turn the factors.");
+        Require(Oracle == Oracle.Lanczos, "Non-negative factors have no certificate of curvature, and so no oracle.");
+        Require(Initialization == Initialization.Random,
+            "Non-negative factors cannot start from zero, which only a step along negative curvature leaves.");
+        Require(!AutoRank || LearnsPrior,
+            "Non-negative factors can have an automatic rank only where the ridge is learned. Fix the rank.");
+    }
+
     private void CheckStart()
     {
+        if (InitialFactors is { Factors.Rank: var rank })
+        {
+            Require(WarmStart is null && Initialization == Initialization.Random,
+                "Initial factors are the start, so they go with neither a warm start nor a start from zero.");
+            Require(!AutoRank && Rank == rank, $"The initial factors fix the rank at {rank}. Leave the rank out.");
+            Require(!NonNegative || !InitialFactors.HasNegativeFactor,
+                "The factors are to be non-negative, but the initial ones hold a number below zero.");
+        }
+
         Require(WarmStart is null || Initialization == Initialization.Random,
             "A warm start cannot also start from zero.");
         LossFunction before = WarmStart?.Parts.Loss ?? LossFunction;

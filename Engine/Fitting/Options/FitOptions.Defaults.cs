@@ -15,14 +15,16 @@ public sealed partial record FitOptions
     /// True when the prior is learned within the fit, as it is unless an option describes a single λ.
     /// </summary>
     internal bool LearnsPrior => Lambda is null && !IsNoiseFree && Loss != Loss.Implicit
-        && (Loss == Loss.Squared || RidgeScaling == RidgeScaling.Constant);
+        && (Loss == Loss.Squared || (RidgeScaling == RidgeScaling.Constant && !NonNegative));
 
     /// <summary>True when λ is chosen on a validation slice.</summary>
     internal bool ValidatesPrior => Lambda is null && !LearnsPrior && !IsNoiseFree;
 
     internal bool HasBiases => Biases ?? !(IsNoiseFree || LossFunction.CountsEveryCell);
 
-    internal bool IsSingle => Precision is { } given ? given == GpuSaddle.Precision.Single : !(IsNoiseFree || Certify);
+    internal bool IsSingle => Precision is { } given
+        ? given == GpuSaddle.Precision.Single
+        : !(Exact || Certify || Method != Method.Fast || (Lambda is 0 && LossFunction.MeasuresError && !NonNegative));
 
     internal int PassLimit => MaxPasses ?? this switch
     {

@@ -6,11 +6,13 @@ namespace GpuSaddle;
 [JsonConverter(typeof(OptionsJsonConverter<FitOptions>))]
 public sealed partial record FitOptions
 {
+    private readonly int? _rank;
+
     /// <summary>
-    /// The most components to use. Null means 32, or the <see cref="WarmStart"/>'s rank; with <see cref="AutoRank"/> it
-    /// means 128 where the rank is pruned or validated, and otherwise as many as help.
+    /// The most components to use. Null means 32, or the rank of the start that is given; with <see cref="AutoRank"/>
+    /// it means 128 where the rank is pruned or validated, and otherwise as many as help.
     /// </summary>
-    public int? Rank { get; init; }
+    public int? Rank { get => _rank ?? InitialFactors?.Factors.Rank; init => _rank = value; }
 
     /// <summary>
     /// Lets the data choose the rank: a learned ridge prunes it, implicit feedback validates it beside its other
@@ -32,6 +34,9 @@ public sealed partial record FitOptions
     /// recovery and the reference method, which have none.
     /// </summary>
     public bool? Biases { get; init; }
+
+    /// <summary>Keeps every factor at or above zero. The biases stay free.</summary>
+    public bool NonNegative { get; init; }
 
     /// <summary>The step rule.</summary>
     public Method Method { get; init; }
@@ -63,13 +68,24 @@ public sealed partial record FitOptions
     /// <summary>The starting point, unless there is a <see cref="WarmStart"/>.</summary>
     public Initialization Initialization { get; init; }
 
+    /// <summary>A U and V of your own to start from.</summary>
+    public InitialFactors? InitialFactors { get; init; }
+
+    /// <summary>
+    /// The paper's η, between 0 and 1: the share of the predicted decrease that a line search asks for. Null means 1e-4.
+    /// </summary>
+    public double? Eta { get; init; }
+
+    /// <summary>The paper's θ, between 0 and 1: what a line search shortens its step by. Null means ½.</summary>
+    public double? Theta { get; init; }
+
     /// <summary>γ₀, an upper bound on the solution's least singular value. Null estimates it from the data.</summary>
     public double? InitialGamma { get; init; }
 
     /// <summary>Where the fit runs.</summary>
     public ComputeDevice Device { get; init; } = ComputeDevice.Auto;
 
-    /// <summary>Null means single, or double for exact recovery, the reference method and certifying.</summary>
+    /// <summary>Null means single, or double for λ = 0, exact recovery, certifying and the other methods.</summary>
     public Precision? Precision { get; init; }
 
     /// <summary>Threads on the CPU. Null means one for each processor.</summary>
@@ -109,11 +125,17 @@ public sealed partial record FitOptions
     // The framework's binder reads each property and sets it again, in order, so this follows those it depends on.
     /// <summary>
     /// How <see cref="Lambda"/> grows with the number of entries in a row or column. Unless it is set, it is constant,
-    /// or goes by the confidence where implicit feedback chooses λ.
+    /// or goes by the confidence where implicit feedback chooses λ, and by √n where λ is chosen for non-negative
+    /// factors.
     /// </summary>
     public RidgeScaling RidgeScaling
     {
-        get => GivenRidgeScaling ?? (IsForClicks && Lambda is null ? RidgeScaling.Confidence : RidgeScaling.Constant);
+        get => GivenRidgeScaling ?? this switch
+        {
+            { Lambda: null, IsForClicks: true } => RidgeScaling.Confidence,
+            { Lambda: null, NonNegative: true, Loss: not Loss.Squared } => RidgeScaling.SqrtCount,
+            _ => RidgeScaling.Constant,
+        };
         init => GivenRidgeScaling = value;
     }
 }

@@ -122,6 +122,7 @@ internal sealed class OrderStage(FitContext context, Func<Observations, FitConte
         };
         return settings with
         {
+            NonNegative = _options.NonNegative,
             Seed = _options.Seed,
             Device = _options.Device,
             Threads = _options.Threads,

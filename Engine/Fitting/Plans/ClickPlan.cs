@@ -56,6 +56,7 @@ internal sealed class ClickPlan(FitOptions options, long entries) : FitPlan(opti
     public FitOptions ToOptions(ClickSettings chosen) => new()
     {
         Loss = _given.Loss,
+        NonNegative = _given.NonNegative,
         Rank = Math.Max(1, chosen.Rank),
         Confidence = chosen.Confidence,
         Lambda = chosen.Lambda,

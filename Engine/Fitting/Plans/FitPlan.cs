@@ -39,6 +39,17 @@ internal abstract class FitPlan(FitOptions options, long entries)
 
     public bool StartsFromZero => options.Initialization == Initialization.Zero;
 
+    public InitialFactors? InitialFactors => options.InitialFactors;
+
+    public bool IsNonNegative => options.NonNegative;
+
+    public LineSearch LineSearch => new(options.Eta, options.Theta);
+
+    /// <summary>Sweeps know no bounds and have no line search, so they would ignore those options.</summary>
+    public bool MaySweep => options is { Method: Method.Fast, Exact: false, NonNegative: false, Eta: null, Theta: null };
+
+    public bool AsksForGaussNewton => options.Method == Method.GaussNewton;
+
     public bool HasBiases => options.HasBiases;
 
     public double? BiasLambda => options.BiasLambda;
@@ -55,6 +66,8 @@ internal abstract class FitPlan(FitOptions options, long entries)
     public bool UsesDenseOracle => options.Oracle == Oracle.Dense;
 
     public double FailureProbability => options.FailureProbability;
+
+    public bool HasGivenTolerance => options.Tolerance is not null;
 
     public double Tolerance => options.Tolerance ?? (IsReference ? 1e-6 : DefaultTolerance);
 
@@ -77,7 +90,7 @@ internal abstract class FitPlan(FitOptions options, long entries)
     /// The half sweeps of a solve before L-BFGS takes over. That ends sooner, but holds many vectors, which on a large
     /// model cost more than the entries do.
     /// </summary>
-    public virtual int HalfSweeps(long dimension) => dimension > 4 * LargeDimension ? 400 : 40;
+    public int HalfSweeps(long dimension) => !MaySweep ? 0 : dimension > 4 * LargeDimension ? 400 : 40;
 
     public ulong SeedOf(RandomStream stream, int draw = 0) => options.SeedOf(stream, draw);
 }
@@ -97,6 +110,4 @@ internal sealed class ValidatedPlan(FitOptions options, long entries) : FitPlan(
 internal sealed class ExactPlan(FitOptions options, long entries) : FitPlan(options, entries)
 {
     protected override double DefaultTolerance => 1e-12;
-
-    public override int HalfSweeps(long dimension) => 0;
 }

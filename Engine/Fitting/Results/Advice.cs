@@ -18,6 +18,7 @@ internal static class Advice
         BiasLambda = Setting.Fit(nameof(FitOptions.BiasLambda)),
         AutoRank = Setting.Fit(nameof(FitOptions.AutoRank), true),
         Certify = Setting.Fit(nameof(FitOptions.Certify), true),
+        GaussNewton = Setting.Fit(nameof(FitOptions.Method), Method.GaussNewton),
         Doubles = Setting.Fit(nameof(FitOptions.Precision), Precision.Double);
 
     public static string? For<T>(FitState<T> state, Outcome outcome, Certificate certificate)
@@ -28,6 +29,12 @@ internal static class Advice
         return (certificate.Kind, outcome.Status) switch
         {
             (CertificateKind.Global, _) => null,
+            (_, FitStatus.PassLimit or null) when plan is FixedPlan { Lambda: 0, IsNonNegative: false } =>
+                $"The passes ran out. Allow more ({MaxPasses}). Without a ridge the descent can be slow, and there may be "
+                + "no minimum at all"
+                + (plan.AsksForGaussNewton || state.Objective.Data is not CellTerm<T> { Cells.Loss.Kind: Loss.Squared }
+                    ? "."
+                    : $"; {GaussNewton} takes the fewest steps."),
             (_, FitStatus.PassLimit or null) => $"The passes ran out. Allow more ({MaxPasses}).",
             (_, FitStatus.TimeLimit) => $"The time ran out. Allow more ({TimeLimit}).",
             (_, FitStatus.Cancelled) => $"The fit was interrupted. It can go on from this model ({WarmStart}).",
@@ -36,6 +43,8 @@ internal static class Advice
             (_, FitStatus.Stalled) when single =>
                 $"Single precision cannot reach this tolerance. Use double ({Doubles}).",
             (_, FitStatus.Stalled) => $"Rounding stopped the descent. Use a looser tolerance ({Tolerance}).",
+            _ when plan.IsNonNegative =>
+                "With non-negative factors, the projected gradient is tested, and nothing stronger can be proved.",
             _ when certificate.RelativeGap is { } gap && (!asked || certificate.Kind == CertificateKind.SecondOrder) =>
                 OpenGap(state, gap, single),
             (CertificateKind.FirstOrder, _) when !asked => $"For a close bound on the curvature, add {Certify}.",

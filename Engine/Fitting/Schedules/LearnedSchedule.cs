@@ -35,7 +35,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
 
     private readonly LearnedRank<T> _rank = new(state, plan, saved);
     private int _updates = saved.Updates, _fewestUpdates = saved.FewestUpdates ?? FewestUpdates;
-    private bool _isSettled = saved.IsSettled;
+    private bool _isSettled = saved.IsSettled, _hasMeans = true;
 
     // The errors at the last update; null when the prior came from a warm start, and has not been updated since.
     private double? _lastErrors = saved.LastErrors;
@@ -49,6 +49,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     /// </summary>
     private int StageSteps => (_updates, state.Cells.Loss.IsQuadratic) switch
     {
+        _ when plan.IsNonNegative => _updates == 0 ? NonNegativePrior.FirstSteps : NonNegativePrior.StepsPerUpdate,
         (0, _) when IsAmple => AmpleFirstSteps,
         ( > 0, true) => SweepSteps,
         _ => (_updates == 0 ? FirstSteps : StepsPerUpdate) * (state.Cells.Loss.Kind == Loss.Poisson ? 3 : 1),
@@ -58,7 +59,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     /// Whether the data has entries enough for every component. Otherwise the real ones stand barely above the noise,
     /// and need a longer and gentler first stage, or the first updates would remove them.
     /// </summary>
-    private bool IsAmple => state.Cells.Loss.IsQuadratic && _rank.Supported >= _rank.Width;
+    private bool IsAmple => !plan.IsNonNegative && state.Cells.Loss.IsQuadratic && _rank.Supported >= _rank.Width;
 
     /// <summary>The last update that turns the factors, after which they may have a mean.</summary>
     private int LastTurn => IsAmple ? AmpleLastTurn : 0;
@@ -66,7 +67,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     /// <summary>The model to start from, if it has a learned prior that fits this rank.</summary>
     private ModelParts? LearnedStart =>
         state.Start is { NoiseVariance: not null, Rows.Prior.Variances: not null, Columns.Prior.Variances: not null }
-        && state.Start.Rank == state.Rank ? state.Start : null;
+        && state.Start.Rank == state.Rank && state.Start.NonNegative == plan.IsNonNegative ? state.Start : null;
 
     public StoredProgress Store()
     {
@@ -106,6 +107,12 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
                 return outcome;
             if (state.Budget.Exhausted(passes) is { } status)
                 return SpendTheRest(status);
+            if (plan.IsNonNegative && _updates > 2 && NonNegativePrior.DropsMean(state, _lastErrors))
+            {
+                _hasMeans = false;
+                Restart();
+                continue;
+            }
             Learn(learner);
             StartingPoint.ShrinkIfDiverged(state);
         }
@@ -171,6 +178,8 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
         lambda = Math.Min(lambda, AmpleRidge * knownNoise * Math.Sqrt(state.Cells.MeanWeight));
         state.Prior.Forget();
         state.FixPrior(state.Units.Curvature(lambda * (IsAmple ? AmpleRidge : 1)), RidgeScaling.SqrtCount);
+        if (plan.IsNonNegative)
+            NonNegativePrior.Start(state);
     }
 
     private void Learn(VariationalBayes<T> learner)
@@ -205,7 +214,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
         double deviation = state.Units.Scale * Math.Sqrt(noise / state.Cells.MeanWeight);
         if (plan.LearnsDelta)
             state.Term.Load(state.Cells.WithParameter(HuberDeviations * deviation));
-        foreach (Side side in _updates == LastTurn ? Sides.Both : [])
+        foreach (Side side in _updates == LastTurn && _hasMeans ? Sides.Both : [])
             state.Prior.Regress(side, OpenMean(side));
 
 

@@ -14,6 +14,9 @@ internal static class Schedules
             LearnedPlan plan => new LearnedSchedule<T>(state, plan, LearnedProgress.From(saved)),
             ClickPlan plan => new ClickSchedule<T>(state, plan, ClickProgress.From(saved, state.Rank)),
             ValidatedPlan => new ValidatedSchedule<T>(state, ValidatedProgress.From(saved)),
+            FixedPlan plan when plan.AsksForGaussNewton
+                || (plan.Lambda == 0 && GaussNewtonRule<T>.Suits(state, state.Rank)) =>
+                new MultiStartSchedule<T>(state, plan, saved),
             FixedPlan plan => new FixedSchedule<T>(state, plan.Lambda),
             ExactPlan => new ExactRecovery<T>(state),
             _ => throw new UnreachableException(),

@@ -43,6 +43,7 @@ internal sealed partial class FoldIn
 
         double[] curvatures = Curvatures(problem, point);
         SetRidge(problem, seen, curvatures);
+        problem.Hold(k => point[k] == 0);
         problem.Solve(curvatures, parts);
         return parts;
     }

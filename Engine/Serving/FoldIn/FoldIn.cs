@@ -91,7 +91,8 @@ internal sealed partial class FoldIn(ModelParts model, FactorTable own, FactorTa
         int index = earlier is null ? -1 : own.IndexOf(id);
         if (history.Partners.Length == 0)
         {
-            double[]? cold = features is { } given ? Features.ColdMean(given) : index >= 0 ? Stored(index) : null;
+            double[]? cold = features is { } given ? model.Bounded(Features.ColdMean(given))
+                : index >= 0 ? Stored(index) : null;
             return new(id, cold is null ? null : new(cold, own.ColdVariances), history) { Warnings = warnings };
         }
 
@@ -123,7 +124,10 @@ internal sealed partial class FoldIn(ModelParts model, FactorTable own, FactorTa
 
     private RowProblem Problem(History history, double[] mean)
     {
-        var problem = new RowProblem(_loss, model.Offset, partners, history, _unknowns);
+        var problem = new RowProblem(_loss, model.Offset, partners, history, _unknowns)
+        {
+            Bounded = model.NonNegative ? model.Rank : 0,
+        };
         for (int k = 0; k < _unknowns; k++)
             problem.Pull[k] = Precision(k, history.Partners.Length) * mean[k];
         return problem;

@@ -20,6 +20,9 @@ internal sealed class RowProblem : IDisposable
     private readonly int _unknowns, _gramRank;
     private readonly double[] _design, _hessian, _offsets, _gram;
 
+    // The unknowns that their bound holds at zero.
+    private int[] _held = [];
+
     /// <param name="loss">ℓ.</param>
     /// <param name="offset">What is added to every score, beside the partner's bias.</param>
     /// <param name="partners">The side that the history names.</param>
@@ -47,6 +50,9 @@ internal sealed class RowProblem : IDisposable
 
     public double[] Pull { get; }
 
+    /// <summary>How many of the first unknowns must not fall below zero.</summary>
+    public int Bounded { get; init; }
+
     /// <summary>a_e.</summary>
     public ReadOnlySpan<double> this[int entry] => _design.AsSpan(entry * _unknowns, _unknowns);
 
@@ -59,12 +65,11 @@ internal sealed class RowProblem : IDisposable
     {
         double[] point = new double[_unknowns], trial = new double[_unknowns], gradient = new double[_unknowns];
         double[] newton = new double[_unknowns], curvatures = new double[Observed.Length];
-        for (int step = 0; step < (_loss.IsQuadratic ? 1 : MaxSteps); step++)
+        for (int step = 0; step < (_loss.IsQuadratic && Bounded == 0 ? 1 : MaxSteps); step++)
         {
             for (int e = 0; e < curvatures.Length; e++)
                 curvatures[e] = Curvature(At(e, point), Score(e, point) - Observed[e].Target, step);
-            Gradient(point, gradient).CopyTo(newton, 0);
-            Solve(curvatures, newton);
+            FindStep(point, curvatures, Gradient(point, gradient), newton);
 
             double value = Value(point), decrease = Spans.Dot<double>(gradient, newton);
             if (!double.IsFinite(value + decrease))
@@ -75,6 +80,9 @@ internal sealed class RowProblem : IDisposable
         }
         return point;
     }
+
+    /// <summary>Leaves these of the bounded unknowns out of <see cref="Solve"/>, which gives them zero.</summary>
+    public void Hold(Func<int, bool> which) => _held = [.. Enumerable.Range(0, Bounded).Where(which)];
 
     /// <summary>Fills and returns <paramref name="gradient"/>.</summary>
     public double[] Gradient(ReadOnlySpan<double> point, double[] gradient)
@@ -103,16 +111,42 @@ internal sealed class RowProblem : IDisposable
             // A ridge that is not lost in the rounding of the diagonal keeps every pivot positive.
             isHeld &= Ridge[k] > 1e3 * RoundOff * _unknowns * row[k];
         }
+        foreach (int k in _held)
+        {
+            for (int i = 0; i < _unknowns; i++)
+                _hessian[(Math.Max(i, k) * _unknowns) + Math.Min(i, k)] *= i == k ? 1 : 0;
+        }
         if (isHeld)
             SymmetricSystem.SolveDefinite(_hessian, _unknowns, sides);
         else
             SymmetricSystem.SolveLeastNorm(_hessian, _unknowns, sides, RoundOff * _unknowns);
+        foreach (int k in _held)
+        {
+            for (int at = k; at < sides.Length; at += _unknowns)
+                sides[at] = 0;
+        }
     }
 
     public void Dispose()
     {
         ArrayPool<double>.Shared.Return(_design);
         ArrayPool<double>.Shared.Return(_hessian);
+    }
+
+    /// <summary>Minus Newton's step in the unknowns that neither the gradient nor that step would take below zero.</summary>
+    private void FindStep(double[] point, double[] curvatures, double[] gradient, double[] newton)
+    {
+        _held = [];
+        for (double[] pushes = gradient; ; pushes = newton)
+        {
+            int[] before = _held;
+            if (Bounded > 0)
+                Hold(k => before.Contains(k) || (point[k] == 0 && pushes[k] > 0));
+            if (pushes == newton && _held.Length == before.Length)
+                return;
+            gradient.CopyTo(newton, 0);
+            Solve(curvatures, newton);
+        }
     }
 
     private double Score(int entry, ReadOnlySpan<double> point) => _offsets[entry] + Spans.Dot(this[entry], point);
@@ -134,11 +168,17 @@ internal sealed class RowProblem : IDisposable
     /// <summary>Whether some length of the step lowers the value enough. That point is left in the trial.</summary>
     private bool Backtrack(double[] point, double[] newton, double value, double decrease, double[] trial)
     {
+        // After the whole step comes the longest that meets no bound, which then holds one more unknown.
+        double toBound = 0.5;
+        for (int k = 0; k < Bounded; k++)
+            toBound = newton[k] > 0 ? Math.Min(toBound, (1 + RoundOff) * point[k] / newton[k]) : toBound;
         for (int halvings = 0; halvings < MaxHalvings; halvings++)
         {
-            double length = Math.ScaleB(1, -halvings);
+            double length = halvings == 0 ? 1 : Math.ScaleB(toBound, 1 - halvings);
             point.CopyTo(trial, 0);
             Spans.Add(trial, -length, newton);
+            for (int k = 0; k < Bounded; k++)
+                trial[k] = Math.Max(0, trial[k]);
             if (value - Value(trial) > SufficientDecrease * length * decrease)
                 return true;
             if (trial.AsSpan().SequenceEqual(point))

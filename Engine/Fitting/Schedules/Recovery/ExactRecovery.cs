@@ -26,10 +26,13 @@ internal sealed class ExactRecovery<T>(CompletionState<T> state) : ISchedule
     public Outcome Run()
     {
         using var path = new RidgeContinuation<T>(state);
+        if (Plan.AsksForGaussNewton)
+            state.StepBy(() => new GaussNewtonRule<T>(state));
         // Every component starts at zero, the first too: a random one would only die under the first ridge.
-        if (state.Start is null)
+        int? given = state.Start?.Rank ?? Plan.InitialFactors?.Factors.Rank;
+        if (given is null)
             state.Backend.Fill(state.Point.All, 0);
-        path.Run(Math.Clamp(state.Start?.Rank ?? 1, 1, Math.Min(MostRank, state.Rank)), MostRank);
+        path.Run(Math.Clamp(given ?? 1, 1, Math.Min(MostRank, state.Rank)), MostRank);
 
         // If no rank fits exactly, the last components hold only noise, and the missing cells are better without them.
         int reached = state.Rank;

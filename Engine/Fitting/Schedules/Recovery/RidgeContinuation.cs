@@ -28,6 +28,13 @@ internal sealed class RidgeContinuation<T>(CompletionState<T> state) : IDisposab
     private const double ShrinkageToDrop = 8;
     private const int MostSpikes = 4;
 
+    // A walk at a fixed rank divides λ by the cut, between these shares of the samples' greatest singular value.
+    private const double FirstShare = 0.1, LeastShare = 1e-7, WalkingCut = 4;
+    private const int WalkingSteps = 6;
+
+    // A component whose singular value is under this share of λ counts as zero.
+    private const double DeadShare = 1e-2;
+
     private readonly ZeroColumnOracle<T> _oracle = new(state);
     private readonly Spikes<T> _spikes = new(state);
     private readonly Dictionary<int, double> _leastLosses = [];
@@ -41,6 +48,9 @@ internal sealed class RidgeContinuation<T>(CompletionState<T> state) : IDisposab
 
     /// <summary>How the last solve ended, or why no other may follow.</summary>
     public Outcome Outcome { get; private set; }
+
+    /// <summary>The present λ, in the solver's units.</summary>
+    public double Lambda => _lambda;
 
     /// <summary>The least loss that each rank tried could reach, as far as was seen.</summary>
     public IReadOnlyDictionary<int, double> LeastLosses => _leastLosses;
@@ -99,6 +109,28 @@ internal sealed class RidgeContinuation<T>(CompletionState<T> state) : IDisposab
         }
     }
 
+    /// <summary>
+    /// Lowers λ at a fixed rank, from a share of the samples' greatest singular value towards a last λ, which is left
+    /// to the caller. Each λ is in the solver's units.
+    /// </summary>
+    /// <param name="last">Where the walk leads.</param>
+    /// <param name="next">The λ to go on from, after a checkpoint.</param>
+    /// <param name="isBold">Whether to start lower, where the random start has more say.</param>
+    public void Walk(double last, double? next, bool isBold)
+    {
+        if (!CanGoOn())
+            return;
+        double top = TopSingularValue(), least = Math.Max(last, LeastShare * top);
+        for (_lambda = next ?? (isBold ? FirstShare / 10 : FirstShare) * top; _lambda > least && CanGoOn(); _lambda /= WalkingCut)
+        {
+            Revive();
+            if (CanGoOn())
+                Solve(WalkingSteps);
+            if (state.Iterate.At.Value - Loss < LeastGain * Loss)
+                return;
+        }
+    }
+
     /// <summary>Whether the budget has room for a search and the start of a solve.</summary>
     public bool CanGoOn()
     {
@@ -123,6 +155,29 @@ internal sealed class RidgeContinuation<T>(CompletionState<T> state) : IDisposab
             if (gain <= state.Units.Objective(LeastGain * Loss))
                 return;
         }
+    }
+
+    /// <summary>A component that a greater λ has taken to zero is a saddle point, which descent cannot leave.</summary>
+    private void Revive()
+    {
+        for (int k = 0; k < Rank && state.Rebalance()[^1] < DeadShare * _lambda && CanGoOn(); k++)
+        {
+            if (_oracle.Search(deflate: true, _lambda) <= _lambda)
+                return;
+            StepAlongOracle();
+        }
+    }
+
+    /// <summary>The samples are the residual of the point zero.</summary>
+    private double TopSingularValue()
+    {
+        Factors<T> point = state.Space.Rent();
+        state.Space.Scale(point, state.Point, 1);
+        state.Backend.Fill(state.Point.All, 0);
+        double top = _oracle.Search(deflate: false, double.PositiveInfinity);
+        state.Space.Scale(state.Point, point, 1);
+        state.Space.Return(point);
+        return top;
     }
 
     private bool TryDrop(double[] values)
