@@ -39,7 +39,7 @@ internal static class LoadCommand
         {
             GC.Collect();
             var (start, cpu) = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
-            Observations.Read(InputFile.Of(path), new() { Threads = threads });
+            Observations.ReadFrom(InputFile.Of(path), new() { Threads = threads });
             return (Stopwatch.GetElapsedTime(start).TotalSeconds, (Environment.CpuUsage.TotalTime - cpu).TotalSeconds);
         }
 
