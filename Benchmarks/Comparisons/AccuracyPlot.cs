@@ -27,18 +27,19 @@ internal static class AccuracyPlot
                 },
                 new LinearAxis
                 {
-                    Title = "Test RMSE", Minimum = 0.83, Maximum = 0.92, MajorGridlineStyle = LineStyle.Solid,
+                    Title = "Test RMSE", Minimum = 0.82, Maximum = 0.92, MajorGridlineStyle = LineStyle.Solid,
                     AxisTitleDistance = 24,
                 },
             },
             Series =
             {
-                Curve("GpuSaddle, defaults", "#0072B2", [4, 8, 12, 16, 22, 30, 40, 60, 0],
+                Curve("GpuSaddle, defaults", "#0072B2", [3, 5, 7, 9, 13, 20, 30, 0],
                     passes => contestants.Ours(passes > 0 ? passes : null)),
                 Curve("LIBMF, tuned", "#D55E00", [2, 4, 6, 9, 12, 16, 20, 30, 40], contestants.Libmf),
-                Curve("cmfrec, tuned", "#009E73", [1, 2, 3, 4, 6, 8, 10, 15], contestants.Cmfrec),
             },
         };
+        if (setup.Has(Setup.CmfrecLibrary))
+            plot.Series.Add(Curve("cmfrec, tuned", "#009E73", [1, 2, 3, 4, 6, 8, 10, 15], contestants.Cmfrec));
         File.WriteAllText(setup[Setup.Plot], SvgExporter.ExportToString(plot, 720, 400, isDocument: true));
         return [];
     }

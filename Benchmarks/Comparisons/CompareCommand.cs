@@ -11,22 +11,22 @@ internal static class CompareCommand
 {
     private static readonly Comparison[] Comparisons =
     [
-        new("pass", [Ratings, Yardstick], setup => PassComparisons.AgainstYardstick(setup, Ratings, "1M", most: 1.3)),
-        new("pass-10m", [Large, Yardstick], setup => PassComparisons.AgainstYardstick(setup, Large, "10M", most: 1.2)),
-        new("wide", [Large], PassComparisons.WideAgainstUsual),
+        new("rank", [Large], SweepComparisons.HighRankAgainstUsual),
         new("warm", [Ratings, LibmfLibrary], TrainingComparisons.Warm),
         new("load", [Large, LibmfLibrary], TrainingComparisons.Loading),
         new("tool-100k", [Small, Tool, MfTrain, LibmfLibrary], ToolComparisons.Small),
         new("tool-1m", [Ratings, Tool, MfTrain, LibmfLibrary], ToolComparisons.Medium),
         new("tool", [Large, Tool, MfTrain, LibmfLibrary], ToolComparisons.Large),
-        new("clicks", [Clicks, Tool, OldTool], ToolComparisons.Clicks),
+        new("tool-wide", [Wide, Tool, MfTrain, LibmfLibrary], ToolComparisons.Wide),
+        new("implicit", [Clicks, Tool, Python], setup => ToolComparisons.AgainstImplicit(setup, Clicks, "Gowalla")),
+        new("implicit-wide", [Wide, Tool, Python], setup => ToolComparisons.AgainstImplicit(setup, Wide, "wide")),
+        new("release", [Clicks, Tool, OldTool], ToolComparisons.AgainstRelease),
         new("many-threads", [Large, Tool], ToolComparisons.ManyThreads),
-        new("implicit", [Plays, CmfrecLibrary], ImplicitComparison.Run),
+        new("cmfrec", [Plays, CmfrecLibrary], CmfrecComparison.Run),
         new("threads", [Large], TrainingComparisons.AgainstOneThread),
-        new("pass-100m", [Large, Huge], PassComparisons.HugeAgainstLarge),
+        new("sweep-100m", [Large, Huge], SweepComparisons.HugeAgainstLarge),
         new("tool-100m", [Huge, Tool], ToolComparisons.HugeMemory),
-        new("sparse", [Sparse, Yardstick], PassComparisons.SparseIteration),
-        new("plot", [Ratings, LibmfLibrary, CmfrecLibrary, Plot], AccuracyPlot.Write),
+        new("plot", [Ratings, LibmfLibrary, Plot], AccuracyPlot.Write),
     ];
 
     public static Command Command()

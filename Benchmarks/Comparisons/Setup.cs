@@ -16,10 +16,10 @@ internal sealed class Setup(ParseResult parsed)
         Plays = Path("--plays", "Last.fm, likewise."),
         Large = Path("--10m", "The folder that 'generate 10m' wrote."),
         Huge = Path("--100m", "The folder that 'generate 100m' wrote."),
-        Sparse = Path("--sparse", "The folder that 'generate sparse' wrote."),
+        Wide = Path("--wide", "A million users with five entries each, likewise."),
         Tool = Path("--tool", "The installed gpusaddle."),
-        OldTool = Path("--old-tool", "The gpusaddle of release 1.0."),
-        Yardstick = Path("--yardstick", "A C program that takes a file and prints 'best pass X ms' at rank 32."),
+        OldTool = Path("--old-tool", "The gpusaddle of an earlier release."),
+        Python = Path("--python", "A Python that has the packages implicit and pandas."),
         MfTrain = Path("--mf-train", "LIBMF's mf-train."),
         LibmfLibrary = Path("--libmf", "LIBMF as a shared library."),
         CmfrecLibrary = Path("--cmfrec", "cmfrec as a shared library, in single precision."),
@@ -31,7 +31,7 @@ internal sealed class Setup(ParseResult parsed)
 
     public static Option[] Options =>
     [
-        Ratings, Small, Clicks, Plays, Large, Huge, Sparse, Tool, OldTool, Yardstick, MfTrain, LibmfLibrary,
+        Ratings, Small, Clicks, Plays, Large, Huge, Wide, Tool, OldTool, Python, MfTrain, LibmfLibrary,
         CmfrecLibrary, Plot, ThreadsOption, TurnsOption,
     ];
 

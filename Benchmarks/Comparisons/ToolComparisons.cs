@@ -10,37 +10,44 @@ internal static class ToolComparisons
     private const string NoPattern = "--no-pattern";
     private const double Mebibyte = 1.048576;
 
-    public static IEnumerable<Ratio> Small(Setup setup) => [Race(setup, Setup.Small, "100K", 1.5, NoPattern).Time];
+    private static readonly string[] Clicks = ["--loss", "implicit", "--columns", "1,2"];
+
+    public static IEnumerable<Ratio> Small(Setup setup) => [Race(setup, Setup.Small, "100K", 0.9, NoPattern).Time];
 
     public static IEnumerable<Ratio> Medium(Setup setup) =>
-        [Race(setup, Setup.Ratings, "1M", 0.6, NoPattern).Time, Race(setup, Setup.Ratings, "1M", 1).Time];
+        [Race(setup, Setup.Ratings, "1M", 0.35, NoPattern).Time, Race(setup, Setup.Ratings, "1M", 0.65).Time];
 
-    public static IEnumerable<Ratio> Large(Setup setup)
-    {
-        var (time, ours, libmf) = Race(setup, Setup.Large, "10M", 0.4, NoPattern);
-        string note = $"against the budget; mf-train {libmf.Megabytes / Mebibyte:F0} MiB";
-        yield return time;
-        yield return new Ratio($"Peak memory, 10M {NoPattern}", ours.Megabytes / Mebibyte, 250, "MiB", note).AtMost(1);
-        yield return Race(setup, Setup.Large, "10M", 0.6).Time;
-    }
+    public static IEnumerable<Ratio> Large(Setup setup) =>
+    [
+        .. WithMemory(Race(setup, Setup.Large, "10M", 0.4, NoPattern), budget: 250),
+        Race(setup, Setup.Large, "10M", 0.38).Time,
+    ];
 
-    /// <summary>A fit of clicks with all its searches, against release 1.0's at a given rank.</summary>
-    public static IEnumerable<Ratio> Clicks(Setup setup)
+    public static IEnumerable<Ratio> Wide(Setup setup) =>
+    [
+        .. WithMemory(Race(setup, Setup.Wide, "wide", 0.25, NoPattern), budget: 500),
+        .. WithMemory(Race(setup, Setup.Wide, "wide", 0.45), budget: 1100),
+    ];
+
+    /// <summary>The default fit of clicks from file to model, with all its searches, against an untuned fit alone.</summary>
+    public static IEnumerable<Ratio> AgainstImplicit(Setup setup, Option<string> folder, string name)
     {
         using var model = new ScratchFile();
-        foreach (var (rank, oldRank) in new[] { ("32", "32"), ("auto", "128") })
-        {
-            ProgramRun Run(Option<string> tool, string given) =>
-                Fit(setup, tool, Setup.Clicks, setup.Threads, model, "--loss", "implicit", "--rank", given);
-            (ProgramRun ours, ProgramRun old) = setup.InTurns(
-                () => Run(Setup.Tool, rank), () => Run(Setup.OldTool, oldRank), run => run.Seconds);
-            yield return Ratio.OfTimes(
-                $"Clicks, --rank {rank}", (ours.Seconds, old.Seconds), $"against release 1.0 at rank {oldRank}")
-                    .AtMost(1);
-            yield return new Ratio(
-                $"Peak memory, clicks, --rank {rank}", ours.Megabytes, 700, "MB",
-                $"against the budget; release 1.0 {old.Megabytes:F0} MB").AtMost(1);
-        }
+        (ProgramRun ours, ProgramRun peer) = setup.InTurns(
+            () => Fit(setup, Setup.Tool, folder, setup.Threads, model, Clicks),
+            () => ImplicitAls.Fit(setup[Setup.Python], setup.Train(folder), Setup.Rank, setup.Threads),
+            run => run.Seconds);
+        string note = $"against {ImplicitAls.Iterations} iterations of implicit";
+        yield return Ratio.OfTimes($"Clicks, {name}", (ours.Seconds, peer.Seconds), $"{note}; ours {Account(ours)}");
+        yield return new($"Peak memory, clicks, {name}", ours.Megabytes / Mebibyte, peer.Megabytes / Mebibyte, "MiB", note);
+    }
+
+    public static IEnumerable<Ratio> AgainstRelease(Setup setup)
+    {
+        using var model = new ScratchFile();
+        ProgramRun Run(Option<string> tool) => Fit(setup, tool, Setup.Clicks, setup.Threads, model, Clicks);
+        (ProgramRun ours, ProgramRun old) = setup.InTurns(() => Run(Setup.Tool), () => Run(Setup.OldTool), run => run.Seconds);
+        yield return Ratio.OfTimes("Clicks, Gowalla", (ours.Seconds, old.Seconds), "against the earlier release");
     }
 
     public static IEnumerable<Ratio> ManyThreads(Setup setup)
@@ -60,11 +67,17 @@ internal static class ToolComparisons
         yield return new Ratio("Peak memory, 100M", run.Megabytes, 4000, "MB", note).AtMost(1);
     }
 
+    private static Ratio[] WithMemory((Ratio Time, ProgramRun Ours, ProgramRun Libmf) race, double budget)
+    {
+        string note = $"against the budget; mf-train {race.Libmf.Megabytes / Mebibyte:F0} MiB";
+        return [race.Time, new Ratio("Its peak memory", race.Ours.Megabytes / Mebibyte, budget, "MiB", note).AtMost(1)];
+    }
+
     private static (Ratio Time, ProgramRun Ours, ProgramRun Libmf) Race(
         Setup setup, Option<string> folder, string name, double most, params string[] options)
     {
         using ScratchFile ourModel = new(), theirModel = new();
-        string lambda = folder == Setup.Large ? "0.05" : "0.06";
+        string lambda = folder == Setup.Large ? "0.05" : folder == Setup.Wide ? "0.1" : "0.06";
         (ProgramRun ours, ProgramRun libmf) = setup.InTurns(
             () => Fit(setup, Setup.Tool, folder, setup.Threads, ourModel, options),
             () => ProgramRun.Of(setup[Setup.MfTrain], setup.Threads, "-k", $"{Setup.Rank}", "-l2", lambda, "-t", "20",

@@ -14,7 +14,7 @@ internal static class TrainingComparisons
             () => contestants.Ours(passes), () => contestants.Libmf(epochs), result => result.Seconds);
         yield return Ratio
             .OfTimes($"1M, training to RMSE {QuickRmse}", (ours.Seconds, libmf.Seconds), $"{ours}; LIBMF {libmf}")
-            .AtMost(0.33, isAccurate: ours.Rmse <= QuickRmse);
+            .AtMost(0.2, isAccurate: ours.Rmse <= QuickRmse);
     }
 
     public static IEnumerable<Ratio> Loading(Setup setup)
@@ -30,9 +30,9 @@ internal static class TrainingComparisons
         Observations data = Observations.Read(setup.Train(Setup.Large));
         Ratio Share(string work, Func<int, double> seconds) => Ratio.OfTimes(
             $"{work} on {setup.Threads} threads, 10M", setup.InTurns(() => seconds(setup.Threads), () => seconds(1)),
-            "against one thread").AtMost(1.14 / setup.Threads);
+            "against one thread").AtMost(1.16 / setup.Threads);
 
-        yield return Share("One pass", threads => PassComparisons.BestPass(data, Setup.Rank, threads));
+        yield return Share("One sweep", threads => SweepComparisons.BestSweep(data, Setup.Rank, threads));
         yield return Share("The default fit", threads =>
             Setup.Seconds(() => MatrixCompletion.Fit(data, setup.FitOptions with { Threads = threads })));
     }

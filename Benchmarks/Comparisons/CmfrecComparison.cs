@@ -3,7 +3,7 @@ using GpuSaddle.Benchmarks.Peers;
 namespace GpuSaddle.Benchmarks.Comparisons;
 
 /// <summary>The time to the objective that 15 sweeps of cmfrec's ALS reach, on play counts.</summary>
-internal static class ImplicitComparison
+internal static class CmfrecComparison
 {
     private const float Lambda = 30, Confidence = 2;
     private const int Sweeps = 15;
