@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Text.RegularExpressions;
 using GpuSaddle.Kernels;
+using GpuSaddle.Mpi;
 
 namespace GpuSaddle.Tests;
 
@@ -9,11 +10,14 @@ public partial class ArchitectureTests
 {
     private static readonly string[] Layers =
     [
-        "Kernels", "Solver", "Data", "Devices", "Objectives", "Priors", "Certificates", "Neighbours", "Models",
-        "Fitting", "Problems",
+        "Kernels", "Solver", "Data", "Files", "Input", "Features", "Devices", "Objectives", "Priors", "Certificates",
+        "Neighbours", "Order", "Models", "Serving", "Evaluation", "Facade", "Fitting", "Problems",
     ];
 
-    private static readonly Lazy<Dictionary<string, string>> PublicFolders = new(FindPublicFolders);
+    // Released names force this reference: Observations.Read and Observations.From are members of the type they build.
+    private static readonly Part Facade = new("Data", "Observations");
+
+    private static readonly Lazy<ILookup<string, string>> Folders = new(FindFolders);
 
     private static readonly Lazy<HashSet<(Part From, Part To)>> References = new(() =>
     [
@@ -40,11 +44,11 @@ public partial class ArchitectureTests
     [InlineData("Data", "Kernels")]
     [InlineData("Devices", "Kernels", "Data")]
     [InlineData("Objectives", "Kernels", "Data", "Solver")]
-    [InlineData("Priors", "Kernels", "Data", "Solver", "Objectives")]
+    [InlineData("Priors", "Kernels", "Data", "Features", "Solver", "Objectives")]
     [InlineData("Certificates", "Kernels", "Data", "Solver", "Objectives")]
     public void A_low_layer_uses_only_these(string layer, params string[] allowed)
     {
-        Assert.Empty(References.Value.Where(r => r.From.Layer == layer && r.To.Layer != layer)
+        Assert.Empty(References.Value.Where(r => r.From.Layer == layer && r.From != Facade && r.To.Layer != layer)
             .ExceptBy(allowed, r => r.To.Layer));
     }
 
@@ -53,42 +57,81 @@ public partial class ArchitectureTests
     {
         Assert.Contains((new Part("Fitting", "FitState`1"), new Part("Priors", "Prior`1")), References.Value);
         Assert.All(References.Value, r => Assert.Contains(r.From.Layer, Layers));
-        Assert.DoesNotContain(References.Value, r => Layers.IndexOf(r.From.Layer) < Layers.IndexOf(r.To.Layer));
+        var upward = References.Value.Where(r => r.From != Facade && Layers.IndexOf(r.From.Layer) < Layers.IndexOf(r.To.Layer));
+        Assert.True(!upward.Any(), string.Join('\n', upward));
     }
 
     [Fact]
-    public void No_types_of_the_fit_refer_to_each_other_even_by_way_of_others()
+    public void No_types_refer_to_each_other_even_by_way_of_others()
     {
-        var left = References.Value.Where(r => r.From.Layer is "Fitting" or "Priors" or "Certificates").ToHashSet();
-
-        // What is left, once references to types that refer to nothing have been peeled off, leads into a cycle.
-        for (int removed = 1; removed > 0;)
+        ILookup<Part, Part> uses = References.Value.Where(r => r.From != Facade).ToLookup(r => r.From, r => r.To);
+        Dictionary<Part, HashSet<Part>> reaches = uses.ToDictionary(group => group.Key, group =>
         {
-            var referring = left.Select(r => r.From).ToHashSet();
-            removed = left.RemoveWhere(r => !referring.Contains(r.To));
-        }
+            HashSet<Part> found = [];
+            for (var next = new Stack<Part>(group); next.TryPop(out Part part);)
+            {
+                foreach (Part used in found.Add(part) ? uses[part] : [])
+                    next.Push(used);
+            }
+            return found;
+        });
 
-        Assert.Empty(left);
+        var onCycles = References.Value.Where(r => r.From != Facade && reaches.GetValueOrDefault(r.To)?.Contains(r.From) == true);
+        Assert.True(!onCycles.Any(), string.Join('\n', onCycles.Select(r => $"{r.From.Name} uses {r.To.Name}")));
+    }
+
+    [Fact]
+    public void Every_folder_is_a_layer_and_has_its_tests()
+    {
+        static string[] Of(string project) =>
+            [.. Directory.GetDirectories(Path.Combine(Needs.Repository, project)).Select(Path.GetFileName).Except(["bin", "obj"])];
+
+        Assert.Equal(Layers[1..].Order(), Of("Engine").Order());
+        Assert.Empty(Layers.Except(Of("Engine.Tests")));
+    }
+
+    [Fact]
+    public void At_most_five_of_the_tools_files_use_the_librarys_internals()
+    {
+        Assembly[] libraries = [typeof(Model).Assembly, typeof(MpiJob).Assembly];
+        string[] types = [.. libraries.SelectMany(library => CompiledReferences.InternalUsers(Assembly.Load("gpusaddle"), library))];
+        string[] files =
+        [
+            .. from path in Directory.GetFiles(Path.Combine(Needs.Repository, "Cli"), "*.cs", SearchOption.AllDirectories)
+               where Declaration().Matches(File.ReadAllText(path)).Any(found => types.Any(type => type.EndsWith($".{found.Groups[1]}", StringComparison.Ordinal)))
+               select Path.GetFileName(path),
+        ];
+
+        Assert.True(files.Length is > 0 and <= 5, string.Join(", ", files));
     }
 
     /// <summary>A type and its layer; null if it is not ours, or if all layers share it.</summary>
     private static Part? PartOf(string fullName) => fullName.Split('.') switch
     {
-        ["GpuSaddle", var name] when PublicFolders.Value.TryGetValue(name, out string? folder) => new(folder, name),
-        ["GpuSaddle", var layer, .., var name] => new(layer, name),
+        ["GpuSaddle", "Kernels", .., var name] => new("Kernels", name),
+        ["GpuSaddle", .. var space, var name] when Folders.Value[Key(space, name)].SingleOrDefault() is { } folder =>
+            new(folder, name),
         _ => null,
     };
 
-    /// <summary>Public types share one namespace, so their layer is the folder that declares them.</summary>
-    private static Dictionary<string, string> FindPublicFolders() => (
-        from folder in Directory.GetDirectories(Path.Combine(Needs.Repository, "Engine"))
-        from path in Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories)
-        from declaration in Declaration().Matches(File.ReadAllText(path))
-        select (declaration.Groups[1].Value, Path.GetFileName(folder))).Distinct().ToDictionary();
+    private static string Key(string[] space, string name) => string.Join('.', [.. space, name.Split('`')[0]]);
 
-    [GeneratedRegex(@"^public [\w ]*?(?:class|record struct|record|struct|interface|enum) (\w+)",
+    /// <summary>Public types share one namespace, so a type's layer is the folder that declares it.</summary>
+    private static ILookup<string, string> FindFolders() => (
+        from folder in Layers[1..]
+        from path in Directory.GetFiles(Path.Combine(Needs.Repository, "Engine", folder), "*.cs", SearchOption.AllDirectories)
+        let text = File.ReadAllText(path)
+        from declaration in Declaration().Matches(text)
+        let space = Namespace().Match(text).Groups[1].Value.Split('.')[1..]
+        select (Type: Key(space, declaration.Groups[1].Value), Folder: folder))
+        .Distinct().ToLookup(found => found.Type, found => found.Folder);
+
+    [GeneratedRegex(@"^(?:public|internal) [\w ]*?(?:class|record struct|record|struct|interface|enum) (\w+)",
         RegexOptions.Multiline)]
     private static partial Regex Declaration();
+
+    [GeneratedRegex(@"^namespace ([\w.]+);", RegexOptions.Multiline)]
+    private static partial Regex Namespace();
 
     private sealed record Part(string Layer, string Name);
 }

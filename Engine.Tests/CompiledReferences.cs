@@ -16,6 +16,19 @@ internal static class CompiledReferences
         ];
     }
 
+    /// <summary>The types of an assembly that name a type or a member which a library does not make public.</summary>
+    public static string[] InternalUsers(System.Reflection.Assembly assembly, System.Reflection.Assembly library)
+    {
+        var resolver = new DefaultAssemblyResolver();
+        resolver.AddSearchDirectory(Path.GetDirectoryName(assembly.Location));
+        using var module = ModuleDefinition.ReadModule(assembly.Location, new() { AssemblyResolver = resolver });
+        bool IsOurs(TypeReference type) => type.Scope.Name == library.GetName().Name;
+        bool IsHidden(object mention) =>
+            Types(mention).Any(type => IsOurs(type) && type.Resolve() is { IsPublic: false, IsNestedPublic: false })
+            || (mention is MethodReference method && IsOurs(method.DeclaringType) && !method.Resolve().IsPublic);
+        return [.. module.GetTypes().Where(type => Mentions(type).Any(IsHidden)).Select(Outermost).Distinct()];
+    }
+
     private static IEnumerable<object> Mentions(TypeDefinition type) =>
     [
         type.BaseType, .. type.Interfaces.Select(contract => contract.InterfaceType), .. type.Fields, .. type.Methods,

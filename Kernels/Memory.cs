@@ -3,7 +3,7 @@ namespace GpuSaddle.Kernels;
 /// <summary>An allocation that only the back end that made it can look into.</summary>
 internal abstract class DeviceMemory<T>(long length) : IDisposable
 {
-    public Slice<T> All => new(this, 0, length);
+    public long Length => length;
 
     public abstract void Dispose();
 }
@@ -14,9 +14,6 @@ internal readonly record struct Slice<T>(DeviceMemory<T>? Memory, long Offset, l
     public bool IsEmpty => Length == 0;
 
     public Slice<T> Part(long start, long length) => new(Memory, Offset + start, length);
-
-    /// <summary>The same numbers as a matrix of one column.</summary>
-    public Block<T> AsColumn() => new(this, (int)Length, 1, 1);
 }
 
 /// <summary>
@@ -24,3 +21,14 @@ internal readonly record struct Slice<T>(DeviceMemory<T>? Memory, long Offset, l
 /// row are zero, and every operation leaves them so.
 /// </summary>
 internal readonly record struct Block<T>(Slice<T> Data, int Rows, int Width, int Stride);
+
+internal static class MemoryViews
+{
+    extension<T>(DeviceMemory<T> memory)
+    {
+        public Slice<T> All => new(memory, 0, memory.Length);
+    }
+
+    /// <summary>The same numbers as a matrix of one column.</summary>
+    public static Block<T> AsColumn<T>(this Slice<T> slice) => new(slice, (int)slice.Length, 1, 1);
+}

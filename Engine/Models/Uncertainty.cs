@@ -77,10 +77,10 @@ internal sealed class Uncertainty(ModelParts model)
     private static double[] Average(ModelSide side, int rank, Reals? factors, Reals? biases, int power)
     {
         double[] sums = new double[rank + 1];
-        double total = side.Counts.Sum(ColdRegression.Trust);
+        double total = side.Counts.Sum(Regressor.Trust);
         foreach (var (index, count) in side.Counts.Index())
         {
-            double share = ColdRegression.Trust(count) / total;
+            double share = Regressor.Trust(count) / total;
             for (int k = 0; k <= rank; k++)
                 sums[k] += share * Math.Pow((k < rank ? factors?[(index * rank) + k] : biases?[index]) ?? 0, power);
         }

@@ -9,27 +9,26 @@ namespace GpuSaddle.Objectives;
 /// The diagonal of <see cref="SharedPreconditioner{T}"/>'s blocks. It serves ranks at which those would cost more than
 /// a pass to apply, and minutes to decompose.
 /// </summary>
-internal sealed class DiagonalPreconditioner<T>(FactorObjective<T> objective) : IPreconditioner<T>
-    where T : unmanaged, IFloatingPointIeee754<T>
+internal sealed class DiagonalPreconditioner<T>(FactorSpace<T> space, IDataTerm<T> data, IPenalty<T> penalty)
+    : IPreconditioner<T> where T : unmanaged, IFloatingPointIeee754<T>
 {
     // Without a ridge, a component that is zero would leave the diagonal singular.
     private const double LeastShare = 1e-4, Least = 1e-8;
 
-    private readonly FactorSpace<T> _space = objective.Space;
     private readonly (double[] PerRow, double[] PerEntry)[] _sides = new (double[], double[])[2];
     private Factors<T>? _counts;
 
     public void Refresh(Factors<T> point)
     {
-        _counts = objective.Data.Curvatures(_space, point);
+        _counts = data.Curvatures(space, point);
         foreach (Side side in Sides.Both)
         {
             Side other = side.Other();
-            double[][] sums = _space.Sum<Squares>(other, [point[other]], [_counts.Biases(other)], []);
-            double total = Math.Max(sums[2][0], Least), everyCell = objective.Data.CountsEveryCell ? 1 : 0;
-            double floor = Least + (LeastShare * sums[1][..^1].Average() / _space.Count(side));
+            double[][] sums = space.Sum<Squares>(other, [point[other]], [_counts.Biases(other)], []);
+            double total = Math.Max(sums[2][0], Least), everyCell = data.CountsEveryCell ? 1 : 0;
+            double floor = Least + (LeastShare * sums[1][..^1].Average() / space.Count(side));
             _sides[(int)side] = (
-                [.. objective.Penalty.RidgeOf(side).Precision.Zip(sums[0], (p, sum) => p + floor + (everyCell * sum))],
+                [.. penalty.RidgeOf(side).Precision.Zip(sums[0], (p, sum) => p + floor + (everyCell * sum))],
                 [.. sums[1][..^1].Select(sum => sum / total), 1]);
         }
     }
@@ -38,8 +37,8 @@ internal sealed class DiagonalPreconditioner<T>(FactorObjective<T> objective) : 
     {
         foreach (Side side in Sides.Both)
         {
-            var (ridge, (perRow, perEntry)) = (objective.Penalty.RidgeOf(side), _sides[(int)side]);
-            _space.Backend.Apply<Divide>(
+            var (ridge, (perRow, perEntry)) = (penalty.RidgeOf(side), _sides[(int)side]);
+            space.Backend.Apply<Divide>(
                 [vector[side], result[side]], [ridge.Scales, _counts!.Biases(side)], [perRow, ridge.Scaled, perEntry], []);
         }
     }

@@ -92,11 +92,11 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
     }
 
     public HalfSweep Sweep(Factors<T> point, int side, double relaxation) =>
-        Sweeper.Sweep(this, point, (Side)side, relaxation);
+        Sweeper.Sweep(Space, (CellTerm<T>)Data, Penalty, point, (Side)side, relaxation);
 
     public IPreconditioner<T> UsualPreconditioner() => Space.Rank <= SmallMatrices.LargestQuick
-        ? new SharedPreconditioner<T>(this)
-        : new DiagonalPreconditioner<T>(this);
+        ? new SharedPreconditioner<T>(Space, Data, Penalty)
+        : new DiagonalPreconditioner<T>(Space, Data, Penalty);
 
     public void RefreshPreconditioner(Factors<T> point) => Preconditioner.Refresh(point);
 

@@ -17,7 +17,7 @@ internal sealed class RidgeTerm<T>(FactorSpace<T> space, IPenalty<T> penalty)
     public double Value(Factors<T> point) => Sides.Both.ToArray().Sum(side =>
     {
         var (precision, scaled, scales, mean) = penalty.RidgeOf(side);
-        return space.Sum<Sweeper.SideMoments>(side, [point[side], mean], [scales], [precision, scaled])[0].Sum() / 2;
+        return space.Sum<Moments>(side, [point[side], mean], [scales], [precision, scaled])[0].Sum() / 2;
     });
 
     /// <summary>Adds to the gradient, and returns the value.</summary>
@@ -64,6 +64,20 @@ internal sealed class RidgeTerm<T>(FactorSpace<T> space, IPenalty<T> penalty)
         foreach (double component in _sums.AsSpan(sum * (space.Rank + 1), space.Rank + 1))
             total += component;
         return space.Counts(side) ? total : 0;
+    }
+
+    /// <summary>Twice the penalty, and Σ n v².</summary>
+    internal readonly struct Moments : IFormula
+    {
+        public static int Sums => 2;
+
+        [MethodImpl(AggressiveInlining)]
+        static void IFormula.At<TNumber, TCell>(ref TCell cell)
+        {
+            TNumber v = cell.Load(0), distance = v - cell.Load(1), square = v * v;
+            cell.Add(0, (cell.Constant(0) * distance * distance) + (cell.Row(0) * cell.Constant(1) * square));
+            cell.Add(1, cell.Row(1) * square);
+        }
     }
 
     /// <summary>g += p (u − m) + s q u. Sums twice the penalty.</summary>

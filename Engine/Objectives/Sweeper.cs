@@ -1,24 +1,23 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels;
 using GpuSaddle.Solver;
-using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace GpuSaddle.Objectives;
 
 /// <summary>Moves one side of G to near its minimum, with the other side held.</summary>
 internal static class Sweeper
 {
-    public static HalfSweep Sweep<T>(FactorObjective<T> objective, Factors<T> point, Side side, double relaxation)
+    public static HalfSweep Sweep<T>(
+        FactorSpace<T> space, CellTerm<T> cells, IPenalty<T> penalty, Factors<T> point, Side side, double relaxation)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var (space, cells, other) = (objective.Space, (CellTerm<T>)objective.Data, side.Other());
-        Ridge<T> ridge = objective.Penalty.RidgeOf(side), partners = objective.Penalty.RidgeOf(other);
+        Side other = side.Other();
+        Ridge<T> ridge = penalty.RidgeOf(side), partners = penalty.RidgeOf(other);
         if (cells.CountsEveryCell)
             ridge = ridge with { Precision = [.. DiagonaliseGram(space, point, other), 0] };
 
         Factors<T> curvatures = cells.Curvatures(space, point);
-        double[][] partner = space.Sum<SideMoments>(
+        double[][] partner = space.Sum<RidgeTerm<T>.Moments>(
             other, [point[other], partners.Mean], [partners.Scales, curvatures.Biases(other)],
             [partners.Precision, partners.Scaled]);
         double[] squares = [.. partner[1][..^1].Select(sum => Math.Max(0, sum / cells.TotalCurvature)), 1];
@@ -44,19 +43,5 @@ internal static class Sweeper
         var (vectors, values) = SmallMatrices.Eigen(SmallMatrices.Square(gram, space.Rank));
         space.Transform(point, point, vectors.ToRowMajorArray());
         return values;
-    }
-
-    /// <summary>Twice the penalty, and Σ n v².</summary>
-    internal readonly struct SideMoments : IFormula
-    {
-        public static int Sums => 2;
-
-        [MethodImpl(AggressiveInlining)]
-        static void IFormula.At<TNumber, TCell>(ref TCell cell)
-        {
-            TNumber v = cell.Load(0), distance = v - cell.Load(1), square = v * v;
-            cell.Add(0, (cell.Constant(0) * distance * distance) + (cell.Row(0) * cell.Constant(1) * square));
-            cell.Add(1, cell.Row(1) * square);
-        }
     }
 }

@@ -5,7 +5,7 @@ namespace GpuSaddle.Kernels.Simd;
 
 /// <summary>The passes that involve a loss. Each side computes its own half of a result, from its own index.</summary>
 internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
-    IBackend<T> backend, SimdSparse<T, TVector, TOps> sparse, TLoss loss, Slice<T> targets,
+    IBackend<T> backend, PatternLines<T> lines, TLoss loss, Slice<T> targets,
     Slice<T> weights) : ILossSum<T>
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged
     where TOps : struct, IVectorOps<T, TVector> where TLoss : unmanaged, ILoss<T>
@@ -22,8 +22,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         Span<double> sums = stackalloc double[2];
         foreach (Side side in Sides.Both)
         {
-            nint room = sparse.Room(side);
-            sparse.Each(side, new GradientKernel(At(side, point), new(gradient[side]), room), 2 * room, sums);
+            nint room = lines.Room(side);
+            lines.Each(side, new GradientKernel(At(side, point), new(gradient[side]), room), 2 * room, sums);
         }
         return new(sums[0], sums[1]);
     }
@@ -33,27 +33,27 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         Span<double> unused = stackalloc double[2];
         foreach (Side side in Sides.Both)
         {
-            nint room = sparse.Room(side);
+            nint room = lines.Room(side);
             var kernel = new HessianKernel(
                 At(side, point), new(direction[side]), new(direction[side.Other()]), new(product[side]), room);
-            sparse.Each(side, kernel, 3 * room, unused);
+            lines.Each(side, kernel, 3 * room, unused);
         }
     }
 
     public Quartic Line(Factors<T> point, Factors<T> direction)
     {
         Span<double> sums = stackalloc double[6];
-        nint room = sparse.Room(Side.Rows);
+        nint room = lines.Room(Side.Rows);
         var kernel = new LineKernel(At(Side.Rows, point), new(direction[Side.Rows]), new(direction[Side.Columns]), room);
-        sparse.Each(Side.Rows, kernel, 5 * room, sums);
+        lines.Each(Side.Rows, kernel, 5 * room, sums);
         return new(sums[2], sums[3], sums[4], sums[5]);
     }
 
     public Quartic Line(Side side, Factors<T> point, Embeddings<T> move)
     {
         Span<double> sums = stackalloc double[4];
-        nint room = sparse.Room(side);
-        sparse.Each(side, new OneSideKernel(At(side, point), new(move), room), 3 * room, sums);
+        nint room = lines.Room(side);
+        lines.Each(side, new OneSideKernel(At(side, point), new(move), room), 3 * room, sums);
         return new(sums[2], sums[3] / 2, 0, 0);
     }
 
@@ -66,7 +66,7 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     }
 
     public SweepSums Sweep(Side side, Factors<T> point, in SweepStep<T> step, Action<Slice<T>>? share) =>
-        new SimdSweep<T, TVector, TOps, TLoss>(backend, sparse, side, At(side, point), point[side], step)
+        new SimdSweep<T, TVector, TOps, TLoss>(backend, lines, side, At(side, point), point[side], step)
             .Run(targets.Length, share);
 
     public void Dispose()
@@ -77,9 +77,9 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
 
     private void Differentiate(Side side, Factors<T> point, Slice<T> slopes, Slice<T> totals)
     {
-        nint room = sparse.Room(side);
+        nint room = lines.Room(side);
         var kernel = new DerivativeKernel(At(side, point), slopes.Pointer(), totals.Pointer(), room);
-        sparse.Each(side, kernel, 2 * room, stackalloc double[2]);
+        lines.Each(side, kernel, 2 * room, stackalloc double[2]);
     }
 
     private SideLoss<T, TVector, TOps, TLoss> At(Side side, Factors<T> point)
@@ -88,8 +88,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         T* values = borrowed is null ? targets.Pointer() : borrowed.Values, shares = weights.Pointer();
         if (side == Side.Columns)
         {
-            values = (_targets ??= sparse.Columns.Reorder(values)).Start;
-            shares = shares == null ? null : (_weights ??= sparse.Columns.Reorder(shares)).Start;
+            values = (_targets ??= lines.Columns.Reorder(values)).Start;
+            shares = shares == null ? null : (_weights ??= lines.Columns.Reorder(shares)).Start;
         }
         return new(
             loss, new(point[side]), new(point[side.Other()]), values, T.CreateTruncating(borrowed?.Centre ?? 0),

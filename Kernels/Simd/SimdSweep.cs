@@ -8,7 +8,7 @@ namespace GpuSaddle.Kernels.Simd;
 /// unless processes must add up their sums between them.
 /// </summary>
 internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
-    IBackend<T> backend, SimdSparse<T, TVector, TOps> sparse, Side side, SideLoss<T, TVector, TOps, TLoss> at,
+    IBackend<T> backend, PatternLines<T> lines, Side side, SideLoss<T, TVector, TOps, TLoss> at,
     Embeddings<T> own, SweepStep<T> step)
     where T : unmanaged, IFloatingPointIeee754<T> where TVector : unmanaged
     where TOps : struct, IVectorOps<T, TVector> where TLoss : unmanaged, ILoss<T>
@@ -20,9 +20,9 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
         using DeviceMemory<T> constants = backend.Allocate(3L * (own.Factors.Stride + TOps.Count));
         var solver = new RowSolver<T, TVector, TOps>(own, step, constants.All.Pointer());
         Span<double> totals = stackalloc double[5];
-        nint room = sparse.Room(side);
+        nint room = lines.Room(side);
         if (share is null)
-            sparse.Each(side, new WholeKernel(at, solver, room), solver.StateLength + solver.Length + (2 * room), totals);
+            lines.Each(side, new WholeKernel(at, solver, room), solver.StateLength + solver.Length + (2 * room), totals);
         else
             RunInStages(solver, entries, share, totals);
         return new(totals[0], totals[2], totals[3], totals[4] * step.Relaxation * (1 - (step.Relaxation / 2)));
@@ -39,7 +39,7 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
             T* start = sums.All.Pointer();
             var kernel = new StageKernel(
                 at, solver, stage, start, start + vectors, states.All.Pointer(), curvatures.All.Pointer());
-            sparse.Each(side, kernel, sparse.Room(side), added);
+            lines.Each(side, kernel, lines.Room(side), added);
             for (int k = 0; k < totals.Length; k++)
                 totals[k] += added[k];
             if (stage < 3)

@@ -13,14 +13,8 @@ internal static class ColdRegression
 {
     private const int Rounds = 24;
 
-    // An id with this many entries counts half as much as one with a great many.
-    private const double HalfTrust = 20;
-
     // The least variance of the residuals, over that of the factors.
     private const double LeastShare = 1e-3;
-
-    /// <summary>How far an id with this many entries tells what a new one will be like.</summary>
-    public static double Trust(int count) => count / (count + HalfTrust);
 
     /// <param name="cells">The fit's data.</param>
     /// <param name="space">The fit's space.</param>
@@ -37,7 +31,7 @@ internal static class ColdRegression
         using DeviceMemory<T> weights = space.Backend.Allocate(counts.Length);
 
         // Where every cell counts, even an id with one entry has been measured against all of its partners.
-        double perEntry = cells.CountsEveryCell ? 1e6 : 1 / HalfTrust;
+        double perEntry = cells.CountsEveryCell ? 1e6 : 1 / Regressor.HalfTrust;
         space.Backend.WriteEach(weights.All, i => perEntry * counts[i]);
         Responses<T> Under(double[] precisions) => new(point[side], weights.All, precisions, precisions);
         double[] Average(int sum)

@@ -36,11 +36,11 @@ internal sealed class FeatureMatrix<T> : IDisposable where T : unmanaged, IFloat
         for (int i = 0; i < counts.Length; i++)
         {
             for (int e = pattern.RowStarts[i]; e < pattern.RowStarts[i + 1]; e++)
-                masses[pattern.ColumnIndices[e]] += values[e] * values[e] * ColdRegression.Trust(counts[i]);
+                masses[pattern.ColumnIndices[e]] += values[e] * values[e] * Regressor.Trust(counts[i]);
         }
         if (regressor.Side == Side.Rows)
             _margins.Team.Sum<double>(masses);
-        (Owner, TotalMass) = (Side.Columns, _margins.Sum(regressor.Side, counts.Sum(ColdRegression.Trust)));
+        (Owner, TotalMass) = (Side.Columns, _margins.Sum(regressor.Side, counts.Sum(Regressor.Trust)));
         (_sparse, _values) = (Backend.Upload(pattern), Upload(values.Length, e => values[e]));
         (_lengths, _masses) = (Backend.Allocate(0), Upload(masses.Length, f => masses[f]));
     }

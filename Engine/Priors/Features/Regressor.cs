@@ -9,10 +9,16 @@ namespace GpuSaddle.Priors;
 /// <param name="Rows">For each of the fit's ids on that side, its row in the block, or −1.</param>
 internal sealed record Regressor(Side Side, FeatureBlock? Block, int[] Rows)
 {
+    /// <summary>An id with this many entries counts half as much as one with a great many.</summary>
+    public const double HalfTrust = 20;
+
     /// <summary>What made the table's blocks.</summary>
     public FeatureEncoder? Encoder { get; init; }
 
     public bool IsPattern => Block is null;
+
+    /// <summary>How far an id with this many entries tells what a new one will be like.</summary>
+    public static double Trust(int count) => count / (count + HalfTrust);
 
     /// <summary>Which columns a row has entries in, or which rows a column has.</summary>
     public static Regressor Pattern(Side side) => new(side, null, []);
