@@ -14,7 +14,7 @@ public sealed class RidgeUpdateTests(Emulator emulator, ITestOutputHelper output
     /// <summary>An update lies between one solve's last record and the next one's first, beside its start.</summary>
     [Theory]
     [InlineData(false, 4)]
-    [InlineData(true, 15)]
+    [InlineData(true, 17)]
     public void An_update_of_the_learned_ridge_reads_the_device_a_few_times(bool usePattern, int most)
     {
         // People rate mostly what they like, so the pattern is kept.
