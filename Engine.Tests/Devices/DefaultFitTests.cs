@@ -4,6 +4,7 @@ using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using GpuSaddle.Objectives;
+using GpuSaddle.Tests.Fitting;
 using GpuSaddle.Tests.Kernels;
 using ILGPU.Runtime;
 using Xunit.Abstractions;
@@ -21,6 +22,18 @@ public sealed class DefaultFitTests(ITestOutputHelper output) : IDisposable
 
     [Fact]
     public void They_agree_with_the_CPU() => AssertSameAsCpu(Lent);
+
+    /// <summary>Here a component barely survives, so that in single precision rounding can decide the rank.</summary>
+    [Fact]
+    public void In_double_precision_they_take_the_same_steps_on_hard_data()
+    {
+        Observations data = Planted(30, 18, Loss.Squared);
+        var options = new FitOptions { Precision = Precision.Double, Device = ComputeDevice.Cpu };
+        Assert.Equal(
+            data.Fit(options).Report.History.Select(step => step.Objective),
+            data.Fit(options with { Device = Lent }).Report.History.Select(step => step.Objective),
+            (cpu, other) => Math.Abs((other / cpu) - 1) < 1e-6);
+    }
 
     /// <summary>
     /// The index takes 12 bytes an entry and the targets 4. A search hides its slice and shows it again, for 4 each.
@@ -52,6 +65,8 @@ public sealed class DefaultFitTests(ITestOutputHelper output) : IDisposable
         // loose tolerance.
         Observations data = Planted(400, 40, loss, oneIn: 2);
         var options = new FitOptions { Loss = loss, Rank = 8, Tolerance = 0.05, Device = Lent };
+        // A search's lists take memory of their own, and go to the CPU if that is not free.
+        options = loss == Loss.Implicit ? options with { Lambda = 1, Confidence = 3, Neighbours = 0 } : options;
         var cells = new EncodedCells(data, options.LossFunction, Team.Solo, options.HasBiases, rescale: true);
         Workload work = MemoryNeeds.WorkloadOf(options, cells, 8, Team.Solo);
         var device = new IlgpuDevice(_emulator.Accelerator) { BandLines = 100 };
@@ -76,7 +91,7 @@ public sealed class DefaultFitTests(ITestOutputHelper output) : IDisposable
     {
         foreach (Loss loss in (Loss[])[Loss.Squared, Loss.Implicit])
         {
-            Observations data = Planted(30, 18, loss);
+            Observations data = Planted(30, 18, loss, bar: loss == Loss.Implicit ? 0 : -2);
             FitResult cpu = MatrixCompletion.Fit(data, new() { Loss = loss, Device = ComputeDevice.Cpu });
             FitResult other = MatrixCompletion.Fit(data, new() { Loss = loss, Device = device });
             Assert.NotEqual("cpu", other.Report.Device);
@@ -87,14 +102,16 @@ public sealed class DefaultFitTests(ITestOutputHelper output) : IDisposable
         }
     }
 
-    /// <summary>Noisy ratings of rank 2, mostly of what people like; or clicks on the same cells.</summary>
-    private static Observations Planted(int rows, int columns, Loss loss, ulong oneIn = 1) => Observations.From(
-        from i in Enumerable.Range(0, rows)
-        from j in Enumerable.Range(0, columns)
-        let score = (Gaussian.At(1, i) * Gaussian.At(2, j)) + (0.5 * Gaussian.At(3, i) * Gaussian.At(4, j))
-        let place = (i * columns) + j
-        where score + (0.5 * Gaussian.At(5, place)) > 0 && Gaussian.Hash(6, place) % oneIn == 0
-        select new Observation($"{i}", $"{j}", loss == Loss.Implicit ? 1 : score + (0.2 * Gaussian.At(7, place))));
+    /// <summary>Noisy ratings of rank 2, mostly of those above the bar; or clicks on the same cells.</summary>
+    private static Observations Planted(int rows, int columns, Loss loss, ulong oneIn = 1, double bar = 0) =>
+        Observations.From(
+            from i in Enumerable.Range(0, rows)
+            from j in Enumerable.Range(0, columns)
+            let score = (Gaussian.At(1, i) * Gaussian.At(2, j)) + (0.5 * Gaussian.At(3, i) * Gaussian.At(4, j))
+            let place = (i * columns) + j
+            where score + (0.5 * Gaussian.At(5, place)) > bar && Gaussian.Hash(6, place) % oneIn == 0
+            let rating = score + (0.2 * Gaussian.At(7, place))
+            select new Observation($"{i}", $"{j}", loss == Loss.Implicit ? 1 : rating));
 
     /// <summary>A 24 GB card has 24 × 2³⁰ bytes, of which its driver takes a few hundred million.</summary>
     private static Candidate Card(IlgpuDevice device) =>
