@@ -44,11 +44,15 @@ internal readonly struct RowStepKernel<T>(
 {
     public void Run(long item)
     {
+        for (int line = (int)item; line < (int)states.Length; line += (int)totals.Lanes)
+            states[line] = stage == SweepStage.Start ? Start(line) : Step(line);
+        if (stage != SweepStage.LastStep)
+            return;
+        // In a loop of their own, the sums take no registers from the steps.
         FourSums<T> added = default;
         for (int line = (int)item; line < (int)states.Length; line += (int)totals.Lanes)
         {
-            LineState<T> state = stage == SweepStage.Start ? Start(line) : Step(line, states[line]);
-            states[line] = state;
+            LineState<T> state = states[line];
             added.A.Add(state.Penalty);
             added.B.Add(state.SquaredGradient);
             added.C.Add(state.Gain);
@@ -73,7 +77,7 @@ internal readonly struct RowStepKernel<T>(
         return new(size, penalty, squares, T.Zero);
     }
 
-    private LineState<T> Step(int line, LineState<T> state)
+    private LineState<T> Step(int line)
     {
         T curvature = T.Zero, next = T.Zero;
         for (int quad = 0; quad < (int)own.Width; quad++)
@@ -81,7 +85,7 @@ internal readonly struct RowStepKernel<T>(
             Quad<T> direction = directions.Get(line, quad), product = sums.Get(line, quad);
             curvature += direction.Dot(product + (step.Ridge(line, quad) * direction));
         }
-        T length = Ratio(state.Size, curvature);
+        T size = states[line].Size, length = Ratio(size, curvature);
         for (int quad = 0; quad < (int)own.Width; quad++)
         {
             Quad<T> direction = directions.Get(line, quad);
@@ -97,11 +101,12 @@ internal readonly struct RowStepKernel<T>(
         }
         if (stage == SweepStage.FirstStep)
         {
-            T share = Ratio(next, state.Size);
+            T share = Ratio(next, size);
             for (int quad = 0; quad < (int)own.Width; quad++)
                 directions.Set(line, quad, sums.Get(line, quad).Plus(share, directions.Get(line, quad)));
         }
-        return new(next, state.Penalty, state.SquaredGradient, state.Gain + (length * state.Size));
+        LineState<T> state = states[line];
+        return new(next, state.Penalty, state.SquaredGradient, state.Gain + (length * size));
     }
 
     private T Ratio(T a, T b) => Sign.IsPositive(b - least) ? a / b : T.Zero;
