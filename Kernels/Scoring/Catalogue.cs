@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace GpuSaddle.Kernels.Scoring;
 
@@ -15,12 +14,6 @@ internal abstract class Catalogue
 
     /// <summary>Each item's |v|, rounded up.</summary>
     public abstract float[] Lengths { get; }
-
-    /// <summary>Scores in T, with the processor's widest vectors unless <paramref name="wide"/> says.</summary>
-    public static Catalogue Of<T>(ScoredItems items, bool? wide = null)
-        where T : unmanaged, IFloatingPointIeee754<T> => wide ?? Vector512.IsHardwareAccelerated
-            ? new Catalogue<WideLanes<T>, Vector512<T>, T>(items)
-            : new Catalogue<PortableLanes<T>, Vector<T>, T>(items);
 
     /// <summary>Builds the parts that otherwise wait for the first search that reaches them.</summary>
     public abstract void Prepare();

@@ -28,7 +28,7 @@ internal sealed class Ranker
             candidates.Count, candidates.Rank, candidates.CopyFactors,
             index => candidates.IsTrained(index) ? candidates.Bias(index) : double.NegativeInfinity);
         _catalogue = new(() =>
-            candidates.Precision == Precision.Single ? Catalogue.Of<float>(_items) : Catalogue.Of<double>(_items));
+            candidates.Precision == Precision.Single ? Catalogues.Of<float>(_items) : Catalogues.Of<double>(_items));
         _byPopularity = new(() => ByPopularity(Enumerable.Range(0, candidates.Count)));
     }
 

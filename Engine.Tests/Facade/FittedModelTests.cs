@@ -1,4 +1,6 @@
-namespace GpuSaddle.Tests.Models;
+using GpuSaddle.Tests.Models;
+
+namespace GpuSaddle.Tests.Facade;
 
 /// <summary>What must hold between a real fit and the model that it returns.</summary>
 public class FittedModelTests

@@ -2,10 +2,11 @@ using GpuSaddle.Data;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
 using GpuSaddle.Tests.Cli;
+using GpuSaddle.Tests.Models;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace GpuSaddle.Tests.Models;
+namespace GpuSaddle.Tests.Evaluating;
 
 /// <summary>What a model file says of its fit: the baselines, the status and the names of the columns.</summary>
 public sealed class BaselineTests : IDisposable

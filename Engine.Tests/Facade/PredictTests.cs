@@ -2,7 +2,7 @@ using GpuSaddle.Data;
 using GpuSaddle.Tests.Models;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace GpuSaddle.Tests.Serving;
+namespace GpuSaddle.Tests.Facade;
 
 public class PredictTests
 {

@@ -1,6 +1,6 @@
 using GpuSaddle.Kernels.Scoring;
 
-namespace GpuSaddle.Tests.Scoring;
+namespace GpuSaddle.Tests.Kernels;
 
 public class CatalogueTests
 {
@@ -25,7 +25,7 @@ public class CatalogueTests
             [.. queries.Select((query, i) => new FixedSearch(query, scores[i].OrderDescending().ElementAt(places[i])))];
 
         var scored = new ScoredItems(items.Length, rank, (j, vector) => items[j].CopyTo(vector), j => biases[j]);
-        (inSingle ? Catalogue.Of<float>(scored, wide) : Catalogue.Of<double>(scored, wide)).Search(searches);
+        (inSingle ? Catalogues.Of<float>(scored, wide) : Catalogues.Of<double>(scored, wide)).Search(searches);
 
         foreach (var (i, search) in searches.Index())
         {
@@ -48,7 +48,7 @@ public class CatalogueTests
         var items = new ScoredItems(reads.Length, 1, (j, vector) => (vector[0], _) = (j, reads[j]++), _ => 0);
         var search = new FixedSearch([1], 19_998);
 
-        Catalogue.Of<float>(items).Search([search]);
+        Catalogues.Of<float>(items).Search([search]);
 
         Assert.Equal([19_998, 19_999], search.Offered.Order());
         Assert.All(reads[..18_000], count => Assert.Equal(1, count));
