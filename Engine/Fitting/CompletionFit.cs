@@ -123,6 +123,7 @@ internal sealed class CompletionFit<T>(FitContext context, EncodedCells cells)
         }
 
         Workload work = MemoryNeeds.WorkloadOf(_options, cells, rank, context.Team);
-        return context.OpenDevice<T>(work, device, (backend, size) => MemoryNeeds.OnHost(_options, cells, backend, size));
+        return context.OpenDevice<T>(
+            work, device, (backend, size) => MemoryNeeds.OnHost(_options, cells, backend, size));
     }
 }

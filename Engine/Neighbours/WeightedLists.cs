@@ -132,7 +132,8 @@ internal sealed record WeightedLists(int[] Starts, int[] Indices, float[]? Weigh
             if ((long)starts[list] + lengths[list] > Limits.Entries)
             {
                 throw new InputException($"The neighbours would take more than {Wording.Number(Limits.Entries)} "
-                    + $"entries. Keep fewer for each item, or none, with {Setting.Fit(nameof(FitOptions.Neighbours))}.");
+                    + "entries. Keep fewer for each item, or none, with "
+                    + $"{Setting.Fit(nameof(FitOptions.Neighbours))}.");
             }
             starts[list + 1] = starts[list] + lengths[list];
         }

@@ -115,7 +115,7 @@ internal sealed class ClickSchedule<T> : ISchedule where T : unmanaged, IFloatin
         return most;
     }
 
-    /// <summary>False if the fit was stopped, and popular items got their neighbours from some of their users.</summary>
+    /// <summary>False if the fit was stopped, and popular items went through only some of their users.</summary>
     private bool FindNeighbours()
     {
         _state.Space.Trim();

@@ -102,7 +102,7 @@ internal sealed class ClickSearch(ClickPlan plan, ClickScales scales, int mostRa
         ? Climb(start, ClearLead, Along(Blends, at => at.Blend, (at, share) => at with { Blend = share }))
         : start;
 
-    /// <summary>Once the discounts or the rank have moved, so does the share: by half rungs, on a slight lead.</summary>
+    /// <summary>After the discounts or the rank, the share moves again: by half rungs, on a slight lead.</summary>
     private ClickSettings Reblend(ClickSettings start) => plan.ValidatesBlend
         ? Climb(start, SlightLead, Along(FineBlends, at => at.Blend, (at, share) => at with { Blend = share }))
         : start;

@@ -14,7 +14,8 @@ internal static class SampledSearch
     public static double? ShareOf(EncodedCells cells, Validation validation)
     {
         double entries = Math.Max(LeastEntries, LeastOfItem * cells.Pattern.Columns);
-        return Math.Max(entries / cells.TeamEntries, validation.RowShare) is var share && share <= MostShare ? share : null;
+        double share = Math.Max(entries / cells.TeamEntries, validation.RowShare);
+        return share <= MostShare ? share : null;
     }
 
     /// <summary>Runs a search, and starts the whole fit from the items' factors under the settings it chose.</summary>
