@@ -42,7 +42,7 @@ internal static class Goals
         where T : unmanaged, IFloatingPointIeee754<T> =>
         state.Solver.Solve(Of(state, certifying: state.Plan.Certify && !state.HasGap()) with { MaxSteps = mostSteps });
 
-    /// <summary>True when the ridge is fixed, and above zero on every unknown, and nothing bounds the factors.</summary>
+    /// <summary>True when the ridge is fixed and above zero on every unknown, and the factors are free.</summary>
     public static bool HasGap<T>(this FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
         state is { Plan: not LearnedPlan and { IsNoiseFree: false, IsNonNegative: false }, Prior.Least: > 0 }
         && state.Objective.Data is CellTerm<T>
@@ -96,7 +96,7 @@ internal static class Goals
     public static double CurvatureScale<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T> =>
         Math.Max(state.Prior.Least, 1e-3 * state.Solver.Gamma);
 
-    /// <summary>A learned prior knows the noise already, and only a loss that measures errors is zero at best.</summary>
+    /// <summary>A learned prior knows the noise already, and only a loss of errors is zero at best.</summary>
     private static Remainder? RemainderOf<T>(FitState<T> state) where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (state.Plan is LearnedPlan

@@ -40,7 +40,7 @@ internal static class StartingPoint
     public static void Randomize<T>(CompletionState<T> state, int draw) where T : unmanaged, IFloatingPointIeee754<T>
     {
         foreach (Side side in RandomSides(state))
-            state.Backend.WriteRows(state.Point.Matrix(side), RandomRows(state, side, share: 1, draw), concurrent: true);
+            state.Backend.WriteRows(state.Point.Matrix(side), RandomRows(state, side, 1, draw), concurrent: true);
     }
 
     /// <summary>

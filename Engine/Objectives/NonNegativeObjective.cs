@@ -78,7 +78,7 @@ internal static class NonNegative
         }
     }
 
-    /// <summary>d = max(u + d, 0) − u; but zero where the bound holds u, so that u and its projected g are zero.</summary>
+    /// <summary>d = max(u + d, 0) − u; but zero where u and its projected g are both zero.</summary>
     internal readonly struct Direction : IFormula
     {
         public static int Sums => 0;

@@ -60,15 +60,15 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
     public double Errors(ObjectiveValue at) =>
         cells.Cells.Loss.IsQuadratic ? 2 * at.Loss / cells.Cells.TeamEntries : at.SquaredSlopes / _totalWeight;
 
-    /// <summary>Takes a step for the coefficients of each side's mean. The point moves with the mean.</summary>
-    public void MoveMeans(FactorSpace<T> space, Factors<T> point)
+    /// <summary>Takes a step for the coefficients of each side's mean. A free point follows it.</summary>
+    public void MoveMeans(FactorSpace<T> space, Factors<T> point, bool pointFollows = true)
     {
         foreach (Side side in Sides.Both)
         {
             if (prior.MeanOf(side) is not { } mean)
                 continue;
             Ridge<T> ridge = prior.RidgeOf(side);
-            mean.Step(prior.Responses(side, point) with { Correct = Correct }, Noise);
+            mean.Step(prior.Responses(side, point) with { Correct = pointFollows ? Correct : null }, Noise);
             if (!mean.Admitted.Any())
                 prior.Regress(side, null);
 

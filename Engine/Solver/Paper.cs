@@ -16,7 +16,7 @@ internal static class Paper
     public static readonly double LargeGradient = Math.Pow(Alpha * Beta, 1.5) / 50;
 }
 
-/// <summary>The paper's line search. Each number is null unless the user has chosen it, and any in (0, 1) will do.</summary>
+/// <summary>The paper's line search. Any numbers in (0, 1) will do, and null stands for the usual one.</summary>
 internal readonly record struct LineSearch(double? GivenEta, double? GivenTheta)
 {
     /// <summary>η, the share of the predicted decrease that a step must achieve.</summary>

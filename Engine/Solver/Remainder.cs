@@ -6,7 +6,7 @@ namespace GpuSaddle.Solver;
 /// </summary>
 /// <param name="Gradient">‖∇G‖ may be at most this times √G.</param>
 /// <param name="Negligible">A G this small leaves nothing to explain.</param>
-/// <param name="Gain">The share of G that the latest steps may have gained; null where the gradient tells enough.</param>
+/// <param name="Gain">The share of G that the latest steps may have gained; null for any.</param>
 internal readonly record struct Remainder(double Gradient, double Negligible, double? Gain)
 {
     /// <summary>The most steps that count as the latest. <see cref="StallWatch"/> must wait longer.</summary>
@@ -18,7 +18,7 @@ internal readonly record struct Remainder(double Gradient, double Negligible, do
     public bool Allows(double value, double gradientNorm) =>
         value <= Negligible || gradientNorm <= Gradient * Math.Sqrt(value);
 
-    /// <summary>Whether the solve may still be crawling down a narrow valley, given G after each of its steps.</summary>
+    /// <summary>Whether the solve may be crawling down a narrow valley, given G after each step.</summary>
     public bool IsStillGaining(IReadOnlyList<double> values, double gradientNorm)
     {
         if (Gain is not { } share || Allows(values[^1], gradientNorm / ClearlySmall))

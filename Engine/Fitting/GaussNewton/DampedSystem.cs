@@ -21,7 +21,7 @@ internal sealed class DampedSystem
     private const double StaleShare = 0.3;
 
     // The share of the preconditioned residual's norm that may remain.
-    private const double Tolerance = 1e-2;
+    private const double Tolerance = 1e-3;
 
     private readonly SchurComplement _schur;
     private readonly Budget _budget;

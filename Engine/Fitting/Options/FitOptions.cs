@@ -72,7 +72,7 @@ public sealed partial record FitOptions
     public InitialFactors? InitialFactors { get; init; }
 
     /// <summary>
-    /// The paper's η, between 0 and 1: the share of the predicted decrease that a line search asks for. Null means 1e-4.
+    /// The paper's η, between 0 and 1: the share of the predicted decrease that a step needs. Null means 1e-4.
     /// </summary>
     public double? Eta { get; init; }
 

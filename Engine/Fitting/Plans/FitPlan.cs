@@ -46,7 +46,8 @@ internal abstract class FitPlan(FitOptions options, long entries)
     public LineSearch LineSearch => new(options.Eta, options.Theta);
 
     /// <summary>Sweeps know no bounds and have no line search, so they would ignore those options.</summary>
-    public bool MaySweep => options is { Method: Method.Fast, Exact: false, NonNegative: false, Eta: null, Theta: null };
+    public bool MaySweep =>
+        options is { Method: Method.Fast, Exact: false, NonNegative: false, Eta: null, Theta: null };
 
     public bool AsksForGaussNewton => options.Method == Method.GaussNewton;
 

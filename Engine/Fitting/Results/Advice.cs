@@ -30,8 +30,8 @@ internal static class Advice
         {
             (CertificateKind.Global, _) => null,
             (_, FitStatus.PassLimit or null) when plan is FixedPlan { Lambda: 0, IsNonNegative: false } =>
-                $"The passes ran out. Allow more ({MaxPasses}). Without a ridge the descent can be slow, and there may be "
-                + "no minimum at all"
+                $"The passes ran out. Allow more ({MaxPasses}). Without a ridge the descent can be slow, and there "
+                + "may be no minimum at all"
                 + (plan.AsksForGaussNewton || state.Objective.Data is not CellTerm<T> { Cells.Loss.Kind: Loss.Squared }
                     ? "."
                     : $"; {GaussNewton} takes the fewest steps."),

@@ -200,7 +200,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
         if ((_updates == 0 || _updates == LastTurn) && state.Rank <= SmallMatrices.LargestQuick)
             state.Rebalance();
         int blocks = state.Prior.Regressors.Count();
-        learner.MoveMeans(state.Space, state.Point);
+        learner.MoveMeans(state.Space, state.Point, pointFollows: !plan.IsNonNegative);
         Evidence evidence = learner.Measure(state.Space, state.Point, errors);
         if (state.Prior.Regressors.Count() > blocks)
             _fewestUpdates = _updates + (plan.Entries < FewEntries ? 2 * MeanUpdates : MeanUpdates);

@@ -27,11 +27,12 @@ internal sealed class MultiStartSchedule<T>(CompletionState<T> state, FixedPlan 
     // What a walk usually takes. With fewer left, it would only spoil the finish.
     private const int PassesPerWalk = 200;
 
-    private RidgeContinuation<T>? _walk;
+    // Gives the λ of the walk that is under way.
+    private Func<double>? _lambda;
 
     private double Value => state.Iterate.At.Value;
 
-    public StoredProgress Store() => StoredProgress.Of((LambdaKey, _walk?.Lambda));
+    public StoredProgress Store() => StoredProgress.Of((LambdaKey, _lambda?.Invoke()));
 
     public Outcome Run()
     {
@@ -81,9 +82,10 @@ internal sealed class MultiStartSchedule<T>(CompletionState<T> state, FixedPlan 
     {
         // The last pass is for G at the λ that was asked for.
         state.Budget.Reserved++;
-        using (_walk = new(state))
-            _walk.Walk(plan.Lambda / state.Units.Scale, resumed, isBold: walk % 2 == 1);
-        _walk = null;
+        using var path = new RidgeContinuation<T>(state);
+        _lambda = () => path.Lambda;
+        path.Walk(plan.Lambda / state.Units.Scale, resumed, isBold: walk % 2 == 1);
+        _lambda = null;
         state.Budget.Reserved--;
         state.FixPrior(plan.Lambda);
         return state.Converge(TrialSteps);

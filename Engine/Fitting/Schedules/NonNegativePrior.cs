@@ -7,7 +7,7 @@ namespace GpuSaddle.Fitting;
 internal static class NonNegativePrior
 {
     /// <summary>Projected steps gain less than sweeps, and the components take long to tell themselves apart.</summary>
-    public const int FirstSteps = 40, StepsPerUpdate = 16;
+    public const int FirstSteps = 40, StepsPerUpdate = 8;
 
     // A component gains less under the bound, so the usual first ridge would remove it.
     private const double RidgeShare = 0.3;
@@ -15,7 +15,7 @@ internal static class NonNegativePrior
     // How many deviations μ starts below the mean, and the biases' first precision beside a line's mean weight.
     private const double Headroom = 3, BiasPrecision = 10;
 
-    // Errors that grow by this factor in one update are diverging.
+    // Errors this many times the last ones, and the noise too, are diverging.
     private const double Divergence = 1.2;
 
     /// <summary>
@@ -34,14 +34,15 @@ internal static class NonNegativePrior
     }
 
     /// <summary>
-    /// A mean's step assumes that the factors follow it, and overshoots if the bound holds too many of them. If so this
-    /// draws a new point, from which the fit must start again without a mean.
+    /// A mean's step knows nothing of the bound. If the errors diverge, this draws a new point, from which the fit must
+    /// start again without a mean.
     /// </summary>
     public static bool DropsMean<T>(CompletionState<T> state, double? lastErrors)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         double errors = 2 * state.Iterate.At.Loss / state.Cells.TeamEntries;
-        if (lastErrors is null || errors <= Divergence * lastErrors || !state.Prior.Regressors.Any())
+        if (lastErrors is null || !state.Prior.Regressors.Any()
+            || errors <= Divergence * Math.Max(lastErrors.Value, state.Prior.Noise ?? 0))
             return false;
         state.Warnings.Add("Too many factors were held at zero for the prior's mean to be learned, so the fit started "
             + "again without it. The pattern and any features do not shape the factors.");

@@ -133,7 +133,7 @@ internal sealed class RowProblem : IDisposable
         ArrayPool<double>.Shared.Return(_hessian);
     }
 
-    /// <summary>Minus Newton's step in the unknowns that neither the gradient nor that step would take below zero.</summary>
+    /// <summary>Minus Newton's step in the unknowns that neither it nor the gradient would take below zero.</summary>
     private void FindStep(double[] point, double[] curvatures, double[] gradient, double[] newton)
     {
         _held = [];

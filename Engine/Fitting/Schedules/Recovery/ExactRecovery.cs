@@ -85,5 +85,7 @@ internal sealed class ExactRecovery<T>(CompletionState<T> state) : ISchedule
         residual < 1e-14 ? "That is round-off, so raise the tolerance."
         : (reached == AllowedRank ? $"The rank may be above {reached}, or the" : "The")
             + " samples may be too few, or the values rounded or noisy. For rounded values raise the tolerance above "
-            + "that residual; for noisy ones leave out exact recovery.";
+            + "that residual; for noisy ones leave out exact recovery." + (Plan.AsksForGaussNewton
+                ? ""
+                : $" For samples in a band, try {Setting.Fit(nameof(FitOptions.Method), Method.GaussNewton)}.");
 }

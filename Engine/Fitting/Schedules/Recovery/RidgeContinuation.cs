@@ -121,7 +121,8 @@ internal sealed class RidgeContinuation<T>(CompletionState<T> state) : IDisposab
         if (!CanGoOn())
             return;
         double top = TopSingularValue(), least = Math.Max(last, LeastShare * top);
-        for (_lambda = next ?? (isBold ? FirstShare / 10 : FirstShare) * top; _lambda > least && CanGoOn(); _lambda /= WalkingCut)
+        double first = (isBold ? FirstShare / 10 : FirstShare) * top;
+        for (_lambda = next ?? first; _lambda > least && CanGoOn(); _lambda /= WalkingCut)
         {
             Revive();
             if (CanGoOn())
