@@ -120,7 +120,7 @@ public partial class JsonTests
             7, 0.1 + 0.2, "a:b", TimeSpan.FromHours(30.5), ComputeDevice.Parse("cuda:1"), Encoding.Latin1,
             new[] { "-1", "" }, new Dictionary<string, double> { ["add:cart"] = 2 },
         ];
-        Type[] data = [typeof(Model), typeof(FeatureTable), typeof(IdGroups)];
+        Type[] data = [typeof(Model), typeof(FeatureTable), typeof(IdGroups), typeof(InitialFactors)];
         var options = new T();
         foreach (PropertyInfo property in typeof(T).GetProperties().Where(each => !data.Contains(each.PropertyType)))
         {
