@@ -2,6 +2,7 @@
 """Runs a sample's service on loopback, in the current folder.
 
   check_services.py web DLL        release 1.0's service answers as it did, from model.npz
+  check_services.py old-shop DLL   release 1.1's shop fits, refits and serves as it did
   check_services.py shop PROGRAM   the shop's whole round, with no request dropped while models are swapped
 """
 import contextlib
@@ -9,6 +10,7 @@ import http.client
 import itertools
 import json
 import re
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -81,6 +83,16 @@ def check_web(dll: str) -> None:
         check(len(ask(web, f"/similar?item={query}&count=4")) == 4, "There were not four similar items.")
         check(not ask(web, "/recommend", [{"item": item, "value": 5}])["isFallback"], "The history was not used.")
         ask(web, "/similar?item=absent", status=400)
+
+
+def check_old_shop(dll: str) -> None:
+    for arguments in (["trade", "60"], ["refit"], ["trade", "1"], ["refit"]):
+        subprocess.run(["dotnet", dll, *arguments], check=True)
+    with serving("dotnet", dll, "serve") as (port, _):
+        for path in (CUSTOMER.format(7), "/products/7/similar", "/basket/list?product=7"):
+            listed = ask(connect(port), path)["list"]
+            check(len(listed["items"]) == 10 and not listed["isFallback"], f"{path} gave {listed}")
+    shutil.rmtree("shop")
 
 
 def keep_asking(port: int, versions: list[str], stop: threading.Event) -> None:
@@ -160,4 +172,4 @@ def check_shop(program: str) -> None:
 
 
 if __name__ == "__main__":
-    {"web": check_web, "shop": check_shop}[sys.argv[1]](sys.argv[2])
+    {"web": check_web, "old-shop": check_old_shop, "shop": check_shop}[sys.argv[1]](sys.argv[2])
