@@ -25,6 +25,18 @@ internal sealed record SidePrior(double[] Precision, double BiasPrecision, Count
     /// <summary>The maps from features to the prior's mean.</summary>
     public SideFeatures Features { get; init; } = SideFeatures.None;
 
+    /// <summary>This prior with a damping: its own, or else the mean over the entries of the partners' variances.</summary>
+    public SidePrior Damped(SidePrior partners, int[] partnerCounts)
+    {
+        if (Damping is not null)
+            return this;
+        double[] sums = new double[Precision.Length];
+        for (int at = 0; at < partners.Variances!.Length; at++)
+            sums[at % sums.Length] += partnerCounts[at / sums.Length] * partners.Variances[at];
+        double entries = Math.Max(1, partnerCounts.Sum(count => (long)count));
+        return this with { Damping = [.. sums.Select(sum => sum / entries)] };
+    }
+
     /// <summary>The prior of all the team's rows, in its first process.</summary>
     public SidePrior Join(Team team) => this with
     {

@@ -132,7 +132,7 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
         }
     }
 
-    /// <summary>Takes over the prior of a model of the same rank, whose point this is.</summary>
+    /// <summary>Takes over the prior of a model of the same rank, whose point this is. Each side has its damping.</summary>
     public void Restore(FactorSpace<T> space, Factors<T> point, double noiseVariance, Func<Side, SidePrior> stored)
     {
         double scale = cells.Cells.Units.Scale;
@@ -141,17 +141,10 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
         foreach (Side side in Sides.Both)
         {
             SidePrior old = stored(side);
-            double[] damping = [.. (old.Damping ?? new double[space.Rank]).Select(variance => variance / scale)];
+            double[] damping = [.. old.Damping!.Select(variance => variance / scale)];
             prior.Learn(side, [.. old.Precision.Select(precision => precision / scale), old.BiasPrecision], damping);
         }
-
-        // An older model has no damping, which then follows from the variances, as they do from it.
-        for (int round = 0; round < (stored(Side.Rows).Damping is null ? 3 : 1); round++)
-        {
-            Evidence evidence = Measure(space, point, Noise);
-            foreach (Side side in stored(Side.Rows).Damping is null ? Sides.Both : [])
-                prior.Learn(side, prior.RidgeOf(side).Precision, evidence.Of(side.Other()).MeanVariances[..^1]);
-        }
+        Measure(space, point, Noise);
     }
 
     private PriorEstimate Estimate(FactorSpace<T> space, Factors<T> point, Side side, double[][] moments)

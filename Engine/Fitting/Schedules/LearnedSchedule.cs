@@ -148,7 +148,9 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     {
         if (plan.LearnsDelta && start.Loss.Kind == Loss.Huber)
             state.Term.Load(state.Cells.WithParameter(start.Loss.Parameter));
-        learner.Restore(state.Space, state.Point, start.NoiseVariance!.Value, side => start.Of(side).Prior);
+        learner.Restore(
+            state.Space, state.Point, start.NoiseVariance!.Value,
+            side => start.Of(side).Prior.Damped(start.Of(side.Other()).Prior, start.Of(side.Other()).Counts));
         _updates = _updates > 0 ? _updates : FewestUpdates - 1;
         foreach (Side side in _updates > LastTurn ? Sides.Both : [])
         {
