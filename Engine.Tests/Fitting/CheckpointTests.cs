@@ -97,11 +97,14 @@ public sealed class CheckpointTests : IDisposable
         FitOptions options =
             Options with { Resume = true, Rank = 2, ItemFeatures = FeatureTable.Read(Kept("checkpoint-2-items.csv")) };
 
-        FitResult start = data.Fit(options with { MaxPasses = 3 });
+        FitResult start = data.Fit(options with { MaxPasses = 1 });
         FitResult end = data.Fit(options);
 
         Assert.Equal(stored.Rmse(data.Cells), start.Model.Rmse(data.Cells), 1e-5);
-        Assert.Equal(84.38128, start.Report.Objective, 1e-2);
+        Assert.Equal(stored.Parts.Rows.Prior.Precision, start.Model.Parts.Rows.Prior.Precision, (a, b) => Math.Abs((a / b) - 1) < 1e-6);
+
+        // Release 1.1 had 84.38128, with a damping of its own for each row and column.
+        Assert.Equal(84.49641, start.Report.Objective, 1e-2);
         Assert.Equal((FitStatus.Converged, true), (end.Report.Status, end.Report.UsesPattern));
     }
 }
