@@ -4,8 +4,8 @@ namespace GpuSaddle.Tests.Fitting;
 public class AccuracyTests
 {
     [SkippableTheory]
-    [InlineData("ml-latest-small", 0.845)]
-    [InlineData("movietweetings", 1.510)]
+    [InlineData("ml-latest-small", 0.8157)]
+    [InlineData("movietweetings", 1.5054)]
     public void Real_ratings_meet_their_target(string name, double target)
     {
         FitResult fit = Observations.Read(Needs.Data($"{name}/train.tsv")).Fit();
