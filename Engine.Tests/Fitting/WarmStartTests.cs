@@ -49,6 +49,23 @@ public class WarmStartTests
         Assert.InRange(model.Rmse(test), 0, Observations.From(cells).Fit().Model.Rmse(test) + 0.003);
     }
 
+    [Fact]
+    public void The_rank_grows_with_the_data_and_does_not_erode_without_growth()
+    {
+        Observation[] cells = Ratings.Planted(rank: 6, density: 0.3, noise: 0.8, decay: 0.9);
+        FitOptions options = Ratings.Options with { UsePattern = false };
+        Model first = Observations.From(cells[..(cells.Length / 10)]).Fit(options).Model;
+        var all = Observations.From(cells);
+
+        Model grown = all.Fit(options with { WarmStart = first }).Model, later = grown;
+        for (int day = 0; day < 10; day++)
+            later = all.Fit(options with { WarmStart = later }).Model;
+
+        Assert.InRange(first.Rank, 1, 4);
+        Assert.InRange(grown.Rank, 6, 9);
+        Assert.InRange(later.Rank, 6, 9);
+    }
+
     [Theory]
     [InlineData(2)]
     [InlineData(7)]
