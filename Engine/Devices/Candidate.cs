@@ -99,7 +99,7 @@ internal sealed class Candidate(DeviceInfo info, Func<IlgpuDevice> start)
         }
         catch (CudaException error)
         {
-            return $"Its driver failed: {IlgpuDevice.Reason(error)}.";
+            return $"Its driver failed: {Failure.ReasonOf(error)}.";
         }
         if (needed > free)
             return $"The work needs about {Wording.Bytes(needed)} of its memory, and {Wording.Bytes(free)} is free.";

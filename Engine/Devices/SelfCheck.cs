@@ -40,7 +40,7 @@ internal static class SelfCheck
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // Drivers and ILGPU's compiler fail with exceptions of many types.
-            return Failed(IlgpuDevice.Reason(error));
+            return Failed(Failure.ReasonOf(error));
         }
     }
 

@@ -24,7 +24,7 @@ internal sealed class CompilerLog : TraceListener
             // ILGPU writes a heading first, and on CUDA the whole buffer, past the end of the text.
             string[] lines = log._text.ToString().Split('\0')[0]
                 .Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-            string said = string.Join("; ", [IlgpuDevice.Reason(refusal), .. lines.Skip(1).Take(4)]);
+            string said = string.Join("; ", [Failure.ReasonOf(refusal), .. lines.Skip(1).Take(4)]);
             throw new NotSupportedException($"its driver could not compile {kernel.Name.Split('`')[0]}: {said}");
         }
         finally

@@ -99,7 +99,7 @@ internal sealed class DeviceQueue(IlgpuDevice device, string name)
 
     private DeviceFaultException Fault(Exception error, bool isFatal = true)
     {
-        string reason = IlgpuDevice.Reason(error);
+        string reason = Failure.ReasonOf(error);
         device.Record(new(reason, isFatal));
         return new(name, reason, error);
     }

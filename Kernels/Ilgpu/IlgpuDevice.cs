@@ -15,9 +15,6 @@ internal record struct Traffic(
     long Launches, long Reads, long Writes, long BytesRead, long BytesWritten, long Allocations, long BytesHeld,
     long MostBytesHeld, TimeSpan Compiling, TimeSpan Waiting);
 
-/// <summary>Why a device failed. Only a refused allocation leaves it able to go on.</summary>
-internal sealed record Failure(string Reason, bool IsFatal);
-
 /// <summary>
 /// An accelerator and the kernels compiled for it, shared by every fit on it. ILGPU's objects are not thread-safe, so
 /// each use holds a lock, and all work goes in order through one stream.
@@ -75,13 +72,6 @@ internal class IlgpuDevice(Accelerator accelerator)
     /// </summary>
     public static int GpuLanes(int units, int threadsPerUnit, bool isAmd) =>
         Math.Clamp(units * (isAmd ? 2048 : threadsPerUnit) / 1024, 16, 256) * 1024;
-
-    /// <summary>The first line of an error's cause, without a full stop.</summary>
-    public static string Reason(Exception error) => error.GetBaseException() switch
-    {
-        CLException { Error: not CLError.CL_SUCCESS } openCL => openCL.Error.ToString(),
-        var cause => cause.Message.Split('\n')[0].Trim().TrimEnd('.'),
-    };
 
     /// <summary>Makes this the device that <see cref="For"/> gives for its accelerator.</summary>
     public void Share() => Shared.AddOrUpdate(accelerator, this);
@@ -208,7 +198,7 @@ internal class IlgpuDevice(Accelerator accelerator)
         }
         catch (AcceleratorException error)
         {
-            Record(new(Reason(error), IsFatal: true));
+            Record(new(Failure.ReasonOf(error), IsFatal: true));
         }
     }
 }
