@@ -55,7 +55,11 @@ public sealed class DeviceFitTests(Emulator emulator) : IClassFixture<Emulator>
         List<(Iteration Step, Traffic Traffic)> log = [];
         FitOptions options = _lent with
         {
-            Loss = loss, Rank = 6, MaxPasses = 38, Precision = Precision.Double, Tolerance = 1e-12,
+            Loss = loss,
+            Rank = 6,
+            MaxPasses = 38,
+            Precision = Precision.Double,
+            Tolerance = 1e-12,
         };
         MatrixCompletion.Fit(Likes(rows, columns), options, new Watch(step => log.Add((step, _device.Traffic))));
 
