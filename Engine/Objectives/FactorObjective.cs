@@ -77,6 +77,8 @@ internal sealed class FactorObjective<T> : IObjective<Factors<T>> where T : unma
         return new(slope, bend, data.C3 + extra.C3, data.C4 + extra.C4);
     }
 
+    public double Curvature(Factors<T> point, Factors<T> direction) => 2 * Line(point, direction).C2;
+
     public double BestStep(Factors<T> point, Factors<T> direction)
     {
         // The first minimum: bracket the slope's change of sign by doubling, then bisect.

@@ -16,6 +16,16 @@ internal interface IObjective<TVector>
 
     void HessianProduct(TVector point, TVector direction, TVector product);
 
+    /// <summary>⟨D, ∇²G D⟩, which some objectives have for less than a product.</summary>
+    double Curvature(TVector point, TVector direction)
+    {
+        TVector product = Space.Rent();
+        HessianProduct(point, direction, product);
+        double curvature = Space.Dot(direction, product);
+        Space.Return(product);
+        return curvature;
+    }
+
     /// <summary>One pass: the t > 0 that minimises a model of G(W + tD), or NaN if the model has no minimum.</summary>
     double BestStep(TVector point, TVector direction);
 

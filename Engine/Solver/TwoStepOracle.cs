@@ -20,8 +20,9 @@ internal sealed class TwoStepOracle<TVector>(ulong seed, ICurvatureOracle<TVecto
         double xHx = space.Dot(direction, other);
         iterate.Objective.Precondition(other, direction);
         double zHx = space.Dot(direction, other);
-        iterate.HessianProduct(direction, other);
-        bool curvesDown = xHx < 0 || space.Dot(direction, other) * xHx < zHx * zHx * (1 - Math.Sqrt(space.Epsilon));
+        iterate.Budget.HessianProducts++;
+        double zHz = iterate.Objective.Curvature(iterate.Point, direction);
+        bool curvesDown = xHx < 0 || zHz * xHx < zHx * zHx * (1 - Math.Sqrt(space.Epsilon));
         if (curvesDown)
         {
             // Unless x itself will do, take the part of z that is conjugate to it.

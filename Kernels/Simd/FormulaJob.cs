@@ -171,10 +171,14 @@ internal readonly unsafe struct FormulaJob<T, TVector, TOps, TFormula> : IJob
         [MethodImpl(AggressiveInlining)]
         public readonly TNumber Ratio(TNumber a, TNumber b)
         {
-            if (typeof(TNumber) != typeof(T))
-                return (TNumber)(object)new Lanes(TOps.DivideOrZero(((Lanes)(object)a).Value, ((Lanes)(object)b).Value));
-            return (T)(object)b > T.Zero ? (TNumber)(object)((T)(object)a / (T)(object)b) : default;
+            if (sizeof(TNumber) == sizeof(T))
+                return Unsafe.BitCast<T, TNumber>(Ratio(Unsafe.BitCast<TNumber, T>(a), Unsafe.BitCast<TNumber, T>(b)));
+            return Unsafe.BitCast<TVector, TNumber>(
+                TOps.DivideOrZero(Unsafe.BitCast<TNumber, TVector>(a), Unsafe.BitCast<TNumber, TVector>(b)));
         }
+
+        [MethodImpl(AggressiveInlining)]
+        private static T Ratio(T a, T b) => b > T.Zero ? a / b : T.Zero;
 
         [MethodImpl(AggressiveInlining)]
         private readonly TNumber* At(int matrix) =>

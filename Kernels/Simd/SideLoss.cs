@@ -129,7 +129,7 @@ internal readonly unsafe struct SideLoss<T, TVector, TOps, TLoss>(
             TVector weight = weights == null ? one : TOps.Load(weights + entry), curvature = weight;
             if (typeof(TLoss) == typeof(ImplicitLoss<T>))
             {
-                TVector confidence = TOps.Broadcast(((ImplicitLoss<T>)(object)loss).Confidence);
+                TVector confidence = TOps.Broadcast(Unsafe.BitCast<TLoss, ImplicitLoss<T>>(loss).Confidence);
                 weight = TOps.Multiply(weight, TOps.MultiplyAdd(confidence, TOps.Abs(target), one));
                 (target, curvature) = (TOps.WherePositive(target, one), TOps.Subtract(weight, one));
             }
