@@ -13,9 +13,9 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
 {
     // The steps of the first stage, and of each later one. A sweep is two.
     private const int FirstSteps = 10, AmpleFirstSteps = 4, StepsPerUpdate = 3, SweepSteps = 2;
-    private const int FewestUpdates = 4, MeanUpdates = 7, MostUpdates = 100, DampingRounds = 4;
+    private const int FewestUpdates = 4, MostUpdates = 100, DampingRounds = 4;
 
-    // Below this many entries, updates are cheap, and a mean gets twice as many.
+    // Below this many entries, updates are cheap, and a mean gets more of them.
     private const int FewEntries = 300_000;
 
     // On ample data, the factors are turned to their singular vectors again in this update, and then get a mean.
@@ -60,6 +60,9 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     /// and need a longer and gentler first stage, or the first updates would remove them.
     /// </summary>
     private bool IsAmple => !plan.IsNonNegative && state.Cells.Loss.IsQuadratic && _rank.Supported >= _rank.Width;
+
+    /// <summary>The updates that follow a new block of the mean. Ample data has settled the factors by then.</summary>
+    private int MeanUpdates => plan.Entries < FewEntries ? 14 : IsAmple ? 5 : 7;
 
     /// <summary>The last update that turns the factors, after which they may have a mean.</summary>
     private int LastTurn => IsAmple ? AmpleLastTurn : 0;
@@ -205,7 +208,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
         learner.MoveMeans(state.Space, state.Point, pointFollows: !plan.IsNonNegative);
         Evidence evidence = learner.Measure(state.Space, state.Point, errors);
         if (state.Prior.Regressors.Count() > blocks)
-            _fewestUpdates = _updates + (plan.Entries < FewEntries ? 2 * MeanUpdates : MeanUpdates);
+            _fewestUpdates = _updates + MeanUpdates;
         if (rule == PriorRule.MacKay && Math.Abs(Math.Log(evidence.Errors / lastNoise)) > -Math.Log(SettledErrors))
             rule = PriorRule.ExpectationMaximisation;
         if (rule == PriorRule.ExpectationMaximisation && _updates > 0)
@@ -218,7 +221,6 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
             state.Term.Load(state.Cells.WithParameter(HuberDeviations * deviation));
         foreach (Side side in _updates == LastTurn && _hasMeans ? Sides.Both : [])
             state.Prior.Regress(side, OpenMean(side));
-
 
         double[] strengths = [.. kept.Select(evidence.Strength)];
         bool steady = !_rank.IsRising(strengths) && rule != PriorRule.ExpectationMaximisation
