@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using GpuSaddle.Benchmarks.Generators;
+using GpuSaddle.Data;
 using GpuSaddle.Devices;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using GpuSaddle.Devices;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Benchmarks;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using GpuSaddle.Benchmarks.Generators;
 using GpuSaddle.Benchmarks.Peers;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Benchmarks;
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using GpuSaddle.Data;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using GpuSaddle.Data;
+using GpuSaddle.Files;
 using GpuSaddle.Fitting;
 using GpuSaddle.Mpi;
 

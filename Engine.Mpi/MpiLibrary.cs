@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Mpi;
 

@@ -1,5 +1,7 @@
 using System.Reflection;
 using System.Text.RegularExpressions;
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Mpi;
 

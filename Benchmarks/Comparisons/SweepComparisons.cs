@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Benchmarks.Comparisons;
 
 /// <summary>How the time of one sweep grows with the rank and the data.</summary>

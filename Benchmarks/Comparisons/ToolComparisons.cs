@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using GpuSaddle.Benchmarks.Peers;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Benchmarks.Comparisons;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Benchmarks.Generators;

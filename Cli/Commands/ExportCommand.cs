@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Output;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
 

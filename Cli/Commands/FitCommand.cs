@@ -8,6 +8,7 @@ using GpuSaddle.Cli.Inputs;
 using GpuSaddle.Cli.Output;
 using GpuSaddle.Cli.Reports;
 using GpuSaddle.Data;
+using GpuSaddle.Input;
 
 namespace GpuSaddle.Cli.Commands;
 

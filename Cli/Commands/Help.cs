@@ -1,5 +1,6 @@
 using System.CommandLine;
 using GpuSaddle.Cli.Output;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
 

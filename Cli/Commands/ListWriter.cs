@@ -1,5 +1,6 @@
 using GpuSaddle.Cli.Flags;
 using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Commands;
 

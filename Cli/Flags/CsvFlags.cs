@@ -1,5 +1,6 @@
 using System.CommandLine;
 using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Flags;
 

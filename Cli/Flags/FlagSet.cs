@@ -1,4 +1,5 @@
 using System.CommandLine;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Flags;
 

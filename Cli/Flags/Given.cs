@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Flags;
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using GpuSaddle.Cli.Commands;
 using GpuSaddle.Cli.Hosting;
 using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle.Cli.Flags;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text;
 using GpuSaddle.Cli.Commands;
+using GpuSaddle.Input;
 
 namespace GpuSaddle.Cli.Flags;
 

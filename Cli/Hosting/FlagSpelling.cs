@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Text.Json;
 using GpuSaddle.Cli.Flags;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Hosting;
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Hosting;
 

@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using GpuSaddle.Data;
 using Parquet;
 using Parquet.Data;
 using Parquet.Meta;

@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using Parquet;
 using Parquet.Schema;
 

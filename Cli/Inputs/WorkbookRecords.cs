@@ -1,5 +1,6 @@
 using System.Text;
 using ExcelDataReader;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Inputs;
 

@@ -1,4 +1,5 @@
 using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Output;
 

@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Input;
+
 namespace GpuSaddle.Cli.Output;
 
 /// <summary>What <c>fit</c> prints: how good the model is and what to try, and only then how it was reached.</summary>

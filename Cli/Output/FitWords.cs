@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Cli.Output;
 
 /// <summary>A fit's report in plain words.</summary>

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using GpuSaddle.Cli.Flags;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Cli.Output;
 

@@ -1,5 +1,7 @@
 using System.Text.RegularExpressions;
 using GpuSaddle.Cli.Output;
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 using static GpuSaddle.Cli.Reports.Html;
 
 namespace GpuSaddle.Cli.Reports;

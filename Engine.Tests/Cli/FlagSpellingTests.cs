@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using GpuSaddle.Cli;
 using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Data;
 using Mono.Cecil;
 
 namespace GpuSaddle.Tests.Cli;

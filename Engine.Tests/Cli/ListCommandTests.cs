@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Serving;
+
 namespace GpuSaddle.Tests.Cli;
 
 /// <summary>Names, reasons and filters on the commands that write lists.</summary>

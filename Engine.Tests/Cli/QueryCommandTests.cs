@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
+using GpuSaddle.Data;
+using GpuSaddle.Serving;
 using Parquet.Serialization;
 
 namespace GpuSaddle.Tests.Cli;

@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Tests.Cli;
 
 /// <summary>The training file's column names choose the columns of the files that are scored with its model.</summary>

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using GpuSaddle.Cli;
+using GpuSaddle.Input;
 using GpuSaddle.Tests.Fitting;
 
 namespace GpuSaddle.Tests.Cli;

@@ -4,6 +4,7 @@ using System.Text;
 using System.Text.Json;
 using GpuSaddle.Cli;
 using GpuSaddle.Cli.Hosting;
+using GpuSaddle.Input;
 
 namespace GpuSaddle.Tests.Cli;
 

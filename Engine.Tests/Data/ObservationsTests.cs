@@ -1,4 +1,6 @@
 using System.Text;
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Tests.Input;
 using static GpuSaddle.Tests.Input.Reading;
 

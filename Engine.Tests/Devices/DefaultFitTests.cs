@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Devices;
 using GpuSaddle.Fitting;
 using GpuSaddle.Kernels;

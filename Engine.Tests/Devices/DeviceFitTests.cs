@@ -1,5 +1,6 @@
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu;
+using GpuSaddle.Serving;
 using GpuSaddle.Tests.Kernels;
 
 namespace GpuSaddle.Tests.Devices;

@@ -3,6 +3,8 @@ using System.Reflection;
 using System.Text.RegularExpressions;
 using GpuSaddle.Cli;
 using GpuSaddle.Cli.Commands;
+using GpuSaddle.Data;
+using GpuSaddle.Order;
 using GpuSaddle.Tests.Cli;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;

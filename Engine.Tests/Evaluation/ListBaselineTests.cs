@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Tests.Cli;
 using GpuSaddle.Tests.Order;
 

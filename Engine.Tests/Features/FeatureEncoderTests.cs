@@ -1,3 +1,4 @@
+using GpuSaddle.Features;
 using GpuSaddle.Tests.Input;
 using static GpuSaddle.Tests.Features.FeatureTableTests;
 using static GpuSaddle.Tests.Input.Reading;

@@ -1,5 +1,7 @@
 using System.IO.Compression;
 using System.Text;
+using GpuSaddle.Data;
+using GpuSaddle.Files;
 using GpuSaddle.Tests.Input;
 using static GpuSaddle.Tests.Input.Reading;
 

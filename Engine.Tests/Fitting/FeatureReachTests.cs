@@ -1,5 +1,6 @@
 using System.Globalization;
 using GpuSaddle.Benchmarks.Generators;
+using GpuSaddle.Serving;
 using GpuSaddle.Tests.Cli;
 using GpuSaddle.Tests.Models;
 using GpuSaddle.Tests.Mpi;

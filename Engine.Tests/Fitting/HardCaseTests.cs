@@ -1,3 +1,4 @@
+using GpuSaddle.Input;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 

@@ -1,4 +1,5 @@
 using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Objectives;
 using GpuSaddle.Tests.Cli;
 using MathNet.Numerics.Distributions;

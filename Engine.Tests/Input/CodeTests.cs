@@ -1,3 +1,4 @@
+using GpuSaddle.Input;
 using GpuSaddle.Tests.Cli;
 using static GpuSaddle.Tests.Input.Reading;
 

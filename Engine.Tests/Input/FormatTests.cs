@@ -1,4 +1,5 @@
 using System.Text;
+using GpuSaddle.Input;
 using static GpuSaddle.Tests.Input.Reading;
 
 namespace GpuSaddle.Tests.Input;

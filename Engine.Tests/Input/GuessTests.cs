@@ -1,4 +1,6 @@
 using System.Globalization;
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 using static GpuSaddle.Tests.Input.Reading;
 
 namespace GpuSaddle.Tests.Input;

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Data;
 using Parquet;
 using Parquet.Schema;
 using static GpuSaddle.Tests.Input.Reading;

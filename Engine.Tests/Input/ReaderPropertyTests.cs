@@ -1,6 +1,9 @@
 using System.Globalization;
 using System.Text;
 using CsCheck;
+using GpuSaddle.Data;
+using GpuSaddle.Files;
+using GpuSaddle.Input;
 using static GpuSaddle.Tests.Input.Reading;
 
 namespace GpuSaddle.Tests.Input;

@@ -1,5 +1,8 @@
 using System.IO.Compression;
 using System.Text;
+using GpuSaddle.Data;
+using GpuSaddle.Files;
+using GpuSaddle.Input;
 
 namespace GpuSaddle.Tests.Input;
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using GpuSaddle.Input;
 using GpuSaddle.Tests.Cli;
 using GpuSaddle.Tests.Mpi;
 using static GpuSaddle.Tests.Input.Reading;

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Security;
 using System.Text;
+using GpuSaddle.Input;
 
 namespace GpuSaddle.Tests.Input;
 

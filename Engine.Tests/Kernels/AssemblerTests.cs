@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.RegularExpressions;
+using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu.Code;
 using GpuSaddle.Tests.Cli;

@@ -1,3 +1,4 @@
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu;
 

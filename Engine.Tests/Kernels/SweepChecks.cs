@@ -1,5 +1,7 @@
 using System.Numerics;
+using GpuSaddle.Data;
 using GpuSaddle.Kernels;
+using GpuSaddle.Order;
 using MathNet.Numerics.LinearAlgebra;
 using Dense = MathNet.Numerics.LinearAlgebra.Vector<double>;
 

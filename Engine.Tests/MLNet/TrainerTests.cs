@@ -1,4 +1,5 @@
 using System.Globalization;
+using GpuSaddle.Evaluating;
 using GpuSaddle.MLNet;
 using Microsoft.ML;
 

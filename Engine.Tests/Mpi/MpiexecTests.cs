@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
+using GpuSaddle.Data;
 using GpuSaddle.Tests.Cli;
 
 namespace GpuSaddle.Tests.Mpi;

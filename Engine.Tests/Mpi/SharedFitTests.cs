@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Tests.Cli;
 
 namespace GpuSaddle.Tests.Mpi;

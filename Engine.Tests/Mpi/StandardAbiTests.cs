@@ -1,4 +1,5 @@
 using System.Text.Json;
+using GpuSaddle.Data;
 using GpuSaddle.Tests.Cli;
 
 namespace GpuSaddle.Tests.Mpi;

@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Models;
 using GpuSaddle.Priors;
 using MathNet.Numerics.LinearAlgebra;

@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Tests.Order;
 
 /// <summary>Logs of clicks for tests.</summary>

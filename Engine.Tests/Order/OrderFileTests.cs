@@ -1,3 +1,4 @@
+using GpuSaddle.Order;
 using GpuSaddle.Tests.Models;
 
 namespace GpuSaddle.Tests.Order;

@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Input;
+using GpuSaddle.Order;
 using GpuSaddle.Tests.Models;
 using GpuSaddle.Tests.Mpi;
 

@@ -1,3 +1,5 @@
+using GpuSaddle.Order;
+
 namespace GpuSaddle.Tests.Order;
 
 public class RankingLossTests

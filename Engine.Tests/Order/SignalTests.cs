@@ -1,5 +1,7 @@
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;
+using GpuSaddle.Order;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle.Tests.Order;
 

@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Priors;
 using GpuSaddle.Tests.Models;
 using MathNet.Numerics.LinearAlgebra;

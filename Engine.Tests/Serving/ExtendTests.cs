@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Tests.Models;
 
 namespace GpuSaddle.Tests.Serving;

@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Devices;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu;

@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle;
 
 // The observations as events: every occurrence of a cell, with its time or its place in the input.

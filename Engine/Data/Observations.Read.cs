@@ -1,4 +1,5 @@
 using System.Data.Common;
+using GpuSaddle.Input;
 
 namespace GpuSaddle;
 

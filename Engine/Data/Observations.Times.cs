@@ -1,4 +1,5 @@
 using System.Collections;
+using GpuSaddle.Data;
 
 namespace GpuSaddle;
 

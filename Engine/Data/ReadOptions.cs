@@ -1,5 +1,7 @@
 using System.Text;
 using System.Text.Json.Serialization;
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 
 namespace GpuSaddle;
 

@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Input;
+
 namespace GpuSaddle;
 
 /// <summary>What a reader found in its input. <see cref="ToString"/> says it in one line.</summary>

@@ -1,6 +1,8 @@
+using GpuSaddle.Features;
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle.Evaluating;
 

@@ -1,4 +1,5 @@
 using GpuSaddle.Models;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle.Evaluating;
 

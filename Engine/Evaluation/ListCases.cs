@@ -1,4 +1,6 @@
 using GpuSaddle.Models;
+using GpuSaddle.Order;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle.Evaluating;
 

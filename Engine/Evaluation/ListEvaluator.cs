@@ -1,3 +1,6 @@
+using GpuSaddle.Order;
+using GpuSaddle.Serving;
+
 namespace GpuSaddle.Evaluating;
 
 /// <summary>The figures of a model's lists, and of each baseline that applies.</summary>

@@ -1,4 +1,6 @@
+using GpuSaddle.Data;
 using GpuSaddle.Models;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle.Evaluating;
 

@@ -1,3 +1,6 @@
+using GpuSaddle.Evaluating;
+using GpuSaddle.Serving;
+
 namespace GpuSaddle;
 
 public sealed partial class Model

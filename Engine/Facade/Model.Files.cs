@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using GpuSaddle.Data;
+using GpuSaddle.Files;
 using GpuSaddle.Models;
 
 namespace GpuSaddle;

@@ -1,5 +1,7 @@
+using GpuSaddle.Features;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle;
 

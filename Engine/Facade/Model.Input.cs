@@ -1,3 +1,4 @@
+using GpuSaddle.Features;
 using GpuSaddle.Models;
 
 namespace GpuSaddle;

@@ -1,4 +1,5 @@
 using GpuSaddle.Kernels;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle;
 

@@ -1,5 +1,7 @@
 using System.Globalization;
+using GpuSaddle.Input;
 using GpuSaddle.Models;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle;
 

@@ -1,3 +1,5 @@
+using GpuSaddle.Serving;
+
 namespace GpuSaddle;
 
 /// <summary>

@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle;
 
 /// <summary>What a column of a <see cref="FeatureTable"/> was taken for.</summary>

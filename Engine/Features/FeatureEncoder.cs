@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Features;
 

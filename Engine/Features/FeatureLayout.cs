@@ -1,4 +1,5 @@
 using System.Globalization;
+using GpuSaddle.Input;
 
 namespace GpuSaddle.Features;
 

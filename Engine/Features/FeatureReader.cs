@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Input;
+
 namespace GpuSaddle.Features;
 
 /// <summary>Reads the lines of a side table into a <see cref="RawTable"/>.</summary>

@@ -1,4 +1,7 @@
 using System.ComponentModel;
+using GpuSaddle.Data;
+using GpuSaddle.Features;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle;

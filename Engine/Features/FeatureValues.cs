@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text;
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 
 namespace GpuSaddle.Features;
 

@@ -1,3 +1,5 @@
+using GpuSaddle.Input;
+
 namespace GpuSaddle.Features;
 
 /// <summary>What a column holds, judged by its values.</summary>

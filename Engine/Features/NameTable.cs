@@ -1,3 +1,7 @@
+using GpuSaddle.Data;
+using GpuSaddle.Features;
+using GpuSaddle.Input;
+
 namespace GpuSaddle;
 
 /// <summary>What people call each id, such as a film's title. Immutable.</summary>

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using GpuSaddle.Input;
 
 namespace GpuSaddle.Features;
 

@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Features;

@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Files;
 
 /// <summary>Writes a file beside its target and then renames it, so that a failure leaves the old one whole.</summary>

@@ -3,6 +3,7 @@ using System.IO.Hashing;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Files;
 

@@ -1,4 +1,5 @@
 using GpuSaddle.Data;
+using GpuSaddle.Files;
 using GpuSaddle.Models;
 
 namespace GpuSaddle.Fitting;

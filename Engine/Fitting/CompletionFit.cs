@@ -1,6 +1,7 @@
 using System.Numerics;
 using GpuSaddle.Data;
 using GpuSaddle.Devices;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;

@@ -3,6 +3,7 @@ using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
+using GpuSaddle.Order;
 using GpuSaddle.Priors;
 
 namespace GpuSaddle.Fitting;

@@ -1,3 +1,4 @@
+using GpuSaddle.Serving;
 using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;

@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle;
 
 /// <summary>

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
+using GpuSaddle.Features;
 using GpuSaddle.Objectives;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Models;
 

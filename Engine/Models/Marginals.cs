@@ -1,4 +1,5 @@
 using GpuSaddle.Data;
+using GpuSaddle.Features;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 

@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
+using GpuSaddle.Order;
 using GpuSaddle.Priors;
 
 namespace GpuSaddle.Models;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Solver;
 

@@ -1,5 +1,7 @@
 using System.Numerics;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
+using GpuSaddle.Order;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSaddle.Objectives;

@@ -4,6 +4,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GpuSaddle.Data;
+using GpuSaddle.Features;
 
 namespace GpuSaddle.Objectives;
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Objectives;

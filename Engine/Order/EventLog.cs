@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Order;
 
 /// <summary>Every user's <see cref="Sequence"/>, end to end.</summary>

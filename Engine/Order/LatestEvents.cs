@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Serving;
+
 namespace GpuSaddle.Order;
 
 /// <summary>A question on which weights are judged: what did this user do next?</summary>

@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Input;
+
 namespace GpuSaddle.Order;
 
 /// <summary>The baseline that lists what is popular lately, under the half-life that best foretold the end.</summary>

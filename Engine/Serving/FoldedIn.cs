@@ -1,5 +1,6 @@
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle;
 

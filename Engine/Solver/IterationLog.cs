@@ -1,3 +1,5 @@
+using GpuSaddle.Serving;
+
 namespace GpuSaddle.Solver;
 
 /// <summary>One record for each iteration, over all the stages of a fit, in the user's units.</summary>

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using GpuSaddle.Data;
 using GpuSaddle.Tests.Fitting;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;

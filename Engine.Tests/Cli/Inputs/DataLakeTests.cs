@@ -1,5 +1,7 @@
 using System.Text;
 using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Tests.Input;
 using Parquet;
 using Parquet.Schema;

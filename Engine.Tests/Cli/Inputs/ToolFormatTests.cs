@@ -1,5 +1,6 @@
 using System.Text;
 using GpuSaddle.Cli.Inputs;
+using GpuSaddle.Input;
 using GpuSaddle.Tests.Input;
 using Parquet.Serialization;
 using static GpuSaddle.Tests.Input.Reading;

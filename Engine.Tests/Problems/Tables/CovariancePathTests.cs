@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Problems;
 using GpuSaddle.Solver;
 using GpuSaddle.Tests.Fitting;

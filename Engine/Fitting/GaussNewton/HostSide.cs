@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 using static GpuSaddle.Fitting.HostAlgebra;

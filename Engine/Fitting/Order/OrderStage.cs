@@ -1,4 +1,7 @@
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Models;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Fitting;
 

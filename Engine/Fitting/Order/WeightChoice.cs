@@ -1,3 +1,6 @@
+using GpuSaddle.Order;
+using GpuSaddle.Serving;
+
 namespace GpuSaddle.Fitting;
 
 /// <summary>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using GpuSaddle.Data;
 using GpuSaddle.Objectives;
 using GpuSaddle.Solver;
 

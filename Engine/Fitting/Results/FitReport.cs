@@ -1,3 +1,6 @@
+using GpuSaddle.Input;
+using GpuSaddle.Serving;
+
 namespace GpuSaddle;
 
 /// <summary>What a fit did and what it established, in the units of the data.</summary>

@@ -1,4 +1,6 @@
 using System.Text.Json;
+using GpuSaddle.Data;
+using GpuSaddle.Files;
 
 namespace GpuSaddle;
 

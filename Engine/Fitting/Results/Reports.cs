@@ -1,4 +1,5 @@
 using System.Numerics;
+using GpuSaddle.Serving;
 using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;

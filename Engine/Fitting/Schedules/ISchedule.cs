@@ -1,3 +1,4 @@
+using GpuSaddle.Input;
 using GpuSaddle.Models;
 using GpuSaddle.Solver;
 

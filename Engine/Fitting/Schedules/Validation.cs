@@ -1,5 +1,7 @@
 using System.Collections;
 using GpuSaddle.Data;
+using GpuSaddle.Evaluating;
+using GpuSaddle.Input;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
 

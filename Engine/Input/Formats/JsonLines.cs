@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Input;
 

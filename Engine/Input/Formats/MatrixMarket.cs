@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Input;
 

@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Files;
+
 namespace GpuSaddle.Input;
 
 /// <summary>What scipy.sparse.save_npz writes, in CSR, CSC or COO form. The ids are the indices, from 0.</summary>

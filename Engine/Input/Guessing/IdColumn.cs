@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Input;
 
 /// <summary>Finds the column of a side table or a list that holds its ids.</summary>

@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Input;
 
 /// <summary>Recognises the layouts of ratings and clicks that no choice of columns can read.</summary>

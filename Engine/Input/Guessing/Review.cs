@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Order;
+
 namespace GpuSaddle.Input;
 
 /// <summary>

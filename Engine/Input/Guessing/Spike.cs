@@ -1,4 +1,5 @@
 using System.Globalization;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Input;
 

@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Input;
 
 /// <summary>Finds the column that <see cref="ReadOptions.TimeColumn"/> asks for.</summary>

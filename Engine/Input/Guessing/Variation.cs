@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Input;
 
 /// <summary>How often a value differs from the first of its id, and how often from one taken at random.</summary>

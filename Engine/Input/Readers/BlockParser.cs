@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Input;
 

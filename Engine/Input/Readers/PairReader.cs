@@ -1,4 +1,5 @@
 using System.Text;
+using GpuSaddle.Input;
 
 namespace GpuSaddle;
 

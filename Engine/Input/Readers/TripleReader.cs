@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Input;
 

@@ -1,3 +1,5 @@
+using GpuSaddle.Files;
+
 namespace GpuSaddle;
 
 /// <summary>

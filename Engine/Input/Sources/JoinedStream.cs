@@ -1,3 +1,5 @@
+using GpuSaddle.Files;
+
 namespace GpuSaddle.Input;
 
 /// <summary>One stream and then another. It owns neither.</summary>

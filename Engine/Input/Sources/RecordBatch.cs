@@ -1,3 +1,5 @@
+using GpuSaddle.Input;
+
 namespace GpuSaddle;
 
 /// <summary>Some consecutive rows, which a <see cref="RecordReader"/> fills column by column or row by row.</summary>

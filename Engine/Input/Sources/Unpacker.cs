@@ -1,4 +1,6 @@
 using System.Text;
+using GpuSaddle.Data;
+using GpuSaddle.Files;
 
 namespace GpuSaddle.Input;
 

@@ -1,4 +1,6 @@
 using System.IO.Compression;
+using GpuSaddle.Data;
+using GpuSaddle.Files;
 
 namespace GpuSaddle.Input;
 

@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 
 namespace GpuSaddle;
 

@@ -1,3 +1,6 @@
+using GpuSaddle.Data;
+using GpuSaddle.Files;
+
 namespace GpuSaddle.Input;
 
 /// <summary>

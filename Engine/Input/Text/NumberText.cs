@@ -2,6 +2,8 @@ using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.RegularExpressions;
+using GpuSaddle.Data;
+using GpuSaddle.Files;
 
 namespace GpuSaddle.Input;
 

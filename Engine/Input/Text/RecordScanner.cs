@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Text;
+using GpuSaddle.Data;
 
 namespace GpuSaddle.Input;
 

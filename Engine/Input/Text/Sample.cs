@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Input;
 
 /// <summary>One record near the top of a file.</summary>

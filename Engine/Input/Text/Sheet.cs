@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Input;
 
 /// <summary>An open input whose separator, titles and header are known: the start of every reader.</summary>

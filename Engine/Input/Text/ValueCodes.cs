@@ -1,4 +1,7 @@
 using System.Text;
+using GpuSaddle.Data;
+using GpuSaddle.Files;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Input;
 

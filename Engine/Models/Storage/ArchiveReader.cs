@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Text;
 using GpuSaddle.Data;
+using GpuSaddle.Files;
 using GpuSaddle.Kernels.Scoring;
 
 namespace GpuSaddle.Models;

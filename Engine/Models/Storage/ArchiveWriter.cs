@@ -2,6 +2,7 @@ using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
 using GpuSaddle.Data;
+using GpuSaddle.Files;
 
 namespace GpuSaddle.Models;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using GpuSaddle.Data;
+using GpuSaddle.Files;
 
 namespace GpuSaddle.Models;
 

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using GpuSaddle.Data;
+using GpuSaddle.Files;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 using Microsoft.Win32.SafeHandles;

@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using GpuSaddle.Data;
+using GpuSaddle.Files;
+using GpuSaddle.Input;
 
 namespace GpuSaddle.Models;
 

@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+using GpuSaddle.Files;
 using GpuSaddle.Neighbours;
 
 namespace GpuSaddle.Models;

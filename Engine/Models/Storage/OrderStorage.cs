@@ -1,5 +1,7 @@
+using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using GpuSaddle.Neighbours;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Models;
 

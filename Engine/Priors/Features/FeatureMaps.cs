@@ -1,5 +1,6 @@
 using System.Numerics;
 using GpuSaddle.Data;
+using GpuSaddle.Features;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 using GpuSaddle.Solver;

@@ -1,4 +1,5 @@
 using GpuSaddle.Data;
+using GpuSaddle.Features;
 
 namespace GpuSaddle.Priors;
 

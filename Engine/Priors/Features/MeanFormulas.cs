@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using GpuSaddle.Data;
 using GpuSaddle.Kernels;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 

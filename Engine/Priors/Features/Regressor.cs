@@ -1,4 +1,6 @@
 using GpuSaddle.Data;
+using GpuSaddle.Features;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 
 namespace GpuSaddle.Priors;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;
 

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using GpuSaddle.Files;
 using GpuSaddle.Problems;
 
 namespace GpuSaddle;

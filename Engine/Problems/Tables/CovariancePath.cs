@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Solver;
 

@@ -1,3 +1,4 @@
+using GpuSaddle.Data;
 using GpuSaddle.Fitting;
 using GpuSaddle.Kernels;
 using GpuSaddle.Objectives;

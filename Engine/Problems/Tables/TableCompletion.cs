@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+using GpuSaddle.Files;
 using GpuSaddle.Fitting;
 using GpuSaddle.Objectives;
 using GpuSaddle.Problems;

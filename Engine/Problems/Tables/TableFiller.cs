@@ -1,3 +1,5 @@
+using GpuSaddle.Data;
+
 namespace GpuSaddle.Problems;
 
 /// <summary>Turns a fit of standardised cells into the whole table's fills, bounds and errors, in its units.</summary>

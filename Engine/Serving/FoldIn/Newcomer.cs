@@ -1,4 +1,5 @@
 using GpuSaddle.Models;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Serving;
 

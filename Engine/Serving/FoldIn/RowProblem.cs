@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using GpuSaddle.Features;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Objectives;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using GpuSaddle.Models;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Serving;
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Neighbours;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Serving;
 

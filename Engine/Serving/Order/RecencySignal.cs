@@ -1,8 +1,10 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using GpuSaddle.Features;
 using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Serving;
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using GpuSaddle.Neighbours;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Serving;
 

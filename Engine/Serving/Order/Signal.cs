@@ -1,4 +1,6 @@
 using System.Text.Json.Serialization;
+using GpuSaddle.Data;
+using GpuSaddle.Order;
 
 namespace GpuSaddle;
 

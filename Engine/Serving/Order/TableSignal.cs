@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using GpuSaddle.Kernels.Scoring;
 using GpuSaddle.Neighbours;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Serving;
 

@@ -1,7 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using GpuSaddle.Data;
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;
+using GpuSaddle.Order;
 
 namespace GpuSaddle.Serving;
 

@@ -1,6 +1,7 @@
 using GpuSaddle.Data;
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle.Fitting;
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using GpuSaddle.Input;
 using GpuSaddle.Models;
 using GpuSaddle.Neighbours;
 using GpuSaddle.Objectives;

@@ -1,7 +1,9 @@
 using System.Numerics;
+using GpuSaddle.Input;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
 using GpuSaddle.Objectives;
+using GpuSaddle.Serving;
 using GpuSaddle.Solver;
 
 namespace GpuSaddle.Fitting;

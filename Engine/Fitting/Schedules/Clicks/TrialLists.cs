@@ -1,7 +1,9 @@
 using System.Numerics;
 using GpuSaddle.Data;
+using GpuSaddle.Evaluating;
 using GpuSaddle.Kernels;
 using GpuSaddle.Models;
+using GpuSaddle.Serving;
 
 namespace GpuSaddle.Fitting;
 
