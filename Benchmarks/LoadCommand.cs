@@ -58,7 +58,8 @@ internal static class LoadCommand
     /// <summary>As pandas writes a frame: 64-bit columns, in groups of about a million rows.</summary>
     private static async Task<string> Write(string text, string path)
     {
-        DataField[] fields = [new DataField<long>("user"), new DataField<long>("item"), new DataField<double>("rating")];
+        DataField[] fields =
+            [new DataField<long>("user"), new DataField<long>("item"), new DataField<double>("rating")];
         await using var file = File.Create(path);
         await using var writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), file);
         static double[] Numbers(string line) =>

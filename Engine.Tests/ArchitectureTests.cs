@@ -59,7 +59,8 @@ public partial class ArchitectureTests
     {
         Assert.Contains((new Part("Fitting", "FitState`1"), new Part("Priors", "Prior`1")), References.Value);
         Assert.All(References.Value, r => Assert.Contains(r.From.Layer, Layers));
-        var upward = References.Value.Where(r => r.From != Facade && Layers.IndexOf(r.From.Layer) < Layers.IndexOf(r.To.Layer));
+        var upward = References.Value.Where(
+            r => r.From != Facade && Layers.IndexOf(r.From.Layer) < Layers.IndexOf(r.To.Layer));
         Assert.True(!upward.Any(), string.Join('\n', upward));
     }
 
@@ -78,7 +79,8 @@ public partial class ArchitectureTests
             return found;
         });
 
-        var onCycles = References.Value.Where(r => r.From != Facade && reaches.GetValueOrDefault(r.To)?.Contains(r.From) == true);
+        var onCycles = References.Value.Where(
+            r => r.From != Facade && reaches.GetValueOrDefault(r.To)?.Contains(r.From) == true);
         Assert.True(!onCycles.Any(), string.Join('\n', onCycles.Select(r => $"{r.From.Name} uses {r.To.Name}")));
     }
 
@@ -86,7 +88,8 @@ public partial class ArchitectureTests
     public void Every_folder_is_a_layer_and_has_its_tests()
     {
         static string[] Of(string project) =>
-            [.. Directory.GetDirectories(Path.Combine(Needs.Repository, project)).Select(Path.GetFileName).Except(["bin", "obj"])];
+            [.. Directory.GetDirectories(Path.Combine(Needs.Repository, project))
+                .Select(Path.GetFileName).Except(["bin", "obj"])];
 
         Assert.Equal(Layers[1..].Order(), Of("Engine").Order());
         Assert.Empty(Layers.Except(Of("Engine.Tests")));
@@ -96,11 +99,14 @@ public partial class ArchitectureTests
     public void At_most_five_of_the_tools_files_use_the_librarys_internals()
     {
         Assembly[] libraries = [typeof(Model).Assembly, typeof(MpiJob).Assembly];
-        string[] types = [.. libraries.SelectMany(library => CompiledReferences.InternalUsers(Assembly.Load("gpusaddle"), library))];
+        string[] types =
+            [.. libraries.SelectMany(library => CompiledReferences.InternalUsers(Assembly.Load("gpusaddle"), library))];
         string[] files =
         [
-            .. from path in Directory.GetFiles(Path.Combine(Needs.Repository, "Cli"), "*.cs", SearchOption.AllDirectories)
-               where Declaration().Matches(File.ReadAllText(path)).Any(found => types.Any(type => type.EndsWith($".{found.Groups[1]}", StringComparison.Ordinal)))
+            .. from path in Directory.GetFiles(
+                Path.Combine(Needs.Repository, "Cli"), "*.cs", SearchOption.AllDirectories)
+               where Declaration().Matches(File.ReadAllText(path))
+                   .Any(found => types.Any(type => type.EndsWith($".{found.Groups[1]}", StringComparison.Ordinal)))
                select Path.GetFileName(path),
         ];
 
@@ -121,7 +127,8 @@ public partial class ArchitectureTests
     /// <summary>Public types share one namespace, so a type's layer is the folder that declares it.</summary>
     private static ILookup<string, string> FindFolders() => (
         from folder in Layers[1..]
-        from path in Directory.GetFiles(Path.Combine(Needs.Repository, "Engine", folder), "*.cs", SearchOption.AllDirectories)
+        from path in Directory.GetFiles(
+            Path.Combine(Needs.Repository, "Engine", folder), "*.cs", SearchOption.AllDirectories)
         let text = File.ReadAllText(path)
         from declaration in Declaration().Matches(text)
         let space = Namespace().Match(text).Groups[1].Value.Split('.')[1..]

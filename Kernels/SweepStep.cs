@@ -21,5 +21,7 @@ internal readonly record struct SweepStep<T>(Ridge<T> Ridge, Slice<T> Curvatures
 /// <param name="Loss">Σ ℓ over this process's entries.</param>
 /// <param name="Penalty">The side's penalty.</param>
 /// <param name="SquaredGradient">Σ ‖g_i‖².</param>
-/// <param name="Decrease">How far the steps lowered the loss and the penalty together, if the loss is quadratic.</param>
+/// <param name="Decrease">
+/// How far the steps lowered the loss and the penalty together, if the loss is quadratic.
+/// </param>
 internal readonly record struct SweepSums(double Loss, double Penalty, double SquaredGradient, double Decrease);

@@ -30,7 +30,9 @@ internal static class ToolComparisons
         .. WithMemory(Race(setup, Setup.Wide, "wide", 0.45), budget: 1100),
     ];
 
-    /// <summary>The default fit of clicks from file to model, with all its searches, against an untuned fit alone.</summary>
+    /// <summary>
+    /// The default fit of clicks from file to model, with all its searches, against an untuned fit alone.
+    /// </summary>
     public static IEnumerable<Ratio> AgainstImplicit(Setup setup, Option<string> folder, string name)
     {
         using var model = new ScratchFile();
@@ -40,14 +42,16 @@ internal static class ToolComparisons
             run => run.Seconds);
         string note = $"against {ImplicitAls.Iterations} iterations of implicit";
         yield return Ratio.OfTimes($"Clicks, {name}", (ours.Seconds, peer.Seconds), $"{note}; ours {Account(ours)}");
-        yield return new($"Peak memory, clicks, {name}", ours.Megabytes / Mebibyte, peer.Megabytes / Mebibyte, "MiB", note);
+        yield return new(
+            $"Peak memory, clicks, {name}", ours.Megabytes / Mebibyte, peer.Megabytes / Mebibyte, "MiB", note);
     }
 
     public static IEnumerable<Ratio> AgainstRelease(Setup setup)
     {
         using var model = new ScratchFile();
         ProgramRun Run(Option<string> tool) => Fit(setup, tool, Setup.Clicks, setup.Threads, model, Clicks);
-        (ProgramRun ours, ProgramRun old) = setup.InTurns(() => Run(Setup.Tool), () => Run(Setup.OldTool), run => run.Seconds);
+        (ProgramRun ours, ProgramRun old) = setup.InTurns(
+            () => Run(Setup.Tool), () => Run(Setup.OldTool), run => run.Seconds);
         yield return Ratio.OfTimes("Clicks, Gowalla", (ours.Seconds, old.Seconds), "against the earlier release");
     }
 
@@ -97,7 +101,7 @@ internal static class ToolComparisons
 
     private static ProgramRun Fit(
         Setup setup, Option<string> tool, Option<string> folder, int threads, ScratchFile model,
-            params string[] more) =>
+        params string[] more) =>
         ProgramRun.Of(setup[tool], threads,
             ["fit", setup.Train(folder), "-o", model.Path, "--threads", $"{threads}", "--json", .. more]);
 

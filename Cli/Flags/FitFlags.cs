@@ -34,7 +34,7 @@ internal sealed class FitFlags : FlagSet<FitOptions>
             (o, given) => o with { Device = ComputeDevice.Parse(given.Text) });
         flags.Value("--threads", "N", "Threads on the CPU. By default, one for each processor.",
             (o, given) => o with { Threads = given.Integer() });
-        flags.Value("--seed", "N", "The same data, options, seed and threads give the same bits. The default is 1.",
+        flags.Value("--seed", "N", "The same data, options and seed give the same bits. The default is 1.",
             (o, given) => o with { Seed = given.Integer() });
         flags.Value("--max-passes", "N", "Stop after this many passes over the data.",
             (o, given) => o with { MaxPasses = given.Integer() });

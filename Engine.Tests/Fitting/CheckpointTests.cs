@@ -101,7 +101,8 @@ public sealed class CheckpointTests : IDisposable
         FitResult end = data.Fit(options);
 
         Assert.Equal(stored.Rmse(data.Cells), start.Model.Rmse(data.Cells), 1e-5);
-        Assert.Equal(stored.Parts.Rows.Prior.Precision, start.Model.Parts.Rows.Prior.Precision, (a, b) => Math.Abs((a / b) - 1) < 1e-6);
+        Assert.Equal(stored.Parts.Rows.Prior.Precision, start.Model.Parts.Rows.Prior.Precision,
+            (a, b) => Math.Abs((a / b) - 1) < 1e-6);
 
         // Release 1.1 had 84.38128, with a damping of its own for each row and column.
         Assert.Equal(84.49641, start.Report.Objective, 1e-2);

@@ -58,7 +58,8 @@ public class SimdOperationTests
         double[] total = new double[1];
         foreach (int failing in Enumerable.Range(0, 40))
         {
-            var error = Assert.Throws<InvalidOperationException>(() => workers.Run(40, new Counting(failing), 0, total));
+            var error = Assert.Throws<InvalidOperationException>(
+                () => workers.Run(40, new Counting(failing), 0, total));
             Assert.Equal($"part {failing}", error.Message);
             workers.Run(40, new Counting(Failing: -1), 0, total);
             Assert.Equal(780, total[0]);

@@ -75,11 +75,14 @@ internal sealed class SparseChecks<T>(Bench<T> bench, Shape shape) where T : unm
         {
             double[] dots = side == Side.Rows ? Dots(direction, point) : Dots(point, direction);
             double Change(int e) => dots[e]
-                + (shape.Biases ? direction.At(side, side == Side.Rows ? _cells[e].Row : _cells[e].Column, shape.Rank) : 0);
+                + (shape.Biases
+                    ? direction.At(side, side == Side.Rows ? _cells[e].Row : _cells[e].Column, shape.Rank)
+                    : 0);
             Quartic along = sum.Line(side, point.Factors, direction.Factors[side]);
             bench.Same(
                 $"{name} line along the {side}",
-                [Sum(terms.Length, e => slopes[e] * Change(e)), Sum(terms.Length, e => curvatures[e] * Change(e) * Change(e) / 2)],
+                [Sum(terms.Length, e => slopes[e] * Change(e)),
+                    Sum(terms.Length, e => curvatures[e] * Change(e) * Change(e) / 2)],
                 [along.C1, along.C2]);
         }
     }

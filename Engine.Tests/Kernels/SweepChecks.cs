@@ -89,7 +89,8 @@ internal static class SweepChecks
             {
                 Dense u = CreateVector.Dense(width, k => point.At(side, i, k));
                 Dense centre = CreateVector.Dense(width, k => shape.Weights ? mean.At(side, i, k) : 0);
-                Dense own = CreateVector.Dense(precision[..width]), more = scales.Host[i] * CreateVector.Dense(scaled[..width]);
+                Dense own = CreateVector.Dense(precision[..width]);
+                Dense more = scales.Host[i] * CreateVector.Dense(scaled[..width]);
                 Dense gradient = own.PointwiseMultiply(u - centre) + more.PointwiseMultiply(u);
                 Matrix<double> hessian = CreateMatrix.DenseOfDiagonalVector(own + more);
                 double count = 0;
@@ -108,7 +109,8 @@ internal static class SweepChecks
                 Dense diagonal = own + more + (count * CreateVector.Dense(squares[..width]));
                 Dense first = gradient.PointwiseDivide(diagonal), second = (hessian * first).PointwiseDivide(diagonal);
                 Matrix<double> span = CreateMatrix.DenseOfColumnVectors(first, second);
-                Dense move = -Relaxation * (span * (span.Transpose() * hessian * span).PseudoInverse() * (gradient * span));
+                Dense move =
+                    -Relaxation * (span * (span.Transpose() * hessian * span).PseudoInverse() * (gradient * span));
                 expected[1] += ((own * (u - centre).PointwisePower(2)) + (more * u.PointwisePower(2))) / 2;
                 expected[2] += gradient * gradient;
                 expected[3] -= (gradient * move) + (move * hessian * move / 2);

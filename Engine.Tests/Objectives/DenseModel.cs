@@ -137,7 +137,8 @@ internal sealed class DenseModel
     private Matrix<double> Slopes(Matrix<double> product, Vector<double> biases) =>
         Scores(product, biases).MapIndexed((i, j, score) => _problem.Cell(i, j, score).Slope, Zeros.Include);
 
-    private double Ridge(int a, int k) => Precision(a, k) + (WeightsOf(a).Sum() * (Table(a).Side.Prior.Damping?[k] ?? 0));
+    private double Ridge(int a, int k) =>
+        Precision(a, k) + (WeightsOf(a).Sum() * (Table(a).Side.Prior.Damping?[k] ?? 0));
 
     /// <summary>Here and below, the component after the last is the bias.</summary>
     private double Precision(int a, int k)

@@ -51,19 +51,20 @@ public class SweepRuleTests
     }
 
     [Fact]
-    public void Two_steps_see_a_steep_saddle_and_none_at_a_minimum() => WithState(Loss.Squared, Initialization.Zero, state =>
-    {
-        Factors<double> direction = state.Space.Rent(), product = state.Space.Rent();
-        var oracle = new TwoStepOracle<Factors<double>>(seed: 1, next: null);
+    public void Two_steps_see_a_steep_saddle_and_none_at_a_minimum() =>
+        WithState(Loss.Squared, Initialization.Zero, state =>
+        {
+            Factors<double> direction = state.Space.Rent(), product = state.Space.Rent();
+            var oracle = new TwoStepOracle<Factors<double>>(seed: 1, next: null);
 
-        double? found = oracle.Probe(state.Iterate, tolerance: 0, direction).Found;
-        state.Iterate.HessianProduct(direction, product);
-        Assert.True(found < 0);
-        Assert.Equal(found.Value, state.Space.Dot(direction, product), 1e-9);
+            double? found = oracle.Probe(state.Iterate, tolerance: 0, direction).Found;
+            state.Iterate.HessianProduct(direction, product);
+            Assert.True(found < 0);
+            Assert.Equal(found.Value, state.Space.Dot(direction, product), 1e-9);
 
-        state.Converge();
-        Assert.Null(oracle.Probe(state.Iterate, tolerance: 0, direction).Found);
-    });
+            state.Converge();
+            Assert.Null(oracle.Probe(state.Iterate, tolerance: 0, direction).Found);
+        });
 
     [Theory]
     [InlineData(Loss.Squared)]

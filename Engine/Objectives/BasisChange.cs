@@ -32,7 +32,9 @@ internal sealed record BasisChange(int[] Kept, int Rank)
     public double[] Select(double[] old, double added = 0) =>
         [.. Kept.Select(k => old[k]), .. Enumerable.Repeat(added, Rank - Kept.Length)];
 
-    /// <summary>Writes one side of the changed source, of the old rank, to the target, which may be the source.</summary>
+    /// <summary>
+    /// Writes one side of the changed source, of the old rank, to the target, which may be the source.
+    /// </summary>
     public void Apply<T>(IBackend<T> backend, Side side, Factors<T> target, Factors<T> source)
         where T : unmanaged, System.Numerics.IFloatingPointIeee754<T>
     {

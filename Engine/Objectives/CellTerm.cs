@@ -104,7 +104,8 @@ internal sealed class CellTerm<T> : IDataTerm<T> where T : unmanaged, IFloatingP
     }
 
     /// <summary>The sum over the team's rows of one number for each.</summary>
-    public double Total(Factors<T> margins) => Margins.Dot(Side.Rows, margins.Biases(Side.Rows), Ones.Biases(Side.Rows));
+    public double Total(Factors<T> margins) =>
+        Margins.Dot(Side.Rows, margins.Biases(Side.Rows), Ones.Biases(Side.Rows));
 
     public PassSums Gradient(FactorSpace<T> space, Factors<T> point, Factors<T> gradient)
     {

@@ -40,7 +40,8 @@ internal sealed class DiagonalPreconditioner<T>(FactorSpace<T> space, IDataTerm<
         {
             var (ridge, (perRow, perEntry)) = (penalty.RidgeOf(side), _sides[(int)side]);
             space.Backend.Apply<Divide>(
-                [vector[side], result[side]], [ridge.Scales, _counts!.Biases(side)], [perRow, ridge.Scaled, perEntry], []);
+                [vector[side], result[side]], [ridge.Scales, _counts!.Biases(side)], [perRow, ridge.Scaled, perEntry],
+                []);
         }
     }
 

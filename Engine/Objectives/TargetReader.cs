@@ -39,8 +39,11 @@ internal sealed class TargetReader(Observations data, LossFunction loss, BitArra
         return runs.Aggregate(Moments.None, (a, b) => a.Add(b));
     }
 
-    /// <summary>Hands over each piece's start, its (target − centre) · factor, and its weights, on any thread.</summary>
-    public void Convert<T>(double centre, double factor, int threads, Action<int, ReadOnlySpan<T>, ReadOnlySpan<T>> take)
+    /// <summary>
+    /// Hands over each piece's start, its (target − centre) · factor, and its weights, on any thread.
+    /// </summary>
+    public void Convert<T>(
+        double centre, double factor, int threads, Action<int, ReadOnlySpan<T>, ReadOnlySpan<T>> take)
         where T : unmanaged => ForRuns(threads, (reader, first, end) =>
         {
             T[] targets = new T[Piece], weights = new T[Piece];
@@ -53,7 +56,9 @@ internal sealed class TargetReader(Observations data, LossFunction loss, BitArra
             }
         });
 
-    /// <summary>Gives each thread a reader of its own. A loss that can refuse a value names the first, so it has one.</summary>
+    /// <summary>
+    /// Gives each thread a reader of its own. A loss that can refuse a value names the first, so it has one.
+    /// </summary>
     private void ForRuns(int threads, Action<TargetReader, int, int> visit)
     {
         long taken = 0;

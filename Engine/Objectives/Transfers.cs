@@ -17,7 +17,8 @@ internal static class Transfers
     public delegate void RowSource<T>(int row, Span<T> values);
 
     /// <summary>With <paramref name="concurrent"/>, several threads may call the source at once.</summary>
-    public static void WriteRows<T>(this IBackend<T> backend, Block<T> target, RowSource<T> source, bool concurrent = false)
+    public static void WriteRows<T>(
+        this IBackend<T> backend, Block<T> target, RowSource<T> source, bool concurrent = false)
         where T : unmanaged, IFloatingPointIeee754<T> =>
         ForPieces(target, concurrent ? backend.TransferThreads : 1, (first, rows, piece, buffer) =>
         {
@@ -61,7 +62,9 @@ internal static class Transfers
             buffer.AsSpan(from, shape.Width).CopyTo(target);
     }
 
-    /// <summary>Hands over each piece's first row, its rows, its numbers, and the thread's buffer, at first zeros.</summary>
+    /// <summary>
+    /// Hands over each piece's first row, its rows, its numbers, and the thread's buffer, at first zeros.
+    /// </summary>
     private static void ForPieces<T>(Block<T> block, int threads, Action<int, int, Slice<T>, T[]> visit)
         where T : unmanaged
     {

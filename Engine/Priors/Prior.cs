@@ -111,7 +111,10 @@ internal sealed class Prior<T> : IPenalty<T>, IDisposable where T : unmanaged, I
     public void InitialiseFrom(int first, double precision)
     {
         foreach (Side side in Sides.Both)
-            this[side] = this[side] with { Precision = [.. this[side].Precision.Select((p, k) => k < first ? p : precision)] };
+        {
+            double[] precisions = [.. this[side].Precision.Select((p, k) => k < first ? p : precision)];
+            this[side] = this[side] with { Precision = precisions };
+        }
     }
 
     /// <summary>Takes one side's mean from this from now on, and owns it. Null makes the mean zero.</summary>
@@ -138,7 +141,8 @@ internal sealed class Prior<T> : IPenalty<T>, IDisposable where T : unmanaged, I
         foreach (Side side in Sides.Both)
         {
             var (precision, bias, damping, meanScale) = this[side];
-            this[side] = new(change.Select(precision), bias, damping is null ? null : change.Select(damping), meanScale);
+            this[side] = new(
+                change.Select(precision), bias, damping is null ? null : change.Select(damping), meanScale);
             MeanOf(side)?.Rebase(space, change.Selection);
             if (Noise is not null)
                 PartnerSquares[(int)side] = [.. change.Select(PartnerSquares[(int)side]), 1];
@@ -187,7 +191,8 @@ internal sealed class Prior<T> : IPenalty<T>, IDisposable where T : unmanaged, I
     }
 
     /// <summary>t, what each unit of an id's weight adds to its posterior precision.</summary>
-    private double[] Information(Side side) => [.. RidgeOf(side).Scaled.Zip(PartnerSquares[(int)side], (a, b) => a + b)];
+    private double[] Information(Side side) =>
+        [.. RidgeOf(side).Scaled.Zip(PartnerSquares[(int)side], (a, b) => a + b)];
 
     /// <summary>With r = 1 / (p + n t), the variance over σ² is r + (p r)² ν.</summary>
     internal readonly struct PosteriorVariance : IFormula

@@ -25,7 +25,9 @@ internal sealed record SidePrior(double[] Precision, double BiasPrecision, Count
     /// <summary>The maps from features to the prior's mean.</summary>
     public SideFeatures Features { get; init; } = SideFeatures.None;
 
-    /// <summary>This prior with a damping: its own, or else the mean over the entries of the partners' variances.</summary>
+    /// <summary>
+    /// This prior with a damping: its own, or else the mean over the entries of the partners' variances.
+    /// </summary>
     public SidePrior Damped(SidePrior partners, int[] partnerCounts)
     {
         if (Damping is not null)

@@ -36,7 +36,9 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
 
     private double Noise => prior.Noise!.Value;
 
-    /// <summary>Takes each id's weight from the loss at this point. Unless the loss is quadratic, that is a pass.</summary>
+    /// <summary>
+    /// Takes each id's weight from the loss at this point. Unless the loss is quadratic, that is a pass.
+    /// </summary>
     public void Weigh(Factors<T> point)
     {
         FactorSpace<T> margins = cells.Margins;
@@ -57,7 +59,9 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
         _totalWeight = Math.Max(cells.Total(prior.Weights), LeastNoise * cells.Cells.TotalWeight);
     }
 
-    /// <summary>The mean squared error at a point that was weighed: Σ ℓ′² / Σ ℓ″ unless the loss is quadratic.</summary>
+    /// <summary>
+    /// The mean squared error at a point that was weighed: Σ ℓ′² / Σ ℓ″ unless the loss is quadratic.
+    /// </summary>
     public double Errors(ObjectiveValue at) =>
         cells.Cells.Loss.IsQuadratic ? 2 * at.Loss / cells.Cells.TeamEntries : at.SquaredSlopes / _totalWeight;
 
@@ -80,7 +84,8 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
                 space.Team.Sum(loss);
                 double[] penalty = space.Sum<RidgeTerm<T>.Along>(
                     side, [point[side], ridge.Mean, move], [ridge.Scales], [ridge.Precision, ridge.Scaled])[0];
-                return (loss[0] + penalty.Sum(), loss[1] - squares.Zip(prior.PartnerSquares[(int)side], (a, b) => a * b).Sum());
+                return (loss[0] + penalty.Sum(),
+                    loss[1] - squares.Zip(prior.PartnerSquares[(int)side], (a, b) => a * b).Sum());
             }
         }
     }
@@ -133,7 +138,9 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
         }
     }
 
-    /// <summary>Takes over the prior of a model of the same rank, whose point this is. Each side has its damping.</summary>
+    /// <summary>
+    /// Takes over the prior of a model of the same rank, whose point this is. Each side has its damping.
+    /// </summary>
     public void Restore(FactorSpace<T> space, Factors<T> point, double noiseVariance, Func<Side, SidePrior> stored)
     {
         double scale = cells.Cells.Units.Scale;
@@ -158,7 +165,8 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
         double[] Scaled(double[] sum, double factor) => [.. sum.Select(value => value * factor)];
         return new(
             space.Count(side), moments[0], Scaled(sums[0], Noise), moments[2], Scaled(sums[1], Noise),
-            Scaled(sums[2], Noise / _totalWeight), Scaled([.. prior[side].Precision, prior[side].BiasPrecision], 1 / Noise));
+            Scaled(sums[2], Noise / _totalWeight),
+            Scaled([.. prior[side].Precision, prior[side].BiasPrecision], 1 / Noise));
     }
 
     /// <summary>Moves the biases' mean into μ, which changes no prediction and raises no penalty.</summary>
@@ -200,7 +208,8 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
         static void IFormula.At<TNumber, TCell>(ref TCell cell)
         {
             TNumber data = (cell.Row(0) * cell.Constant(1)) + (cell.Row(1) * cell.Constant(2));
-            TNumber r = cell.Ratio(cell.Constant(4), cell.Constant(0) + data), shrink = cell.Constant(0) * r, rest = data * r;
+            TNumber r = cell.Ratio(cell.Constant(4), cell.Constant(0) + data);
+            TNumber shrink = cell.Constant(0) * r, rest = data * r;
             TNumber variance = r + (shrink * shrink * cell.Constant(3));
             cell.Add(0, variance);
             cell.Add(1, r + (rest * rest * cell.Constant(3)));

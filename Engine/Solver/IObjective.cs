@@ -29,7 +29,9 @@ internal interface IObjective<TVector>
     /// <summary>One pass: the t > 0 that minimises a model of G(W + tD), or NaN if the model has no minimum.</summary>
     double BestStep(TVector point, TVector direction);
 
-    /// <summary>One pass: moves side 0 or side 1 of W in place, by this multiple of a step to near its minimum.</summary>
+    /// <summary>
+    /// One pass: moves side 0 or side 1 of W in place, by this multiple of a step to near its minimum.
+    /// </summary>
     HalfSweep Sweep(TVector point, int side, double relaxation) => throw new NotSupportedException();
 
     /// <summary>Under constraints, changes D so that W + D meets them. False if there are none.</summary>

@@ -46,7 +46,8 @@ internal readonly unsafe struct FormulaJob<T, TVector, TOps, TFormula> : IJob
         for (int list = 0; list < constants.Length; list++)
         {
             for (int k = 0; k <= shape.Width; k++)
-                room[Place(list, IFormula.MaxConstants, k, shape.Width, shape.Stride)] = T.CreateTruncating(constants[list][k]);
+                room[Place(list, IFormula.MaxConstants, k, shape.Width, shape.Stride)] =
+                    T.CreateTruncating(constants[list][k]);
         }
 
         int length = shape.Stride + TOps.Count;
@@ -103,7 +104,8 @@ internal readonly unsafe struct FormulaJob<T, TVector, TOps, TFormula> : IJob
         Cell<T> cell = default;
         for (nint i = first; i < end; i++)
         {
-            cell.Point(Bias(0, i), Bias(1, i), Bias(2, i), Bias(3, i), _constants + (IFormula.MaxConstants * _stride), sums);
+            cell.Point(
+                Bias(0, i), Bias(1, i), Bias(2, i), Bias(3, i), _constants + (IFormula.MaxConstants * _stride), sums);
             (cell.First, cell.Second) = (Number(0, i), Number(1, i));
             TFormula.At<T, Cell<T>>(ref cell);
         }
@@ -135,7 +137,8 @@ internal readonly unsafe struct FormulaJob<T, TVector, TOps, TFormula> : IJob
     }
 
     /// <typeparam name="TNumber">T or <see cref="Lanes"/>.</typeparam>
-    private struct Cell<TNumber> : ICell<TNumber> where TNumber : unmanaged, IAdditionOperators<TNumber, TNumber, TNumber>
+    private struct Cell<TNumber> : ICell<TNumber>
+        where TNumber : unmanaged, IAdditionOperators<TNumber, TNumber, TNumber>
     {
         public TNumber First, Second;
         public T* Constants, Sums;

@@ -13,7 +13,8 @@ internal static unsafe class LineKernels<T, TVector, TOps>
 
     /// <summary>
     /// results[e] = x · v_j, and with <typeparamref name="TBiased"/> also any bias of j, for each partner j. It writes
-    /// up to three numbers past the last. <typeparamref name="TFirst"/> says that the partners may be far from the cache.
+    /// up to three numbers past the last. <typeparamref name="TFirst"/> says that the partners may be far from the
+    /// cache.
     /// </summary>
     [MethodImpl(Inline)]
     public static void Dots<TFirst, TBiased>(T* results, T* x, in Rows<T> v, in Line line)
@@ -83,7 +84,8 @@ internal static unsafe class LineKernels<T, TVector, TOps>
 
     /// <summary>For rows that fit the registers. The next lines' partners fill the last four.</summary>
     [MethodImpl(Loop)]
-    private static void NarrowDots<TFirst, TBiased, TWidth>(T* results, T* x, T* v, T* biases, int* partners, nint count)
+    private static void NarrowDots<TFirst, TBiased, TWidth>(
+        T* results, T* x, T* v, T* biases, int* partners, nint count)
         where TFirst : struct, IFlag where TBiased : struct, IFlag where TWidth : struct, IWidth
     {
         TVector x0 = Part<TWidth>(x, 0), x1 = Part<TWidth>(x, 1), x2 = Part<TWidth>(x, 2), x3 = Part<TWidth>(x, 3);
@@ -136,7 +138,9 @@ internal static unsafe class LineKernels<T, TVector, TOps>
         return AddPart<TWidth>(AddPart<TWidth>(AddPart<TWidth>(sum, x1, row, 1), x2, row, 2), x3, row, 3);
     }
 
-    /// <summary>Up to four vectors of the rows. On a long line two sums take turns, so neither waits for itself.</summary>
+    /// <summary>
+    /// Up to four vectors of the rows. On a long line two sums take turns, so neither waits for itself.
+    /// </summary>
     [MethodImpl(Loop)]
     private static void Add<TFirst, TWidth>(T* sum, T* factors, T* v, nint stride, in Line line)
         where TFirst : struct, IFlag where TWidth : struct, IWidth
@@ -150,7 +154,8 @@ internal static unsafe class LineKernels<T, TVector, TOps>
             for (; e + 1 < count; e += 2)
             {
                 AddRow<TFirst, TWidth>(ref s0, ref s1, ref s2, ref s3, factors[e], v, stride, partners, ahead, e);
-                AddRow<TFirst, TWidth>(ref t0, ref t1, ref t2, ref t3, factors[e + 1], v, stride, partners + 1, ahead + 1, e);
+                AddRow<TFirst, TWidth>(
+                    ref t0, ref t1, ref t2, ref t3, factors[e + 1], v, stride, partners + 1, ahead + 1, e);
             }
             (s0, s1, s2, s3) = (TOps.Add(s0, t0), TOps.Add(s1, t1), TOps.Add(s2, t2), TOps.Add(s3, t3));
         }

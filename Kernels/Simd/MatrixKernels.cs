@@ -40,7 +40,8 @@ internal sealed unsafe class MatrixKernels<T, TVector, TOps>(Workers workers)
             }
 
             int parts = Workers.PartsFor(target.Data.Length * (16 + source.Width) / 16);
-            workers.Run(parts, new MultiplyJob(target, source, padded, accumulate), (long)Chunk * source.Stride * sizeof(T));
+            workers.Run(
+                parts, new MultiplyJob(target, source, padded, accumulate), (long)Chunk * source.Stride * sizeof(T));
         }
     }
 

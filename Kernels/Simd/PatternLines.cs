@@ -11,7 +11,9 @@ internal sealed unsafe class PatternLines<T>(SparsePattern pattern, Workers work
 
     public ColumnIndex Columns => _columns ??= new(pattern, workers, allocations);
 
-    /// <summary>Runs the kernel on every line of one side, with room for this many numbers, and totals its sums.</summary>
+    /// <summary>
+    /// Runs the kernel on every line of one side, with room for this many numbers, and totals its sums.
+    /// </summary>
     public void Each<TKernel>(Side side, TKernel kernel, long scratch = 0, Span<double> sums = default)
         where TKernel : struct, ILineKernel
     {
@@ -24,7 +26,9 @@ internal sealed unsafe class PatternLines<T>(SparsePattern pattern, Workers work
         }
     }
 
-    /// <summary>Whole vectors that hold a number for each entry of any line of this side, and one vector more.</summary>
+    /// <summary>
+    /// Whole vectors that hold a number for each entry of any line of this side, and one vector more.
+    /// </summary>
     public nint Room(Side side) => 32 + (~15 & (nint)(_longest[(int)side] ??= GreatestStep(
         side == Side.Rows ? pattern.RowStarts.AsSpan(0, pattern.Rows + 1) : new(Columns.Starts, pattern.Columns + 1))));
 

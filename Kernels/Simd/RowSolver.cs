@@ -19,7 +19,9 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
     private readonly T* _precision, _scaled, _squares, _scales, _curvatures;
     private readonly T _relaxation;
 
-    /// <summary>Lays the step's three lists out in <paramref name="room"/>, which holds three vectors of zeros.</summary>
+    /// <summary>
+    /// Lays the step's three lists out in <paramref name="room"/>, which holds three vectors of zeros.
+    /// </summary>
     public RowSolver(Embeddings<T> own, in SweepStep<T> step, T* room)
     {
         (_own, _mean, _relaxation) = (new(own), new(step.Ridge.Mean), T.CreateTruncating(step.Relaxation));
@@ -98,7 +100,9 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
         totals[1] += double.CreateTruncating(numbers[2]);
     }
 
-    /// <summary>From the loss's Hessian times the first direction, finds the first step and the next direction.</summary>
+    /// <summary>
+    /// From the loss's Hessian times the first direction, finds the first step and the next direction.
+    /// </summary>
     [MethodImpl(Inline)]
     public void Turn(T* product, T bias, T* state)
     {
@@ -138,7 +142,9 @@ internal readonly unsafe struct RowSolver<T, TVector, TOps>
         (numbers[0], numbers[1], numbers[2]) = (next, first * size, TOps.Sum(sum));
     }
 
-    /// <summary>From the loss's curvature along the last direction, moves the row. Adds its gain to the totals.</summary>
+    /// <summary>
+    /// From the loss's curvature along the last direction, moves the row. Adds its gain to the totals.
+    /// </summary>
     [MethodImpl(Inline)]
     public void Finish(nint i, T curvature, T* state, double* totals)
     {

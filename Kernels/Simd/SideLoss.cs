@@ -125,7 +125,8 @@ internal readonly unsafe struct SideLoss<T, TVector, TOps, TLoss>(
         {
             nint left = segment.Count - e;
             TVector score = TOps.Keep(TOps.Add(TOps.Load(scores + e), TOps.Broadcast(shift)), left);
-            TVector target = TOps.Multiply(TOps.Subtract(TOps.Load(values + entry), TOps.Broadcast(centre)), TOps.Broadcast(factor));
+            TVector target = TOps.Multiply(
+                TOps.Subtract(TOps.Load(values + entry), TOps.Broadcast(centre)), TOps.Broadcast(factor));
             TVector weight = weights == null ? one : TOps.Load(weights + entry), curvature = weight;
             if (typeof(TLoss) == typeof(ImplicitLoss<T>))
             {

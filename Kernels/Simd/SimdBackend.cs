@@ -49,7 +49,8 @@ internal sealed unsafe class SimdBackend<T, TVector, TOps> : IBackend<T>
 
     public void Read(Slice<T> source, Span<T> target) => AsSpan(source).CopyTo(target);
 
-    public ISparse<T> Upload(SparsePattern pattern) => new SimdSparse<T, TVector, TOps>(this, new(pattern, _workers, _live));
+    public ISparse<T> Upload(SparsePattern pattern) =>
+        new SimdSparse<T, TVector, TOps>(this, new(pattern, _workers, _live));
 
     public void Fill(Slice<T> target, double value) =>
         _vectors.Fill(target.Pointer(), target.Length, T.CreateTruncating(value));

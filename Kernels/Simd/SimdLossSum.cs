@@ -44,7 +44,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     {
         Span<double> sums = stackalloc double[6];
         nint room = lines.Room(Side.Rows);
-        var kernel = new LineKernel(At(Side.Rows, point), new(direction[Side.Rows]), new(direction[Side.Columns]), room);
+        var kernel = new LineKernel(
+            At(Side.Rows, point), new(direction[Side.Rows]), new(direction[Side.Columns]), room);
         lines.Each(Side.Rows, kernel, 5 * room, sums);
         return new(sums[2], sums[3], sums[4], sums[5]);
     }
@@ -96,7 +97,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
             T.CreateTruncating(borrowed?.Factor ?? 1), shares, T.CreateTruncating(Offset));
     }
 
-    private readonly struct GradientKernel(SideLoss<T, TVector, TOps, TLoss> at, Rows<T> gradient, nint room) : ILineKernel
+    private readonly struct GradientKernel(SideLoss<T, TVector, TOps, TLoss> at, Rows<T> gradient, nint room)
+        : ILineKernel
     {
         [MethodImpl(Hot)]
         public void Run(in Line line, in JobPart part)
@@ -110,7 +112,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
 
     /// <summary>Writes Σ ℓ′ y + ℓ″ (s · v + u · y) v, for the line's move s and its partners' moves y.</summary>
     private readonly struct HessianKernel(
-        SideLoss<T, TVector, TOps, TLoss> at, Rows<T> moves, Rows<T> partnerMoves, Rows<T> product, nint room) : ILineKernel
+        SideLoss<T, TVector, TOps, TLoss> at, Rows<T> moves, Rows<T> partnerMoves, Rows<T> product,
+        nint room) : ILineKernel
     {
         [MethodImpl(Hot)]
         public void Run(in Line line, in JobPart part)
@@ -132,7 +135,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
         }
     }
 
-    private readonly struct LineKernel(SideLoss<T, TVector, TOps, TLoss> at, Rows<T> moves, Rows<T> partnerMoves, nint room)
+    private readonly struct LineKernel(
+        SideLoss<T, TVector, TOps, TLoss> at, Rows<T> moves, Rows<T> partnerMoves, nint room)
         : ILineKernel
     {
         [MethodImpl(Hot)]
@@ -149,7 +153,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
             for (nint e = 0; e < line.Count; e++)
             {
                 // The score moves by a t + b t².
-                double a = double.CreateTruncating(own[e] + other[e] + moves.Bias(i)), b = double.CreateTruncating(bends[e]);
+                double a = double.CreateTruncating(own[e] + other[e] + moves.Bias(i));
+                double b = double.CreateTruncating(bends[e]);
                 double slope = double.CreateTruncating(slopes[e]), curvature = double.CreateTruncating(curvatures[e]);
                 first += slope * a;
                 second += (slope * b) + (0.5 * curvature * a * a);
@@ -189,7 +194,8 @@ internal sealed unsafe class SimdLossSum<T, TVector, TOps, TLoss>(
     }
 
     /// <summary>Writes each entry's ℓ′, or each line's sum of ℓ″.</summary>
-    private readonly struct DerivativeKernel(SideLoss<T, TVector, TOps, TLoss> at, T* perEntry, T* totals, nint room) : ILineKernel
+    private readonly struct DerivativeKernel(SideLoss<T, TVector, TOps, TLoss> at, T* perEntry, T* totals, nint room)
+        : ILineKernel
     {
         [MethodImpl(Hot)]
         public void Run(in Line line, in JobPart part)

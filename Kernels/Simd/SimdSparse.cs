@@ -21,7 +21,8 @@ internal sealed unsafe class SimdSparse<T, TVector, TOps>(IBackend<T> backend, P
     public void Gather(Side side, Slice<T> coefficients, Embeddings<T> source, Embeddings<T> target)
     {
         int* places = side == Side.Columns && !coefficients.IsEmpty ? lines.Columns.Places : null;
-        lines.Each(side, new GatherKernel(new(source), new(target), coefficients.Pointer(), places), Line.LongestSegment);
+        lines.Each(
+            side, new GatherKernel(new(source), new(target), coefficients.Pointer(), places), Line.LongestSegment);
     }
 
     public void FactorRowGrams(Factors<T> point, double shift, Slice<T> choleskyFactors)

@@ -22,16 +22,19 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
         Span<double> totals = stackalloc double[5];
         nint room = lines.Room(side);
         if (share is null)
-            lines.Each(side, new WholeKernel(at, solver, room), solver.StateLength + solver.Length + (2 * room), totals);
+            lines.Each(
+                side, new WholeKernel(at, solver, room), solver.StateLength + solver.Length + (2 * room), totals);
         else
             RunInStages(solver, entries, share, totals);
         return new(totals[0], totals[2], totals[3], totals[4] * step.Relaxation * (1 - (step.Relaxation / 2)));
     }
 
-    private void RunInStages(in RowSolver<T, TVector, TOps> solver, long entries, Action<Slice<T>> share, Span<double> totals)
+    private void RunInStages(
+        in RowSolver<T, TVector, TOps> solver, long entries, Action<Slice<T>> share, Span<double> totals)
     {
         long rows = own.Factors.Rows, vectors = own.Factors.Data.Length;
-        using DeviceMemory<T> sums = backend.Allocate(vectors + rows), states = backend.Allocate(rows * solver.StateLength);
+        using DeviceMemory<T> sums = backend.Allocate(vectors + rows);
+        using DeviceMemory<T> states = backend.Allocate(rows * solver.StateLength);
         using DeviceMemory<T> curvatures = backend.Allocate(entries + (rows * TOps.Count));
         Span<double> added = stackalloc double[totals.Length];
         for (int stage = 0; stage < 4; stage++)
@@ -47,7 +50,8 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
         }
     }
 
-    private readonly struct WholeKernel(SideLoss<T, TVector, TOps, TLoss> at, RowSolver<T, TVector, TOps> solver, nint room)
+    private readonly struct WholeKernel(
+        SideLoss<T, TVector, TOps, TLoss> at, RowSolver<T, TVector, TOps> solver, nint room)
         : ILineKernel
     {
         [MethodImpl(Hot)]
@@ -55,8 +59,10 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
         {
             T* state = (T*)part.Scratch, sum = state + solver.StateLength, buffer = sum + solver.Length;
             T* curvatures = buffer + room, direction = solver.Direction(state);
-            solver.Start(line.Index, sum, at.Differentiate(line, buffer, curvatures, sum, part.Sums), state, part.Sums + 2);
-            solver.Turn(sum, at.Multiply(line, curvatures, direction, solver.BiasDirection(state), null, buffer, sum), state);
+            solver.Start(
+                line.Index, sum, at.Differentiate(line, buffer, curvatures, sum, part.Sums), state, part.Sums + 2);
+            solver.Turn(
+                sum, at.Multiply(line, curvatures, direction, solver.BiasDirection(state), null, buffer, sum), state);
             T curvature = at.Curvature(line, curvatures, direction, solver.BiasDirection(state), buffer);
             solver.Finish(line.Index, curvature, state, part.Sums + 4);
         }
@@ -80,7 +86,8 @@ internal readonly unsafe struct SimdSweep<T, TVector, TOps, TLoss>(
                     break;
                 case 1:
                     solver.Start(i, sum, numbers[i], state, part.Sums + 2);
-                    numbers[i] = at.Multiply(line, curvatures, direction, solver.BiasDirection(state), null, buffer, sum);
+                    numbers[i] = at.Multiply(
+                        line, curvatures, direction, solver.BiasDirection(state), null, buffer, sum);
                     break;
                 case 2:
                     solver.Turn(sum, numbers[i], state);

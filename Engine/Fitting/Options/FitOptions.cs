@@ -91,7 +91,7 @@ public sealed partial record FitOptions
     /// <summary>Threads on the CPU. Null means one for each processor.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>The same data, options, seed and thread count give the same bits.</summary>
+    /// <summary>The same data, options and seed give the same bits, on any number of threads.</summary>
     public int Seed { get; init; } = 1;
 
     /// <summary>

@@ -46,8 +46,9 @@ internal static class NewComponents
     }
 
     /// <summary>
-    /// The residual's leading directions, the fewest given and up to so many in all that stand out from noise; with a precision under
-    /// which they can grow. On scarce data a real component may not stand out, so the first is always worth a try.
+    /// The residual's leading directions, the fewest given and up to so many in all that stand out from noise; with a
+    /// precision under which they can grow. On scarce data a real component may not stand out, so the first is always
+    /// worth a try.
     /// </summary>
     public static (FactorSpace<T> Space, Factors<T> Columns, double Precision) Find<T>(
         CompletionState<T> state, int fewest, int most, int draw)
@@ -61,7 +62,8 @@ internal static class NewComponents
         if (most > 1 && (fewest > 1 || norm > Margin * edge))
             residual.Norm(lanczos, (int)Math.Min(SearchSteps, residual.Space.Dimension / 2));
         int count = Math.Clamp(
-            Math.Max(lanczos.Matrix.CountBelow(-Margin * edge), Math.Min(fewest, lanczos.Matrix.CountBelow(-NearShare * norm))),
+            Math.Max(lanczos.Matrix.CountBelow(-Margin * edge),
+                Math.Min(fewest, lanczos.Matrix.CountBelow(-NearShare * norm))),
             1, most);
         double precision = Math.Min(edge, norm) / 2;
         var (space, columns) = residual.Directions(lanczos, count, precision);

@@ -40,7 +40,8 @@ internal static class FeatureMaps
     /// <param name="own">The maps of its side in the model.</param>
     /// <param name="pattern">The model's map from the other side's ids, and where the fit's ids stand in it.</param>
     /// <param name="units">The user's units.</param>
-    public static void Restore<T>(PriorMean<T> mean, SideFeatures own, (BlockMap Map, int[] Places)? pattern, Units units)
+    public static void Restore<T>(
+        PriorMean<T> mean, SideFeatures own, (BlockMap Map, int[] Places)? pattern, Units units)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         foreach (FeatureRegression<T> block in mean.Blocks)

@@ -67,7 +67,8 @@ internal sealed class FeatureMatrix<T> : IDisposable where T : unmanaged, IFloat
     /// <summary>ids += C · features, where the ids' numbers are zero.</summary>
     public void Multiply(Factors<T> features, Factors<T> ids)
     {
-        _sparse.Gather(_regressor.IsPattern ? _regressor.Side : Side.Rows, _values.All, features[Side.Rows], ids[Side.Rows]);
+        _sparse.Gather(
+            _regressor.IsPattern ? _regressor.Side : Side.Rows, _values.All, features[Side.Rows], ids[Side.Rows]);
         if (Owner == Side.Rows)
             _margins.SumOverTeam(ids.All);
     }

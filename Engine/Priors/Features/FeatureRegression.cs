@@ -83,14 +83,18 @@ internal sealed class FeatureRegression<T>(Regressor regressor, FeatureMatrix<T>
         _steps = FirstSteps;
     }
 
-    /// <summary>Moves each component's coefficients this far along the direction, and then α by MacKay's rule.</summary>
+    /// <summary>
+    /// Moves each component's coefficients this far along the direction, and then α by MacKay's rule.
+    /// </summary>
     public void Move(Factors<T> direction, double[] lengths, double noise)
     {
-        double[] squares = _shape.Sum<Advance>(matrix.Owner, [Coefficients[Side.Rows], direction[Side.Rows]], [], [lengths])[0];
+        double[] squares = _shape.Sum<Advance>(
+            matrix.Owner, [Coefficients[Side.Rows], direction[Side.Rows]], [], [lengths])[0];
         if (++_steps <= FirstSteps)
             return;
         Precision = [.. Precision!.Select((alpha, k) => squares[k] > 0
-            ? Math.Min(Math.Clamp(noise * _determined[k] / squares[k], alpha / MostChange, alpha * MostChange), LargestPrecision)
+            ? Math.Min(Math.Clamp(noise * _determined[k] / squares[k], alpha / MostChange, alpha * MostChange),
+                LargestPrecision)
             : alpha)];
     }
 

@@ -62,7 +62,9 @@ internal readonly struct MoveSums : IFormula
     }
 }
 
-/// <summary>Replaces the only matrix by u's move, shrink · ΔM with ΔM = length · m + Δc. Sums n times its square.</summary>
+/// <summary>
+/// Replaces the only matrix by u's move, shrink · ΔM with ΔM = length · m + Δc. Sums n times its square.
+/// </summary>
 internal readonly struct ShrunkMove : IFormula
 {
     public static int Sums => 1;

@@ -14,9 +14,9 @@ namespace GpuSaddle.Priors;
 /// <param name="Precision">p.</param>
 /// <param name="Information">t.</param>
 /// <param name="Correct">
-/// Null unless u is a posterior mean under this very prior. Its residual is then p (u − M) rather than w (u − M), and it
-/// follows the mean by shrink · ΔM: integrating it out in this way is what lets a few steps do. Given such a move and
-/// each component's Σ n move², this says what the regression overlooks along it: the slope of G, which it takes for
+/// Null unless u is a posterior mean under this very prior. Its residual is then p (u − M) rather than w (u − M), and
+/// it follows the mean by shrink · ΔM: integrating it out in this way is what lets a few steps do. Given such a move
+/// and each component's Σ n move², this says what the regression overlooks along it: the slope of G, which it takes for
 /// zero, and how much more the loss curves than those sums suggest.
 /// </param>
 internal readonly record struct Responses<T>(
@@ -64,7 +64,9 @@ internal sealed class PriorMean<T> : IDisposable where T : unmanaged, IFloatingP
 
     public IBackend<T> Backend => _shape.Backend;
 
-    /// <summary>Tests the new blocks, and drops those that fail. Then takes one step of descent for each block.</summary>
+    /// <summary>
+    /// Tests the new blocks, and drops those that fail. Then takes one step of descent for each block.
+    /// </summary>
     public void Step(Responses<T> responses, double noise)
     {
         foreach (FeatureRegression<T> block in _blocks.Where(block => block.Precision is null))
@@ -168,7 +170,8 @@ internal sealed class PriorMean<T> : IDisposable where T : unmanaged, IFloatingP
         Backend.Fill(move.All, 0);
         block.Matrix.Multiply(direction, move);
         Slice<T>[] rows = [responses.Weights, block.Matrix.Lengths];
-        double[][] sums = _shape.Sum<MoveSums>(_side, [move[Side.Rows]], rows, [responses.Precision, responses.Information]);
+        double[][] sums = _shape.Sum<MoveSums>(
+            _side, [move[Side.Rows]], rows, [responses.Precision, responses.Information]);
 
         double[] lengths = new double[weights.Length];
         double gain = 0, share = 1;
