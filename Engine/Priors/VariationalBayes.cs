@@ -90,11 +90,12 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
         }
     }
 
-    /// <summary>What the point, which was weighed, says of the prior. Its biases are centred.</summary>
+    /// <summary>What the point, which was weighed, says of the prior.</summary>
     /// <param name="space">The point's space.</param>
     /// <param name="point">The point.</param>
     /// <param name="errors">As <see cref="Errors"/> gave them.</param>
-    public Evidence Measure(FactorSpace<T> space, Factors<T> point, double errors)
+    /// <param name="centres">Whether to centre the biases first, which moves the point.</param>
+    public Evidence Measure(FactorSpace<T> space, Factors<T> point, double errors, bool centres = true)
     {
         prior.Noise ??= Math.Max(errors, LeastNoise);
         double[][] rows = Moments(Side.Rows), columns = Moments(Side.Columns);
@@ -117,7 +118,7 @@ internal sealed class VariationalBayes<T>(Prior<T> prior, CellTerm<T> cells, Bud
         {
             double[][] sums = space.Sum<SquareSums>(
                 side, [point[side], prior.RidgeOf(side).Mean], [prior.Weights.Biases(side)], []);
-            double mean = sums[3][^1] / space.Count(side);
+            double mean = centres ? sums[3][^1] / space.Count(side) : 0;
             Centre(point, side, mean);
             sums[0][^1] -= mean * sums[3][^1];
             sums[2][^1] -= prior.MeanOf(side) is null ? mean * sums[3][^1] : 0;

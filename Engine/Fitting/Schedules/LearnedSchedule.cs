@@ -125,7 +125,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
         state.ResidualSize = Math.Max(learner.ResidualSize, floor);
         if (!state.Cells.Loss.IsQuadratic)
             SettleDamping(learner);
-        return _rank.Finish(() => learner.Measure(state.Space, state.Point, 0));
+        return _rank.Finish(() => learner.Measure(state.Space, state.Point, 0, centres: false));
     }
 
     private Outcome SpendTheRest(FitStatus status) =>
