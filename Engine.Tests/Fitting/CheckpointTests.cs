@@ -90,7 +90,6 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void A_checkpoint_of_format_2_resumes()
     {
-        static string Kept(string name) => Path.Combine(Needs.Repository, "Engine.Tests", "Fitting", name);
         var data = Observations.Read(Kept("checkpoint-2.csv"));
         File.Copy(Kept("checkpoint-2.npz"), Options.Checkpoint!);
         Model stored = Model.Load(Options.Checkpoint!);
@@ -108,4 +107,26 @@ public sealed class CheckpointTests : IDisposable
         Assert.Equal(84.49641, start.Report.Objective, 1e-2);
         Assert.Equal((FitStatus.Converged, true), (end.Report.Status, end.Report.UsesPattern));
     }
+
+    [Fact]
+    public void A_table_may_read_otherwise_than_in_the_release_that_wrote_the_checkpoint()
+    {
+        var data = Observations.Read(Kept("checkpoint-2.csv"));
+        File.Copy(Kept("checkpoint-2.npz"), Options.Checkpoint!);
+        string[] lines = File.ReadAllLines(Kept("checkpoint-2-items.csv"));
+        File.WriteAllLines(_folder.PathOf("items.csv"), lines[..^3]);
+        FitOptions options = Options with { Resume = true, Rank = 2 };
+        FitResult Resume(string table) => data.Fit(options with { ItemFeatures = FeatureTable.Read(table) });
+
+        Assert.Throws<InputException>(() => data.Fit(options));
+        FitReport report = Resume(_folder.PathOf("items.csv")).Report;
+
+        Assert.Equal(FitStatus.Converged, report.Status);
+        Assert.Contains(report.Warnings, warning => warning.Contains("earlier release"));
+
+        // The checkpoint is now this release's, which knows its table.
+        Assert.Throws<InputException>(() => Resume(Kept("checkpoint-2-items.csv")));
+    }
+
+    private static string Kept(string name) => Path.Combine(Needs.Repository, "Engine.Tests", "Fitting", name);
 }

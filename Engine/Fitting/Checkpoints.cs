@@ -75,11 +75,17 @@ internal sealed class Checkpoints(FitContext context, Observations data)
             throw new InputException($"{_path} is a model, not a checkpoint. To start from it, use a warm start.");
         if (archive.ReadText(DataArray) != _data)
             throw MadeOtherwise("from other data. Remove it, or use it as a warm start");
-        string[] differences = [.. archive.ReadText(OptionsArray).Split(' ').Except(_options.Split(' '))];
+        var (differences, doubtful) = Fingerprint.Compare(archive.ReadText(OptionsArray), _options);
         if (differences.Length > 0)
         {
             var was = differences.Select(option => option.EndsWith('=') ? option + "default" : option);
             throw MadeOtherwise($"with other options ({string.Join(", ", was)}). Use those, or remove it");
+        }
+
+        if (doubtful.Length > 0)
+        {
+            context.Warnings.Add($"The checkpoint {_path} is from an earlier release, which read other features from "
+                + "the table, or had another table. The fit goes on with the features as they are read now.");
         }
 
         return new(model, archive.Has(KeysArray) ? ReadProgress(archive) : ReadFormat1(archive));

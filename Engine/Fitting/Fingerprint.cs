@@ -7,6 +7,9 @@ namespace GpuSaddle.Fitting;
 /// <summary>What a checkpoint keeps of a fit's options and data, to know them again.</summary>
 internal static class Fingerprint
 {
+    /// <summary>The rules that feature tables are read by. Releases before 1.2 had others, and wrote no mark.</summary>
+    private const string TableRules = "table-rules=2";
+
     /// <summary>The options that shape the objective. Devices, threads, tolerances and limits may change.</summary>
     public static string Of(FitOptions o) => string.Create(CultureInfo.InvariantCulture,
         $"rank={o.Rank} auto-rank={o.AutoRank} lambda={o.Lambda} "
@@ -15,8 +18,19 @@ internal static class Fingerprint
         + $"huber-delta={o.HuberDelta} confidence={o.Confidence} seed={o.Seed} "
         + $"neighbours={o.Neighbours} blend={o.Blend} popularity-discount={o.PopularityDiscount} "
         + $"activity-discount={o.ActivityDiscount} pattern={o.UsePattern} "
-        + $"user-features={Of(o.UserFeatures):x} item-features={Of(o.ItemFeatures):x}"
+        + $"user-features={Of(o.UserFeatures):x} item-features={Of(o.ItemFeatures):x} {TableRules}"
         + $"{(o.NonNegative ? " non-negative=True" : "")}");
+
+    /// <summary>The stored options that differ from the current ones, and those that may.</summary>
+    /// <returns>A table is doubtful if both have it and other rules read it, which may change its hash.</returns>
+    public static (string[] Changed, string[] Doubtful) Compare(string stored, string current)
+    {
+        string[] was = stored.Split(' '), now = current.Split(' '), changed = [.. was.Except(now)];
+        bool IsDoubtful(string option) => !was.Contains(TableRules)
+            && option.Split('=') is [var name and ("user-features" or "item-features"), not ""]
+            && !now.Contains($"{name}=");
+        return ([.. changed.Where(option => !IsDoubtful(option))], [.. changed.Where(IsDoubtful)]);
+    }
 
     /// <summary>A sum of hashes, which does not depend on the order of the table's lines.</summary>
     private static ulong? Of(FeatureTable? table)
