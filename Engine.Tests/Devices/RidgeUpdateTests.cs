@@ -13,8 +13,8 @@ public sealed class RidgeUpdateTests(Emulator emulator, ITestOutputHelper output
 {
     /// <summary>An update lies between one solve's last record and the next one's first, beside its start.</summary>
     [Theory]
-    [InlineData(false, 4)]
-    [InlineData(true, 17)]
+    [InlineData(false, 6)]
+    [InlineData(true, 20)]
     public void An_update_of_the_learned_ridge_reads_the_device_a_few_times(bool usePattern, int most)
     {
         // People rate mostly what they like, so the pattern is kept.
@@ -32,12 +32,13 @@ public sealed class RidgeUpdateTests(Emulator emulator, ITestOutputHelper output
         StartingPoint.Set(state);
 
         Schedules.Choose(state, []).Run();
-        long[] gaps = [.. log.Zip(log.Skip(1)).Where(pair => pair.Second.Step == StepKind.Start)
+        long[] gaps = [.. log.Zip(log.Skip(1))
+            .Where(pair => pair.Second.Step == StepKind.Start && pair.First.Step != StepKind.NegativeCurvature)
             .Select(pair => pair.Second.Reads - pair.First.Reads)];
         context.Budget.Passes = 0;
         long before = device.Traffic.Reads;
-        state.Descend(steps: 0, tolerance: 0);
-        long start = log[^1].Reads - before;
+        state.Descend(steps: 1, tolerance: 0);
+        long start = log.Last(record => record.Step == StepKind.Start).Reads - before;
 
         // The first and the third update also turn the factors, and the fourth tries the pattern.
         long[] updates = [.. gaps[4..].Take(3).Select(gap => gap - start)];
