@@ -44,7 +44,8 @@ public sealed partial class Observations
     /// <exception cref="InputException">The source cannot be read, is malformed or is ambiguous.</exception>
     public static Observations ReadTest(DataSource source, ReadOptions? options, Observations? training) => ReadFrom(
         source, (training is null ? options ?? new() : (options ?? new()).ForTestOf(training.Source))
-            with { IsForScoring = true });
+            with
+        { IsForScoring = true });
 
     /// <summary>
     /// Reads new users' entries: cells, or one user's items with any values and times. That user is called "new".

@@ -68,7 +68,8 @@ internal sealed partial class Scorer
     public Query QueryOf(string id, int row) => row < 0
         ? new(id, null, 0, default)
         : QueryOf(id, Side.Rows, Rows.Vector(row), Rows.Bias(row), _histories?[row] ?? default, () => HistoryOf(row))
-            with { Events = Parts.Order?.Log[row] ?? default };
+            with
+        { Events = Parts.Order?.Log[row] ?? default };
 
     /// <summary>The query for a new id of a side.</summary>
     public Query QueryOf(Newcomer newcomer, Side side)
@@ -77,7 +78,8 @@ internal sealed partial class Scorer
             return QueryOf(newcomer.Id, row: -1);
         float[] weights = Array.ConvertAll(history.Entries, entry => Clicks.Weight(entry.Value, entry.Weight));
         return QueryOf(id, side, point[..^1], point[^1], new(history.Partners, weights), () => history)
-            with { Events = newcomer.Events };
+            with
+        { Events = newcomer.Events };
     }
 
     /// <summary>A row's training columns in ascending order; none when the model does not hold them.</summary>
