@@ -7,6 +7,9 @@ internal sealed class ClickPlan(FitOptions options, long entries) : FitPlan(opti
 
     private const int HugeDimension = 8_000_000;
 
+    // At the same objective, over-relaxed sweeps leave a gradient about this many times that of L-BFGS.
+    private const double SweptGradient = 1.4;
+
     private readonly FitOptions _given = options;
 
     public double? Lambda => IsNoiseFree ? 0 : _given.Lambda;
@@ -47,6 +50,9 @@ internal sealed class ClickPlan(FitOptions options, long entries) : FitPlan(opti
         || ValidatesPopularity || ValidatesActivity;
 
     protected override bool ChoosesRidge => TunesFactors;
+
+    protected override double DefaultTolerance =>
+        base.DefaultTolerance * (MaySweep && TunesFactors && !Certify ? SweptGradient : 1);
 
     public override int Memory(long dimension) => Certify || !TunesFactors || dimension <= LargeDimension
         ? base.Memory(dimension)
