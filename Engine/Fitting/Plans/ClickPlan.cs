@@ -52,7 +52,7 @@ internal sealed class ClickPlan(FitOptions options, long entries) : FitPlan(opti
     protected override bool ChoosesRidge => TunesFactors;
 
     protected override double DefaultTolerance =>
-        base.DefaultTolerance * (MaySweep && TunesFactors && !Certify ? SweptGradient : 1);
+        base.DefaultTolerance * (Entries >= FewEntries && MaySweep && TunesFactors && !Certify ? SweptGradient : 1);
 
     public override int Memory(long dimension) => Certify || !TunesFactors || dimension <= LargeDimension
         ? base.Memory(dimension)

@@ -12,6 +12,9 @@ internal abstract class FitPlan(FitOptions options, long entries)
 {
     public const int DefaultRank = 32;
 
+    /// <summary>Below this many entries, passes are too cheap to be worth saving.</summary>
+    public const int FewEntries = 300_000;
+
     protected const int LargeDimension = 1_000_000;
 
     // The tolerance of an ordinary fit loosens by one for this many entries.

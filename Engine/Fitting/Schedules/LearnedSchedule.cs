@@ -15,9 +15,6 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     private const int FirstSteps = 10, AmpleFirstSteps = 4, StepsPerUpdate = 3, SweepSteps = 2;
     private const int FewestUpdates = 4, MostUpdates = 100, DampingRounds = 4;
 
-    // Below this many entries, updates are cheap, and a mean gets more of them.
-    private const int FewEntries = 300_000;
-
     // On ample data, the factors are turned to their singular vectors again in this update, and then get a mean.
     private const int AmpleLastTurn = 2;
 
@@ -62,7 +59,7 @@ internal sealed class LearnedSchedule<T>(CompletionState<T> state, LearnedPlan p
     private bool IsAmple => !plan.IsNonNegative && state.Cells.Loss.IsQuadratic && _rank.Supported >= _rank.Width;
 
     /// <summary>The updates that follow a new block of the mean. Ample data has settled the factors by then.</summary>
-    private int MeanUpdates => plan.Entries < FewEntries ? 14 : IsAmple ? 5 : 7;
+    private int MeanUpdates => plan.Entries < FitPlan.FewEntries ? 14 : IsAmple ? 5 : 7;
 
     /// <summary>The last update that turns the factors, after which they may have a mean.</summary>
     private int LastTurn => IsAmple ? AmpleLastTurn : 0;
