@@ -42,8 +42,9 @@ public sealed partial class Observations
         CheckShare(share);
         long[] earliest = RequireTimes().Earliest();
         long cut = StartOfLatest(earliest, share, team);
+        string end = Timeline.Format(cut - (cut % TimeSpan.TicksPerMillisecond));
         return SplitAt(_ => cut, earliest, team,
-            $"the training period, on {Timeline.Format(cut)} or later, but repeat one of its cells");
+            $"the training period, which ends at {end}, but repeat one of its cells");
     }
 
     internal (Observations Train, Observations Test) SplitByLast(double? share, Team team)
