@@ -1,4 +1,6 @@
+using GpuSaddle.Data;
 using GpuSaddle.Devices;
+using GpuSaddle.Fitting;
 using GpuSaddle.Kernels;
 using GpuSaddle.Kernels.Ilgpu;
 using GpuSaddle.Kernels.Ilgpu.Code;
@@ -155,6 +157,14 @@ public sealed class DeviceSelectorTests(Emulator emulator) : IClassFixture<Emula
         Assert.Equal("cpu", backend.Name);
         Assert.Contains("double precision", Assert.Single(_warnings));
         Assert.True(gpu.Check().PassedSelfCheck);
+    }
+
+    [Fact]
+    public void A_fit_too_large_for_the_host_is_refused()
+    {
+        var context = new FitContext(new() { Device = ComputeDevice.Cpu }, Team.Solo, null, CancellationToken.None);
+        Workload huge = Large with { Rows = int.MaxValue, Rank = 100_000 };
+        Assert.Contains("needs about", Assert.Throws<InputException>(() => context.OpenDevice<float>(huge)).Message);
     }
 
     [Fact]

@@ -45,6 +45,12 @@ public class SimdOperationTests
             SweepSums rows = sum.Sweep(Side.Rows, point, step, null);
             SweepSums columns = sum.Sweep(Side.Columns, point, step, null);
             double loss = sum.Gradient(point, gradient).Loss;
+            double[] first = bench.Read(gradient.All);
+            Assert.All(Enumerable.Range(0, 50), _ =>
+            {
+                sum.Gradient(point, gradient);
+                Assert.Equal(first, bench.Read(gradient.All));
+            });
             backend.Grams([new(point.U, point.U)], gram);
             backend.Dots(point.All, [gradient.All], dot);
             return [rows.Loss, columns.Decrease, loss, .. gram, .. dot, .. bench.Read(gradient.All)];
