@@ -35,6 +35,9 @@ internal sealed record ModelParts(
 
     public bool HasOnlyFactors => Blend is null && Order is null;
 
+    /// <summary>Counts the entries that the model was fitted to.</summary>
+    public long CountEntries() => Columns.Counts.Sum(count => (long)count);
+
     /// <summary>The values of the <see cref="Seen"/> cells; null without them, and in a file of release 1.0.</summary>
     public SeenValues? SeenValues { get; init; }
 

@@ -16,9 +16,6 @@ internal sealed class OrderStage(FitContext context, Func<Observations, FitConte
     // Lists settle long before the objective does.
     private const int EarlierPasses = 16;
 
-    // Weights that were chosen for this many times more or fewer entries are chosen again.
-    private const double MostGrowth = 2;
-
     private readonly FitOptions _options = context.Options;
     private int _passes;
 
@@ -87,7 +84,7 @@ internal sealed class OrderStage(FitContext context, Func<Observations, FitConte
     /// <summary>A warm start's weights, if they still apply. A nightly fit should not pay for a second fit.</summary>
     private OrderParts? Inherit(OrderParts parts, ModelParts model, long entries) =>
         _options.WarmStart?.Parts is { Order: { ChosenFor: > 0 } old } warm && old.Order == parts.Order
-        && entries / (double)old.ChosenFor is > 1 / MostGrowth and < MostGrowth && warm.Loss == model.Loss
+        && Planner.IsNearInSize(entries, old.ChosenFor) && warm.Loss == model.Loss
         && warm.Rank == model.Rank && warm.Blend is null == model.Blend is null
             ? parts with { Unseen = old.Unseen, WithSeen = old.WithSeen, ChosenFor = old.ChosenFor }
             : null;

@@ -8,6 +8,10 @@ internal static class Planner
     // Settings for clicks that were chosen for this many times more or fewer entries are chosen again.
     private const double MostGrowth = 2;
 
+    /// <summary>Whether what was chosen for the earlier number of entries still serves this many.</summary>
+    public static bool IsNearInSize(long entries, long earlier) =>
+        (double)entries / earlier is > 1 / MostGrowth and < MostGrowth;
+
     public static FitPlan Resolve(FitOptions options, long entries) => options switch
     {
         { Exact: true } => new ExactPlan(options, entries),
@@ -26,9 +30,8 @@ internal static class Planner
         if (options.WarmStart is not { Status: FitStatus.Converged, Rank: > 0, Parts: var old })
             return options;
         var (confidence, lambda) = (old.Loss.Parameter, old.Rows.Prior.Precision[0]);
-        double growth = (double)entries / old.Columns.Counts.Sum(count => (long)count);
         bool applies = options.RidgeScaling == RidgeScaling.Confidence && old.Rows.Prior.Scaling.Slope > 0
-            && growth is > 1 / MostGrowth and < MostGrowth && (options.Rank ?? old.Rank) == old.Rank
+            && IsNearInSize(entries, old.CountEntries()) && (options.Rank ?? old.Rank) == old.Rank
             && (options.Confidence ?? confidence) == confidence && (options.Lambda ?? lambda) == lambda;
         if (!applies)
             return options;

@@ -13,7 +13,7 @@ internal static class WarmStartCheck
 
     public static string? Warning(ModelParts old, EncodedCells cells, Team team)
     {
-        long before = old.Columns.Counts.Sum(count => (long)count), kept = (long)team.Sum(CountKept(old, cells));
+        long before = old.CountEntries(), kept = (long)team.Sum(CountKept(old, cells));
         return kept >= LeastKept * before ? null
             : $"The data holds at most {Wording.Number(kept)} of the {Wording.Number(before)} entries that the warm "
             + "start was fitted to. A warm start does not add to a model: the new one knows only this data and its "

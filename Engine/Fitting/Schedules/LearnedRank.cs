@@ -110,7 +110,7 @@ internal sealed class LearnedRank<T>(CompletionState<T> state, LearnedPlan plan,
     {
         if (plan is not { IsWarmStart: true, ChoosesRank: true } || saved.Width is not null || state.Rank >= Limit)
             return false;
-        long before = state.Start!.Columns.Counts.Sum(count => (long)count), now = state.Cells.TeamEntries;
+        long before = state.Start!.CountEntries(), now = state.Cells.TeamEntries;
         _isRelearned = (now >= MuchGrowth * before || long.Log2(now) > long.Log2(before))
             && state.Budget.PassesLeft >= RelearningPasses;
         if (_isRelearned)

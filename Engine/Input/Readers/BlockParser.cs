@@ -14,8 +14,6 @@ internal sealed class BlockParser(
     private readonly Team? _team = options.Team.Size > 1 ? options.Team : null;
     private EntryStore.Chunk _chunk;
 
-    public RowReader Reader => reader;
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Parse(Block block, bool isFirst)
     {
